@@ -1,0 +1,134 @@
+"""One stock's checked table, and the choices that select from it."""
+
+import re
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from data.errors import InputError
+from data.values import Bools, Floats, Ints, Value
+
+Kind = Literal["brood", "run", "escapement"]
+
+
+class StockTable(Value):
+    """Numbers by year and role. Years are sorted and unique; a missing value is None.
+
+    Roles of a brood table: `spawners`, `spawners_cv`, `recruits`, `recruits_cv`, and `age4`... (returns at total age).
+    Roles of a run table: `escapement`, `harvest`, `run`, `inriver_run`, `tributary_run` and `index_NAME`, each with an
+    optional `_cv`; `effort`, `inriver_harvest`, `age_sample_size`; `age4`..., `harvest_age4`... and `inriver_age4`...
+    An escapement table has `escapement`. Any kind may have covariates, `cov_NAME`.
+    """
+
+    name: str
+    kind: Kind
+    years: tuple[int, ...]
+    columns: dict[str, tuple[float | None, ...]]
+    return_age: int | None = Field(default=None, ge=1, le=10)
+    notes: tuple[str, ...] = ()
+    """What the reader decided or corrected, for the user to see."""
+
+    @model_validator(mode="after")
+    def _aligned(self) -> Self:
+        if list(self.years) != sorted(set(self.years)):
+            raise ValueError("A table's years must be sorted and unique.")
+        for role, column in self.columns.items():
+            if len(column) != len(self.years):
+                raise ValueError(f"Column {role} has {len(column)} values for {len(self.years)} years.")
+        return self
+
+    @property
+    def year_array(self) -> Ints:
+        return np.array(self.years, dtype=np.int64)
+
+    def has(self, role: str) -> bool:
+        """Whether the role has at least one value."""
+        return any(value is not None for value in self.columns.get(role, ()))
+
+    def values(self, role: str) -> Floats:
+        """A column with NaN where it is missing; all NaN if the table lacks it."""
+        return np.array(self.columns.get(role, (None,) * len(self.years)), dtype=np.float64)
+
+    @property
+    def spawners(self) -> Floats:
+        """Spawners by year, whichever kind of table this is."""
+        return self.values("spawners" if self.kind == "brood" else "escapement")
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        return tuple(role for role in self.columns if role.startswith("cov_"))
+
+    @property
+    def indices(self) -> tuple[str, ...]:
+        return tuple(role for role in self.columns if role.startswith("index_") and not role.endswith("_cv"))
+
+    def ages(self, prefix: str = "age") -> tuple[int, ...]:
+        """The total ages that have a column under `age`, `harvest_age` or `inriver_age`."""
+        found = (re.fullmatch(rf"{prefix}(\d+)", role) for role in self.columns)
+        return tuple(sorted(int(match[1]) for match in found if match))
+
+
+class YearSelection(Value):
+    """The years that an analysis uses."""
+
+    first: int | None = None
+    last: int | None = None
+    excluded: tuple[int, ...] = ()
+    line: Literal["odd", "even"] | None = None
+    """One of the two lines of a pink salmon stock."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.first is not None and self.last is not None and self.first > self.last:
+            raise ValueError(f"The first year, {self.first}, is after the last, {self.last}.")
+        return self
+
+    def keeps(self, years: Ints) -> Bools:
+        kept = ~np.isin(years, self.excluded)
+        if self.first is not None:
+            kept &= years >= self.first
+        if self.last is not None:
+            kept &= years <= self.last
+        if self.line:
+            kept &= years % 2 == (self.line == "odd")
+        return kept
+
+
+class AgeOptions(Value):
+    """How ages become brood-year returns."""
+
+    youngest: int | None = Field(default=None, ge=1, le=12)
+    oldest: int | None = Field(default=None, ge=1, le=12)
+    outer: Literal["pool", "drop"] = "pool"
+    """What becomes of ages outside the range."""
+    incomplete: Literal["omit", "prorate"] = "omit"
+    """What becomes of broods whose returns are not all in."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.youngest and self.oldest and self.youngest > self.oldest:
+            raise ValueError(f"The youngest age, {self.youngest}, is above the oldest, {self.oldest}.")
+        return self
+
+
+def parse_years(text: str) -> tuple[int, ...]:
+    """The years of a list such as `1964-1971,1974`."""
+    years: set[int] = set()
+    for part in filter(None, (part.strip() for part in re.split(r"[,;]", text))):
+        match = re.fullmatch(r"(\d{4})(?:\s*[-–]\s*(\d{4}))?", part)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise InputError(f"{part!r} is not a year or a range of years. Write them like 1964-1971,1974.")
+        years.update(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return tuple(sorted(years))
+
+
+def format_years(years: Ints | tuple[int, ...] | list[int]) -> str:
+    """Years as `1964–1971, 1974`."""
+    runs: list[list[int]] = []
+    for year in sorted({int(year) for year in years}):
+        if runs and year == runs[-1][1] + 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)

@@ -1,0 +1,1 @@
+"""The Shiny pages and widgets."""
