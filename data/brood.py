@@ -1,0 +1,251 @@
+"""Brood tables from returns by age or from a run table, and the years that an analysis can use."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from data.ages import AGE_PREFIXES, age_matrix, regroup, run_totals
+from data.errors import InputError
+from data.table import AgeOptions, StockTable, YearSelection, format_years
+from data.values import Bools, Floats, Ints
+
+MINOR_AGE = 0.05
+"""A blank at an age with less than this share of a brood means no fish, if that year's run was sampled."""
+LEAST_TO_PRORATE = 0.5
+"""The usual share of a brood that must be in before the rest is prorated."""
+ABUNDANCES = ("escapement", "harvest", "run", "inriver_run", "tributary_run")
+
+
+class YearStatus(NamedTuple):
+    year: int
+    used: bool
+    reason: str
+
+
+def as_column(values: Floats) -> tuple[float | None, ...]:
+    return tuple(None if value != value else value for value in values.tolist())
+
+
+def brood_table(table: StockTable, options: AgeOptions = AgeOptions()) -> StockTable:
+    """Spawners and recruits by brood year, with notes on how they were found."""
+    has_ages = bool(age_matrix(table)[0])
+    age_range = options.youngest is not None or options.oldest is not None
+    if table.kind == "brood" and table.has("recruits") and not (has_ages and age_range):
+        return _with_prorated_totals(table) if has_ages and options.incomplete == "prorate" else table
+    if table.kind == "brood":
+        if not has_ages:
+            raise InputError(f"{table.name} has no recruits, either in total or by age.")
+        ages, returns, notes = known_returns(table)
+        ages, returns = regroup(ages, returns, options)
+        notes.append(f"Recruits are the sum of the returns at ages {ages[0]} to {ages[-1]}.")
+        columns = {role: table.values(role) for role in ("spawners", "spawners_cv", "recruits_cv")}
+    else:
+        ages, returns, columns, notes = _returns_of_run(table, options)
+    if outer := [str(age) for age in age_matrix(table)[0] if age not in ages and not table.return_age]:
+        dropped = "dropped" if table.kind == "brood" else "dropped, and each run is shared among the other ages"
+        fate = "pooled with the nearest age kept" if options.outer == "pool" else dropped
+        notes.append(f"Fish of age {', '.join(outer)} are {fate}.")
+
+    columns["recruits"] = returns.sum(axis=1)
+    if options.incomplete == "prorate":
+        notes += _prorate(table, returns, columns)
+    incomplete = np.isnan(columns["recruits"]) & ~np.isnan(columns["spawners"])
+    if incomplete.any():
+        notes.append(f"Broods left out because their returns are not all known: {_years(table, incomplete)}.")
+    if np.any(columns["recruits"] < 0):
+        raise InputError(f"The returns of {_years(table, columns['recruits'] < 0)} add up to less than 0.")
+    columns["recruits_cv"] = np.where(np.isnan(columns["recruits"]), np.nan, columns["recruits_cv"])
+    columns |= {f"age{age}": returns[:, i] for i, age in enumerate(ages)}
+    columns |= {role: table.values(role) for role in table.covariates}
+    order = dict.fromkeys(["spawners", "spawners_cv", "recruits", "recruits_cv", *columns])
+    kept = [role for role in order if not (role.endswith("_cv") and np.isnan(columns[role]).all())]
+    return table.but(
+        kind="brood", columns={role: as_column(columns[role]) for role in kept}, notes=(*table.notes, *notes)
+    )
+
+
+def known_returns(table: StockTable) -> tuple[tuple[int, ...], Floats, list[str]]:
+    """A brood table's ages and returns, NaN where unknown, with notes on the zeros and blanks that were judged.
+
+    Spreadsheets show 0 for fish that are not back yet, and blanks for rare ages. The other broods that return in the
+    same calendar year tell which is meant.
+    """
+    ages, returns = age_matrix(table)
+    maturity = mean_maturity(returns)
+    calendar = table.year_array[:, None] + np.array(ages)
+    seen = np.unique(calendar[returns > 0])
+    silent = ~np.isin(calendar, seen)
+    # At a table's corners a calendar year holds only rare ages, and zeros there are real.
+    share = np.broadcast_to(maturity, returns.shape)
+    unsampled = [year for year in np.unique(calendar[silent]) if share[calendar == year].sum() >= 0.5]
+    unknown = np.isin(calendar, unsampled)
+    if unsampled and unsampled[-1] > seen[-1]:
+        unknown |= calendar > seen[-1]
+    not_back = unknown & (returns == 0) & np.isin(ages, table.ages())
+    rare = np.isnan(returns) & ~silent & (share < MINOR_AGE)
+    notes = []
+    if not_back.any():
+        notes.append(f"No fish of any age returned in {format_years(calendar[not_back])}: those zeros mean unknown.")
+    if rare.any():
+        notes.append(f"Blanks at rare ages count as 0 in broods {_years(table, rare.any(axis=1))}.")
+    return ages, np.where(unknown, np.nan, np.where(rare, 0.0, returns)), notes
+
+
+def mean_maturity(returns: Floats) -> Floats:
+    """The mean share of each age in the complete broods, or with none of those, the shares of the mean returns."""
+    returns = np.maximum(returns, 0)
+    totals = returns.sum(axis=1)
+    if np.any(totals > 0):
+        return np.mean(returns[totals > 0] / totals[totals > 0, None], axis=0)
+    means = np.nansum(returns, axis=0) / np.maximum(np.sum(~np.isnan(returns), axis=0), 1)
+    return means / (means.sum() or 1.0)
+
+
+def share_missing(returns: Floats) -> Floats:
+    """For each brood, the usual share of the ages whose returns are unknown."""
+    return np.isnan(returns) @ mean_maturity(returns)
+
+
+def _prorate(table: StockTable, returns: Floats, columns: dict[str, Floats]) -> list[str]:
+    """Fill the missing recruits of broods that are mostly in, and mark them."""
+    share_in = 1 - share_missing(returns)
+    chosen = np.isnan(columns["recruits"]) & (share_in >= LEAST_TO_PRORATE) & (np.nansum(returns, axis=1) > 0)
+    if not np.any(returns.sum(axis=1) > 0) and np.isnan(returns).all(axis=0).any():
+        chosen[:] = False  # An age that was never seen has no usual share.
+    columns["recruits"][chosen] = np.nansum(returns[chosen], axis=1) / share_in[chosen]
+    columns["prorated"] = chosen.astype(np.float64)
+    return [f"Broods prorated by mean maturity: {_years(table, chosen)}."] if chosen.any() else []
+
+
+def _with_prorated_totals(table: StockTable) -> StockTable:
+    """Keep the file's totals, except where one is absent or is only the sum of the ages back so far."""
+    if "prorated" in table.columns:
+        return table
+    _, returns, _ = known_returns(table)
+    given = table.values("recruits")
+    partial = np.isnan(returns).any(axis=1) & np.isclose(given, np.nansum(returns, axis=1), rtol=1e-3)
+    columns = {"recruits": np.where(partial | (given == 0), np.nan, given)}
+    notes = _prorate(table, np.array(returns), columns)
+    if (too_few := partial & (given > 0) & np.isnan(columns["recruits"])).any():
+        notes.append(f"Broods left out because too little of them is in to prorate: {_years(table, too_few)}.")
+    changed = {role: as_column(values) for role, values in columns.items()}
+    return table.but(columns=table.columns | changed, notes=(*table.notes, *notes))
+
+
+def _returns_of_run(
+    table: StockTable, options: AgeOptions
+) -> tuple[tuple[int, ...], Floats, dict[str, Floats], list[str]]:
+    """Ages, returns by brood and age, the columns that go with them, and notes."""
+    escapement, _, run = run_totals(table)
+    ages, samples = age_matrix(table)
+    _require_run(table, escapement, run, bool(ages))
+    if table.return_age:
+        ages, shares = (table.return_age,), np.ones((len(run), 1))
+        notes = [f"Recruits are the total run {table.return_age} years after the brood year."]
+    else:
+        ages, samples = regroup(ages, np.nan_to_num(samples), options)
+        sums = samples.sum(axis=1, keepdims=True)
+        shares = samples / np.where(sums > 0, sums, np.nan)
+        notes = [f"Recruits are each year's total run, shared among ages {ages[0]} to {ages[-1]} by its age sample."]
+
+    def by_brood(totals: Floats) -> Floats:
+        at_age = np.where(totals[:, None] == 0, 0.0, totals[:, None] * shares)
+        return np.column_stack([_later(table.year_array, at_age[:, i], age) for i, age in enumerate(ages)])
+
+    returns = by_brood(run)
+    recruits = returns.sum(axis=1)
+    recruits_sd = np.sqrt(np.sum(by_brood(_run_sd(table)) ** 2, axis=1))
+    columns = {
+        "spawners": escapement,
+        "spawners_cv": table.values("escapement_cv"),
+        "recruits_cv": recruits_sd / np.where(recruits > 0, recruits, np.nan),
+    }
+    if not np.isnan(columns["recruits_cv"]).all():
+        notes.append("The CV of recruits comes from the CVs of the runs, taken as independent, with no error in ages.")
+    return ages, returns, columns, notes
+
+
+def _require_run(table: StockTable, escapement: Floats, run: Floats, has_ages: bool) -> None:
+    lacking = []
+    if np.isnan(escapement).all():
+        lacking.append("escapement")
+    if np.isnan(run).all():
+        lacking.append("harvest or total run in the years with escapement")
+    if not has_ages and not table.return_age:
+        lacking.append("ages of the run, or a fixed return age (--return-age 2 for pink salmon)")
+    if lacking:
+        advice = "With escapement alone, use the percentile approach or the risk analysis."
+        if any(table.ages(prefix) for prefix in AGE_PREFIXES) and table.kind == "run":
+            advice = "The state-space model does not need a brood table."
+        raise InputError(f"{table.name} gives no brood table, because it lacks {'; and '.join(lacking)}. {advice}")
+
+
+def _run_sd(table: StockTable) -> Floats:
+    escapement, harvest, run = run_totals(table)
+    harvest_sd = np.where(harvest == 0, 0.0, harvest * table.values("harvest_cv"))
+    stated = run * table.values("run_cv")
+    return np.where(np.isnan(stated), np.hypot(escapement * table.values("escapement_cv"), harvest_sd), stated)
+
+
+def _later(years: Ints, values: Floats, lag: int) -> Floats:
+    """For each year, the value `lag` years on; NaN where the table has no such year."""
+    at = np.minimum(np.searchsorted(years, years + lag), len(years) - 1)
+    return np.where(years[at] == years + lag, values[at], np.nan)
+
+
+def _years(table: StockTable, chosen: Bools) -> str:
+    return format_years(table.year_array[chosen])
+
+
+def recruits_of(table: StockTable) -> Floats:
+    """A brood table's recruits: its totals, or else the sums of its complete broods."""
+    if table.has("recruits") or not age_matrix(table)[0]:
+        return table.values("recruits")
+    return known_returns(table)[1].sum(axis=1)
+
+
+def usable(table: StockTable, selection: YearSelection = YearSelection()) -> Bools:
+    """The selected years with positive spawners and recruits (brood table) or with an escapement (other kinds)."""
+    kept = selection.keeps(table.year_array)
+    if table.kind == "brood":
+        return kept & (table.spawners > 0) & (recruits_of(table) > 0)
+    return kept & ~np.isnan(run_totals(table)[0])
+
+
+def observed(table: StockTable) -> Bools:
+    """The years of a run table that tell the state-space model something of abundance."""
+    return np.any([~np.isnan(table.values(role)) for role in (*ABUNDANCES, *table.indices)], axis=0)
+
+
+def year_status(table: StockTable, selection: YearSelection = YearSelection()) -> list[YearStatus]:
+    """Whether each year is used, and if not, why. A year that only the state-space model uses says so."""
+    used, spawners, recruits = usable(table, selection), table.spawners, recruits_of(table)
+    years = table.year_array
+    brood = table.kind == "brood"
+    modelled = observed(table) & (table.kind == "run" and any(table.ages(prefix) for prefix in AGE_PREFIXES))
+    partly_back = np.nansum(age_matrix(table)[1], axis=1) > 0
+    # The first that holds is the reason.
+    cases = [
+        (used & (table.values("prorated") == 1), True, "recruits prorated by mean maturity"),
+        (used, True, ""),
+        (np.isin(years, selection.excluded), False, "switched off"),
+        (~selection.but(line=None).keeps(years), False, "outside the chosen years"),
+        (~selection.keeps(years), False, f"not of the {selection.line}-year line"),
+        (modelled, True, "no escapement count: only the state-space model uses this year"),
+        (np.isnan(spawners), False, "no spawner count" if brood else "no escapement count"),
+        (spawners == 0, False, "spawners are 0"),
+        (recruits == 0, False, "recruits are 0: not back yet, or a failed brood"),
+        (partly_back, False, "returns are not all known"),
+        (np.ones(len(years), dtype=bool), False, "no recruits"),
+    ]
+    return [
+        next(YearStatus(year, is_used, reason) for holds, is_used, reason in cases if holds[i])
+        for i, year in enumerate(table.years)
+    ]
+
+
+def year_step(table: StockTable) -> int:
+    """Years from one generation's row to the next: 2 for a line of pink salmon, else 1."""
+    counted = table.year_array[~np.isnan(table.spawners)]
+    one_parity = len(counted) > 2 and len(set(counted % 2)) == 1
+    return 2 if table.return_age == 2 or one_parity else 1

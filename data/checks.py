@@ -1,0 +1,285 @@
+"""Checks of a table before a fit, each with the years concerned and what to do."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+import numpy as np
+
+from data.ages import AGE_PREFIXES, ROUNDING, age_matrix, age_unit, run_totals
+from data.brood import brood_table, known_returns, observed, recruits_of, share_missing, usable, year_step
+from data.errors import InputError
+from data.table import StockTable, YearSelection, format_years
+from data.values import Bools, Floats, Ints, Value
+
+POOR_CONTRAST, HIGH_CONTRAST = 4, 8
+FEWEST_YEARS = 10
+LOW_RATIO, HIGH_RATIO = 0.3, 15
+FAR_FROM_MEDIAN = 10
+NEGLIGIBLE_SHARE = 0.001
+
+Level = Literal["info", "warning"]
+
+
+class Finding(Value):
+    code: str
+    level: Level
+    years: tuple[int, ...] = ()
+    message: str
+
+
+def overview(table: StockTable, selection: YearSelection = YearSelection()) -> dict[str, Any]:
+    """The kind of table and its usable years. With none, the first and last year are None."""
+    used = usable(table, selection)
+    years = table.year_array[used].tolist()
+    return {
+        "kind": table.kind,
+        "n_years": len(years),
+        "first_year": min(years, default=None),
+        "last_year": max(years, default=None),
+        "sum_spawners": float(run_totals(table)[0][used].sum()),
+    }
+
+
+def check(table: StockTable, selection: YearSelection = YearSelection()) -> list[Finding]:
+    """What to look at before trusting a fit to the selected years, warnings first."""
+    kept, used = selection.keeps(table.year_array), usable(table, selection)
+    # The state-space model also learns from years that have only an index or a harvest.
+    indirect = table.kind == "run" and (bool(table.indices) or table.has("inriver_run"))
+    informative = kept & observed(table) if indirect else used
+    findings = [
+        *_enough(table, informative),
+        *_contrast(table, kept if indirect else used),
+        *_outliers(table, kept),
+        *_zeros(table, kept),
+        *_gaps(table, selection, informative),
+        *_lines(table, used),
+        *_absent_ages(table),
+    ]
+    if table.kind == "brood":
+        findings += [*_ratios(table, used), *_incomplete(table, used), *_returns_by_age(table, kept)]
+    elif table.kind == "run":
+        findings += [*_totals(table, kept), *_age_samples(table, kept), *_broods_of_run(table, selection, indirect)]
+    return sorted(findings, key=lambda finding: finding.level != "warning")
+
+
+def _about(code: str, years: Ints, message: str, level: Level = "warning") -> Iterator[Finding]:
+    """A finding if any year is concerned, with those years in place of `{years}`."""
+    if len(years):
+        text = message.replace("{years}", format_years(years), 1)
+        yield Finding(code=code, level=level, years=tuple(years.tolist()), message=text)
+
+
+def _enough(table: StockTable, used: Bools, code: str = "few_years") -> Iterator[Finding]:
+    if used.sum() < FEWEST_YEARS:
+        what = "spawner-recruit pairs" if table.kind == "brood" else "years of data"
+        years = table.year_array[used]
+        listed = f" ({format_years(years)})" if len(years) else ""
+        message = (
+            f"Too few {what}: {len(years)}{listed}, where {FEWEST_YEARS} or more are needed for a dependable result. "
+            "Add years if you can, and treat any goal as provisional."
+        )
+        yield Finding(code=code, level="warning", years=tuple(years.tolist()), message=message)
+
+
+def _contrast(table: StockTable, used: Bools) -> Iterator[Finding]:
+    series = {"spawners" if table.kind == "brood" else "escapement": run_totals(table)[0]}
+    if table.kind == "run":
+        series |= {role: table.values(role) for role in (*table.indices, "tributary_run")}
+    role = max(series, key=lambda role: int(np.sum(used & (series[role] > 0))))
+    counted = used & (series[role] > 0)
+    values, years = series[role][counted], table.year_array[counted]
+    if len(values) < 2:
+        return
+    contrast = values.max() / values.min()
+    low, high = int(years[values.argmin()]), int(years[values.argmax()])
+    if contrast < POOR_CONTRAST:
+        verdict = (
+            f"poor (under {POOR_CONTRAST}). Such data say little about density dependence: "
+            "expect wide intervals, and test how much the priors matter"
+        )
+    elif contrast > HIGH_CONTRAST:
+        verdict = f"high (over {HIGH_CONTRAST}), which helps to define the curve"
+    else:
+        verdict = f"moderate ({POOR_CONTRAST} to {HIGH_CONTRAST})"
+    message = (
+        f"Contrast in {role} is {contrast:,.1f}, from {values.min():,.0f} in {low} to {values.max():,.0f} in {high}: "
+        f"{verdict}."
+    )
+    level: Level = "warning" if contrast < POOR_CONTRAST else "info"
+    yield Finding(code="contrast", level=level, years=tuple(sorted({low, high})), message=message)
+
+
+def _outliers(table: StockTable, kept: Bools) -> Iterator[Finding]:
+    for role in (
+        "spawners",
+        "recruits",
+        "escapement",
+        "harvest",
+        "run",
+        "inriver_run",
+        "tributary_run",
+        *table.indices,
+    ):
+        values = recruits_of(table) if role == "recruits" and table.kind == "brood" else table.values(role)
+        positive = kept & (values > 0)
+        if positive.sum() < 3:
+            continue
+        median = np.median(values[positive])
+        far = positive & ((values >= FAR_FROM_MEDIAN * median) | (values <= median / FAR_FROM_MEDIAN))
+        yield from _about(
+            "outlier",
+            table.year_array[far],
+            f"In {{years}}, the value of {role} is ten times or more above or below its median of {median:,.0f}. "
+            "Look for a slipped digit or a change of units; if the value is right, keep it.",
+        )
+
+
+def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
+    if table.kind == "brood":
+        advice = {
+            "spawners": "Spawners are 0 in {years}, and the model cannot use those broods. Leave a cell blank if there "
+            "was no count.",
+            "recruits": "Recruits are 0 in {years}, so those broods are left out. That is right if they are not back "
+            "yet; if they truly failed, the fit overstates productivity.",
+        }
+    else:
+        advice = {
+            role: f"In {{years}}, {role} is 0, which methods on the log scale cannot use. Leave the cell blank if "
+            "there was no count."
+            for role in ("escapement", "run", "inriver_run", "tributary_run", *table.indices)
+        }
+    for role, message in advice.items():
+        yield from _about("zeros", table.year_array[kept & (table.values(role) == 0)], message)
+
+
+def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[Finding]:
+    years = table.year_array[used]
+    if len(years) > 1:
+        step = year_step(table) if len(set(years % 2)) == 1 else 1
+        absent = np.setdiff1d(np.arange(years[0], years[-1], step), years)
+        yield from _about(
+            "gaps",
+            absent[selection.keeps(absent)],
+            "The series has no usable data for {years}. The years on either side of a gap are not treated as "
+            "neighbours. Fill in any counts that exist.",
+        )
+
+
+def _lines(table: StockTable, used: Bools) -> Iterator[Finding]:
+    if table.return_age == 2 and len(set(table.year_array[used] % 2)) == 2:
+        message = "With a return age of 2, odd and even years are separate lines. Choose one line at a time."
+        yield Finding(code="two_lines", level="warning", message=message)
+
+
+def _absent_ages(table: StockTable) -> Iterator[Finding]:
+    for prefix in AGE_PREFIXES:
+        if absent := [f"{prefix}{age}" for age in age_matrix(table, prefix)[0] if age not in table.ages(prefix)]:
+            message = (
+                f"There is no column {', '.join(absent)}, though there are younger and older ages. "
+                "No fish are taken to return at that age: add the column if some do."
+            )
+            yield Finding(code="absent_age", level="warning", message=message)
+
+
+def _ratio(table: StockTable, used: Bools) -> Floats:
+    return np.where(used, recruits_of(table), np.nan) / np.where(used, table.spawners, np.nan)
+
+
+def _ratios(table: StockTable, used: Bools) -> Iterator[Finding]:
+    ratio = _ratio(table, used)
+    advice = "Check the spawners and recruits of those broods; if they are right, keep them."
+    years = table.year_array
+    yield from _about("low_ratio", years[ratio < LOW_RATIO], f"R/S is under {LOW_RATIO} in {{years}}. {advice}")
+    yield from _about("high_ratio", years[ratio > HIGH_RATIO], f"R/S is over {HIGH_RATIO} in {{years}}. {advice}")
+
+
+def _incomplete(table: StockTable, used: Bools) -> Iterator[Finding]:
+    years, prorated = table.year_array, table.values("prorated") == 1
+    yield from _about("prorated", years[used & prorated], "Recruits of {years} are prorated, not observed.", "info")
+    if age_matrix(table)[0]:
+        returns = known_returns(table)[1]
+        missing = share_missing(returns)
+        summed = np.isclose(recruits_of(table), np.nansum(returns, axis=1), rtol=0.01)
+        partial = used & ~prorated & summed & (missing > NEGLIGIBLE_SHARE)
+        yield from _about(
+            "incomplete",
+            years[partial],
+            "Recruits of {years} look incomplete: they lack ages that usually make up as much as "
+            f"{missing[partial].max(initial=0):.1%} of a brood. Switch those years off, or prorate them.",
+        )
+    elif used.sum() >= FEWEST_YEARS:
+        # With no ages, the sign is a last brood or two far below the rest, in numbers and per spawner.
+        ratio, recruits = _ratio(table, used)[used], recruits_of(table)[used]
+        low = (ratio < np.median(ratio) / 3) & (recruits < np.median(recruits) / 3)
+        trailing = np.logical_and.accumulate(low[::-1][:3])
+        yield from _about(
+            "incomplete",
+            years[used][::-1][:3][trailing][::-1],
+            "The last broods ({years}) have under a third of the usual recruits and R/S. If their older ages are not "
+            "back yet, switch those years off.",
+        )
+
+
+def _returns_by_age(table: StockTable, kept: Bools) -> Iterator[Finding]:
+    if not table.ages():
+        return
+    returns = np.column_stack([table.values(f"age{age}") for age in table.ages()])
+    yield from _about(
+        "negative_return",
+        table.year_array[kept & np.any(returns < 0, axis=1)],
+        "A return at one age is negative in {years}. It is kept in the brood's sum, as published tables do; "
+        "correct it if it is a slip.",
+    )
+    differs = np.abs(returns.sum(axis=1) - table.values("recruits")) > ROUNDING * table.values("recruits") + 5
+    yield from _about(
+        "ages_differ",
+        table.year_array[kept & differs & (table.values("prorated") != 1)],
+        "The returns by age do not add up to the recruits in {years}. The recruits column is used, unless you choose "
+        "an age range.",
+    )
+
+
+def _totals(table: StockTable, kept: Bools) -> Iterator[Finding]:
+    escapement, harvest, run = (table.values(role) for role in ("escapement", "harvest", "run"))
+    short = (run < escapement) | (run < harvest)
+    yield from _about(
+        "run_too_small",
+        table.year_array[kept & short],
+        "The total run is less than the escapement or the harvest in {years}. Correct those years or switch them off.",
+    )
+    yield from _about(
+        "totals_differ",
+        table.year_array[kept & ~short & (np.abs(escapement + harvest - run) > 0.01 * run + 2)],
+        "Escapement and harvest do not add up to the total run in {years}. Correct them, or ignore one of the columns.",
+    )
+
+
+def _age_samples(table: StockTable, kept: Bools) -> Iterator[Finding]:
+    for prefix in filter(table.ages, AGE_PREFIXES):
+        sums = np.nansum(age_matrix(table, prefix)[1], axis=1)
+        yield from _about(
+            "unsampled",
+            table.year_array[kept & (sums == 0)],
+            f"There is no {prefix.replace('_', ' ')} sample for {{years}}. The state-space model estimates those ages; "
+            "a brood table lacks the broods concerned unless they are prorated.",
+            "info",
+        )
+        if whole := {"percents": 100, "proportions": 1}.get(age_unit(table, prefix)):
+            yield from _about(
+                "ages_differ",
+                table.year_array[kept & (sums > 0) & (np.abs(sums / whole - 1) > ROUNDING)],
+                f"The ages of {{years}} do not add up to {whole}. They are rescaled; look for a slip or a missing age.",
+            )
+
+
+def _broods_of_run(table: StockTable, selection: YearSelection, indirect: bool) -> Iterator[Finding]:
+    try:
+        broods = brood_table(table)
+    except InputError as error:
+        if not indirect:
+            yield Finding(code="no_broods", level="info", message=str(error))
+        return
+    used = usable(broods, selection)
+    yield from _ratios(broods, used)
+    if not indirect and usable(table, selection).sum() >= FEWEST_YEARS:
+        yield from _enough(broods, used, "few_pairs")
