@@ -1,0 +1,90 @@
+"""`escgoal check` and `escgoal fit`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import escgoal
+from data.brood import brood_table, year_status
+from data.checks import overview
+from data.errors import InputError
+from data.table import parse_years
+from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
+from escgoal.cli.output import print_json, print_report, stages, write_file
+from escgoal.reports.data_tables import stock_table, year_table
+from escgoal.reports.fit_tables import parameter_table
+from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence
+from escgoal.results import PERCENTS, Results
+from models.candidates import Goal
+from models.spec import Basis
+
+
+def check(
+    reading: Reading,
+    ages: Ages,
+    brood_out: Annotated[Path | None, Option(help="Write the brood table to this CSV file.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Read a table, and say how it was read and what to look at before a fit."""
+    table, selection = reading.table(), reading.selection
+    data, findings = overview(table, selection), escgoal.check(table, selection)
+    warnings = [finding.message for finding in findings if finding.level == "warning"]
+    notes = [*table.notes, *(finding.message for finding in findings if finding.level == "info")]
+    if brood_out:
+        write_file(brood_out, stock_table(brood_table(table, ages.options)).to_csv())
+    if as_json:
+        unused = {str(status.year): status.reason for status in year_status(table, selection) if not status.used}
+        print_json(
+            {"data": data, "warnings": warnings, "notes": notes, "roles": list(table.columns), "unused_years": unused}
+        )
+    else:
+        heading = f"{table.name}: {table.kind} table with {', '.join(table.columns)}."
+        print_report(heading, year_table(table, selection), notes=notes, warnings=warnings)
+
+
+def fit(
+    reading: Reading,
+    ages: Ages,
+    fitting: Fitting,
+    basis: Annotated[Basis, Option(help="The recruitment that reference points rest on.")] = "median",
+    goal: Annotated[
+        tuple[float, float] | None, Option(metavar="LOWER UPPER", help="A goal to judge; UPPER may be inf.")
+    ] = None,
+    percent: Annotated[list[float] | None, Option(help="Another percent of maximum, besides 70, 80 and 90.")] = None,
+    productivity_years: Annotated[
+        str | None, Option(metavar="FIRST-LAST", help="Under a random walk, the years to average ln α over.")
+    ] = None,
+    device: Device = None,
+    as_json: Json = False,
+) -> None:
+    """Fit a spawner-recruit model and print its reference points and goal ranges."""
+    table = reading.table()
+    spec = fitting.spec(table, reading.selection, ages.options)
+    candidate = parse_goal(goal) if goal else None
+    span = parse_years(productivity_years or "")
+    if span and spec.errors != "random-walk":
+        raise InputError("--productivity-years needs --errors random-walk.")
+    with stages() as progress:
+        record = escgoal.fit(table, spec, device=device, progress=progress)
+    results = Results(record, basis, (span[0], span[-1]) if span else None)
+    print_fit(results, candidate, sorted({*PERCENTS, *(percent or ())}), as_json)
+
+
+def parse_goal(bounds: tuple[float, float]) -> Goal:
+    return Goal.of(lower=bounds[0], upper=None if bounds[1] == float("inf") else bounds[1])
+
+
+def print_fit(results: Results, goal: Goal | None, percents: list[float], as_json: bool) -> None:
+    if as_json:
+        print_json(results.to_dict(goal, percents))
+        return
+    record = results.record
+    parts: list[Any] = [
+        f"{record.table.name}: {record.spec.title}. {record.diagnostics.verdict}",
+        parameter_table(results),
+        goal_range_table(results, "yield", percents),
+    ]
+    if goal:
+        parts += [candidate_table(results, [goal]), goal_sentence(results, goal)]
+    print_report(*parts, notes=results.notes, warnings=results.warnings)

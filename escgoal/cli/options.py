@@ -1,0 +1,159 @@
+"""Groups of options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from data.errors import InputError
+from data.options import ReadOptions
+from data.reader import read_stock
+from data.source import Source
+from data.table import AgeOptions, StockTable, YearSelection, parse_years
+from models.presets import PRESETS
+from models.priors import Prior, term_of
+from models.spec import Covariate, ModelSpec, Observations, Sampler, Structure
+from models.support import default_structure
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
+Device = Annotated[Literal["auto", "cpu", "gpu"] | None, Option(help="Where to fit. [default: auto]")]
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer a parameter whose type is a dataclass as that dataclass's fields."""
+    parameters = inspect.signature(command).parameters
+    groups = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def call(**given: Any) -> None:
+        grouped = {name: group(**{field: given.pop(field) for field in fields[name]}) for name, group in groups.items()}
+        command(**grouped, **given)
+
+    flat = [
+        q.replace(kind=q.KEYWORD_ONLY) for name, p in parameters.items() for q in fields.get(name, {name: p}).values()
+    ]
+    call.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    call.__annotations__ = {p.name: p.annotation for p in flat}
+    return call
+
+
+def pairs(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
+    """`NAME=VALUE` options as a mapping."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} takes {form}; got {text!r}.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{flag} gives {name} twice.")
+    return found
+
+
+@dataclass(frozen=True)
+class Reading:
+    files: Annotated[list[Path], Argument(help="Tables to read; several are joined by year.")]
+    stock: Annotated[str | None, Option(help="The stock to take from a file of many.")] = None
+    sheet: Annotated[str | None, Option(help="The sheet to take from a workbook.")] = None
+    roles: Annotated[list[str] | None, Option("--map", metavar="ROLE=COLUMN", help="Give a column its role.")] = None
+    years: Annotated[str | None, Option(metavar="FIRST-LAST", help="The years to use.")] = None
+    exclude_years: Annotated[str, Option(metavar="LIST", help="Years to leave out: 1964-1971,1974.")] = ""
+    line: Annotated[Literal["odd", "even"] | None, Option(help="One line of pink salmon.")] = None
+    return_age: Annotated[int | None, Option(help="The one age at which all fish return.")] = None
+    by_position: Annotated[bool, Option("--by-position", help="Read leading columns as Shiny-SRA does.")] = False
+    decimal: Annotated[str | None, Option(help="The decimal mark, where the file leaves it open.")] = None
+    encoding: Annotated[str | None, Option(help="The text encoding, where the file leaves it open.")] = None
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return tuple(map(Source.from_path, self.files))
+
+    @property
+    def options(self) -> ReadOptions:
+        names = ("stock", "sheet", "return_age", "by_position", "decimal", "encoding")
+        return ReadOptions.of(roles=pairs(self.roles, "--map", "ROLE=COLUMN"), **{n: getattr(self, n) for n in names})
+
+    @property
+    def selection(self) -> YearSelection:
+        span = parse_years(self.years or "")
+        if self.years is not None and (not span or span[-1] - span[0] + 1 != len(span)):
+            raise InputError(
+                f"--years takes one range, such as 1983-2014; got {self.years!r}. Use --exclude-years for gaps."
+            )
+        first, last = (span[0], span[-1]) if span else (None, None)
+        return YearSelection.of(first=first, last=last, excluded=parse_years(self.exclude_years), line=self.line)
+
+    def table(self) -> StockTable:
+        return read_stock(self.sources, self.options)
+
+
+@dataclass(frozen=True)
+class Ages:
+    youngest_age: Annotated[int | None, Option(help="The youngest age to keep apart.")] = None
+    oldest_age: Annotated[int | None, Option(help="The oldest age to keep apart.")] = None
+    outer_ages: Annotated[Literal["pool", "drop"], Option(help="What becomes of ages outside those.")] = "pool"
+    incomplete: Annotated[Literal["omit", "prorate"], Option(help="What becomes of incomplete broods.")] = "omit"
+
+    @property
+    def options(self) -> AgeOptions:
+        return AgeOptions.of(
+            youngest=self.youngest_age, oldest=self.oldest_age, outer=self.outer_ages, incomplete=self.incomplete
+        )
+
+
+@dataclass(frozen=True)
+class Fitting:
+    structure: Annotated[Structure | None, Option(help="[default: state-space for a run table with ages]")] = None
+    curve: Annotated[str, Option(help="ricker or beverton-holt.")] = "ricker"
+    errors: Annotated[str, Option(help="independent, ar1 or random-walk.")] = "ar1"
+    ar1_start: Annotated[Literal["stationary", "free"], Option(help="How the first residual arises.")] = "stationary"
+    covariate: Annotated[
+        list[str] | None, Option(metavar="cov_NAME[=VALUE]", help="A covariate, held at VALUE or `mean`.")
+    ] = None
+    component: Annotated[Literal["total", "tributary"], Option(help="The stock of a reconstruction.")] = "total"
+    reconstruction: Annotated[
+        Literal["effort", "tributary", "both"] | None, Option(help="What a run reconstruction rests on.")
+    ] = None
+    default: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help=f"For what the table lacks: {', '.join(Observations.model_fields)}."),
+    ] = None
+    preset: Annotated[str, Option(help=f"A report's priors: {', '.join(PRESETS)}.")] = "default"
+    prior: Annotated[list[str] | None, Option(metavar="NAME=DIST(...)", help="Such as 'alpha=uniform(1,20)'.")] = None
+    seed: int = 1
+    chains: int = 4
+    warmup: Annotated[int | None, Option(help="Warm-up iterations a chain.")] = None
+    draws: Annotated[int | None, Option(help="Draws a chain.")] = None
+    target_accept: float = 0.8
+
+    def spec(self, table: StockTable, years: YearSelection, ages: AgeOptions) -> ModelSpec:
+        return ModelSpec.of(
+            **{name: getattr(self, name) for name in ("curve", "errors", "ar1_start", "component", "reconstruction")},
+            structure=self.structure or default_structure(table),
+            covariates=tuple(map(_covariate, self.covariate or ())),
+            priors=self._priors(),
+            years=years,
+            ages=ages,
+            observations=Observations.of(**pairs(self.default, "--default", "NAME=VALUE")),
+            sampler=Sampler.of(
+                chains=self.chains, warmup=self.warmup, draws=self.draws, target_accept=self.target_accept
+            ),
+            seed=self.seed,
+        )
+
+    def _priors(self) -> dict[str, Prior]:
+        if self.preset not in PRESETS:
+            raise InputError(f"--preset must be one of {', '.join(PRESETS)}; got {self.preset!r}.")
+        given = {name: Prior.parse(text) for name, text in pairs(self.prior, "--prior", "NAME=DIST(...)").items()}
+        replaced = {term_of(name).parameter for name in given}
+        kept = {name: p for name, p in PRESETS[self.preset].priors.items() if term_of(name).parameter not in replaced}
+        return {**kept, **given}
+
+
+def _covariate(text: str) -> Covariate:
+    column, _, reference = text.partition("=")
+    return Covariate.of(column=column, reference=reference) if reference else Covariate.named(column)

@@ -1,0 +1,76 @@
+"""Results on standard output, progress on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from data.errors import InputError
+from escgoal.fitting import Progress
+from escgoal.reports.table import Table
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps(_plain(result), indent=2, allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    """Strict JSON: no NumPy types, and null for what is not finite."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_report(*parts: Table | str, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
+    """Tables and paragraphs, then notes and warnings. Users' text is never read as markup."""
+    console = Console(width=None if sys.stdout.isatty() else 160)
+    for part in parts:
+        if isinstance(part, str):
+            console.print(Text(part + "\n"))
+            continue
+        table = RichTable(title=Text(part.title, "bold"), title_justify="left", box=box.SIMPLE_HEAD)
+        for column in part.columns:
+            words = column.style == "text"
+            table.add_column(Text(column.title), justify="left" if words else "right", overflow="fold")
+        for row in part.text_rows():
+            table.add_row(*map(Text, row))
+        console.print(table, Text(part.note + "\n", "dim"))
+    for note in notes:
+        console.print(Text(f"Note: {note}"))
+    for warning in warnings:
+        console.print(Text(f"Warning: {warning}", "yellow"))
+
+
+@contextmanager
+def stages() -> Iterator[Progress]:
+    """Show a fit's progress: a live line on a terminal, else one line a stage."""
+    console = Console(stderr=True)
+    seen: list[str] = []
+    with console.status("Starting") as status:
+
+        def show(stage: str, share: float) -> None:
+            status.update(Text(f"{stage} {share:.0%}"))
+            if not console.is_terminal and stage not in seen[-1:]:
+                seen.append(stage)
+                console.print(Text(stage))
+
+        yield show
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path} could not be written: {error.strerror}.") from None

@@ -1,0 +1,49 @@
+"""Fitting in this process. JAX is imported on the first fit, so the web process never loads it."""
+
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any
+
+from data.table import StockTable
+from escgoal.record import FitRecord, Provenance, versions
+from escgoal.settings import Settings
+from models.spec import ModelSpec
+from models.support import default_structure, validate
+
+Progress = Callable[[str, float], None]
+
+
+def fit(
+    table: StockTable, spec: ModelSpec | None = None, *, device: str | None = None, progress: Progress | None = None
+) -> FitRecord:
+    """Fit a model to a table with NUTS. The same table and spec give the same numbers.
+
+    `device` is auto, cpu or gpu (default: `ESCGOAL_DEVICE`, else auto). `progress` is told each stage and the share
+    of it that is done.
+    """
+    spec = spec or ModelSpec(structure=default_structure(table))
+    validate(table, spec)
+    chosen = start_jax(Settings.load(device=device))
+    from models.nuts.runner import Runner
+    from models.nuts.structures import sample_posterior
+
+    began = time.perf_counter()
+    posterior = sample_posterior(table, spec, Runner(spec, chosen, progress or (lambda stage, share: None)))
+    provenance = Provenance(
+        versions=versions(),
+        device="CPU" if chosen.platform == "cpu" else f"GPU ({chosen.device_kind})",
+        seconds=time.perf_counter() - began,
+        fitted_at=datetime.now(UTC).isoformat(timespec="seconds"),
+    )
+    return FitRecord(table, spec, posterior, provenance)
+
+
+@cache
+def start_jax(settings: Settings) -> Any:
+    """Point JAX at the disk cache of compiled models, and find the device."""
+    from models.nuts.sampler import find_device, use_disk_cache
+
+    use_disk_cache(str(settings.cache_dir))
+    return find_device(settings.device)

@@ -1,0 +1,43 @@
+"""Reading a stock from files or from the examples."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from data.errors import InputError
+from data.examples import Example, examples
+from data.options import ReadOptions
+from data.reader import read_stock
+from data.source import Source
+from data.table import StockTable
+from models.presets import PRESETS
+from models.spec import Basis, Covariate, ModelSpec
+from models.support import default_structure
+
+
+def read(*files: str | PathLike[str], roles: Mapping[str, str] | None = None, **options: Any) -> StockTable:
+    """Read and check one stock's table; several files are joined by year.
+
+    `roles` maps a role to the column that fills it. The other options are those of `ReadOptions`, such as `stock`,
+    `sheet` and `return_age`.
+    """
+    sources = [Source.from_path(Path(file)) for file in files]
+    return read_stock(sources, ReadOptions.of(roles=dict(roles or {}), **options))
+
+
+def find_example(key: str) -> Example:
+    if key not in examples():
+        raise InputError(f"There is no example {key!r}. Choose from {', '.join(examples())}.")
+    return examples()[key]
+
+
+def example(key: str) -> tuple[StockTable, ModelSpec, Basis]:
+    """A published stock, with the spec and the basis that reproduce its report."""
+    found = find_example(key)
+    table = read(found.path, stock=found.stock)
+    settings = {"structure": default_structure(table), **found.settings}
+    basis: Any = settings.pop("basis", "median")
+    priors = PRESETS[settings.pop("prior_preset", "default")].priors
+    covariates = tuple(map(Covariate.named, settings.pop("covariates", ())))
+    return table, ModelSpec.of(**settings, priors=priors, covariates=covariates), basis

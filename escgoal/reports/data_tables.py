@@ -1,0 +1,34 @@
+"""Tables of a stock's data."""
+
+from itertools import groupby
+
+from data.brood import year_status
+from data.table import StockTable, YearSelection, format_years
+from escgoal.reports.table import Cell, Column, Table
+
+
+def stock_table(table: StockTable, title: str | None = None) -> Table:
+    """The table under its roles' names, so that its CSV reads back as it is."""
+    columns = [Column("brood_year" if table.kind == "brood" else "year", "year")]
+    for role, values in table.columns.items():
+        large = not role.startswith("cov_") and max((abs(v) for v in values if v is not None), default=0) >= 100
+        columns.append(
+            Column(role, "fish" if large else "year" if role.startswith("cov_") or role == "prorated" else "number")
+        )
+    return Table(
+        title or f"{table.kind.capitalize()} table",
+        columns,
+        list(zip(table.years, *table.columns.values(), strict=True)),
+    )
+
+
+def year_table(table: StockTable, selection: YearSelection) -> Table:
+    """Which years are used, which are not, and why."""
+    statuses = sorted(year_status(table, selection), key=lambda status: (not status.used, status.reason))
+    rows: list[list[Cell]] = []
+    for (used, reason), group in groupby(statuses, key=lambda status: (status.used, status.reason)):
+        years = [status.year for status in group]
+        rows.append([format_years(years), len(years), "yes" if used else "no", reason])
+    return Table(
+        "Years", [Column("Years", "text"), Column("Count"), Column("Used", "text"), Column("Why", "text")], rows
+    )

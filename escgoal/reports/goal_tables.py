@@ -1,0 +1,157 @@
+"""Tables and sentences about goal ranges and candidate goals."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from escgoal.reports.labels import basis_of
+from escgoal.reports.table import Cell, Column, Table, fish, number, percent, significant
+from escgoal.results import PERCENTS, PROBABILITIES, Results
+from models.candidates import Estimate, Goal, expected_outcome, rules_of_thumb, target_chances
+from models.profiles import ProfileKind
+
+MAXIMUM = {"yield": "MSY", "recruitment": "maximum recruitment"}
+
+
+@dataclass(frozen=True)
+class GoalRange:
+    percent: float
+    probability: int
+    goal: Goal | None
+    """None where no escapement reaches the probability."""
+
+
+def rounded_goal(lower: float, upper: float, name: str = "") -> Goal | None:
+    """A range to three significant figures, as goals are written; None if it is beyond any real stock."""
+    low, high = significant(lower), significant(upper)
+    if not 0 < low < 1e12:
+        return None
+    if high <= low:
+        low, high = lower, max(upper, lower + 1)
+    return Goal(lower=low, upper=high if high < 1e12 else None, name=name)
+
+
+def goal_ranges(results: Results, kind: ProfileKind = "yield", percents: Iterable[float] = PERCENTS) -> list[GoalRange]:
+    return [
+        GoalRange(q, p, rounded_goal(*found) if (found := results.goal_range(q, p, kind)) else None)
+        for q in sorted(percents, reverse=True)
+        for p in PROBABILITIES
+    ]
+
+
+def goal_range_table(results: Results, kind: ProfileKind = "yield", percents: Iterable[float] = PERCENTS) -> Table:
+    """One row for each of `goal_ranges`."""
+    rows: list[list[Cell]] = []
+    for row in goal_ranges(results, kind, percents):
+        standard: list[Cell] = [f"{row.percent:g}%", row.probability / 100]
+        if row.goal:
+            rows.append([*standard, row.goal.lower, row.goal.upper or "no limit"])
+        else:
+            peak, at = results.profiles(row.percent)[kind].peak()
+            rows.append([*standard, "not attainable", f"peak {percent(peak)} at {number(at)}" if peak else None])
+    return Table(
+        f"Goal ranges for {kind}",
+        [Column(f"Share of {MAXIMUM[kind]}", "text"), Column("Chance", "percent"), *_BOUNDS],
+        rows,
+        f"The lowest and highest escapement with at least this chance of at least this share of {MAXIMUM[kind]}, "
+        f"to three significant figures. Based on {basis_of(results)}.",
+        results.alerts,
+    )
+
+
+_BOUNDS = (Column("Lower bound", "fish"), Column("Upper bound", "fish"))
+
+
+def suggested_goal(results: Results) -> Goal | None:
+    """A place to start: the most certain range for 90% of MSY, up to a 70% chance. None if the data give none."""
+    if results.has_yield and results.s_msy_is_bounded:
+        for share, probability in ((90, 70), (90, 60), (90, 50), (80, 50), (70, 50)):
+            if found := results.goal_range(share, probability):
+                return rounded_goal(*found)
+    return None
+
+
+def thumb_goals(results: Results) -> list[Goal]:
+    rounded = (rounded_goal(g.lower, g.upper or math.inf, g.name) for g in rules_of_thumb(results.production))
+    return [goal for goal in rounded if goal]
+
+
+def thumb_table(results: Results, share: float = 90) -> Table:
+    """One row for each of `thumb_goals`."""
+    return Table(
+        "Rules of thumb",
+        [Column("Rule", "text"), *_BOUNDS, Column(f"Chance of {share:g}% of MSY", "percent")],
+        [[g.name, g.lower, g.upper, results.chances(g, share)["yield_mean"]] for g in thumb_goals(results)],
+        f"The chance is averaged over the range. Based on {basis_of(results)}.",
+        results.alerts,
+    )
+
+
+def goal_sentence(results: Results, goal: Goal, share: float = 90) -> str:
+    """What a goal means, for a Board member."""
+    if not results.has_yield:
+        return "This stock shows no sustainable yield, so no goal can be expected to provide a harvest."
+    chances = {key: percent(value) for key, value in results.chances(goal, share).items() if value is not None}
+    best = f"at least {share:g}% of the largest sustainable harvest"
+    risk = (
+        f"At {fish(goal.lower)} spawners there is a {chances['overfishing_at_lower']} chance of overfishing: "
+        "too few spawners to sustain that harvest."
+    )
+    if goal.upper is None:
+        return f"Letting {fish(goal.lower)} fish spawn gives a {chances['yield_at_lower']} chance of {best}. {risk}"
+    return (
+        f"Letting {fish(goal.lower)} to {fish(goal.upper)} fish spawn gives, on average, a {chances['yield_mean']} "
+        f"chance of {best} ({chances['yield_at_lower']} at the lower bound, {chances['yield_at_upper']} at the upper). {risk}"
+    )
+
+
+def candidate_table(
+    results: Results,
+    goals: Sequence[Goal],
+    share: float = 90,
+    yield_target: float | None = None,
+    recruit_target: float | None = None,
+) -> Table:
+    """Goals side by side, one a column."""
+    columns = [_measures(results, goal, share, yield_target, recruit_target) for goal in goals]
+    return Table(
+        "Candidate goals side by side",
+        [Column("Measure", "text"), *(Column(goal.name or str(goal), "percent") for goal in goals)],
+        [[measure, *(column[measure] for column in columns)] for measure in (columns[0] if columns else ())],
+        "Averages spread escapement evenly over the range; a goal with no upper bound is judged at its lower bound. "
+        f"Brackets hold 90% credible intervals. Based on {basis_of(results)}.",
+        results.alerts,
+    )
+
+
+def _measures(
+    results: Results, goal: Goal, share: float, yield_target: float | None, recruit_target: float | None
+) -> dict[str, Cell]:
+    chances, production = results.chances(goal, share), results.production
+    measures: dict[str, Cell] = {"Spawners": str(goal)}
+    for kind, what in (
+        ("yield", f"Chance of {share:g}% of MSY"),
+        ("overfishing", f"Chance of overfishing (under {share:g}% of MSY)"),
+        ("recruitment", f"Chance of {share:g}% of maximum recruitment"),
+    ):
+        for key, where in (
+            ("at_lower", "at the lower bound"),
+            ("at_upper", "at the upper bound"),
+            ("mean", "on average"),
+        ):
+            measures[f"{what} {where}"] = chances[f"{kind}_{key}"]
+        if kind == "yield":
+            measures[f"{what} at its peak within the goal"] = chances["yield_peak"]
+    measures["Expected yield"], measures["Expected run"] = map(_interval, expected_outcome(goal, production))
+    multiples = (f"{bound / production.s_msy:.2f}" for bound in (goal.lower, goal.upper) if bound and production.s_msy)
+    measures["Bounds as multiples of S_msy"] = "–".join(multiples) or None
+    for target, noun in ((yield_target, "yield"), (recruit_target, "run")):
+        if target is not None:
+            what = f"Chance of a {noun} of {fish(target)} or more"
+            both = target_chances(goal, production, target, is_yield=noun == "yield")
+            measures[f"{what} on average"], measures[f"{what} in a single year"] = both
+    return measures
+
+
+def _interval(estimate: Estimate) -> str:
+    return f"{number(estimate.median)} ({number(estimate.low)} to {number(estimate.high)})".replace("-", "−")

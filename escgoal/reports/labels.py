@@ -1,0 +1,48 @@
+"""The field's names for parameters and reference points, and what each means."""
+
+from escgoal.results import Results
+
+LABELS = {
+    "ln_alpha": ("ln α", "Log of recruits per spawner at low abundance, in a median year"),
+    "ln_alpha_mean": ("ln α′", "ln α corrected to mean recruitment"),
+    "alpha": ("α", "Recruits per spawner at low abundance, in a median year"),
+    "beta": ("β", "Strength of crowding, per fish"),
+    "sigma": ("σ", "SD of year-to-year noise in ln(R/S)"),
+    "phi": ("φ", "Share of a year's surprise that carries into the next"),
+    "sigma_w": ("σ_w", "SD of the yearly drift in ln α"),
+    "D": ("D", "How alike broods are in age at maturity; higher is more alike"),
+    "S_msy": ("S_msy", "Spawners that give maximum sustained yield"),
+    "S_msy_80": ("80% of S_msy", "Upper benchmark of Canada's Wild Salmon Policy"),
+    "S_msy_hilborn": ("S_msy (Hilborn)", "The approximation in older reports, for 0 < ln α < 3"),
+    "S_max": ("S_max", "Spawners that give the most recruits"),
+    "S_eq": ("S_eq", "Spawners that just replace themselves with no fishing"),
+    "S_gen": ("S_gen", "Spawners that rebuild to S_msy in one generation"),
+    "U_msy": ("U_msy", "Harvest rate at maximum sustained yield"),
+    "MSY": ("MSY", "Maximum sustained yield, in fish a year"),
+}
+_FAMILIES = {
+    "gamma_": ("γ {}", "Change in ln(R/S) per unit of {}"),
+    "q_": ("q {}", "Fish in the {} index per spawner"),
+}
+
+
+def describe(name: str) -> tuple[str, str]:
+    """A quantity's label and its meaning."""
+    for prefix, (label, meaning) in _FAMILIES.items():
+        if name.startswith(prefix) and name not in LABELS:
+            subject = name.removeprefix(prefix).replace("_", " ")
+            return label.format(subject), meaning.format(subject)
+    return LABELS.get(name, (name.replace("_", " "), ""))
+
+
+def label(name: str) -> str:
+    return describe(name)[0]
+
+
+def basis_of(results: Results) -> str:
+    """What the numbers rest on, such as `median recruitment`."""
+    text = f"{results.basis} recruitment"
+    if "walk_year" in (known := results.record.posterior.known):
+        first, last = results.productivity_years or (known["walk_year"][0], known["walk_year"][-1])
+        text += f", productivity of {first}–{last}"
+    return text

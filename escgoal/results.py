@@ -1,0 +1,193 @@
+"""What a fit record says: its summary, profiles, goal ranges and warnings."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from data.checks import check, overview
+from data.errors import InputError
+from data.values import Floats
+from escgoal.record import FitRecord
+from models.candidates import Goal, expected_outcome, goal_chances
+from models.prior_checks import priors_and_posteriors
+from models.priors import term_of
+from models.profiles import KINDS, Profile, ProfileKind, profiles
+from models.reference_points import LN_ALPHA_CAP, Production, summarise
+from models.spec import Basis
+
+PERCENTS = (70.0, 80.0, 90.0)
+PROBABILITIES = (50, 60, 70, 80, 90, 95)
+
+
+class Results:
+    """A fit read on the median or the mean basis. Nothing here refits.
+
+    Under a random walk, `productivity_years` gives the first and last year over which ln α is averaged.
+    """
+
+    def __init__(self, record: FitRecord, basis: Basis = "median", productivity_years: tuple[int, int] | None = None):
+        if basis not in ("median", "mean"):
+            raise InputError(f"The basis must be median or mean; got {basis!r}.")
+        self.record, self.basis, self.productivity_years = record, basis, productivity_years
+        self.production = Production.of(record.posterior, record.spec, basis, productivity_years)
+        self._profiles: dict[float, dict[ProfileKind, Profile]] = {}
+
+    @cached_property
+    def draws(self) -> dict[str, Floats]:
+        """Every draw of each parameter and reference point."""
+        posterior, production = self.record.posterior, self.production
+        return {
+            "ln_alpha": production.ln_alpha_median,
+            "ln_alpha_mean": production.ln_alpha_mean,
+            "alpha": np.exp(np.minimum(production.ln_alpha_median, LN_ALPHA_CAP)),
+            **{name: posterior.flat(name) for name in posterior.scalars if name != "ln_alpha"},
+            **production.points,
+        }
+
+    @cached_property
+    def summary(self) -> dict[str, dict[str, float | None]]:
+        return {name: summarise(values) for name, values in self.draws.items()}
+
+    def profiles(self, percent: float = 90) -> dict[ProfileKind, Profile]:
+        """The yield, recruitment and overfishing profiles for a percent of the maximum."""
+        if percent not in self._profiles:
+            if len(self._profiles) >= 8:
+                self._profiles.clear()
+            self._profiles[percent] = profiles(self.production, percent)
+        return self._profiles[percent]
+
+    def goal_range(self, percent: float, probability: float, kind: ProfileKind = "yield") -> tuple[float, float] | None:
+        """The escapements with at least this probability (in percent) of this percent of the maximum, if any."""
+        if not 0 < probability <= 100:
+            raise InputError(f"The probability must be above 0 and at most 100 percent; got {probability:g}.")
+        return self.profiles(percent)[kind].range_for(probability / 100)
+
+    def chances(self, goal: Goal, percent: float = 90) -> dict[str, float | None]:
+        return goal_chances(goal, self.profiles(percent))
+
+    @property
+    def has_yield(self) -> bool:
+        return self.production.share_without_yield < 0.5
+
+    @cached_property
+    def s_msy_is_bounded(self) -> bool:
+        """False when the 90% interval of S_msy runs past twice the largest escapement on record."""
+        return bool(np.quantile(self.draws["S_msy"], 0.95) <= 2 * self.largest_spawners)
+
+    @property
+    def largest_spawners(self) -> float:
+        return float(self.record.posterior.known["spawners"].max())
+
+    @cached_property
+    def alerts(self) -> list[str]:
+        """Reasons to distrust the numbers, which go on every output."""
+        record, production = self.record, self.production
+        alerts = [] if record.diagnostics.converged else [record.diagnostics.verdict]
+        if not self.has_yield:
+            alerts.append(
+                f"This stock shows no sustainable yield: in {production.share_without_yield:.0%} of draws it does not "
+                "replace itself even when spawners are few, so a goal based on MSY has no meaning."
+            )
+        elif not self.s_msy_is_bounded:
+            beyond = np.mean(self.draws["S_msy"] > self.largest_spawners)
+            alerts.append(
+                f"S_msy is not bounded by the data: in {beyond:.0%} of draws it lies above the largest escapement on "
+                f"record ({self.largest_spawners:,.0f}). Its upper limit, and the upper end of any range, rest on the prior."
+            )
+        for pair in priors_and_posteriors(record.posterior, record.spec):
+            if pair.pressed_bound is not None:
+                alerts.append(
+                    f"The posterior of {term_of(pair.term).label} presses on its prior's bound of "
+                    f"{pair.pressed_bound:,.10g}. The bound is shaping the result: widen it unless you can defend it."
+                )
+        return alerts
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """Lesser warnings about the fit and its data."""
+        record, production = self.record, self.production
+        cautions = []
+        if self.has_yield and (share := production.share_without_yield):
+            cautions.append(
+                f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, "
+                "and count as missing every yield target and as overfished."
+            )
+        if share := production.share_capped:
+            cautions.append(
+                f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
+                f"held at {LN_ALPHA_CAP:g}. Read medians, not means, or use the median basis."
+            )
+        findings = check(record.table, record.spec.years)
+        return [*cautions, *(finding.message for finding in findings if finding.level == "warning")]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.alerts, *self.cautions]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What was decided in reading the table and preparing it for the model."""
+        record = self.record
+        held = zip(record.spec.covariates, record.posterior.known["covariate_reference"], strict=True)
+        return [
+            *record.table.notes,
+            *record.posterior.notes,
+            *(
+                f"ln α and the reference points hold {c.column} at {'its mean, ' * (c.reference == 'mean')}{value:,.6g}."
+                for c, value in held
+            ),
+        ]
+
+    def to_dict(self, goal: Goal | None = None, percents: Iterable[float] = PERCENTS) -> dict[str, Any]:
+        """The JSON object that `escgoal fit --json` prints."""
+        record, diagnostics, percents = self.record, self.record.diagnostics, tuple(percents)
+        result: dict[str, Any] = {
+            "stock": record.table.name,
+            "data": self._data(),
+            "spec": record.spec.model_dump(mode="json"),
+            "basis": self.basis,
+            "warnings": self.warnings,
+            "notes": self.notes,
+            "diagnostics": {
+                **{name: getattr(diagnostics, name) for name in ("converged", "rhat_max", "ess_min")},
+                **diagnostics.model_dump(mode="json"),
+            },
+            "summary": self.summary,
+            "share_without_yield": self.production.share_without_yield,
+            "s_msy_is_bounded": self.s_msy_is_bounded,
+            "goal_ranges": {
+                kind: {
+                    f"{q:g}": {str(p): _bounds(self.goal_range(q, p, kind)) for p in PROBABILITIES} for q in percents
+                }
+                for kind in KINDS[:2]
+            },
+            "provenance": record.provenance.model_dump(mode="json"),
+        }
+        if goal:
+            expected_yield, expected_run = expected_outcome(goal, self.production)
+            result["goal"] = {f"{q:g}": self.chances(goal, q) for q in percents}
+            result["goal_outcome"] = {"yield": vars(expected_yield), "run": vars(expected_run)}
+        if "ln_alpha_by_year" in record.posterior.draws:
+            alphas = np.exp(record.posterior.flat("ln_alpha_by_year").mean(axis=0)).tolist()
+            result["alpha_by_year"] = dict(zip(map(str, record.posterior.known["walk_year"]), alphas, strict=True))
+            result["productivity_years"] = self.productivity_years
+        return result
+
+    def _data(self) -> dict[str, Any]:
+        """The table's usable years; for a model of brood pairs, the pairs that it was given."""
+        record, years = self.record, self.record.posterior.brood_years
+        data = overview(record.table, record.spec.years)
+        if record.spec.structure == "brood":
+            total = float(record.posterior.known["spawners"].sum())
+            data.update(n_years=len(years), first_year=int(years[0]), last_year=int(years[-1]), sum_spawners=total)
+        return data
+
+
+def _bounds(found: tuple[float, float] | None) -> dict[str, float | None] | None:
+    return None if found is None else {"lower": found[0], "upper": None if np.isinf(found[1]) else found[1]}
+
+
+def _share(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"

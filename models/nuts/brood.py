@@ -1,0 +1,40 @@
+"""The brood-table model: spawners and recruits are taken as known, and `recruitment` is the whole of it."""
+
+from typing import Any
+
+import numpy as np
+
+from data.table import StockTable
+from models.broods import Broods, select_broods
+from models.error_processes import pad
+from models.nuts.kernel import Problem, bucket
+from models.nuts.recruitment import recruitment, recruitment_data, recruitment_draws, recruitment_start
+from models.nuts.runner import Runner
+from models.posterior import Posterior
+from models.spec import ModelSpec
+
+
+def brood_model(data: dict[str, Any], curve: str, errors: str) -> None:
+    recruitment(data["spawners"], data["ln_rs"], data["recruitment"], curve, errors)
+
+
+def brood_problem(broods: Broods, spec: ModelSpec, size: int) -> Problem:
+    scale = float(broods.spawners.max())
+    data = {
+        "spawners": pad(broods.spawners / scale, size),
+        "ln_rs": pad(np.log(broods.recruits / broods.spawners), size),
+        "recruitment": recruitment_data(spec, broods.steps, broods.covariates.standardised, scale, size),
+    }
+    return Problem(brood_model, data, recruitment_start(spec), {"curve": spec.curve, "errors": spec.errors})
+
+
+def fit_brood(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
+    broods = select_broods(table, spec)
+    scale = float(broods.spawners.max())
+    draws, diagnostics = runner.run(
+        brood_problem(broods, spec, bucket(len(broods.years), (64, 128, 320))),
+        lambda sites: recruitment_draws(sites, spec, scale, broods.covariates.sd),
+        warmup=400,
+        draws=2500,
+    )
+    return Posterior(draws, broods.known(scale), diagnostics, notes=broods.notes)

@@ -1,0 +1,102 @@
+"""The model spec: everything besides the data that decides a fit."""
+
+import re
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from data.table import AgeOptions, YearSelection
+from data.values import Value
+from models.curves import CURVES
+from models.error_processes import ERROR_PROCESSES
+from models.priors import Prior, checked, term_of
+
+Structure = Literal["brood", "measurement-error", "state-space"]
+Basis = Literal["median", "mean"]
+
+
+class Covariate(Value):
+    column: str
+    reference: float | Literal["mean"] = "mean"
+    """The value at which ln α and the reference points hold it."""
+
+    @classmethod
+    def named(cls, column: str) -> Self:
+        """A covariate with the usual reference: 0 for stocking, which gives the wild stock, else its mean."""
+        stocking = re.search(r"fry|plant|stocking|stocked|release", column.lower())
+        return cls.of(column=column, reference=0.0 if stocking else "mean")
+
+    @property
+    def parameter(self) -> str:
+        return "gamma_" + self.column.removeprefix("cov_")
+
+
+class Observations(Value):
+    """What stands in where a table gives no CV or age sample size."""
+
+    escapement_cv: float = Field(default=0.1, gt=0, le=3)
+    harvest_cv: float = Field(default=0.1, gt=0, le=3)
+    index_cv: float = Field(default=0.2, gt=0, le=3)
+    age_sample_size: float = Field(default=100.0, gt=0, le=100_000)
+
+
+class Sampler(Value):
+    """Iterations are per chain; None takes the structure's default."""
+
+    chains: int = Field(default=4, ge=2, le=8)
+    warmup: int | None = Field(default=None, ge=100, le=10_000)
+    draws: int | None = Field(default=None, ge=100, le=20_000)
+    target_accept: float = Field(default=0.8, ge=0.5, le=0.999)
+
+
+class ModelSpec(Value):
+    structure: Structure = "brood"
+    curve: str = "ricker"
+    errors: str = "ar1"
+    ar1_start: Literal["stationary", "free"] = "stationary"
+    covariates: tuple[Covariate, ...] = Field(default=(), max_length=6)
+    priors: dict[str, Prior] = Field(default_factory=dict)
+    """Only the priors that differ from the defaults, by term."""
+    years: YearSelection = YearSelection()
+    ages: AgeOptions = AgeOptions()
+    observations: Observations = Observations()
+    component: Literal["total", "tributary"] = "total"
+    reconstruction: Literal["effort", "tributary", "both"] | None = None
+    """What a run reconstruction rests on; None uses all that the table has."""
+    sampler: Sampler = Sampler()
+    seed: int = Field(default=1, ge=0, lt=2**32)
+
+    @field_validator("priors")
+    @classmethod
+    def _one_each(cls, priors: dict[str, Prior]) -> dict[str, Prior]:
+        seen: dict[str, str] = {}
+        for name in priors:
+            if (other := seen.setdefault(term_of(name).parameter, name)) != name:
+                raise ValueError(f"{other} and {name} are priors on the same parameter. Give one of them.")
+        return {name: checked(name, prior) for name, prior in priors.items()}
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        for what, value, known in (("curve", self.curve, CURVES), ("error process", self.errors, ERROR_PROCESSES)):
+            if value not in known:
+                raise ValueError(f"The {what} must be one of {', '.join(known)}; got {value!r}.")
+        gammas = [covariate.parameter for covariate in self.covariates]
+        if len(set(gammas)) < len(gammas):
+            raise ValueError("A covariate is named twice.")
+        for name in self.priors:
+            if name.startswith("gamma_") and name not in gammas:
+                raise ValueError(f"There is a prior for {name}, but that covariate is not in the model.")
+        return self
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The spawner-recruit parameters, each of which has a prior."""
+        gammas = (covariate.parameter for covariate in self.covariates)
+        return ("ln_alpha", "beta", *ERROR_PROCESSES[self.errors].parameters, *gammas)
+
+    @property
+    def title(self) -> str:
+        parts = [CURVES[self.curve].title, ERROR_PROCESSES[self.errors].title]
+        if self.structure != "brood":
+            parts.append(self.structure)
+        return ", ".join(parts) + "".join(f" + {c.column.removeprefix('cov_')}" for c in self.covariates)
