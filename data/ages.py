@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from data.errors import InputError
-from data.table import AgeOptions, StockTable
+from data.table import ALL_AGES, AgeOptions, StockTable
 from data.values import Floats
 
 AgeUnit = Literal["counts", "percents", "proportions", "fish"]
@@ -72,7 +72,7 @@ def age_unit(table: StockTable, prefix: str = "age") -> AgeUnit:
 
 
 def age_samples(
-    table: StockTable, prefix: str = "age", options: AgeOptions = AgeOptions(), default_size: float = 100.0
+    table: StockTable, prefix: str = "age", options: AgeOptions = ALL_AGES, default_size: float = 100.0
 ) -> tuple[tuple[int, ...], Floats]:
     """Consecutive ages, and counts by year and age whose rows add up to the sample size: 0 where not sampled.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from data.ages import AGE_PREFIXES, age_matrix, regroup, run_totals
 from data.errors import InputError
-from data.table import AgeOptions, StockTable, YearSelection, format_years
+from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years
 from data.values import Bools, Floats, Ints
 
 MINOR_AGE = 0.05
@@ -26,7 +26,7 @@ def as_column(values: Floats) -> tuple[float | None, ...]:
     return tuple(None if value != value else value for value in values.tolist())
 
 
-def brood_table(table: StockTable, options: AgeOptions = AgeOptions()) -> StockTable:
+def brood_table(table: StockTable, options: AgeOptions = ALL_AGES) -> StockTable:
     """Spawners and recruits by brood year, with notes on how they were found."""
     has_ages = bool(age_matrix(table)[0])
     age_range = options.youngest is not None or options.oldest is not None
@@ -204,7 +204,7 @@ def recruits_of(table: StockTable) -> Floats:
     return known_returns(table)[1].sum(axis=1)
 
 
-def usable(table: StockTable, selection: YearSelection = YearSelection()) -> Bools:
+def usable(table: StockTable, selection: YearSelection = ALL_YEARS) -> Bools:
     """The selected years with positive spawners and recruits (brood table) or with an escapement (other kinds)."""
     kept = selection.keeps(table.year_array)
     if table.kind == "brood":
@@ -217,7 +217,7 @@ def observed(table: StockTable) -> Bools:
     return np.any([~np.isnan(table.values(role)) for role in (*ABUNDANCES, *table.indices)], axis=0)
 
 
-def year_status(table: StockTable, selection: YearSelection = YearSelection()) -> list[YearStatus]:
+def year_status(table: StockTable, selection: YearSelection = ALL_YEARS) -> list[YearStatus]:
     """Whether each year is used, and if not, why. A year that only the state-space model uses says so."""
     used, spawners, recruits = usable(table, selection), table.spawners, recruits_of(table)
     years = table.year_array

@@ -8,7 +8,7 @@ import numpy as np
 from data.ages import AGE_PREFIXES, ROUNDING, age_matrix, age_unit, run_totals
 from data.brood import brood_table, known_returns, observed, recruits_of, share_missing, usable, year_step
 from data.errors import InputError
-from data.table import StockTable, YearSelection, format_years
+from data.table import ALL_YEARS, StockTable, YearSelection, format_years
 from data.values import Bools, Floats, Ints, Value
 
 POOR_CONTRAST, HIGH_CONTRAST = 4, 8
@@ -27,7 +27,7 @@ class Finding(Value):
     message: str
 
 
-def overview(table: StockTable, selection: YearSelection = YearSelection()) -> dict[str, Any]:
+def overview(table: StockTable, selection: YearSelection = ALL_YEARS) -> dict[str, Any]:
     """The kind of table and its usable years. With none, the first and last year are None."""
     used = usable(table, selection)
     years = table.year_array[used].tolist()
@@ -40,7 +40,7 @@ def overview(table: StockTable, selection: YearSelection = YearSelection()) -> d
     }
 
 
-def check(table: StockTable, selection: YearSelection = YearSelection()) -> list[Finding]:
+def check(table: StockTable, selection: YearSelection = ALL_YEARS) -> list[Finding]:
     """What to look at before trusting a fit to the selected years, warnings first."""
     kept, used = selection.keeps(table.year_array), usable(table, selection)
     # The state-space model also learns from years that have only an index or a harvest.

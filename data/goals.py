@@ -1,8 +1,28 @@
 """Escapement goals: those in force over the years, and the current ones of many stocks."""
 
-from pydantic import Field
+import re
+from typing import Self
 
+from pydantic import Field, model_validator
+
+from data import names
+from data.cells import is_missing
+from data.errors import InputError
+from data.options import AS_FOUND, ReadOptions
+from data.questions import listed
+from data.rows import dated_rows, pass_over_other_rows, stock_key
+from data.source import Source
+from data.text_table import Row, TextTable, read_text_table
 from data.values import Value
+
+Bounds = tuple[float, float | None]
+
+_WORDS = {
+    "lower": {"lower", "low", "lb", "min", "minimum", "lowerbound"},
+    "upper": {"upper", "high", "ub", "max", "maximum", "upperbound"},
+    "year": {"year", "yr", "since", "effective", "adopted"},
+    "stock": {*names.STOCK_NAMES, "river", "stream", "name"},
+}
 
 
 class GoalPeriod(Value):
@@ -10,3 +30,83 @@ class GoalPeriod(Value):
     """The year in which the goal took effect."""
     lower: float = Field(ge=0)
     upper: float | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.upper is not None and self.upper < self.lower:
+            raise ValueError(f"The goal's upper bound, {self.upper:,.0f}, is below its lower, {self.lower:,.0f}.")
+        return self
+
+
+def read_goal_history(source: Source, options: ReadOptions = AS_FOUND) -> tuple[GoalPeriod, ...]:
+    """The goals of a table with columns year, lower and upper, in the order of their years."""
+    table = _goal_table(source, options)
+    year = _column(table, "year")
+    pass_over_other_rows(table, year)
+    rows = dated_rows(table, table.rows, year)
+    bounds = _bounds(table, options)
+    for row in table.rows:
+        if row.number not in bounds:
+            raise table.fault(row, table.header.index(_column(table, "lower")), "should be the goal's lower bound.")
+    return tuple(
+        GoalPeriod(year=year, lower=bounds[row.number][0], upper=bounds[row.number][1])
+        for year, row in sorted(rows.items())
+    )
+
+
+def read_current_goals(source: Source, options: ReadOptions = AS_FOUND) -> dict[str, Bounds]:
+    """Each stock's goal, from a table with columns stock, lower and upper. A stock with no bounds has no goal."""
+    table = _goal_table(source, options)
+    at = table.header.index(_column(table, "stock"))
+    bounds = _bounds(table, options)
+    goals: dict[str, Bounds] = {}
+    seen: dict[str, Row] = {}
+    for row in (row for row in table.rows if row.number in bounds):
+        if not row.cells[at]:
+            raise table.fault(row, at, "should name the stock.")
+        if (first := seen.setdefault(stock_key(row.cells[at]), row)) is not row:
+            raise table.fault(row, at, f"already has a goal in row {first.number}. Keep one.")
+        goals[" ".join(row.cells[at].split())] = bounds[row.number]
+    return goals
+
+
+def _means(role: str, name: str) -> bool:
+    return bool(_WORDS[role] & {*names.words(name), names.key(name)})
+
+
+def _goal_table(source: Source, options: ReadOptions) -> TextTable:
+    return read_text_table(source, options, lambda name: _means("lower", name) and not re.search(r"\d{3}", name))
+
+
+def _column(table: TextTable, role: str) -> str:
+    found = [name for name in table.header if _means(role, name)]
+    found = [name for name in found if names.key(name) == role] or found
+    if len(found) != 1:
+        fault = f"more than one column that could be '{role}'" if found else f"no column '{role}'"
+        raise InputError(f"{table.name} has {fault}. Its columns are {listed(table.header)}.")
+    return found[0]
+
+
+def _bounds(table: TextTable, options: ReadOptions) -> dict[int, Bounds]:
+    """The bounds of each row that has any, by row number."""
+    columns = [_column(table, "lower")]
+    if any(_means("upper", name) for name in table.header):
+        columns.append(_column(table, "upper"))
+    table.settle_decimal(columns, options.decimal)
+    places = [table.header.index(name) for name in columns]
+    bounds = {}
+    for row in table.rows:
+        if all(is_missing(row.cells[at]) for at in places):
+            continue
+        lower = table.number(row, places[0])
+        upper = table.number(row, places[1]) if len(places) > 1 else None
+        if lower is None or lower < 0:
+            raise table.fault(row, places[0], "should be the goal's lower bound, 0 or more.")
+        lower *= names.unit(columns[0])
+        upper = None if upper is None else upper * names.unit(columns[1])
+        if upper is not None and upper < lower:
+            raise table.fault(row, places[1], f"is below the lower bound, {lower:,.0f}.")
+        bounds[row.number] = (lower, upper)
+    if not bounds:
+        raise InputError(f"{table.name} holds no goals.")
+    return bounds

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from data.table import Kind
 from data.values import Value
 
 
@@ -16,6 +17,8 @@ class CellEdit(Value):
     column: str
     """The column's name, as the reading shows it."""
     text: str
+    sheet: str | None = None
+    """If given, the correction waits while another sheet is read."""
 
 
 class ReadOptions(Value):
@@ -28,6 +31,11 @@ class ReadOptions(Value):
     """The age at which every fish returns: 2 for pink salmon."""
     by_position: bool = False
     """Read the leading columns by position, as the R app does."""
+    kind: Kind | None = None
+    """The kind of table, where the columns leave it open."""
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     edits: tuple[CellEdit, ...] = ()
+
+
+AS_FOUND = ReadOptions()

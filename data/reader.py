@@ -1,22 +1,279 @@
-"""Files to checked tables."""
+"""Files to checked tables. Every decision is noted, and what cannot be decided is asked."""
 
-import csv
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
 
+import numpy as np
+
+from data import names
+from data.assemble import Part, assemble, belongs, mostly_equal
 from data.errors import InputError
-from data.options import ReadOptions
+from data.limits import MAX_AGE, MAX_FILES
+from data.options import AS_FOUND, ReadOptions
+from data.questions import Cell, CellError, ChoiceError, Question, listed, quoted
+from data.roles import BY_POSITION, PLAIN_ROLES, Plan, ask_role, plan_files
+from data.rows import dated_rows, rows_by_stock, skipped_notes, stock_key
 from data.source import Source
-from data.table import Kind, StockTable
+from data.table import StockTable
+from data.text_table import TextTable, load
+from data.workbook import Workbook, is_workbook
+
+_SPOKEN = {"spawners": "spawners (escapement)", "spawners_cv": "the CV of spawners (escapement)"}
 
 
-def read_stock(sources: Sequence[Source], options: ReadOptions = ReadOptions()) -> StockTable:
-    header, *rows = csv.reader(sources[0].content.decode("utf-8-sig").splitlines())
-    columns = {name: tuple(float(r[i]) if r[i] else None for r in rows) for i, name in enumerate(header) if i}
-    kind: Kind = "brood" if "spawners" in columns else "run" if "harvest" in columns else "escapement"
-    if kind == "escapement" and "escapement" not in columns:
-        if options.stock not in columns:
-            raise InputError(f"Choose a stock: {', '.join(columns)}.")
-        columns = {"escapement": columns[options.stock]}
-    name = options.stock or sources[0].name.rsplit(".", 1)[0]
-    years = tuple(int(row[0]) for row in rows)
-    return StockTable(name=name, kind=kind, years=years, columns=columns, return_age=options.return_age)
+@dataclass
+class Reading:
+    """How far a read got, and what it found on the way. It has either a `table` or an `error`."""
+
+    files: list[TextTable] = field(default_factory=list)
+    """Each file's header, rows of text, skipped rows and the roles of its columns."""
+    stocks: tuple[str, ...] = ()
+    stock: str | None = None
+    stock_rows: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    """By file name, the numbers of the rows that belong to `stock`."""
+    table: StockTable | None = None
+    error: InputError | None = None
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(sheet for file in self.files for sheet in file.sheets))
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return self.error.questions if isinstance(self.error, ChoiceError) else ()
+
+    @property
+    def faulty_cell(self) -> Cell | None:
+        return self.error.cell if isinstance(self.error, CellError) else None
+
+    def roles_on_offer(self, column: str) -> tuple[str, ...]:
+        """The roles that a column can be given, among them every role now in use."""
+        in_use = [role for file in self.files for role in file.roles.values()]
+        label = names.slug(column)[:50].removeprefix("cov_").removeprefix("index_").removesuffix("_cv") or "x"
+        ages = [f"{prefix}age{age}" for prefix in ("", "harvest_", "inriver_") for age in range(1, MAX_AGE - 3)]
+        index_cvs = [f"{role}_cv" for role in in_use if role.startswith("index_") and not role.endswith("_cv")]
+        return tuple(dict.fromkeys([*PLAIN_ROLES, f"cov_{label}", f"index_{label}", *index_cvs, *in_use, *ages]))
+
+
+def read_stock(sources: Sequence[Source], options: ReadOptions = AS_FOUND) -> StockTable:
+    """One stock's table. Several files are joined by year."""
+    return _read_chosen(Reading(), sources, options)
+
+
+def inspect(sources: Sequence[Source], options: ReadOptions = AS_FOUND) -> Reading:
+    """Read as `read_stock` does, but return a refusal, with all that was learnt before it, instead of raising it."""
+    reading = Reading()
+    try:
+        reading.table = _read_chosen(reading, sources, options)
+    except InputError as error:
+        reading.error = error.with_traceback(None)
+    return reading
+
+
+def read_stocks(sources: Sequence[Source], options: ReadOptions = AS_FOUND) -> dict[str, StockTable | InputError]:
+    """Every stock's table, or why it has none. A fault of the files as a whole is raised."""
+    stocks, notes = _survey(Reading(), sources, options)
+    tables: dict[str, StockTable | InputError] = {}
+    for name, parts in stocks.items():
+        try:
+            tables[name] = assemble(name, parts, options, notes)
+        except InputError as error:
+            tables[name] = error.with_traceback(None)
+    return tables
+
+
+def _read_chosen(reading: Reading, sources: Sequence[Source], options: ReadOptions) -> StockTable:
+    stocks, notes = _survey(reading, sources, options)
+    name = reading.stock = _choose_stock(stocks, options.stock)
+    parts = stocks[name]
+    for part in parts:
+        reading.stock_rows[part.plan.table.name] = tuple(row.number for row in part.rows)
+        part.plan.table.roles |= {column: role for role, column in part.columns.items()}
+    table = assemble(name, parts, options, notes)
+    for file in reading.files:
+        file.roles = {column: shown for column, role in file.roles.items() if (shown := _role_in(table, role))}
+    return table
+
+
+def _role_in(table: StockTable, role: str) -> str | None:
+    """A column's role in the words of the finished table; None if the table had no use for it."""
+    if table.kind != "brood" and role.startswith("spawners"):
+        role = role.replace("spawners", "escapement")
+    return role if role in ("year", "stock") or (names.total_age_role(role) or role) in table.columns else None
+
+
+def _choose_stock(stocks: dict[str, list[Part]], wanted: str | None) -> str:
+    matches = [name for name in stocks if wanted is None or stock_key(name) == stock_key(wanted)]
+    if wanted in stocks:
+        return wanted
+    if len(matches) == 1:
+        return matches[0]
+    fault = f"There are {len(stocks):,} stocks." if wanted is None else f"There is no stock {quoted(wanted)}."
+    question = Question("stock", f"{fault} Choose one with --stock: {listed(stocks)}.", tuple(stocks))
+    plan = next(iter(stocks.values()))[0].plan
+    # Two unknown names could as well be spawners and recruits as two stocks.
+    bare = all(stock in plan.table.header for stock in plan.wide)
+    raise ChoiceError.asking(question, *([BY_POSITION] if len(plan.wide) == 2 and bare and wanted is None else []))
+
+
+def _survey(
+    reading: Reading, sources: Sequence[Source], options: ReadOptions
+) -> tuple[dict[str, list[Part]], list[str]]:
+    """Parse the files once: each stock's rows and columns, and the notes that hold for all stocks."""
+    _load_files(reading, sources, options)
+    plans = plan_files(reading.files, options)
+    for plan in plans:
+        _tell_run_from_return(plan, options)
+    _drop_misfits(plans, options)
+    for plan in plans:
+        plan.table.roles |= {column: role for role, column in plan.columns.items()}
+    stocks = _split(plans, options)
+    reading.stocks = tuple(stocks)
+    if questions := _open_questions(plans):
+        if len(stocks) == 1:  # A wrong year is worth hearing of first.
+            for plan in plans:
+                dated_rows(plan.table, plan.table.rows, plan.year)
+        raise ChoiceError.asking(*questions)
+    notes = []
+    for plan in plans:
+        used = [*plan.columns.values(), *(column for roles in plan.wide.values() for column in roles.values())]
+        plan.table.settle_decimal(used, options.decimal)
+        lead = f"{plan.table.name}: " if len(plans) > 1 else ""
+        notes += [lead + note for note in (*plan.table.notes, *skipped_notes(plan.table), *_column_notes(plan))]
+    if len(plans) > 1:
+        notes.append(f"Joined by year: {listed(plan.table.name for plan in plans)}.")
+    return stocks, notes
+
+
+def _load_files(reading: Reading, sources: Sequence[Source], options: ReadOptions) -> None:
+    if not 1 <= len(sources) <= MAX_FILES:
+        raise InputError(f"Give from 1 to {MAX_FILES} files; got {len(sources)}.")
+    if options.sheet is not None and not any(map(is_workbook, sources)):
+        raise InputError(f"Sheet {quoted(options.sheet)} was asked for, but only a workbook has sheets.")
+    for at, source in enumerate(sources):
+        namesakes = sum(other.name == source.name for other in sources[:at])
+        table = TextTable(f"{source.name} ({namesakes + 1})" if namesakes else source.name)
+        reading.files.append(table)
+        # Among several files, the choice of sheet is for those that have a choice.
+        single = len(sources) > 1 and is_workbook(source) and len(Workbook(source).sheets) == 1
+        load(table, source, options.but(sheet=None) if single else options, names.is_year_name)
+    if strays := {edit.file for edit in options.edits} - {table.name for table in reading.files}:
+        raise InputError(f"A correction is for {listed(sorted(strays))}, which is not among the files.")
+
+
+def _tell_run_from_return(plan: Plan, options: ReadOptions) -> None:
+    """`Return` means a brood's recruits to some and a year's total run to others."""
+    column, table = plan.columns.get("recruits"), plan.table
+    if not column or {"recruits", "run"} & plan.stated or "run" in plan.columns or options.kind == "brood":
+        return
+    if "return" not in names.key(column) or "brood" in names.key(column):
+        return
+    if names.key(plan.year).startswith(("return", "run", "cal")) or options.kind == "run":
+        reason = "the rows are calendar years"
+    elif {"spawners", "harvest"} <= plan.columns.keys():
+        # The digits alone would mislead, so the numbers are read as they later will be.
+        probe = TextTable(table.name, delimiter=table.delimiter, header=table.header, rows=table.rows)
+        used = [plan.columns[role] for role in ("spawners", "harvest", "recruits")]
+        probe.settle_decimal(used, options.decimal)
+        spawners, harvest, returns = (_lenient(probe, name) for name in used)
+        if not mostly_equal(spawners + harvest, returns, 0.01):
+            return
+        reason = "it equals the same year's escapement plus harvest"
+    else:
+        return
+    plan.columns = {role.replace("recruits", "run"): name for role, name in plan.columns.items()}
+    table.notes.append(f"Column {quoted(column)} is the total run, not recruits: {reason}.")
+
+
+def _lenient(table: TextTable, column: str) -> np.ndarray:
+    """The first numbers of a column, with NaN for any fault."""
+    values = []
+    for row in table.rows[:200]:
+        try:
+            values.append(table.number(row, table.header.index(column)))
+        except InputError:
+            values.append(None)
+    return np.array(values, dtype=np.float64)
+
+
+def _drop_misfits(plans: list[Plan], options: ReadOptions) -> None:
+    """Free the columns that this kind of table has no use for, so that they raise neither question nor fault."""
+    roles = {role for plan in plans for role in (*plan.columns, *plan.rivals)}
+    stated = plans[0].stated
+    # Whoever names a harvest or a run, and no recruits, wants a run table.
+    wants_run = bool(stated & {"harvest", "run"}) and "recruits" not in stated
+    kind = options.kind or ("run" if wants_run and "recruits" in roles else "brood" if "recruits" in roles else None)
+    settled = {role for plan in plans for role in plan.columns}
+    for plan in plans:
+        for role in [role for role in plan.columns if kind and not belongs(role, kind)]:
+            plan.free.append(plan.columns.pop(role))
+        plan.rivals = {role: rivals for role, rivals in plan.rivals.items() if not kind or belongs(role, kind)}
+        for spare, other in (("run", "harvest"), ("harvest", "run")):
+            if {"spawners", other} <= settled:
+                plan.rivals.pop(spare, None)
+
+
+def _open_questions(plans: list[Plan]) -> list[Question]:
+    def labels(plan: Plan, columns: list[str]) -> list[str]:
+        return [f"{plan.table.name}:{column}" if len(plans) > 1 else column for column in columns]
+
+    questions = [
+        ask_role(role, f"More than one column of {plan.table.name} could be the {role}.", labels(plan, rivals))
+        for plan in plans
+        for role, rivals in plan.rivals.items()
+    ]
+    roles = {role for plan in plans for role in (*plan.columns, *plan.rivals)}
+    indirect = {"harvest", "run"} <= roles or any(role.startswith(("index_", "inriver_run")) for role in roles)
+    if "spawners" not in roles and not plans[0].wide and ("recruits" in roles or not indirect):
+        candidates = [label for plan in plans for label in labels(plan, plan.numeric())]
+        fault = f"No column of {listed(plan.table.name for plan in plans)} is named as spawners or escapement."
+        questions.append(ask_role("spawners", fault, candidates))
+        questions += [BY_POSITION] if candidates and len(plans) == 1 else []
+    elif len(plans) > 1:
+        for plan in plans:
+            if not plan.columns and not plan.rivals:
+                plan.table.notes.append("None of its columns has a role, so the file adds nothing.")
+    return questions
+
+
+def _split(plans: list[Plan], options: ReadOptions) -> dict[str, list[Part]]:
+    """Each stock's parts. A file that names no stocks, such as one of covariates, belongs to them all."""
+    first = plans[0]
+    if first.wide:
+        return {name: [Part(first, first.table.rows, roles | first.columns)] for name, roles in first.wide.items()}
+    spelling: dict[str, str] = {}
+    stocks: dict[str, list[Part]] = {}
+    for plan in plans:
+        for name, rows in rows_by_stock(plan.table, plan.stock).items() if plan.stock else ():
+            stocks.setdefault(spelling.setdefault(stock_key(name), name), []).append(Part(plan, rows, plan.columns))
+    shared = [Part(plan, plan.table.rows, plan.columns) for plan in plans if not plan.stock]
+    if not stocks:
+        return {options.stock or _name_of([plan.table for plan in plans]): shared}
+    return {name: parts + shared for name, parts in stocks.items()}
+
+
+def _name_of(tables: list[TextTable]) -> str:
+    """The words that the files' names begin with, and the sheet if there was a choice."""
+    stems = [PurePath(table.name).stem or table.name for table in tables]
+    name = stems[0]
+    if len(stems) > 1:
+        starts = [name[:at] for at, letter in enumerate(name) if letter in "_- ." and at]
+        name = next((start for start in reversed(starts) if all(stem.startswith(start) for stem in stems)), name)
+    return f"{name} ({tables[0].sheet})" if len(tables[0].sheets) > 1 else name
+
+
+def _column_notes(plan: Plan) -> list[str]:
+    notes = [
+        f"Column {quoted(column)} is read as {_SPOKEN.get(role, role)}."
+        for role, column in plan.columns.items()
+        if not names.total_age_role(role) and names.key(column).replace("escapement", "spawners") != names.key(role)
+    ]
+    if plan.wide:
+        bare = all(stock in plan.table.header for stock in plan.wide)
+        notes.append("Each column of numbers is read as a stock's escapement." if bare else "Stocks lie side by side.")
+    taken = {plan.year, plan.stock, *plan.columns.values()}
+    taken.update(column for roles in plan.wide.values() for column in roles.values())
+    if unused := [name for name in plan.table.header if name not in taken and any(plan.table.column(name))]:
+        notes.append(f"Columns not used: {listed(unused, 30)}.")
+    return notes

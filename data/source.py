@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Self
 
 from data.errors import InputError
-from data.limits import MAX_BYTES
+from data.limits import MAX_BYTES, check_size
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,3 @@ class Source:
         content = text.encode("utf-8", errors="replace")
         check_size(name, len(content))
         return cls(name, content)
-
-
-def check_size(name: str, size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(
-            f"{name} is too large: {size:,} bytes, and the limit is {MAX_BYTES / 1e6:g} MB. "
-            "Save only the table of years in a file of its own."
-        )

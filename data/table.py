@@ -132,3 +132,7 @@ def format_years(years: Ints | tuple[int, ...] | list[int]) -> str:
         else:
             runs.append([year, year])
     return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)
+
+
+ALL_YEARS = YearSelection()
+ALL_AGES = AgeOptions()

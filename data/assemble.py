@@ -1,0 +1,197 @@
+"""One stock's rows, from one file or several, as a checked table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from data import names
+from data.ages import AGE_PREFIXES, age_unit
+from data.brood import as_column
+from data.columns import read_column, sum_age_classes
+from data.errors import InputError
+from data.limits import MAX_YEARS
+from data.options import ReadOptions
+from data.questions import ChoiceError, listed, quoted
+from data.roles import Plan, ask_role
+from data.rows import dated_rows
+from data.table import Kind, StockTable, format_years
+from data.text_table import Row
+from data.values import Floats
+
+RUN_ROLES = ("harvest", "run", "inriver_run", "tributary_run", "inriver_harvest", "effort")
+LARGEST_NEGATIVE_SHARE = 0.1
+"""A negative return at one age may be this share of the brood's other returns."""
+_AGE_NOTES = {
+    "counts": "counts of sampled fish",
+    "percents": "percents",
+    "proportions": "proportions",
+    "fish": "numbers of fish in the run, so they give its composition and not the size of a sample",
+}
+
+
+@dataclass
+class Part:
+    """What one file holds of a stock."""
+
+    plan: Plan
+    rows: list[Row]
+    columns: dict[str, str]
+
+
+def belongs(role: str, kind: Kind) -> bool:
+    """Whether a kind of table has a place for the role."""
+    if role.startswith(("cov_", "spawners")):
+        return True
+    if kind == "brood":
+        return role.startswith("recruits") or (role.startswith("age") and role != "age_sample_size")
+    return kind == "run" and not role.startswith("recruits")
+
+
+def assemble(name: str, parts: list[Part], options: ReadOptions, notes: list[str]) -> StockTable:
+    dated = [dated_rows(part.plan.table, part.rows, part.plan.year) for part in parts]
+    years = sorted(set().union(*dated))
+    if years[-1] - years[0] >= MAX_YEARS:
+        raise InputError(f"{name} runs from {years[0]} to {years[-1]}, and the limit is {MAX_YEARS} years a stock.")
+    notes = list(notes)
+    columns: dict[str, Floats] = {}
+    origins: dict[str, str] = {}
+    for part, rows in zip(parts, dated, strict=True):
+        table = part.plan.table
+        notes += _year_notes(part, rows)
+        places = np.searchsorted(years, list(rows))
+        for role, column in part.columns.items():
+            values = np.full(len(years), np.nan)
+            values[places] = read_column(table, rows, role, column, notes)
+            earlier, origin = columns.get(role, values), f"{table.name}:{column}"
+            if (clash := np.abs(earlier - values) > 0).any():
+                fault = f"Two files give different {role} for {years[clash.argmax()]}."
+                raise ChoiceError.asking(ask_role(role, fault, [origins[role], origin]))
+            columns[role], origins[role] = np.where(np.isnan(values), earlier, values), origin
+
+    kind = options.kind or _kind(columns, any(names.is_brood_year(part.plan.year) for part in parts), notes)
+    if misfits := [role for role in columns if not belongs(role, kind)]:
+        notes.append(f"Not used in a {kind} table: {listed(origins[role].split(':', 1)[-1] for role in misfits)}.")
+    columns = {role: values for role, values in columns.items() if role not in misfits}
+    _refuse_negative_ages(parts, dated, years, columns, kind)
+    if any(names.total_age_role(role) not in (None, role) for role in columns):
+        european = any("." in role for role in columns)
+        rule = "freshwater age + ocean age + 1" if european else "the first digit of a Gilbert-Rich age"
+        notes.append(f"Age classes are summed by total age, which is {rule}.")
+    columns = sum_age_classes(columns, are_returns=kind == "brood")
+    if kind == "brood":
+        _keep_only_returns(columns, notes)
+    else:
+        columns = {_run_role(role): values for role, values in columns.items()}
+        _tidy_samples(np.array(years), columns, notes)
+        _refuse_short_run(name, columns)
+    if not any(np.any(values >= 0) for role, values in columns.items() if not role.startswith("cov_")):
+        raise InputError(f"{name} has no counts in any year.")
+    stock = StockTable.of(
+        name=name,
+        kind=kind,
+        years=tuple(years),
+        columns={role: as_column(values) for role, values in columns.items()},
+        return_age=options.return_age,
+    )
+    for prefix in filter(stock.ages, AGE_PREFIXES if kind == "run" else ()):
+        notes.append(f"The {prefix.replace('_', ' ')} columns are read as {_AGE_NOTES[age_unit(stock, prefix)]}.")
+    return stock.model_copy(update={"notes": tuple(dict.fromkeys(notes))})
+
+
+def _run_role(role: str) -> str:
+    return role.replace("spawners", "escapement") if role.startswith("spawners") else role
+
+
+def _year_notes(part: Part, rows: dict[int, Row]) -> list[str]:
+    at = part.plan.table.header.index(part.plan.year)
+    notes = []
+    if marked := [f"{quoted(row.cells[at])} as {year}" for year, row in rows.items() if row.cells[at] != str(year)]:
+        notes.append(f"Years read past their marks: {listed(marked, 5)}.")
+    if list(rows) != sorted(rows):
+        notes.append(f"The rows of {part.plan.table.name} were sorted by year.")
+    return notes
+
+
+def _age_sums(columns: dict[str, Floats]) -> Floats | None:
+    ages = [values for role, values in columns.items() if role.startswith("age") and names.total_age_role(role)]
+    return np.nansum(ages, axis=0) if ages else None
+
+
+def mostly_equal(first: Floats, second: Floats | float, tolerance: float = 0.05) -> bool:
+    known = (first > 0) & (second > 0)
+    return bool(known.any() and np.mean((np.abs(first - second) <= tolerance * second)[known]) > 0.5)
+
+
+def _kind(columns: dict[str, Floats], by_brood_year: bool, notes: list[str]) -> Kind:
+    if "recruits" in columns:
+        return "brood"
+    run_like = any(role in RUN_ROLES or role.startswith(("index_", "harvest_age", "inriver_age")) for role in columns)
+    sums = _age_sums(columns)
+    if sums is None or not np.any(sums > 0):
+        return "run" if run_like else "escapement"
+    spawners = columns.get("spawners", np.full(len(sums), np.nan))
+    totals = (1.0, 100.0, spawners, spawners + columns.get("harvest", np.nan), columns.get("run", np.nan))
+    if any(mostly_equal(sums, total) for total in totals) or (run_like and not by_brood_year):
+        return "run"
+    # Returns are of the size of the spawning stock; a sample of scales is far smaller.
+    returns = bool(np.any(spawners > 0)) and np.median(sums[sums > 0]) > np.median(spawners[spawners > 0]) / 2
+    kind: Kind = "brood" if returns or (by_brood_year and not run_like) else "run"
+    if not by_brood_year or run_like:
+        meaning = "each brood's returns" if kind == "brood" else "samples of each year's run"
+        notes.append(f"By their size, the ages are taken to be {meaning}. If they are not, set the kind of table.")
+    return kind
+
+
+def _refuse_negative_ages(
+    parts: list[Part], dated: list[dict[int, Row]], years: list[int], columns: dict[str, Floats], kind: Kind
+) -> None:
+    ages = {role: values for role, values in columns.items() if names.total_age_role(role)}
+    positive = np.nansum([np.maximum(values, 0) for values in ages.values()], axis=0)
+    least = -LARGEST_NEGATIVE_SHARE * positive if kind == "brood" else 0
+    for part, rows in zip(parts, dated, strict=True):
+        table = part.plan.table
+        for role in filter(part.columns.__contains__, ages):
+            for year in filter(rows.__contains__, np.array(years)[ages[role] < least].tolist()):
+                fault = (
+                    "is negative, and large beside the brood's other returns." if kind == "brood" else "is negative."
+                )
+                raise table.fault(rows[year], table.header.index(part.columns[role]), f"{fault} Correct it.")
+
+
+def _keep_only_returns(columns: dict[str, Floats], notes: list[str]) -> None:
+    """Beside total recruits, age columns may be shares or samples, which must not pass for returns."""
+    sums = _age_sums(columns)
+    if sums is None or not np.any(sums > 0):
+        return
+    recruits = columns.get("recruits", np.full(len(sums), np.nan))
+    shares = mostly_equal(sums, 1.0) or mostly_equal(sums, 100.0)
+    if not mostly_equal(sums, recruits, 0.25) and (shares or np.any(recruits > 0)):
+        for role in [role for role in columns if names.total_age_role(role)]:
+            del columns[role]
+        notes.append("The age columns are not used: they do not add up to the recruits, so they are not returns.")
+
+
+def _tidy_samples(years: np.ndarray, columns: dict[str, Floats], notes: list[str]) -> None:
+    for prefix in AGE_PREFIXES:
+        roles = [role for role in columns if role.startswith(prefix) and names.total_age_role(role)]
+        if not roles:
+            continue
+        values = np.array([columns[role] for role in roles])
+        blank, sampled = np.isnan(values), np.nansum(values, axis=0) > 0
+        label = prefix.replace("_", " ")
+        if (zeros := ~sampled & ~blank.all(axis=0)).any():
+            notes.append(f"Every {label} is 0 in {format_years(years[zeros])}, which is read as not sampled.")
+        if (partly := sampled & blank.any(axis=0)).any():
+            notes.append(f"A blank {label} beside sampled ones counts as 0 in {format_years(years[partly])}.")
+        columns.update(zip(roles, np.where(sampled, np.nan_to_num(values), np.nan), strict=True))
+
+
+def _refuse_short_run(name: str, columns: dict[str, Floats]) -> None:
+    if "run" in columns and "escapement" in columns:
+        surplus = columns["run"] - columns["escapement"]
+        if (short := int(np.sum(surplus < 0))) > max(np.sum(surplus >= 0), 2):
+            raise InputError(
+                f"The total run of {name} is less than its escapement in {short} years, but a run includes the "
+                "escapement. If that column is the catch or the recruits, say so with --map harvest=COLUMN or "
+                "--map recruits=COLUMN."
+            )

@@ -1,0 +1,207 @@
+"""What a column's name says about its role."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from data.limits import MAX_AGE
+
+TOTALS = ("spawners", "recruits", "harvest", "run", "inriver_run", "tributary_run", "inriver_harvest")
+"""Roles that count fish. Until the kind of table is known, escapement goes by `spawners`."""
+
+# Names that mean the role and nothing else, in lower case with no spaces.
+_SYNONYMS = {
+    "year": "year years yr yrs broodyear broodyr byear byr by brood brdyr returnyear returnyr runyear runyr "
+    "calendaryear calyear spawnyear spawningyear analysisyr season année annee año ano год 年",
+    "spawners": "spawners spawner spawn spawns spawning escapement escapements esc escape s e ssb sp "
+    "spawningescapement spawnerabundance spawningstock géniteurs échappée",
+    "recruits": "recruits recruit recruitment rec recs r return returns broodreturn broodyearreturn recrues",
+    "harvest": "harvest harvests catch catches harv h c landings prises",
+    "run": "run runs runsize totalrun totalrunsize totrun",
+    "inriver_run": "inriverrun inriver inriverreturn inriverabundance",
+    "tributary_run": "tributaryrun tribrun",
+    "inriver_harvest": "inriverharvest inrivercatch",
+    "effort": "effort fishingeffort boatdays",
+    "age_sample_size": "agesamplesize efn samplesize effectivesamplesize ess neff effn naged agen",
+}
+_ROLE_OF = {name: role for role, names in _SYNONYMS.items() for name in names.split()}
+# Words that suggest the role inside a longer name.
+_KEYWORDS = {
+    "spawners": "spawners spawner spawn spawning escapement escapements esc",
+    "recruits": "recruits recruit recruitment rec recs return returns",
+    "harvest": "harvest harvests catch harv caught",
+    "run": "run",
+}
+_SUGGESTS = {word: role for role, words in _KEYWORDS.items() for word in words.split()}
+# Words that make a column something other than a number of fish.
+_DERIVED = re.compile(
+    r"cv|se|sd|var|variance|error|rate|ratio|per|ln|log|pct|percent|perc|prop|proportion|min|max|lower|upper|lcl|ucl|"
+    r"lci|uci|ci|goal|part|partial|pred|predicted|fitted|resid|residual|forecast|timing|date|day|year|yr|type|method|"
+    r"source|quality|comments?|notes?|flag|id|name|code|age|lag"
+)
+_FILLER = re.compile(r"no|number|numbers|num|of|fish|in|thousands?|millions?|x|1000s?|000s?")
+_QUALIFIERS = re.compile(
+    r"total|tot|adults?|jacks?|wild|hatchery|natural|origin|females?|males?|large|small|effective|old|new|revised|"
+    r"raw|adjusted|expanded|index|weir|sonar|aerial|peak|observed|obs|est|estimate|estimated|\d+|[a-z]"
+)
+STOCK_NAMES = ("stock", "stockname", "population", "populationname", "pop", "system", "stockid")
+PLACE_NAMES = ("river", "stream", "streamname", "waterbody", "watershed", "location", "site", "cu", "cuname")
+PLACE_NAMES += ("conservationunit", "district", "area", "name", "species")
+
+_AGE = re.compile(
+    r"(?P<before>[a-z_ ]*?)[-._ (]*(?P<first>\d{1,2})(?:(?:[.,_-]|sub)(?P<second>\d))?\)?(?P<after>[a-z_ .%()]*)"
+)
+_AGE_WORDS = re.compile(
+    r"ages?|a|x|p|n|r|at|by|class|total|yr|yo|years?|olds?|prop|proportion|pct|percent|comp|count|"
+    r"rec|recruits?|returns?|run|esc|escapement|harvest|catch|inriver|in|river|fish"
+)
+
+
+class AgeName(NamedTuple):
+    prefix: str
+    first: str
+    second: str | None
+
+    labelled: bool
+    """Whether anything but the number is in the name."""
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """A name in lower-case words, without footnote marks: `Escapement_Adult`, `broodYr` and `recruit50` have two."""
+    name = re.sub(r"[¹²³⁰-⁹ᵃ-ᵛʰ]|\s[a-d]/$", "", name[:200])
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name)).casefold()
+    return tuple(re.findall(r"[^\W\d_]+|\d+", name.replace("%", " pct ").replace("/", " per ")))
+
+
+def _core(name: str) -> list[str]:
+    """The words that say what is counted, without the unit or the number that sets a repeated name apart."""
+    name = re.sub(r"\(\d{1,3}\)$|1,000|(?<=\w{4}) [a-d]$", "", name)
+    return [word for word in words(name) if not _FILLER.fullmatch(word)]
+
+
+def key(name: str) -> str:
+    return "".join(words(name))
+
+
+def exact_role(name: str) -> str | None:
+    return _ROLE_OF.get(key(name)) or _ROLE_OF.get("".join(_core(name)))
+
+
+def suggested_role(name: str) -> str | None:
+    """The role that a longer name such as `total_spawners` or `recruit50` points to."""
+    parts = words(re.sub(r"(?i)(brood|return|run)[ _]?(year|yr)(?=.)", "", name))
+    if any(_DERIVED.fullmatch(word) for word in parts):
+        return None
+    # Names in one case run their words together, as in TOTALESCAPEMENT.
+    roles = {_SUGGESTS.get(word) or _SUGGESTS.get(re.sub(r"^(total|tot|adult|wild)", "", word)) for word in parts}
+    if {"spawners", "recruits"} <= roles:
+        return None
+    return next((role for role in _KEYWORDS if role in roles), None)
+
+
+def is_year_name(name: str) -> bool:
+    parts = _core(name)
+    return exact_role(name) == "year" or (
+        0 < len(parts) <= 4
+        and (parts[-1] in ("year", "yr") or parts[0] in ("year", "yr") or parts[:2] == ["brood", "year"])
+        and not {"per", "old", "olds"} & set(parts)
+        and not any(word.isdigit() for word in parts)
+    )
+
+
+def is_brood_year(name: str) -> bool:
+    return key(name).startswith(("brood", "brd", "by"))
+
+
+def stock_in(name: str) -> str:
+    """What is left of a name such as `Kenai escapement` without its role; blank if only a qualifier is."""
+    parts = [part for part in re.split(r"[\s_.:]+|(?<=[a-z])(?=[A-Z])", name) if key(part) not in _SUGGESTS]
+    parts = [part for part in parts if _core(part)]
+    return "" if all(_QUALIFIERS.fullmatch(word) for part in parts for word in words(part)) else " ".join(parts)
+
+
+def cv_subject(name: str) -> str | None:
+    """For the name of a CV column, the rest of the name: blank for a plain `CV`."""
+    parts = [word for word in _core(name) if word not in ("pct", "percent")]
+    if "cv" not in parts:
+        return None
+    return "".join(word for word in parts if word != "cv")
+
+
+def subject_role(subject: str) -> str | None:
+    """The role that a CV belongs to. The R app calls the total run N."""
+    return "run" if subject == "n" else _ROLE_OF.get(subject)
+
+
+def subject_of(name: str) -> str:
+    return "".join(_core(name))
+
+
+def slug(name: str) -> str:
+    return "_".join(re.findall(r"[^\W_]+", name.casefold()))
+
+
+def named_series(name: str) -> str | None:
+    """The role of a column named like `cov_fry` or `Index weir`."""
+    match = re.fullmatch(r"(cov|index)(?:ariate)?_(.+)", slug(name))
+    return f"{match[1]}_{match[2]}" if match and cv_subject(name) is None else None
+
+
+def unit(name: str) -> int:
+    """How many fish 1 stands for in a column named like `Spawners (thousands)`."""
+    name = name.casefold()
+    if re.search(r"million|1,000,000|1000000", name):
+        return 1_000_000
+    return 1000 if re.search(r"thousand|(?<!\d)1?,?000'?s|[(x×]\s?'?1?,?000\b", name) else 1
+
+
+def age_name(name: str) -> AgeName | None:
+    """The parts of a name such as `age4`, `A4`, `x4`, `1.2`, `-1.3` or `harvest_age5`."""
+    match = _AGE.fullmatch(re.sub(r" \(\d+\)$", "", name[:60]).casefold().lstrip("%' "))
+    if not match:
+        return None
+    label = re.findall(r"[a-z]+", f"{match['before']} {match['after']}".replace("age", " age"))
+    if not all(_AGE_WORDS.fullmatch(word) for word in label):
+        return None
+    # `rec_2` and `run3` number alternative estimates, unless they say that they are ages.
+    if not match["second"] and label and not {"age", "ages", "a", "x", "p", "r", "n", "yo", "old", "olds"} & set(label):
+        return None
+    prefix = "harvest_age" if {"harvest", "catch"} & set(label) else "age"
+    prefix = "inriver_age" if {"inriver", "river"} & set(label) else prefix
+    return AgeName(prefix, match["first"], match["second"], bool(label))
+
+
+def age_roles(names: list[str]) -> dict[str, str]:
+    """Column name to role: `age4` for a total age, `age1.2` for a European class, `age4_2` for a Gilbert-Rich one.
+
+    The notation is judged from all the names together. Where a file has both classes and total ages, the totals
+    repeat the classes and are left out.
+    """
+    roles: dict[str, str] = {}
+    parsed = {name: age for name in names if (age := age_name(name))}
+    for prefix in {age.prefix for age in parsed.values()}:
+        ages = {name: age for name, age in parsed.items() if age.prefix == prefix}
+        digits = {name: age.first for name, age in ages.items() if not age.second and len(age.first) == 2}
+        classes = {name: (int(age.first), int(age.second)) for name, age in ages.items() if age.second}
+        if any(int(text) > MAX_AGE for text in digits.values()):
+            classes |= {name: (int(text[0]), int(text[1])) for name, text in digits.items() if ages[name].labelled}
+        if classes:
+            pairs = classes.values()
+            gilbert_rich = all(a >= b > 0 for a, b in pairs) and any(a > 3 for a, _ in pairs)
+            found = {name: f"{prefix}{a}{'_' if gilbert_rich else '.'}{b}" for name, (a, b) in classes.items()}
+        else:
+            labelled = {name: age for name, age in ages.items() if age.labelled}
+            found = {name: f"{prefix}{int(age.first)}" for name, age in (labelled or ages).items()}
+        roles |= {name: role for name, role in found.items() if total_age_role(role)}
+    return roles
+
+
+def total_age_role(role: str) -> str | None:
+    """`age4` for `age4`, `age1.2` (freshwater + ocean + 1) and `age4_2`; None for a role that is no age."""
+    match = re.fullmatch(r"((?:harvest_|inriver_)?age)([0-9]{1,2})(?:\.([0-9])|_[0-9])?", role)
+    if not match:
+        return None
+    age = int(match[2]) + (int(match[3]) + 1 if match[3] else 0)
+    return f"{match[1]}{age}" if 1 <= age <= MAX_AGE else None

@@ -1,0 +1,58 @@
+"""Refusals that the user can settle: by a choice, or by correcting one cell."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from data.errors import InputError
+
+
+@dataclass(frozen=True)
+class Question:
+    option: Literal["roles", "stock", "sheet", "by_position", "decimal", "encoding"]
+    """The field of `ReadOptions` that answers it."""
+    message: str
+    candidates: tuple[str, ...] = ()
+    role: str | None = None
+
+
+@dataclass(frozen=True)
+class Cell:
+    file: str
+    row: int
+    column: str
+    text: str
+
+
+class ChoiceError(InputError):
+    """The files can be read in more than one way."""
+
+    questions: tuple[Question, ...] = ()
+
+    @classmethod
+    def asking(cls, *questions: Question) -> "ChoiceError":
+        error = cls(" ".join(question.message for question in questions))
+        error.questions = questions
+        return error
+
+
+class CellError(InputError):
+    """One cell is at fault."""
+
+    cell: Cell | None = None
+
+    @classmethod
+    def at(cls, cell: Cell, fault: str) -> "CellError":
+        error = cls(f"{cell.file}, row {cell.row}, column {quoted(cell.column)}: {quoted(cell.text)} {fault}")
+        error.cell = cell
+        return error
+
+
+def quoted(text: str) -> str:
+    """A user's text, short enough for a message."""
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def listed(names: Iterable[object], most: int = 60) -> str:
+    texts = [str(name)[:80] for name in names]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
