@@ -94,15 +94,38 @@ def goal_sentence(results: Results, goal: Goal, share: float = 90) -> str:
     chances = {key: percent(value) for key, value in results.chances(goal, share).items() if value is not None}
     best = f"at least {share:g}% of the largest sustainable harvest"
     risk = (
-        f"At {fish(goal.lower)} spawners there is a {chances['overfishing_at_lower']} chance of overfishing: "
-        "too few spawners to sustain that harvest."
+        f"At {fish(goal.lower)} the chance of overfishing, with too few spawners for that harvest, is "
+        f"{chances['overfishing_at_lower']}."
     )
     if goal.upper is None:
-        return f"Letting {fish(goal.lower)} fish spawn gives a {chances['yield_at_lower']} chance of {best}. {risk}"
+        return f"With {fish(goal.lower)} spawners, the chance of {best} is {chances['yield_at_lower']}. {risk}"
     return (
-        f"Letting {fish(goal.lower)} to {fish(goal.upper)} fish spawn gives, on average, a {chances['yield_mean']} "
-        f"chance of {best} ({chances['yield_at_lower']} at the lower bound, {chances['yield_at_upper']} at the upper). {risk}"
+        f"With {fish(goal.lower)} to {fish(goal.upper)} spawners, the chance of {best} averages {chances['yield_mean']} "
+        f"({chances['yield_at_lower']} at the lower bound, {chances['yield_at_upper']} at the upper). {risk}"
     )
+
+
+def trade_off(results: Results, current: Goal, proposed: Goal, share: float = 90) -> str:
+    """What moving from one goal to another gains and costs, for a Board member."""
+    if not results.has_yield:
+        return goal_sentence(results, proposed, share)
+    before, after = results.chances(current, share), results.chances(proposed, share)
+
+    def change(key: str, what: str) -> str:
+        old, new = before[key] or 0.0, after[key] or 0.0
+        if percent(old) == percent(new):
+            return f"leaves the chance of {what} at {percent(new)}"
+        return f"{'raises' if new > old else 'lowers'} the chance of {what} from {percent(old)} to {percent(new)}"
+
+    sentences = []
+    if proposed.lower != current.lower:
+        move = "Lowering" if proposed.lower < current.lower else "Raising"
+        effect = change("overfishing_at_lower", "overfishing")
+        sentences.append(f"{move} the lower bound from {fish(current.lower)} to {fish(proposed.lower)} {effect}.")
+    if current.upper and proposed.upper and (current.lower, current.upper) != (proposed.lower, proposed.upper):
+        effect = change("yield_mean", f"at least {share:g}% of the largest sustainable harvest")
+        sentences.append(f"Over its whole range, the proposed goal {effect}.")
+    return " ".join(sentences) or goal_sentence(results, proposed, share)
 
 
 def candidate_table(

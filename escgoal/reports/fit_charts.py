@@ -1,0 +1,159 @@
+"""Figures of the fitted curve and of how well it fits."""
+
+from typing import Any
+
+import numpy as np
+
+from data.values import Floats
+from escgoal.reports.chart import BLUE, GREY, ORANGE, SKY, Axis, Chart, Panel
+from escgoal.reports.labels import basis_of
+from escgoal.reports.table import number
+from escgoal.results import Results
+from models.residuals import autocorrelation, residuals
+
+BAND = (0.05, 0.5, 0.95)
+
+
+def spawner_limit(results: Results) -> float:
+    """The right end of an escapement axis: past the data and, within reason, past S_msy."""
+    largest = results.largest_spawners
+    return 1.08 * min(max(largest, 2 * results.production.s_msy), 3 * largest)
+
+
+def spawner_grid(results: Results, points: int = 60) -> Floats:
+    """Escapements along the axis, closer together near 0, where curves bend most."""
+    return spawner_limit(results) * np.linspace(0, 1, points) ** 1.5
+
+
+def s_msy_phrase(results: Results) -> str:
+    """S_msy in words, with no number where the data give none."""
+    if not results.has_yield:
+        return "the stock shows no sustainable yield"
+    if not results.s_msy_is_bounded:
+        return "the data do not bound S_msy, the escapement with the most yield"
+    summary: Any = results.summary["S_msy"]
+    return (
+        f"yield is greatest at about {number(summary['median'])} spawners "
+        f"(S_msy; 90% interval {number(summary['q5'])} to {number(summary['q95'])})"
+    )
+
+
+def mark_s_msy(panel: Panel, results: Results, label: str = "S_msy") -> None:
+    if results.has_yield and results.s_msy_is_bounded:
+        panel.rule("x", results.production.s_msy, label, dash="dot")
+
+
+def spawner_recruit_chart(results: Results) -> Chart:
+    production, known = results.production, results.record.posterior.known
+    grid = spawner_grid(results)
+    curves = production.recruits(grid)
+    low, middle, high = np.quantile(curves, BAND, axis=1)
+    noise = np.sqrt(production.variance) * np.random.default_rng(0).standard_normal(len(production.beta))
+    predicted = np.exp(np.minimum(np.quantile(production.ln_median_recruits(grid[1:]) + noise, BAND[::2], axis=1), 100))
+    chart = Chart(
+        "Spawners and recruits",
+        f"Each point is a brood year. Based on {basis_of(results)}, {s_msy_phrase(results)}.",
+        goal_axis="x",
+        alerts=results.alerts,
+    )
+    top = 1.15 * max(known["recruits"].max(), min(high.max(), 2 * known["recruits"].max()))
+    panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), Axis("Recruits", range=(0, top)))
+    panel.band(grid, *np.pad(predicted, ((0, 0), (1, 0))), "90% of single broods", SKY, 0.14)
+    panel.band(grid, low, high, "90% credible band")
+    sampled = curves[:, :: max(1, curves.shape[1] // 25)].T
+    apart = np.column_stack([sampled, np.full(len(sampled), np.nan)])  # A gap between one curve and the next.
+    x = np.tile(np.append(grid, np.nan), len(sampled))
+    panel.line(x, apart.ravel(), "Sampled curves", GREY, width=0.6, opacity=0.4, hoverinfo="skip", hovertemplate=None)
+    panel.line(grid, middle, "Fitted curve")
+    panel.line(grid, grid, "Replacement", ORANGE, "dash", 1.5)
+    _add_broods(panel, results, less_spawners=False)
+    mark_s_msy(panel, results)
+    return chart
+
+
+def yield_chart(results: Results) -> Chart:
+    known, grid = results.record.posterior.known, spawner_grid(results)
+    bands = np.quantile(results.production.recruits(grid), (0.05, 0.25, 0.5, 0.75, 0.95), axis=1) - grid
+    observed = known["recruits"] - known["spawners"]
+    chart = Chart(
+        "Expected yield",
+        f"Yield is recruits less spawners. Based on {basis_of(results)}, {s_msy_phrase(results)}.",
+        goal_axis="x",
+        alerts=results.alerts,
+    )
+    top, bottom = max(observed.max(), min(bands.max(), 2 * known["recruits"].max()), 0), min(observed.min(), 0)
+    margin = 0.1 * (top - bottom)
+    panel = chart.panel(
+        Axis("Spawners", range=(0, grid[-1])), Axis("Yield (fish)", range=(bottom - margin, top + margin))
+    )
+    panel.band(grid, bands[0], bands[4], "90% credible band", opacity=0.13)
+    panel.band(grid, bands[1], bands[3], "50% credible band")
+    panel.line(grid, bands[2], "Expected yield")
+    _add_broods(panel, results, less_spawners=True)
+    mark_s_msy(panel, results)
+    return chart
+
+
+def _add_broods(panel: Panel, results: Results, less_spawners: bool) -> None:
+    """The broods by year; with 90% intervals on both axes where their abundance is estimated."""
+    posterior = results.record.posterior
+    spawners, recruits = (
+        posterior.flat(name) if name in posterior.draws else posterior.known[name][None]
+        for name in ("spawners", "recruits")
+    )
+    x, y = np.quantile(spawners, BAND, axis=0), np.quantile(recruits - spawners * less_spawners, BAND, axis=0)
+    latent = "spawners" in posterior.draws
+    panel.points(
+        x[1],
+        y[1],
+        "Broods, with 90% intervals" if latent else "Broods",
+        labels=posterior.brood_years.tolist(),
+        show_labels=True,
+        x_limits=(x[0], x[2]) if latent else None,
+        y_limits=(y[0], y[2]) if latent else None,
+    )
+
+
+def residual_chart(results: Results) -> Chart:
+    record, known = results.record, results.record.posterior.known
+    years, steps = known["brood_year"], known["step"]
+    low, middle, high = np.quantile(residuals(record.posterior, record.spec), BAND, axis=0)
+    lags = np.arange(1, min(10, len(years) // 2) + 1)
+    correlations, chance = autocorrelation(middle, steps, len(lags)), 1.96 / np.sqrt(len(years))
+    if abs(correlations[0]) <= chance:
+        pattern = "One brood says little about the next"
+    else:
+        pattern = "Good and poor broods come in runs" if correlations[0] > 0 else "Good and poor broods alternate"
+        pattern += ", which independent errors ignore: try AR1" if record.spec.errors == "independent" else ""
+    chart = Chart(
+        "Residuals and their autocorrelation",
+        f"{pattern} (lag-1 autocorrelation {correlations[0]:.2f}). The best brood for its spawners was "
+        f"{years[middle.argmax()]} and the worst {years[middle.argmin()]}.",
+        alerts=results.alerts,
+        legend=False,
+    )
+    by_year = chart.panel(Axis("Brood year", "year"), Axis("Residual of ln(R/S)", "number"))
+    by_year.points(years, middle, "Median and 90% interval", BLUE, y_limits=(low, high))
+    by_lag = chart.panel(Axis("Lag", "year"), Axis("Autocorrelation", "number", (-1, 1)))
+    by_lag.bars(lags, correlations, "Autocorrelation", width=0.4)
+    by_lag.rule("y", chance, "beyond chance")
+    by_lag.rule("y", -chance)
+    return chart
+
+
+def observed_fitted_chart(results: Results) -> Chart:
+    record, known = results.record, results.record.posterior.known
+    observed = known["recruits"]
+    fitted = observed * np.exp(-np.median(residuals(record.posterior, record.spec), axis=0))
+    close = int(np.sum(np.abs(np.log(observed / fitted)) <= np.log(2)))
+    what = "Estimated" if "recruits" in record.posterior.draws else "Observed"
+    chart = Chart(
+        f"{what} against fitted recruits",
+        f"{close} of {len(observed)} broods returned within a factor of two of the fitted median recruitment.",
+        alerts=results.alerts,
+    )
+    ends = (0.75 * min(observed.min(), fitted.min()), 1.35 * max(observed.max(), fitted.max()))
+    panel = chart.panel(Axis("Fitted recruits", range=ends, log=True), Axis(f"{what} recruits", range=ends, log=True))
+    panel.line(ends, ends, "Perfect fit", ORANGE, "dash", 1.5)
+    panel.points(fitted, observed, "Broods", labels=known["brood_year"].tolist(), show_labels=True)
+    return chart

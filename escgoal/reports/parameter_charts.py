@@ -1,0 +1,118 @@
+"""Figures of priors, posteriors and traces."""
+
+import numpy as np
+
+from data.values import Floats
+from escgoal.reports.chart import BLUE, COLOURS, GREY, ORANGE, Axis, Chart, density
+from escgoal.reports.labels import basis_of, label
+from escgoal.reports.table import number
+from escgoal.results import Results
+from models.broods import Broods
+from models.curves import CURVES
+from models.prior_checks import priors_and_posteriors
+from models.priors import Prior, from_term, prior_for, term_of
+from models.spec import ModelSpec
+
+_DENSITY = Axis("", "density")
+
+
+def _axis(title: str, values: Floats) -> Axis:
+    return Axis(title, "fish" if np.median(np.abs(values)) >= 1000 else "number", (values[0], values[-1]))
+
+
+def posterior_chart(results: Results) -> Chart:
+    chart = Chart(
+        "Posterior densities",
+        f"A narrow peak means that the data pin the value down. Dotted lines are medians; the middle 98% of draws is "
+        f"shown. Reference points rest on {basis_of(results)}.",
+        columns=4,
+        alerts=results.alerts,
+        legend=False,
+    )
+    for name in (*results.record.posterior.scalars, "S_msy", "S_eq", "U_msy", "MSY"):
+        low, middle, high = np.quantile(results.draws[name], [0.01, 0.5, 0.99])
+        x, y = density(results.draws[name], low, high)
+        panel = chart.panel(_axis(label(name), x), _DENSITY)
+        panel.line(x, y, label(name), width=2, fill="tozeroy", fillcolor="rgba(0,114,178,0.15)")
+        panel.rule("x", middle, dash="dot")
+    return chart
+
+
+def trace_chart(results: Results) -> Chart:
+    posterior, diagnostics = results.record.posterior, results.record.diagnostics
+    every = max(1, posterior.draws["beta"].shape[1] // 400)
+    chart = Chart(
+        "Traces",
+        f"Chains that have converged overlap in a level band; {'these do' if diagnostics.converged else 'these fall short'}."
+        + f" One draw in {every} is shown." * (every > 1),
+        columns=2,
+        share_x=True,
+    )
+    for name in posterior.scalars:
+        panel = chart.panel(Axis("Draw", "year"), Axis(label(name), "number"))
+        for chain, values in enumerate(posterior.draws[name]):
+            iterations = np.arange(0, len(values), every)
+            panel.line(
+                iterations + 1, values[iterations], f"Chain {chain + 1}", COLOURS[chain % 7], width=0.7, opacity=0.75
+            )
+    return chart
+
+
+def prior_posterior_chart(results: Results) -> Chart:
+    pairs = priors_and_posteriors(results.record.posterior, results.record.spec)
+    pressed = [label(term_of(pair.term).parameter) for pair in pairs if pair.pressed_bound is not None]
+    chart = Chart(
+        "Prior against posterior",
+        f"The posterior of {' and '.join(pressed)} presses on a bound of its prior, so that bound is shaping the result."
+        if pressed
+        else "No posterior presses on a bound of its prior. Where the posterior is much the narrower, the data decide.",
+        columns=min(len(pairs), 4),
+        alerts=results.alerts,
+    )
+    for pair in pairs:
+        low, high = np.quantile(pair.draws, [0.002, 0.99])
+        margin, (lowest, highest) = 0.4 * (high - low), pair.prior.bounds
+        x, y = density(pair.draws, max(low - margin, lowest), min(high + margin, highest))
+        panel = chart.panel(_axis(term_of(pair.term).label.split(",")[0], x), _DENSITY)
+        panel.line(x, pair.prior.relative_density(x), "Prior", ORANGE, "dash", 2)
+        panel.line(x, y, "Posterior", width=2, fill="tozeroy", fillcolor="rgba(0,114,178,0.15)")
+        if pair.pressed_bound is not None:
+            panel.rule("x", pair.pressed_bound, "bound", ORANGE, "solid")
+    return chart
+
+
+def prior_chart(term: str, prior: Prior) -> Chart:
+    """One prior's density."""
+    low, fifth, last_fifth, high = prior.quantile([0.001, 0.05, 0.95, 0.99])
+    sentence = f"90% of this prior lies between {number(fifth)} and {number(last_fifth)}"
+    if term == "ln_alpha" and last_fifth < 25:
+        sentence += f", which is {number(np.exp(fifth))} to {number(np.exp(last_fifth))} recruits per spawner"
+    if prior.family == "gamma_precision" and high > 10:
+        low, high, sentence = 0, 3, "This vague prior is close to flat on the log scale"
+    x = np.linspace(low - 0.06 * (high - low), high + 0.06 * (high - low), 240)
+    chart = Chart(f"Prior on {term_of(term).label}", sentence + ".", legend=False)
+    panel = chart.panel(_axis("", x), _DENSITY)
+    panel.line(x, prior.relative_density(x), "Prior", ORANGE, width=2, fill="tozeroy", fillcolor="rgba(213,94,0,0.12)")
+    return chart
+
+
+def prior_curves_chart(broods: Broods, spec: ModelSpec) -> Chart:
+    """Curves drawn from the priors alone, over the data."""
+    curve, largest, rng = CURVES[spec.curve], float(broods.spawners.max()), np.random.default_rng(0)
+    priors = (prior_for(parameter, spec.priors) for parameter in ("ln_alpha", "beta"))
+    ln_alpha, beta = (from_term(term, prior.quantile(rng.uniform(size=2000)), largest) for term, prior in priors)
+    ln_alpha = np.minimum(ln_alpha, 100)
+    low, high = np.quantile(curve.recruits(broods.spawners[:, None], ln_alpha, beta), [0.025, 0.975], axis=1)
+    inside = int(np.sum((broods.recruits >= low) & (broods.recruits <= high)))
+    chart = Chart(
+        "Curves that the priors allow",
+        f"Before it sees the data, the model thinks curves like these possible. {inside} of {len(low)} broods lie "
+        "within the middle 95% of them; if few do, the priors are tight or at odds with the data.",
+    )
+    grid = np.append(1.08 * largest * np.linspace(0, 1, 50) ** 2, np.nan)
+    panel = chart.panel(Axis("Spawners", range=(0, grid[-2])), Axis("Recruits", range=(0, 1.5 * broods.recruits.max())))
+    curves = curve.recruits(grid, ln_alpha[:80, None], beta[:80, None])
+    panel.line(np.tile(grid, 80), curves.ravel(), "Curves from the priors", BLUE, width=1, opacity=0.35)
+    panel.line(grid, grid, "Replacement", GREY, "dash", 1.5)
+    panel.points(broods.spawners, broods.recruits, "Broods", labels=broods.years.tolist())
+    return chart
