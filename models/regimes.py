@@ -62,7 +62,7 @@ def stars(years: ArrayLike, values: ArrayLike, cutoff: int = 5, p: float = 0.05)
         shifts = (f"{'up' if regime.rsi > 0 else 'down'} in {regime.first_year}" for regime in regimes[1:])
         why = f"The mean shifts {', '.join(shifts)} ({settings})."
         notes += (
-            "Each year is tested at level p, so chance shifts are common in a long series, and more so in a smooth one.",
+            "Each year is tested at level p, so chance shifts are common in a long series, more so in a smooth one.",
         )
     notes += tuple(
         f"The shift in {regime.first_year} is provisional: it rests on fewer than {cutoff} years."
