@@ -114,7 +114,7 @@ def _year_notes(part: Part, rows: dict[int, Row]) -> list[str]:
 
 def _age_sums(columns: dict[str, Floats]) -> Floats | None:
     ages = [values for role, values in columns.items() if role.startswith("age") and names.total_age_role(role)]
-    return np.nansum(ages, axis=0) if ages else None
+    return np.nansum(np.maximum(ages, 0), axis=0) if ages else None
 
 
 def mostly_equal(first: Floats, second: Floats | float, tolerance: float = 0.05) -> bool:
@@ -189,7 +189,7 @@ def _tidy_samples(years: np.ndarray, columns: dict[str, Floats], notes: list[str
 def _refuse_short_run(name: str, columns: dict[str, Floats]) -> None:
     if "run" in columns and "escapement" in columns:
         surplus = columns["run"] - columns["escapement"]
-        if (short := int(np.sum(surplus < 0))) > max(np.sum(surplus >= 0), 2):
+        if (short := int(np.sum(surplus < 0))) > max(int(np.sum(surplus >= 0)), 2):
             raise InputError(
                 f"The total run of {name} is less than its escapement in {short} years, but a run includes the "
                 "escapement. If that column is the catch or the recruits, say so with --map harvest=COLUMN or "

@@ -52,8 +52,6 @@ def brood_table(table: StockTable, options: AgeOptions = ALL_AGES) -> StockTable
     incomplete = np.isnan(columns["recruits"]) & ~np.isnan(columns["spawners"])
     if incomplete.any():
         notes.append(f"Broods left out because their returns are not all known: {_years(table, incomplete)}.")
-    if np.any(columns["recruits"] < 0):
-        raise InputError(f"The returns of {_years(table, columns['recruits'] < 0)} add up to less than 0.")
     columns["recruits_cv"] = np.where(np.isnan(columns["recruits"]), np.nan, columns["recruits_cv"])
     columns |= {f"age{age}": returns[:, i] for i, age in enumerate(ages)}
     columns |= {role: table.values(role) for role in table.covariates}

@@ -13,7 +13,7 @@ from data.questions import ChoiceError, Question, quoted
 Decimal = Literal[".", ","]
 
 _MISSING = re.compile(
-    r"[-–—−‒.?*_ ]*|#?n[./]? ?[ad]\.?|<na>|nan|null|none|nil|nc|ns|unk|unknown|missing|no (data|count|survey|estimate)"
+    r"[-–—−‒.?*_ ]*|#?n[./]? ?[ad]\.?|<na>|nan|null|none|nc|ns|unk|unknown|missing|no (data|count|survey|estimate)"
     r"|not (available|counted|surveyed|sampled)|tbd|#div/0!|\\n",
     re.IGNORECASE,
 )
@@ -21,7 +21,7 @@ _SYMBOLS = "*†‡§¹²³⁰⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰ"
 _FOOTNOTE = re.compile(rf"(?<=[\d%])(\s?[{_SYMBOLS}]+|\s[a-h](,\s?[a-h])*/?|\s?[(\[][a-h][)\]])$")
 _YEAR = re.compile(
     rf"(?:BY\s?)?'?(?P<year>[12][,.' ]?\d{{3}})(?:[.,]0+)?"
-    rf"(?P<mark>\s?[{_SYMBOLS}]+|\s?\^?[a-z](?:,\s?[a-z])*/?|\s?[(\[][a-z\d. ]{{1,20}}[)\]]"
+    rf"(?P<mark>\s?[{_SYMBOLS}]+|\s?\^?[a-r](?:,\s?[a-z])*/?|\s?[(\[][a-z\d. ]{{1,20}}[)\]]"
     r"|\s\d/|\s(?:est|prelim\w*)\.?)?",
     re.IGNORECASE,
 )

@@ -1,6 +1,7 @@
 """Checks of a table before a fit, each with the years concerned and what to do."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +16,7 @@ POOR_CONTRAST, HIGH_CONTRAST = 4, 8
 FEWEST_YEARS = 10
 LOW_RATIO, HIGH_RATIO = 0.3, 15
 FAR_FROM_MEDIAN = 10
+FEWEST_FISH = 20
 NEGLIGIBLE_SHARE = 0.001
 
 Level = Literal["info", "warning"]
@@ -54,6 +56,7 @@ def check(table: StockTable, selection: YearSelection = ALL_YEARS) -> list[Findi
         *_gaps(table, selection, informative),
         *_lines(table, used),
         *_absent_ages(table),
+        *_suspect_values(table, kept, used),
     ]
     if table.kind == "brood":
         findings += [*_ratios(table, used), *_incomplete(table, used), *_returns_by_age(table, kept)]
@@ -169,6 +172,27 @@ def _lines(table: StockTable, used: Bools) -> Iterator[Finding]:
     if table.return_age == 2 and len(set(table.year_array[used] % 2)) == 2:
         message = "With a return age of 2, odd and even years are separate lines. Choose one line at a time."
         yield Finding(code="two_lines", level="warning", message=message)
+
+
+def _suspect_values(table: StockTable, kept: Bools, used: Bools) -> Iterator[Finding]:
+    years, spawners = table.year_array, run_totals(table)[0][used]
+    yield from _about(
+        "future",
+        years[used & (years > date.today().year)],
+        "There are counts for years still to come: {years}. Look for a mistyped year, or switch forecasts off.",
+    )
+    if len(spawners) and np.median(spawners) < FEWEST_FISH and np.any(spawners % 1):
+        message = (
+            f"Spawners are small fractions (median {np.median(spawners):.3g}). If they are in thousands or millions, "
+            "so is every result: add (thousands) or (millions) to the names of the columns to get fish."
+        )
+        yield Finding(code="units", level="warning", message=message)
+    for role in table.covariates:
+        yield from _about(
+            "missing_code",
+            years[kept & np.isin(table.values(role), (-99, -999, -9999))],
+            f"In {{years}}, {role} looks like a code for a missing value, but is read as a number. Leave it blank.",
+        )
 
 
 def _absent_ages(table: StockTable) -> Iterator[Finding]:

@@ -40,7 +40,7 @@ def decode(source: Source, encoding: str | None) -> tuple[str, list[str]]:
         _require_text(source, content[:_SAMPLE].decode("latin-1"))
         encoding = _code_page(source)
         text = content.decode(encoding, errors="replace")
-        notes.append(f"The text is not UTF-8 and was read as {encoding}. If names look wrong, set --encoding.")
+        notes.append(f"The text is not sound UTF-8 and was read as {encoding}. If names look wrong, set --encoding.")
     text = _INVISIBLE.sub("", text).rstrip("\0")
     _require_text(source, text)
     return text, notes
@@ -59,14 +59,17 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _code_page(source: Source) -> str:
     """Western text has its accented letters one or two at a time; for anything else, ask charset-normalizer."""
+    as_utf8 = source.content.decode("utf-8", errors="replace")
+    if len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) > 5 * as_utf8.count("\ufffd"):
+        return "utf-8"  # All but a stray byte or two.
     if not re.search(rb"[\xc0-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}", source.content):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(source.content, cp_isolation=list(_CODE_PAGES)).best()
-    if best is None:
+    matches = list(from_bytes(source.content, cp_isolation=list(_CODE_PAGES)))
+    if not matches or any((m.chaos, m.coherence) == (matches[0].chaos, matches[0].coherence) for m in matches[1:]):
         raise _ask_encoding(f"The encoding of {source.name} cannot be told.")
-    return best.encoding
+    return matches[0].encoding
 
 
 def _ask_encoding(fault: str) -> ChoiceError:
@@ -75,7 +78,10 @@ def _ask_encoding(fault: str) -> ChoiceError:
 
 
 def _require_text(source: Source, text: str) -> None:
-    if "\0" in text or re.match(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table)", text[:200], re.IGNORECASE):
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source.name} is not text: line {line} holds a zero byte. Save it as CSV, xlsx, xls or ods.")
+    if re.match(r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|<table)", text[:200], re.IGNORECASE):
         raise InputError(f"{source.name} is not a table that can be read. Save it as CSV, xlsx, xls or ods.")
 
 
@@ -84,21 +90,25 @@ def split(name: str, text: str) -> tuple[list[list[str]], str]:
     declared = re.match(r'"?sep=([^\r\n"])', text)
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE])
     rows: list[list[str]] = []
-    width = 0
+    width = count = 0
     try:
-        for record in _records(text, delimiter):
+        for count, record in enumerate(_records(text, delimiter), 1):
+            if not any(record):  # Spreadsheets may write a million empty rows below a table.
+                continue
             cells = [cell.strip() for cell in record]
             if _swallows_rows(cells, delimiter):
-                raise csv.Error
+                raise _runs_on(name, count)
             if any(cells[width:]):
                 width = max(i + 1 for i, cell in enumerate(cells) if cell)
-            rows.append(cells)
-            check_shape(name, len(rows), width)
+            check_shape(name, count, width)
+            rows += [*([] for _ in range(count - 1 - len(rows))), cells]
     except csv.Error:
-        raise InputError(
-            f"{name}, row {len(rows) + 1}: a cell runs on and on. Look for a quotation mark that is never closed."
-        ) from None
+        raise _runs_on(name, count + 1) from None
     return rows, delimiter
+
+
+def _runs_on(name: str, row: int) -> InputError:
+    return InputError(f"{name}, row {row}: a cell runs on and on. Look for a quotation mark that is never closed.")
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -1,12 +1,11 @@
 """Escapement goals: those in force over the years, and the current ones of many stocks."""
 
-import re
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from data import names
-from data.cells import is_missing
+from data.cells import is_missing, is_number
 from data.errors import InputError
 from data.options import AS_FOUND, ReadOptions
 from data.questions import listed
@@ -23,6 +22,7 @@ _WORDS = {
     "year": {"year", "yr", "since", "effective", "adopted"},
     "stock": {*names.STOCK_NAMES, "river", "stream", "name"},
 }
+_GOAL_WORDS = {"bound", "end", "limit", "goal", "escapement", "current", "seg", "beg", "oeg", "fish", "thousands"}
 
 
 class GoalPeriod(Value):
@@ -75,7 +75,11 @@ def _means(role: str, name: str) -> bool:
 
 
 def _goal_table(source: Source, options: ReadOptions) -> TextTable:
-    return read_text_table(source, options, lambda name: _means("lower", name) and not re.search(r"\d{3}", name))
+    def is_lower(name: str) -> bool:
+        """Strictly, so that a stock such as Lower Elk is not taken for the header."""
+        return _means("lower", name) and all(word in _WORDS["lower"] | _GOAL_WORDS for word in names.words(name))
+
+    return read_text_table(source, options, is_lower)
 
 
 def _column(table: TextTable, role: str) -> str:
@@ -90,7 +94,10 @@ def _column(table: TextTable, role: str) -> str:
 def _bounds(table: TextTable, options: ReadOptions) -> dict[int, Bounds]:
     """The bounds of each row that has any, by row number."""
     columns = [_column(table, "lower")]
-    if any(_means("upper", name) for name in table.header):
+    # A column of numbers beside the lower bound may be the upper under another name, and must not be lost.
+    beside = table.header[table.header.index(columns[0]) + 1 :][:1]
+    unknown = [name for name in beside if not _means("year", name) and any(map(is_number, table.column(name)))]
+    if unknown or any(_means("upper", name) for name in table.header):
         columns.append(_column(table, "upper"))
     table.settle_decimal(columns, options.decimal)
     places = [table.header.index(name) for name in columns]

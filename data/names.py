@@ -45,9 +45,12 @@ _QUALIFIERS = re.compile(
     r"total|tot|adults?|jacks?|wild|hatchery|natural|origin|females?|males?|large|small|effective|old|new|revised|"
     r"raw|adjusted|expanded|index|weir|sonar|aerial|peak|observed|obs|est|estimate|estimated|\d+|[a-z]"
 )
+_PARTS = re.compile(r"hatchery|jacks?|females?|males?|terminal|sport|subsistence|recreational|broodstock")
 STOCK_NAMES = ("stock", "stockname", "population", "populationname", "pop", "system", "stockid")
-PLACE_NAMES = ("river", "stream", "streamname", "waterbody", "watershed", "location", "site", "cu", "cuname")
-PLACE_NAMES += ("conservationunit", "district", "area", "name", "species")
+PLACE_NAMES = (
+    *("river", "stream", "streamname", "waterbody", "watershed", "location", "site"),
+    *("cu", "cuname", "conservationunit", "district", "area", "name", "species"),
+)
 
 _AGE = re.compile(
     r"(?P<before>[a-z_ ]*?)[-._ (]*(?P<first>\d{1,2})(?:(?:[.,_-]|sub)(?P<second>\d))?\)?(?P<after>[a-z_ .%()]*)"
@@ -96,9 +99,18 @@ def suggested_role(name: str) -> str | None:
         return None
     # Names in one case run their words together, as in TOTALESCAPEMENT.
     roles = {_SUGGESTS.get(word) or _SUGGESTS.get(re.sub(r"^(total|tot|adult|wild)", "", word)) for word in parts}
-    if {"spawners", "recruits"} <= roles:
-        return None
-    return next((role for role in _KEYWORDS if role in roles), None)
+    roles -= {None, "recruits"} if "harvest" in roles and "rec" in parts else {None}  # Recreational catch.
+    if len(roles) > 1:
+        roles.discard("run")  # Early run escapement.
+    role = roles.pop() if len(roles) == 1 else None
+    return f"inriver_{role}" if role in ("run", "harvest") and "inriver" in key(name) else role
+
+
+def is_partial(name: str) -> bool:
+    """Whether a name such as `Sport harvest` counts only a part of the fish."""
+    return any(_PARTS.fullmatch(word) for word in words(name)) or (
+        "rec" in words(name) and suggested_role(name) == "harvest"
+    )
 
 
 def is_year_name(name: str) -> bool:
@@ -160,7 +172,7 @@ def unit(name: str) -> int:
 def age_name(name: str) -> AgeName | None:
     """The parts of a name such as `age4`, `A4`, `x4`, `1.2`, `-1.3` or `harvest_age5`."""
     match = _AGE.fullmatch(re.sub(r" \(\d+\)$", "", name[:60]).casefold().lstrip("%' "))
-    if not match:
+    if not match or re.fullmatch(r"(X\.|\.\.\.)\d+", name):  # R's names for unnamed columns.
         return None
     label = re.findall(r"[a-z]+", f"{match['before']} {match['after']}".replace("age", " age"))
     if not all(_AGE_WORDS.fullmatch(word) for word in label):
@@ -194,6 +206,7 @@ def age_roles(names: list[str]) -> dict[str, str]:
         else:
             labelled = {name: age for name, age in ages.items() if age.labelled}
             found = {name: f"{prefix}{int(age.first)}" for name, age in (labelled or ages).items()}
+            found = found if labelled or len(found) > 1 else {}
         roles |= {name: role for name, role in found.items() if total_age_role(role)}
     return roles
 

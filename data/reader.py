@@ -128,7 +128,7 @@ def _survey(
     _drop_misfits(plans, options)
     for plan in plans:
         plan.table.roles |= {column: role for role, column in plan.columns.items()}
-    stocks = _split(plans, options)
+    stocks = _split(plans)
     reading.stocks = tuple(stocks)
     if questions := _open_questions(plans):
         if len(stocks) == 1:  # A wrong year is worth hearing of first.
@@ -218,11 +218,13 @@ def _open_questions(plans: list[Plan]) -> list[Question]:
     def labels(plan: Plan, columns: list[str]) -> list[str]:
         return [f"{plan.table.name}:{column}" if len(plans) > 1 else column for column in columns]
 
-    questions = [
-        ask_role(role, f"More than one column of {plan.table.name} could be the {role}.", labels(plan, rivals))
-        for plan in plans
-        for role, rivals in plan.rivals.items()
-    ]
+    questions = []
+    for plan in plans:
+        for role, rivals in plan.rivals.items():
+            fault = f"More than one column of {plan.table.name} could be the {role}."
+            if len(rivals) == 1:
+                fault = f"Column {quoted(rivals[0])} may be only a part of the {role}: ignore it, or confirm it."
+            questions.append(ask_role(role, fault, labels(plan, rivals)))
     roles = {role for plan in plans for role in (*plan.columns, *plan.rivals)}
     indirect = {"harvest", "run"} <= roles or any(role.startswith(("index_", "inriver_run")) for role in roles)
     if "spawners" not in roles and not plans[0].wide and ("recruits" in roles or not indirect):
@@ -237,7 +239,7 @@ def _open_questions(plans: list[Plan]) -> list[Question]:
     return questions
 
 
-def _split(plans: list[Plan], options: ReadOptions) -> dict[str, list[Part]]:
+def _split(plans: list[Plan]) -> dict[str, list[Part]]:
     """Each stock's parts. A file that names no stocks, such as one of covariates, belongs to them all."""
     first = plans[0]
     if first.wide:
@@ -249,7 +251,7 @@ def _split(plans: list[Plan], options: ReadOptions) -> dict[str, list[Part]]:
             stocks.setdefault(spelling.setdefault(stock_key(name), name), []).append(Part(plan, rows, plan.columns))
     shared = [Part(plan, plan.table.rows, plan.columns) for plan in plans if not plan.stock]
     if not stocks:
-        return {options.stock or _name_of([plan.table for plan in plans]): shared}
+        return {_name_of([plan.table for plan in plans]): shared}
     return {name: parts + shared for name, parts in stocks.items()}
 
 

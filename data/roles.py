@@ -93,7 +93,7 @@ def plan_files(tables: list[TextTable], options: ReadOptions) -> list[Plan]:
             raise InputError(f"There is no column {quoted(column)}. The columns are {header}.")
     plans = [_plan(table, stated, options) for table in tables]
     if len(plans) == 1 and not stated.keys() & {"spawners", "recruits"}:
-        _find_wide(plans[0])
+        _find_wide(plans[0], options.stock)
     return plans
 
 
@@ -185,7 +185,7 @@ def _take_by_name(plan: Plan) -> None:
         candidates = exact[role] + totals if exact[role] else suggested[role]
         filled = [name for name in candidates if not all(map(is_missing, plan.table.column(name)))]
         candidates = _distinct(plan.table, filled or candidates[:1])
-        if len(candidates) > 1:
+        if len(candidates) > 1 or (filled and names.is_partial(candidates[0])):
             plan.rivals[role] = candidates
         else:
             plan.take(role, candidates[0])
@@ -213,29 +213,19 @@ def _take_cvs(plan: Plan) -> None:
             plan.take(role, candidates[0])
 
 
-def _find_wide(plan: Plan) -> None:
+def _find_wide(plan: Plan, wanted: str | None) -> None:
     """Stocks side by side: columns named for a stock and a role, or for a stock alone."""
     if plan.stock and len(set(plan.table.column(plan.stock))) > 1:
         return
-    loose = {role: column for role, column in plan.columns.items() if names.stock_in(column) and role in names.TOTALS}
-    loose = {role: column for role, column in loose.items() if not names.exact_role(column) and role not in plan.stated}
+    loose = {
+        role: column
+        for role, column in plan.columns.items()
+        if role in names.TOTALS and role not in plan.stated and not names.exact_role(column)
+    }
     if any(role not in loose and not role.startswith("cov_") for role in plan.columns):
         return
-    stocks: dict[str, dict[str, str]] = defaultdict(dict)
-    if "spawners" in plan.rivals:
-        pairs = [*loose.items(), *((role, name) for role, rivals in plan.rivals.items() for name in rivals)]
-        for role, column in pairs:
-            stocks["" if names.exact_role(column) else names.stock_in(column)][role] = column
-        if "" in stocks or sum(map(len, stocks.values())) < len(pairs):
-            return
-        if not all("spawners" in roles for roles in stocks.values()):
-            return
-    elif plan.table.has_names and not plan.rivals and "spawners" not in loose:
-        columns = [name for name in plan.numeric() if names.cv_subject(name) is None and name[:7] != "column "]
-        if len(columns) <= len(loose) or "recruits" in loose:
-            return
-        stocks = {name: {"spawners": name} for name in plan.table.header if name in (*columns, *loose.values())}
-    else:
+    stocks = _stocks_with_roles(plan, loose) if "spawners" in plan.rivals else _bare_stocks(plan, loose, wanted)
+    if not stocks:
         return
     cvs = {names.cv_subject(name): name for name in plan.free}
     for roles in stocks.values():
@@ -245,6 +235,25 @@ def _find_wide(plan: Plan) -> None:
     plan.wide, plan.rivals, plan.stock = dict(stocks), {}, None
     plan.columns = {role: column for role, column in plan.columns.items() if role not in loose}
     plan.free = [name for name in plan.free if name not in used]
+
+
+def _stocks_with_roles(plan: Plan, loose: dict[str, str]) -> dict[str, dict[str, str]]:
+    stocks: dict[str, dict[str, str]] = defaultdict(dict)
+    pairs = [*loose.items(), *((role, name) for role, rivals in plan.rivals.items() for name in rivals)]
+    for role, column in pairs:
+        stocks["" if names.exact_role(column) else names.stock_in(column)][role] = column
+    clear = "" not in stocks and len(stocks) > 1 and sum(map(len, stocks.values())) == len(pairs)
+    return stocks if clear and all("spawners" in roles for roles in stocks.values()) else {}
+
+
+def _bare_stocks(plan: Plan, loose: dict[str, str], wanted: str | None) -> dict[str, dict[str, str]]:
+    """A word of a role may be only part of a stock's name, as in Catch Creek."""
+    columns = [name for name in plan.numeric() if names.cv_subject(name) is None and not name.startswith("column ")]
+    asked_for = wanted is not None and find_column(plan.table, wanted) in columns
+    unclear = plan.rivals or len(columns) <= len(loose) or loose.keys() & {"spawners", "recruits"}
+    if unclear and not asked_for:
+        return {}
+    return {name: {"spawners": name} for name in plan.table.header if name in columns or name in loose.values()}
 
 
 def _distinct(table: TextTable, columns: list[str]) -> list[str]:

@@ -1,28 +1,45 @@
 """Which rows of a file hold data, and of which year and stock."""
 
 import re
+import unicodedata
 from itertools import groupby
 
-from data.cells import is_missing, is_number, parse_year
+from data.cells import is_number, parse_year
 from data.limits import FIRST_YEAR, LAST_YEAR
 from data.names import PLACE_NAMES, STOCK_NAMES, is_year_name, key
 from data.questions import listed, quoted
 from data.text_table import Row, TextTable
 
-_STATISTIC = re.compile(
-    r"\b(av(era)?ge?s?|ave|means?|geomean|medians?|(sub)?totals?|sum|min(imum)?|max(imum)?|std?\.? ?dev\w*|sd|se|cv|"
-    r"standard|variance|count|n|contrast|range|percentiles?|quartiles?|goal|all years)\b",
-    re.IGNORECASE,
+_STATISTICS = (
+    r"av(era)?ge?s?|ave|means?|geomean|medians?|(sub|grand )?totals?|sum|min(imum)?|max(imum)?|"
+    r"(std?|standard)\.? ?(dev|err)\w*|variance|contrast|percentiles?|quartiles?|all years|\d{3}0s"
 )
+_MENTIONS_STATISTIC = re.compile(rf"\b({_STATISTICS})\b", re.IGNORECASE)
+_IS_STATISTIC = re.compile(rf"({_STATISTICS}|n|sd|se|cv|count|range|goal)[.:]?", re.IGNORECASE)
 
 
-def is_summary(text: str) -> bool:
-    return not is_missing(text) and _STATISTIC.search(text[:200]) is not None
+def _is_summary(text: str) -> bool:
+    return bool(_IS_STATISTIC.fullmatch(text) or _MENTIONS_STATISTIC.search(text[:200]))
+
+
+def _labelled_footer(table: TextTable, at: int) -> dict[int, str]:
+    """Last rows such as `Mean` or `Total` that have that statistic of the years in the year column."""
+    labels: dict[str, int] = {}
+    for number, cells in reversed(table.rows):
+        label = next(filter(_IS_STATISTIC.fullmatch, cells[:at]), None)
+        if label is None and parse_year(cells[at]):
+            break
+        if label in labels:  # A stock of that name.
+            return {}
+        if label:
+            labels[label] = number
+    return dict.fromkeys(labels.values(), "a summary")
 
 
 def pass_over_other_rows(table: TextTable, year: str) -> None:
     """Set aside notes, statistics and repeats of the header. A row that may be data stays, to be read or refused."""
     at = table.header.index(year)
+    table.pass_over(_labelled_footer(table, at))
     undated = [row for row in table.rows if parse_year(row.cells[at]) is None]
     numbers = {row.number for row in undated}
     last = max((row.number for row in table.rows if row.number not in numbers), default=0)
@@ -40,7 +57,7 @@ def pass_over_other_rows(table: TextTable, year: str) -> None:
                 reasons[number] = "a note"
         elif not has_numbers:
             reasons[number] = "a note"
-        elif is_period or is_summary(label) or (not like_a_year and any(map(is_summary, cells[: at + 2]))):
+        elif is_period or _is_summary(label) or (not like_a_year and any(map(_is_summary, cells[: at + 2]))):
             reasons[number] = "a summary"
         elif last and number > last and not like_a_year:
             reasons[number] = "below the table, with no year"
@@ -127,7 +144,7 @@ def _filled_down(cells: list[str]) -> list[str]:
 
 
 def stock_key(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).split()).rstrip(".").casefold()
 
 
 def rows_by_stock(table: TextTable, column: str) -> dict[str, list[Row]]:
@@ -141,4 +158,7 @@ def rows_by_stock(table: TextTable, column: str) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {}
     for name, row in zip(_filled_down(cells), table.rows, strict=True):
         groups.setdefault(spelling.setdefault(stock_key(name), " ".join(name.split())), []).append(row)
+    lone = [name for name, rows in groups.items() if len(rows) == 1]
+    if 0 < len(lone) < len(groups):
+        table.notes.append(f"Stocks with only one row, whose names may be misspelt: {listed(lone, 5)}.")
     return groups

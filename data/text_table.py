@@ -1,7 +1,7 @@
 """A file as a header and rows of text: the step before any column has a role."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,18 +9,23 @@ from typing import NamedTuple
 from data import delimited
 from data.cells import Decimal, find_decimal, is_missing, is_number, parse_number, parse_year
 from data.errors import InputError
+from data.header import (
+    HEADER_SEARCH,
+    Grid,
+    NameTest,
+    header_rows,
+    holds_table,
+    keyed_header,
+    stacked_names,
+    turn,
+    unique_names,
+)
 from data.limits import check_size
-from data.names import age_name, is_year_name
+from data.names import is_year_name
 from data.options import AS_FOUND, CellEdit, ReadOptions
 from data.questions import Cell, CellError, ChoiceError, Question, listed, quoted
 from data.source import Source
 from data.workbook import Workbook, is_workbook
-
-HEADER_SEARCH = 200
-"""The header is looked for in this many rows."""
-
-Grid = list[list[str]]
-NameTest = Callable[[str], bool]
 
 
 class Row(NamedTuple):
@@ -105,7 +110,7 @@ def load(table: TextTable, source: Source, options: ReadOptions, is_key: NameTes
         grid, table.delimiter = delimited.split(source.name, text)
     if not any(map(any, grid)):
         raise InputError(f"{source.name} is empty" + (f" on sheet {quoted(table.sheet)}." if table.sheet else "."))
-    if is_key is is_year_name and _keyed_header(grid, is_key) is None and (turned := _turned(grid)):
+    if is_key is is_year_name and keyed_header(grid, is_key) is None and (turned := turn(grid)):
         grid = turned
         table.notes.append("The years run across the file, so it was turned: its columns are counted as rows.")
     _lay_out(table, grid, is_key)
@@ -123,7 +128,7 @@ def _choose_sheet(table: TextTable, book: Workbook, wanted: str | None, is_key: 
         return sheets[0]
     else:
         heads = {sheet: book.rows(sheet, HEADER_SEARCH) for sheet in sheets}
-        tables = [sheet for sheet, grid in heads.items() if _holds_table(grid, is_key)]
+        tables = [sheet for sheet, grid in heads.items() if holds_table(grid, is_key)]
         if len(tables) == 1:
             table.notes.append(f"Sheet {quoted(tables[0])} was read: no other sheet holds a table.")
             return tables[0]
@@ -132,78 +137,8 @@ def _choose_sheet(table: TextTable, book: Workbook, wanted: str | None, is_key: 
     raise ChoiceError.asking(Question("sheet", message, sheets))
 
 
-def _holds_table(grid: Grid, is_key: NameTest | None) -> bool:
-    keyed = is_key is not None and _keyed_header(grid, is_key) is not None
-    return keyed or sum(sum(map(is_number, cells)) > 1 for cells in grid) > 2 or bool(_turned(grid))
-
-
-def _filled(cells: list[str]) -> int:
-    return len(cells) - cells.count("")
-
-
-def _keyed_header(grid: Grid, is_key: NameTest) -> tuple[int, int] | None:
-    """The row and column of the key column's name: the last such name before that column's numbers begin."""
-    found = None
-    for at, cells in enumerate(grid[:HEADER_SEARCH]):
-        # One column on, because R writes no name over its row names.
-        below = cells[found[1] : found[1] + 2] if found else []
-        if below and (is_number(below[0]) or parse_year(below[0]) or (is_number(cells[0]) and parse_year(below[-1]))):
-            return found
-        if _filled(cells) > 1 and (keys := [i for i, cell in enumerate(cells) if cell and is_key(cell)]):
-            found = at, keys[0]
-    return None
-
-
-def _turned(grid: Grid) -> Grid | None:
-    """A table with its years across the top, turned to have them down the side."""
-    for at, cells in enumerate(grid[:HEADER_SEARCH]):
-        years = {i: year for i, cell in enumerate(cells) if (year := parse_year(cell))}
-        if len(years) >= 5 and all(0 < abs(b - a) <= 10 for a, b in pairwise(years.values())) and min(years) > 0:
-            body = [row + [""] * (len(cells) - len(row)) for row in grid[at + 1 :] if _filled(row) > 1]
-            label = max(range(min(years)), key=lambda i: len({row[i] for row in body if not is_number(row[i])}))
-            turned = [[cells[i], *(row[i] for row in body)] if i > label else [] for i in range(len(cells))]
-            turned[label] = ["year", *(row[label] for row in body)]
-            return turned if len(body) < 500 else None
-    return None
-
-
-def _header_rows(grid: Grid, is_key: NameTest | None) -> range:
-    """The rows that hold the names: none, one, or a few stacked as in a printed report."""
-    if is_key and (found := _keyed_header(grid, is_key)):
-        start, at = found
-        stop = start + 1
-
-        def continues(cells: list[str], joined: str) -> bool:
-            plain = all(not cell.endswith(":") and (not is_number(cell) or age_name(cell)) for cell in cells)
-            return plain and any(cells[at + 1 :]) and not all(map(is_missing, cells)) and is_key(joined)
-
-        def key_cell(row: int) -> str:
-            return grid[row][at] if at < len(grid[row]) else ""
-
-        if stop < len(grid) and not parse_year(key_cell(stop)) and not is_number(key_cell(stop)):
-            stop += at == 0 or not any(grid[stop][:at])
-            stop -= stop > start + 1 and not continues(grid[stop - 1], f"{key_cell(start)} {key_cell(stop - 1)}")
-        above = key_cell(start - 1) if start else ""
-        if start and above.casefold() in ("", "brood", "return", "run", "calendar") and not any(grid[start - 1][:at]):
-            start -= continues(grid[start - 1], f"{above} {key_cell(start)}")
-        return range(start, stop)
-
-    def is_data(cells: list[str]) -> bool:
-        if is_key is is_year_name:
-            return _filled(cells) > 1 and any(map(parse_year, cells)) and sum(map(is_number, cells)) > 1
-        return any(cells) and 2 * sum(map(is_number, cells)) >= _filled(cells) and not cells[0].startswith("#")
-
-    head = grid[:HEADER_SEARCH]
-    first = next((at for at, cells in enumerate(head) if is_data(cells)), None)
-    if first is None:
-        widest = max(range(len(head)), key=lambda at: _filled(head[at]))
-        return range(widest, widest + 1)
-    named = [at for at in range(first) if 2 * _filled(head[at]) > _filled(head[first]) and head[at][0][:2] != "# "]
-    return range(named[-1], named[-1] + 1) if named else range(first, first)
-
-
 def _lay_out(table: TextTable, grid: Grid, is_key: NameTest | None) -> None:
-    span = _header_rows(grid, is_key)
+    span = header_rows(grid, is_key)
     table.has_names = bool(span)
     for number, cells in enumerate(grid, 1):
         if number - 1 in span:
@@ -216,13 +151,13 @@ def _lay_out(table: TextTable, grid: Grid, is_key: NameTest | None) -> None:
             table.skipped.append(Skipped(number, cells, "a comment"))
         else:
             table.rows.append(Row(number, cells))
-    names = _stacked_names([grid[at] for at in span])
+    names = stacked_names([grid[at] for at in span])
     usual = Counter(len(row.cells) for row in table.rows).most_common(1)[0][0] if table.rows else 0
     if names and usual == len(names) + 1 and _has_row_names(table.rows):
         names.insert(0, "")
     named_width = len(names) or usual
     width = max([_reach(names), *(_reach(row.cells) for row in table.rows)])
-    table.header = _unique((names + [""] * width)[:width])
+    table.header = unique_names((names + [""] * width)[:width])
     ragged = [row for row in table.rows if len(row.cells) != named_width] if table.delimiter else []
     table.rows = [Row(number, (cells + [""] * (width - len(cells)))[:width]) for number, cells in table.rows]
     _check_ragged(table, ragged, named_width, usual)
@@ -235,28 +170,6 @@ def _reach(cells: list[str]) -> int:
 def _has_row_names(rows: list[Row]) -> bool:
     firsts = [row.cells[0] for row in rows]
     return len(set(firsts)) == len(firsts) and all(text.isdecimal() and not parse_year(text) for text in firsts[:20])
-
-
-def _stacked_names(rows: Grid) -> list[str]:
-    names = []
-    for at in range(max(map(len, rows), default=0)):
-        parts = [" ".join(cells[at].split()) for cells in rows if at < len(cells) and cells[at]]
-        joined = " ".join(parts)
-        # A label over a group of ages sits above only the first of them.
-        names.append(parts[-1] if len(parts) > 1 and is_number(parts[-1]) else joined)
-    return names
-
-
-def _unique(names: list[str]) -> list[str]:
-    unique: dict[str, None] = {}
-    for at, name in enumerate(names, 1):
-        base = name = name or f"column {at}"
-        copy = 1
-        while name in unique:
-            copy += 1
-            name = f"{base} ({copy})"
-        unique[name] = None
-    return list(unique)
 
 
 def _check_ragged(table: TextTable, ragged: list[Row], width: int, usual: int) -> None:

@@ -1,0 +1,16 @@
+import pytest
+
+from data.options import ReadOptions
+from data.reader import read_stock
+from data.source import Source
+
+
+@pytest.fixture
+def read():
+    """Read text or bytes as one file."""
+
+    def read_one(content, **options):
+        source = Source("river.csv", content.encode() if isinstance(content, str) else content)
+        return read_stock([source], ReadOptions(**options))
+
+    return read_one
