@@ -36,7 +36,7 @@ def brood_table(table: StockTable, options: AgeOptions = ALL_AGES) -> StockTable
         if not has_ages:
             raise InputError(f"{table.name} has no recruits, either in total or by age.")
         ages, returns, notes = known_returns(table)
-        ages, returns = regroup(ages, returns, options)
+        ages, returns = _regroup_returns(ages, returns, options)
         notes.append(f"Recruits are the sum of the returns at ages {ages[0]} to {ages[-1]}.")
         columns = {role: table.values(role) for role in ("spawners", "spawners_cv", "recruits_cv")}
     else:
@@ -85,8 +85,18 @@ def known_returns(table: StockTable) -> tuple[tuple[int, ...], Floats, list[str]
     if not_back.any():
         notes.append(f"No fish of any age returned in {format_years(calendar[not_back])}: those zeros mean unknown.")
     if rare.any():
-        notes.append(f"Blanks at rare ages count as 0 in broods {_years(table, rare.any(axis=1))}.")
+        notes.append(f"Blanks at rare ages count as 0 in broods {_years(table, rare.sum(axis=1) > 0)}.")
     return ages, np.where(unknown, np.nan, np.where(rare, 0.0, returns)), notes
+
+
+def _regroup_returns(ages: tuple[int, ...], returns: Floats, options: AgeOptions) -> tuple[tuple[int, ...], Floats]:
+    """Pooling excuses the absence of a rare outer age, but not of a common one."""
+    kept, grouped = regroup(ages, returns, options)
+    if options.outer == "pool":
+        absent = np.isnan(returns) * mean_maturity(returns)
+        for edge, outer in ((0, np.array(ages) < kept[0]), (-1, np.array(ages) > kept[-1])):
+            grouped[absent[:, outer].sum(axis=1) >= MINOR_AGE, edge] = np.nan
+    return kept, grouped
 
 
 def mean_maturity(returns: Floats) -> Floats:

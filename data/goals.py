@@ -20,7 +20,7 @@ _WORDS = {
     "lower": {"lower", "low", "lb", "min", "minimum", "lowerbound"},
     "upper": {"upper", "high", "ub", "max", "maximum", "upperbound"},
     "year": {"year", "yr", "since", "effective", "adopted"},
-    "stock": {*names.STOCK_NAMES, "river", "stream", "name"},
+    "stock": {*names.STOCK_NAMES, "name"},
 }
 _GOAL_WORDS = {"bound", "end", "limit", "goal", "escapement", "current", "seg", "beg", "oeg", "fish", "thousands"}
 

@@ -43,7 +43,7 @@ def turn(grid: Grid) -> Grid | None:
         if len(years) >= 5 and all(0 < abs(b - a) <= 10 for a, b in pairwise(years.values())) and min(years) > 0:
             body = [row + [""] * (len(cells) - len(row)) for row in grid[at + 1 :] if _filled(row) > 1]
             label = max(range(min(years)), key=lambda i: len({row[i] for row in body if not is_number(row[i])}))
-            turned = [[cells[i], *(row[i] for row in body)] if i > label else [] for i in range(len(cells))]
+            turned = [[cells[i], *(row[i] for row in body)] if i >= min(years) else [] for i in range(len(cells))]
             turned[label] = ["year", *(row[label] for row in body)]
             return turned if len(body) < MAX_COLUMNS else None
     return None

@@ -16,7 +16,7 @@ _SYNONYMS = {
     "calendaryear calyear spawnyear spawningyear analysisyr season année annee año ano год 年",
     "spawners": "spawners spawner spawn spawns spawning escapement escapements esc escape s e ssb sp "
     "spawningescapement spawnerabundance spawningstock géniteurs échappée",
-    "recruits": "recruits recruit recruitment rec recs r return returns broodreturn broodyearreturn recrues",
+    "recruits": "recruits recruit recruitment rec recs r ret return returns broodreturn broodyearreturn recrues",
     "harvest": "harvest harvests catch catches harv h c landings prises",
     "run": "run runs runsize totalrun totalrunsize totrun",
     "inriver_run": "inriverrun inriver inriverreturn inriverabundance",
@@ -36,7 +36,7 @@ _KEYWORDS = {
 _SUGGESTS = {word: role for role, words in _KEYWORDS.items() for word in words.split()}
 # Words that make a column something other than a number of fish.
 _DERIVED = re.compile(
-    r"cv|se|sd|var|variance|error|rate|ratio|per|ln|log|pct|percent|perc|prop|proportion|min|max|lower|upper|lcl|ucl|"
+    r"cv|se|sd|var|variance|error|rate|ratio|per|ln|log|pct|percent|perc|prop|proportion|min|max|lcl|ucl|"
     r"lci|uci|ci|goal|part|partial|pred|predicted|fitted|resid|residual|forecast|timing|date|day|year|yr|type|method|"
     r"source|quality|comments?|notes?|flag|id|name|code|age|lag"
 )
@@ -45,12 +45,16 @@ _QUALIFIERS = re.compile(
     r"total|tot|adults?|jacks?|wild|hatchery|natural|origin|females?|males?|large|small|effective|old|new|revised|"
     r"raw|adjusted|expanded|index|weir|sonar|aerial|peak|observed|obs|est|estimate|estimated|\d+|[a-z]"
 )
-_PARTS = re.compile(r"hatchery|jacks?|females?|males?|terminal|sport|subsistence|recreational|broodstock")
-STOCK_NAMES = ("stock", "stockname", "population", "populationname", "pop", "system", "stockid")
-PLACE_NAMES = (
-    *("river", "stream", "streamname", "waterbody", "watershed", "location", "site"),
-    *("cu", "cuname", "conservationunit", "district", "area", "name", "species"),
+_PARTS = re.compile(
+    r"hatchery|jacks?|females?|males?|terminal|sport|subsistence|recreational|broodstock|"
+    r"lbs?|pounds|kg|t|mt|tons|tonnes|weight|biomass"
 )
+STOCK_NAMES = (
+    *("stock", "stockname", "population", "populationname", "pop", "system", "river", "stream", "streamname"),
+    *("waterbody", "watershed", "cu", "cuname", "conservationunit", "stockid"),
+)
+PLACE_NAMES = ("location", "site", "district", "area", "name", "species")
+"""These name the stock only where years repeat."""
 
 _AGE = re.compile(
     r"(?P<before>[a-z_ ]*?)[-._ (]*(?P<first>\d{1,2})(?:(?:[.,_-]|sub)(?P<second>\d))?\)?(?P<after>[a-z_ .%()]*)"
@@ -68,6 +72,8 @@ class AgeName(NamedTuple):
 
     labelled: bool
     """Whether anything but the number is in the name."""
+    doubtful: bool
+    """`rec_2` and `run3` may number alternative estimates instead."""
 
 
 @lru_cache(maxsize=4096)
@@ -92,10 +98,24 @@ def exact_role(name: str) -> str | None:
     return _ROLE_OF.get(key(name)) or _ROLE_OF.get("".join(_core(name)))
 
 
+def is_derived(parts: tuple[str, ...]) -> bool:
+    """Whether the words name a rate, a bound or the like of some role, and so no number of fish."""
+    others = [word for word in parts if word not in _SUGGESTS]
+    # `Lower escapement` is a bound, but `Lower Elk escapement` is a stock's.
+    bound = {"lower", "upper"} & set(others) and all(re.fullmatch(r"lower|upper|bound|limit|\d+", w) for w in others)
+    return bool(bound) or any(_DERIVED.fullmatch(word) for word in others)
+
+
+def mentions_role(name: str) -> bool:
+    return any(word in _SUGGESTS for word in words(name))
+
+
 def suggested_role(name: str) -> str | None:
     """The role that a longer name such as `total_spawners` or `recruit50` points to."""
     parts = words(re.sub(r"(?i)(brood|return|run)[ _]?(year|yr)(?=.)", "", name))
-    if any(_DERIVED.fullmatch(word) for word in parts):
+    if parts == ("n",):  # The total run, or the size of a sample.
+        return "run"
+    if is_derived(parts):
         return None
     # Names in one case run their words together, as in TOTALESCAPEMENT.
     roles = {_SUGGESTS.get(word) or _SUGGESTS.get(re.sub(r"^(total|tot|adult|wild)", "", word)) for word in parts}
@@ -106,11 +126,11 @@ def suggested_role(name: str) -> str | None:
     return f"inriver_{role}" if role in ("run", "harvest") and "inriver" in key(name) else role
 
 
-def is_partial(name: str) -> bool:
-    """Whether a name such as `Sport harvest` counts only a part of the fish."""
-    return any(_PARTS.fullmatch(word) for word in words(name)) or (
-        "rec" in words(name) and suggested_role(name) == "harvest"
-    )
+def needs_confirming(name: str) -> bool:
+    """Whether a name such as `Sport harvest` or `Catch (lbs)` may not be the whole of its role, in fish."""
+    parts = words(name)
+    recreational = "rec" in parts and suggested_role(name) == "harvest"
+    return recreational or parts == ("n",) or any(_PARTS.fullmatch(word) for word in parts)
 
 
 def is_year_name(name: str) -> bool:
@@ -177,12 +197,11 @@ def age_name(name: str) -> AgeName | None:
     label = re.findall(r"[a-z]+", f"{match['before']} {match['after']}".replace("age", " age"))
     if not all(_AGE_WORDS.fullmatch(word) for word in label):
         return None
-    # `rec_2` and `run3` number alternative estimates, unless they say that they are ages.
-    if not match["second"] and label and not {"age", "ages", "a", "x", "p", "r", "n", "yo", "old", "olds"} & set(label):
-        return None
+    says_age = bool({"age", "ages", "a", "x", "p", "r", "n", "yo", "old", "olds"} & set(label))
+    doubtful = bool(label) and not says_age and not match["second"]
     prefix = "harvest_age" if {"harvest", "catch"} & set(label) else "age"
     prefix = "inriver_age" if {"inriver", "river"} & set(label) else prefix
-    return AgeName(prefix, match["first"], match["second"], bool(label))
+    return AgeName(prefix, match["first"], match["second"], bool(label), doubtful)
 
 
 def age_roles(names: list[str]) -> dict[str, str]:
@@ -195,6 +214,9 @@ def age_roles(names: list[str]) -> dict[str, str]:
     parsed = {name: age for name in names if (age := age_name(name))}
     for prefix in {age.prefix for age in parsed.values()}:
         ages = {name: age for name, age in parsed.items() if age.prefix == prefix}
+        numbered = sorted(int(age.first) for age in ages.values() if age.doubtful)
+        if len(numbered) < 3 or numbered != list(range(max(numbered[0], 2), min(numbered[-1], 9) + 1)):
+            ages = {name: age for name, age in ages.items() if not age.doubtful}
         digits = {name: age.first for name, age in ages.items() if not age.second and len(age.first) == 2}
         classes = {name: (int(age.first), int(age.second)) for name, age in ages.items() if age.second}
         if any(int(text) > MAX_AGE for text in digits.values()):

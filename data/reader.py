@@ -223,7 +223,7 @@ def _open_questions(plans: list[Plan]) -> list[Question]:
         for role, rivals in plan.rivals.items():
             fault = f"More than one column of {plan.table.name} could be the {role}."
             if len(rivals) == 1:
-                fault = f"Column {quoted(rivals[0])} may be only a part of the {role}: ignore it, or confirm it."
+                fault = f"Column {quoted(rivals[0])} may not be the whole {role}, in fish: ignore it, or confirm it."
             questions.append(ask_role(role, fault, labels(plan, rivals)))
     roles = {role for plan in plans for role in (*plan.columns, *plan.rivals)}
     indirect = {"harvest", "run"} <= roles or any(role.startswith(("index_", "inriver_run")) for role in roles)

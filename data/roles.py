@@ -172,7 +172,7 @@ def _take_by_name(plan: Plan) -> None:
     ages = names.age_roles([*plan.free, *plan.columns.values()])
     for name in plan.free:
         role = ages.get(name) or names.exact_role(name) or names.named_series(name)
-        role = "spawners" if names.key(name) == "stock" else role
+        role = "spawners" if names.key(name) == "stock" and _holds_numbers(plan.table, name) else role
         if role and (len(names.key(name)) > 2 or name in ages or _holds_numbers(plan.table, name)):
             exact[role].append(name)
         elif (role := names.suggested_role(name)) and _holds_numbers(plan.table, name):
@@ -185,7 +185,7 @@ def _take_by_name(plan: Plan) -> None:
         candidates = exact[role] + totals if exact[role] else suggested[role]
         filled = [name for name in candidates if not all(map(is_missing, plan.table.column(name)))]
         candidates = _distinct(plan.table, filled or candidates[:1])
-        if len(candidates) > 1 or (filled and names.is_partial(candidates[0])):
+        if len(candidates) > 1 or (filled and names.needs_confirming(candidates[0])):
             plan.rivals[role] = candidates
         else:
             plan.take(role, candidates[0])
@@ -249,6 +249,7 @@ def _stocks_with_roles(plan: Plan, loose: dict[str, str]) -> dict[str, dict[str,
 def _bare_stocks(plan: Plan, loose: dict[str, str], wanted: str | None) -> dict[str, dict[str, str]]:
     """A word of a role may be only part of a stock's name, as in Catch Creek."""
     columns = [name for name in plan.numeric() if names.cv_subject(name) is None and not name.startswith("column ")]
+    columns = [name for name in columns if not (names.mentions_role(name) and names.is_derived(names.words(name)))]
     asked_for = wanted is not None and find_column(plan.table, wanted) in columns
     unclear = plan.rivals or len(columns) <= len(loose) or loose.keys() & {"spawners", "recruits"}
     if unclear and not asked_for:

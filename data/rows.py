@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from itertools import groupby
 
 from data.cells import is_number, parse_year
@@ -147,6 +148,16 @@ def stock_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).split()).rstrip(".").casefold()
 
 
+def _with_species(table: TextTable, stocks: list[str]) -> list[str]:
+    """The stocks' names, with the species added to any name that serves more than one."""
+    column = next((name for name in table.header if key(name) == "species"), None)
+    if column is None:
+        return stocks
+    pairs = list(zip(stocks, _filled_down(table.column(column)), strict=True))
+    n_species = Counter(stock for stock, _ in {(stock, stock_key(species)) for stock, species in pairs})
+    return [f"{stock} {species}" if n_species[stock] > 1 else stock for stock, species in pairs]
+
+
 def rows_by_stock(table: TextTable, column: str) -> dict[str, list[Row]]:
     """Rows under each stock's name as first spelled. A blank continues the stock above, as merged cells do."""
     cells = table.column(column)
@@ -156,7 +167,7 @@ def rows_by_stock(table: TextTable, column: str) -> dict[str, list[Row]]:
         table.notes.append(f"A blank in column {quoted(column)} continues the stock above it.")
     spelling: dict[str, str] = {}
     groups: dict[str, list[Row]] = {}
-    for name, row in zip(_filled_down(cells), table.rows, strict=True):
+    for name, row in zip(_with_species(table, _filled_down(cells)), table.rows, strict=True):
         groups.setdefault(spelling.setdefault(stock_key(name), " ".join(name.split())), []).append(row)
     lone = [name for name, rows in groups.items() if len(rows) == 1]
     if 0 < len(lone) < len(groups):

@@ -112,7 +112,9 @@ def load(table: TextTable, source: Source, options: ReadOptions, is_key: NameTes
         raise InputError(f"{source.name} is empty" + (f" on sheet {quoted(table.sheet)}." if table.sheet else "."))
     if is_key is is_year_name and keyed_header(grid, is_key) is None and (turned := turn(grid)):
         grid = turned
-        table.notes.append("The years run across the file, so it was turned: its columns are counted as rows.")
+        table.notes.append(
+            "The years run across the file, so it was turned: its columns count as rows, from the first year on."
+        )
     _lay_out(table, grid, is_key)
     _edit(table, [edit for edit in options.edits if edit.file == table.name and edit.sheet in (None, table.sheet)])
 

@@ -62,6 +62,8 @@ def test_outer_ages_are_pooled_or_dropped(read):
     pooled = brood_table(read(BY_AGE), AgeOptions(youngest=4))
     assert (pooled.columns["age4"], pooled.columns["recruits"]) == ((70, 160, 75, None), (100, 200, None, None))
     assert brood_table(read(BY_AGE), AgeOptions(oldest=4, outer="drop")).columns["recruits"] == (70, 160, 75, None)
+    # Age 5 is a quarter of a brood, so pooling it cannot make 2003 complete.
+    assert brood_table(read(BY_AGE), AgeOptions(oldest=4)).columns["recruits"] == (100, 200, None, None)
     with pytest.raises(InputError, match="ages 3 to 5"):
         brood_table(read(BY_AGE), AgeOptions(youngest=7))
 
@@ -78,10 +80,8 @@ def test_given_totals_pass_through_unless_they_are_partial_sums_to_prorate(read)
 
 
 def test_a_pink_line(read):
-    text = (
-        "year,spawn,spawn_cv,harvest,harvest_cv,cov_sst\n"
+    text = "year,spawn,spawn_cv,harvest,harvest_cv,cov_sst\n"
     text += "2001,10,0.1,5,0.2,1\n2003,30,0.1,20,0.2,2\n2005,40,0.1,0,,3\n"
-    )
     broods = brood_table(read(text, return_age=2))
     assert broods.columns["recruits"] == (50, 40, None)
     assert_allclose(broods.values("recruits_cv"), [math.hypot(3, 4) / 50, 0.1, np.nan])

@@ -33,6 +33,8 @@ def test_examples_read_as_the_kind_in_their_name(path):
         ("year,escapement,spawners,recruits", "spawners", ("escapement", "spawners")),
         ("year,escapement,Catch,Catch", "harvest", ("Catch", "Catch (2)")),
         ("year,escapement,rec_catch,other", "harvest", ("rec_catch",)),
+        ("year,escapement,Catch (lbs),other", "harvest", ("Catch (lbs)",)),
+        ("year,escapement,N,other", "run", ("N",)),
         ("year,harvest,AUC,max_run", "spawners", ("AUC", "max_run")),
     ],
 )
@@ -209,3 +211,25 @@ def test_a_faulty_cell_is_shown_and_can_be_corrected():
     assert "Corrected row 4, column 'year' from '203' to '2023'." in reading.table.notes
     assert reading.files[0].roles == {"year": "year", "escapement": "escapement"}
     assert {"harvest", "cov_remark"} <= set(reading.roles_on_offer("remark"))
+
+
+@pytest.mark.parametrize(
+    ("text", "stocks"),
+    [
+        (
+            "species,stock,year,esc\npink,Elk,2001,1\nchum,Elk,2001,2\nchum,Owl,2001,3\n",
+            ["Elk pink", "Elk chum", "Owl"],
+        ),
+        ("river,year,esc\nElk,2001,1\nOwl,2002,2\n", ["Elk", "Owl"]),
+        ("year,Upper Elk escapement,Owl escapement\n2001,1,2\n", ["Upper Elk", "Owl"]),
+        ("System,Lower,2001,2002,2003,2004,2005\nElk,9,5,6,7,8,9\nOwl,9,7,NS,5,3,2\n", ["Elk", "Owl"]),
+    ],
+)
+def test_stocks_are_kept_apart(text, stocks):
+    tables = read_stocks(files(a=text))
+    assert [table.name for table in tables.values()] == stocks
+
+
+def test_three_numbered_returns_in_a_row_are_ages(read):
+    table = read("brood_year,spawners,rec3,rec4,rec5\n2001,100,30,200,40\n")
+    assert table.columns == {"spawners": (100,), "age3": (30,), "age4": (200,), "age5": (40,)}
