@@ -191,7 +191,8 @@ def unit(name: str) -> int:
 
 def age_name(name: str) -> AgeName | None:
     """The parts of a name such as `age4`, `A4`, `x4`, `1.2`, `-1.3` or `harvest_age5`."""
-    match = _AGE.fullmatch(re.sub(r" \(\d+\)$", "", name[:60]).casefold().lstrip("%' "))
+    plain = unicodedata.normalize("NFKC", re.sub(r" \(\d+\)$|[¹²³⁰-⁹ᵃ-ᵛʰ*]", "", name[:60])).casefold()
+    match = _AGE.fullmatch(re.sub("[−–]", "-", plain).strip("%' -"))
     if not match or re.fullmatch(r"(X\.|\.\.\.)\d+", name):  # R's names for unnamed columns.
         return None
     label = re.findall(r"[a-z]+", f"{match['before']} {match['after']}".replace("age", " age"))

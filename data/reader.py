@@ -12,7 +12,7 @@ from data.errors import InputError
 from data.limits import MAX_AGE, MAX_FILES
 from data.options import AS_FOUND, ReadOptions
 from data.questions import Cell, CellError, ChoiceError, Question, listed, quoted
-from data.roles import BY_POSITION, PLAIN_ROLES, Plan, ask_role, plan_files
+from data.roles import BY_POSITION, PLAIN_ROLES, Plan, ask_role, plan_files, refuse_lost_ages
 from data.rows import dated_rows, rows_by_stock, skipped_notes, stock_key
 from data.source import Source
 from data.table import StockTable
@@ -137,6 +137,7 @@ def _survey(
         raise ChoiceError.asking(*questions)
     notes = []
     for plan in plans:
+        refuse_lost_ages(plan)
         used = [*plan.columns.values(), *(column for roles in plan.wide.values() for column in roles.values())]
         plan.table.settle_decimal(used, options.decimal)
         lead = f"{plan.table.name}: " if len(plans) > 1 else ""

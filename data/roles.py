@@ -192,6 +192,21 @@ def _take_by_name(plan: Plan) -> None:
     _take_cvs(plan)
 
 
+def refuse_lost_ages(plan: Plan) -> None:
+    """A numbered column among the ages that is not read as one would leave its fish out of every sum."""
+    header = plan.table.header
+    places = [header.index(column) for role, column in plan.columns.items() if names.total_age_role(role)]
+    if not places or "recruits" in plan.columns:
+        return
+    for name in header[min(places) : max(places)]:
+        unknown = name in plan.free and not names.age_name(name) and not names.is_derived(names.words(name))
+        if unknown and re.search(r"\d", name) and _holds_numbers(plan.table, name):
+            raise InputError(
+                f"Column {quoted(name)} of {plan.table.name} lies among the ages, but is not named as one. "
+                "Give its age, as in --map age1.2=COLUMN or --map age4=COLUMN, or ignore it."
+            )
+
+
 def _take_cvs(plan: Plan) -> None:
     """A CV goes with the column that it names; else with the role that it names; a plain `CV`, with its neighbour."""
     header = plan.table.header

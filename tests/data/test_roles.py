@@ -98,7 +98,7 @@ def test_reading_by_position_is_offered_and_never_assumed(read, text, columns):
 
 @pytest.mark.parametrize(
     "ages",
-    ["1.2,2.1,1.3", "a1.2,a2.1,a1.3", "X1.2,X2.1,X1.3", "-1.2,-2.1,-1.3", "age12,age21,age13", "r4_2,r4_3,r5_2"],
+    ["1.2,2.1,1.3", "a1.2,a2.1,a1.3", "X1.2,X2.1,X1.3", "-1.2,−2.1,1.3ᵃ", "age12,age21,age13", "r4_2,r4_3,r5_2"],
 )
 def test_age_classes_are_summed_by_total_age(read, ages):
     table = read(f"brood year,spawners,{ages},4,5\n2001,100,30,4,200,15%,85%\n")
@@ -233,3 +233,10 @@ def test_stocks_are_kept_apart(text, stocks):
 def test_three_numbered_returns_in_a_row_are_ages(read):
     table = read("brood_year,spawners,rec3,rec4,rec5\n2001,100,30,200,40\n")
     assert table.columns == {"spawners": (100,), "age3": (30,), "age4": (200,), "age5": (40,)}
+
+
+def test_a_misnamed_age_is_not_lost(read):
+    text = "brood_year,spawners,1.2,1..3,1.4\n2001,100,30,200,40\n"
+    with pytest.raises(InputError, match="lies among the ages"):
+        read(text)
+    assert read(text, roles={"age1.3": "1..3"}).columns["age5"] == (200,)
