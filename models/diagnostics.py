@@ -1,17 +1,22 @@
 """Whether the chains converged. Every call to ArviZ is in this file, for both its 0.23 and its 1.x API."""
 
+import os
 import warnings
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from data.values import Floats, Value
+from models.mixing import rhat_and_ess
 
 RHAT_UNDER = 1.01
 ESS_OVER = 400
 DIVERGENT_SHARE_UNDER = 0.005
+_BLOCK = 16
+"""Latent states diagnosed at a time: few enough to stay in the processor's cache."""
 
 
 class Mixing(Value):
@@ -30,6 +35,13 @@ class Diagnostics(Value):
     """Over all chains."""
     retries: tuple[str, ...] = ()
     """What was done, in order, after the first run fell short."""
+    stage_1: "Diagnostics | None" = None
+    """The sampling of a run reconstruction, whose parameters are also among `parameters`."""
+
+    def joined(self, stage_1: "Diagnostics") -> "Diagnostics":
+        """These diagnostics, answering also for the first stage that the fit rests on."""
+        retries = (*(f"Run reconstruction: {retry}" for retry in stage_1.retries), *self.retries)
+        return self.but(parameters=self.parameters + stage_1.parameters, retries=retries, stage_1=stage_1)
 
     @property
     def rhat_max(self) -> float:
@@ -55,6 +67,8 @@ class Diagnostics(Value):
             faults.append(f"only {self.ess_min:,.0f} effective draws (there should be over {ESS_OVER})")
         if self.diverged:
             faults.append(f"{self.divergences:,} of {self.draws:,} draws diverged (under 0.5% should)")
+        if (first := self.stage_1) and first.diverged:
+            faults.append(f"{first.divergences:,} of the run reconstruction's {first.draws:,} draws diverged")
         return faults
 
     @property
@@ -79,20 +93,39 @@ def arviz() -> Any:
 
 def diagnose(draws: Mapping[str, Floats], diverging: Any) -> Diagnostics:
     """Rank-normalised R-hat and bulk and tail ESS of draws [chain, draw, ...]."""
+    sampled = {name: values for name, values in draws.items() if values.ndim == 2 or not _is_fixed(values).all()}
     return Diagnostics(
-        parameters=tuple(_mixing(name, values) for name, values in draws.items()),
+        parameters=tuple(_mixing(name, values) for name, values in sampled.items()),
         divergences=int(diverging.sum()),
         draws=diverging.size,
     )
 
 
 def _mixing(name: str, values: Floats) -> Mixing:
-    az = arviz()
-    elements = np.moveaxis(values.reshape(*values.shape[:2], -1), -1, 0)
-    with np.errstate(all="ignore"):
-        found = np.array(
-            [(az.rhat(x), az.ess(x, method="bulk"), az.ess(x, method="tail", prob=(0.05, 0.95))) for x in elements]
-        )
+    if values.ndim == 2:
+        az = arviz()
+        with np.errstate(all="ignore"):
+            ess = az.ess(values, method="bulk"), az.ess(values, method="tail", prob=(0.05, 0.95))
+            found = np.array([(az.rhat(values), *ess)])
+    else:
+        found = _latent_mixing(values)
     # Chains that never moved have no diagnostics, which must count against them.
     rhat, bulk, tail = np.where(np.isfinite(found), found, (99.0, 0.0, 0.0)).T
     return Mixing(name=name, rhat=rhat.max(), ess_bulk=bulk.min(), ess_tail=tail.min())
+
+
+def _latent_mixing(values: Floats) -> Floats:
+    elements = np.moveaxis(values.reshape(*values.shape[:2], -1), -1, 0)
+    elements = elements[~_is_fixed(values).ravel()]
+
+    def block(first: int) -> Floats:
+        with np.errstate(all="ignore"):
+            return rhat_and_ess(np.ascontiguousarray(elements[first : first + _BLOCK]))
+
+    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as threads:
+        return np.concatenate(list(threads.map(block, range(0, len(elements), _BLOCK))))
+
+
+def _is_fixed(values: Floats) -> Any:
+    """The latent states that the data give exactly, such as a harvest of 0. Chains start apart, so no others are."""
+    return (values == values[:1, :1]).all(axis=(0, 1))

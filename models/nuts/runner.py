@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import jax
@@ -35,6 +35,10 @@ class Runner:
         """A new stream of random numbers that depends only on the spec's seed and the order of asking."""
         self._seeds.append(np.random.SeedSequence(self.spec.seed, spawn_key=(len(self._seeds),)))
         return self._seeds[-1]
+
+    def about(self, subject: str) -> "Runner":
+        """This runner, with a subject before each stage that it reports."""
+        return replace(self, progress=lambda stage, share: self.progress(f"{subject}: {stage.lower()}", share))
 
     def run(
         self, problem: Problem, extract: Callable[[Draws], Draws], warmup: int, draws: int
