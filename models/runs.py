@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from data.ages import AGE_PREFIXES
 from data.brood import year_step
 from data.errors import InputError
 from data.table import StockTable, format_years
@@ -113,6 +114,9 @@ def select_runs(table: StockTable, spec: ModelSpec) -> Runs:
         )
     if (silent := ~np.isin(years, table.year_array[kept])).any():
         notes.append(f"No observations are used for {format_years(years[silent])}; the model estimates those runs.")
+    indices = {role: series[role] for role in table.indices if series[role].known.any()}
+    if not variant:
+        notes += _uncalibrated(indices, series["escapement"].known | series["inriver_run"].known)
     return Runs(
         years=years,
         ages=ages,
@@ -121,7 +125,7 @@ def select_runs(table: StockTable, spec: ModelSpec) -> Runs:
         inriver=series["inriver_run"],
         harvest=series["harvest"],
         run=series["run"],
-        indices={role: series[role] for role in table.indices if series[role].known.any()},
+        indices=indices,
         inriver_harvest=inriver_harvest,
         samples={name: np.nan_to_num(by_year(counts)) for name, counts in samples.items()},
         covariates=_covariates(table, spec, years[:-lag], notes),
@@ -150,7 +154,7 @@ def _spawner_rows(table: StockTable, spec: ModelSpec, variant: Variant | None) -
 
 
 def _modelled_rows(table: StockTable, spec: ModelSpec, variant: Variant | None, notes: list[str]) -> Bools:
-    """The chosen rows from the first word of spawners to the last of any abundance."""
+    """The chosen rows from the first word of spawners to the last observation of any kind."""
     years, kept = table.year_array, spec.years.keeps(table.year_array)
     if not (kept & _absolute_rows(table)).any():
         raise InputError(
@@ -163,7 +167,8 @@ def _modelled_rows(table: StockTable, spec: ModelSpec, variant: Variant | None, 
             f"least {FEWEST_MEASURED} years."
         )
     spawned = kept & _spawner_rows(table, spec, variant)
-    seen = spawned | (kept & ((table.values("harvest") >= 0) | (table.values("run") > 0)))
+    aged = [table.values(f"{prefix}{age}") > 0 for prefix in AGE_PREFIXES for age in table.ages(prefix)]
+    seen = kept & np.any([spawned, table.values("harvest") >= 0, table.values("run") > 0, *aged], axis=0)
     if (before := seen & (years < years[spawned][0])).any():
         notes.append(f"Left out, being before the first count of spawners: {format_years(years[before])}.")
     return kept & (years >= years[spawned][0]) & (years <= years[seen][-1])
@@ -227,6 +232,18 @@ def _two_of_three(
             notes.append(f"In {format_years(years[inferred])}, the CV of {role} is found from that of the total run.")
     both = ~np.isnan(parts).any(axis=0)
     return {"escapement": Measured(parts[0], cvs[0]), "harvest": Measured(parts[1], cvs[1]), "run": run.only(~both)}
+
+
+def _uncalibrated(indices: dict[str, Measured], counted: Bools) -> list[str]:
+    """A note for each index that shares no year with a count, even by way of other indices."""
+    for _ in indices:
+        counted = np.any([counted, *(index.known for index in indices.values() if index.known[counted].any())], axis=0)
+    return [
+        f"{role} shares no year with an absolute count, so its scale, and the escapements of its years, rest only on "
+        "the spawner-recruit model."
+        for role, index in indices.items()
+        if not index.known[counted].any()
+    ]
 
 
 def _covariates(table: StockTable, spec: ModelSpec, brood_years: Ints, notes: list[str]) -> Covariates:

@@ -48,7 +48,7 @@ def fit_measurement_error(table: StockTable, spec: ModelSpec, runner: Runner) ->
     start = recruitment_start(spec) | {"errors": np.zeros((2, size))}
 
     def extract(sites: Draws) -> Draws:
-        truth = (np.exp(sites["ln_truth"][..., : len(broods.years)]) * scale).astype(np.float32)
+        truth: Any = (np.exp(sites["ln_truth"][..., : len(broods.years)]) * scale).astype(np.float32)
         latent = {"spawners": truth[:, :, 0], "recruits": truth[:, :, 1]}
         return recruitment_draws(sites, spec, scale, broods.covariates.sd) | latent
 

@@ -20,7 +20,7 @@ import numpyro
 from jax.scipy.special import gammaln
 
 from data.table import StockTable
-from data.values import Floats
+from data.values import Bools, Floats
 from models.diagnostics import Diagnostics
 from models.error_processes import pad
 from models.measured import Measured
@@ -164,7 +164,8 @@ def _sample(river: River, runner: Runner) -> tuple[Draws, Diagnostics]:
 def _summaries(draws: Draws, river: River) -> dict[str, Any]:
     """Means and SDs [2, year] of the chosen variant, and the simple estimates beside it."""
     inriver, harvest = draws["inriver"], draws["harvest"]
-    yearly, simple = {"inriver": inriver, "harvest": harvest}, {}
+    yearly = {"inriver": inriver, "harvest": harvest}
+    simple: dict[str, Any] = {}
     if "q_mean_and_spread" in draws:
         yearly["catchability"] = np.log1p(harvest / inriver) / np.where(river.fished, river.effort, np.nan)
     if "tributary" in draws:
@@ -180,7 +181,7 @@ def _summaries(draws: Draws, river: River) -> dict[str, Any]:
     return simple | {f"stage_1_{name}": np.array([x.mean(axis=0), x.std(axis=0)]) for name, x in yearly.items()}
 
 
-def _tributary_stock(draws: Draws, river: River, informed: Any) -> tuple[Measured, Measured]:
+def _tributary_stock(draws: Draws, river: River, informed: Bools) -> tuple[Measured, Measured]:
     """The tributary's in-river run K, and its harvest K·H/IR: it is fished at the whole river's rate."""
     odds, counted = draws["harvest"] / draws["inriver"], river.tributary
     if "tributary" in draws:

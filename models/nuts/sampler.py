@@ -87,7 +87,9 @@ class Chains:
         with ThreadPoolExecutor(min(len(self._chains.key), os.cpu_count() or 1)) as threads:
             for first in range(0, iterations, length):
                 self._progress(stage, done + share * first / iterations)
-                stretches.append(self._stretch(min(length, iterations - first), target, threads))
+                stretch = self._stretch(min(length, iterations - first), target, threads)
+                # Only the warm-up needs positions and gradients, which are most of a large model's memory.
+                stretches.append(stretch if target else stretch._replace(position=None, gradient=None))
         return jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), *stretches)
 
     def _stretch(self, count: int, target: float, threads: ThreadPoolExecutor) -> Stretch:

@@ -99,7 +99,8 @@ def _sampled_ages(name: str, data: dict[str, Any], used: jax.Array) -> tuple[jax
 def _broods(at_age: jax.Array, ln_at_age: jax.Array, data: dict[str, Any]) -> jax.Array:
     """ln R from the oldest brood on, with the density of maturity."""
     ages, years, broods = len(at_age), data["years"], data["broods"]
-    pi, ln_pi = _shares(*data["maturity_axes"], free("maturity_free", (ages - 1,)))
+    centre, axes = data["maturity_axes"]
+    pi, ln_pi = _shares(centre, axes, free("maturity_free", (ages - 1,)))
     logit_spread = -1.6 + 0.2 * free("D_free")
     concentration = numpyro.deterministic("D", (1 + jnp.exp(-logit_spread)) ** 2)
     numpyro.factor("maturity_prior", jnp.sum(ln_pi) + uniform_on_logit(logit_spread))

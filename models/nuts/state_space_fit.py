@@ -123,10 +123,11 @@ def _in_fish(sites: Draws, runs: Runs, spec: ModelSpec, scale: float) -> Draws:
     for k, role in enumerate(runs.indices):
         draws[f"q_{role.removeprefix('index_')}"] = np.exp(sites["ln_q"][..., k])
     recruits = np.exp(sites["ln_recruits"])
-    latent = {
+    latent: dict[str, Any] = {
         **{name: sites[name][..., :years] for name in ("escapement", "harvest")},
         **{name: sites[name][..., :years].swapaxes(2, 3) for name in ("run_at_age", "harvest_at_age") if name in sites},
         "early_recruits": recruits[..., :early],
         "recruits": recruits[..., early : early + len(runs.brood_years)],
     }
-    return draws | {name: (values * scale).astype(np.float32) for name, values in latent.items()}
+    draws.update({name: (values * scale).astype(np.float32) for name, values in latent.items()})
+    return draws

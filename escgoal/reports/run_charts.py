@@ -1,0 +1,202 @@
+"""Figures of the abundance and ages that a model with latent states estimates."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from data.values import Floats, Ints
+from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, Panel, series_style
+from escgoal.reports.fit_charts import BAND
+from escgoal.reports.labels import basis_of
+from escgoal.reports.reconstruction_charts import add_measured, calibration_chart, reconstruction_chart
+from escgoal.reports.table import number, percent
+from escgoal.results import Results
+from models.residuals import residuals
+from models.run_estimates import RunEstimates, cv, shares
+
+Output = TypeVar("Output")
+YEAR, BROOD_YEAR = Axis("Year", "year"), Axis("Brood year", "year")
+_PARTS = {"run": "Total run", "inriver": "In-river run", "harvest": "Harvest"}
+
+
+def escapement_chart(results: Results) -> Chart:
+    posterior = results.record.posterior
+    known, estimates = posterior.known, RunEstimates(posterior)
+    years, middle = estimates.years, np.median(estimates["escapement"], axis=0)
+    sentence = f"Escapement {_extremes(years, middle)}"
+    if _has_s_msy(results):
+        under = np.sum(middle < results.production.s_msy)
+        sentence += f", and was under S_msy ({basis_of(results)}) in {under} of {len(years)} years"
+    chart = Chart("Escapement and its counts", f"{sentence}.", goal_axis="y", alerts=results.alerts)
+    panel = chart.panel(YEAR, Axis("Spawners"))
+    _add_estimate(panel, years, estimates["escapement"])
+    add_measured(panel, years, known["observed_escapement"], known["log_sd_escapement"], "Count", INK)
+    if not np.isnan(inriver := known["observed_inriver"]).all():
+        name = f"{'Reconstructed' if 'variant' in known else 'Counted'} in-river run less its harvest"
+        panel.points(years, inriver - known["inriver_harvest"], name, INK, "circle-open")
+    indices = [name.removeprefix("q_") for name in posterior.scalars if name.startswith("q_")]
+    for k, index in enumerate(indices, 1):
+        q = float(np.median(posterior.draws[f"q_{index}"]))
+        values, log_sd = known[f"observed_index_{index}"] / q, known[f"log_sd_index_{index}"]
+        name = f"{index.replace('_', ' ').capitalize()} index ÷ {number(q)}"
+        add_measured(panel, years, values, log_sd, name, COLOURS[k % len(COLOURS)], SYMBOLS[k % len(SYMBOLS)])
+    if _has_s_msy(results):
+        panel.rule("y", results.production.s_msy, "S_msy", dash="dot")
+    return chart
+
+
+def total_run_chart(results: Results) -> Chart:
+    estimates = RunEstimates(results.record.posterior)
+    years, middle = estimates.years, np.median(estimates.run, axis=0)
+    chart = Chart(
+        "Total run", f"The run, harvest and spawners together, {_extremes(years, middle)}.", alerts=results.alerts
+    )
+    panel = chart.panel(YEAR, Axis("Fish"))
+    _add_estimate(panel, years, estimates.run, "Total run")
+    panel.line(years, np.median(estimates["harvest"], axis=0), "Harvest", ORANGE, "dash", 1.5)
+    return chart
+
+
+def harvest_rate_chart(results: Results) -> Chart:
+    estimates = RunEstimates(results.record.posterior)
+    years, rates = estimates.years, estimates.harvest_rate
+    middle, u_msy = np.median(rates, axis=0), float(np.median(results.draws["U_msy"]))
+    sentence = f"The harvest took {percent(middle.mean())} of the run on average"
+    if results.has_yield:
+        sentence += (
+            f", and more than U_msy ({percent(u_msy)}, {basis_of(results)}) in {np.sum(middle > u_msy)} of "
+            f"{len(years)} years"
+        )
+    chart = Chart("Harvest rate", f"{sentence}.", alerts=results.alerts)
+    panel = chart.panel(YEAR, Axis("Share of the run harvested", "percent", (0, 1)))
+    _add_estimate(panel, years, rates)
+    if results.has_yield:
+        panel.rule("y", u_msy, "U_msy", dash="dot")
+    return chart
+
+
+def recruitment_chart(results: Results) -> Chart:
+    record, estimates = results.record, RunEstimates(results.record.posterior)
+    years, middle = estimates.brood_years, np.median(estimates.recruits, axis=0)
+    unfinished = years[years + estimates.ages[-1] > estimates.years[-1]]
+    sentence = f"Recruitment {_extremes(years, middle)}"
+    if len(unfinished):
+        sentence += f"; broods from {unfinished[0]} on are not all back, so the model supplies the rest"
+    chart = Chart("Recruitment and residuals", f"{sentence}.", share_x=True, alerts=results.alerts)
+    _add_estimate(chart.panel(BROOD_YEAR, Axis("Recruits")), years, estimates.recruits)
+    below = chart.panel(BROOD_YEAR, Axis("Residual of ln(R/S)", "number"))
+    _add_estimate(below, record.posterior.brood_years, residuals(record.posterior, record.spec))
+    return chart
+
+
+def maturity_chart(results: Results) -> Chart:
+    estimates = RunEstimates(results.record.posterior)
+    usual, maturity = estimates["mean_maturity"].mean(axis=0), estimates.maturity
+    main = int(usual.argmax())
+    by_brood = np.median(maturity[..., main], axis=0)
+    chart = Chart(
+        "Age at maturity by brood",
+        f"Age {estimates.ages[main]} is the commonest, at {percent(usual[main])} of a usual brood and from "
+        f"{percent(np.nanmin(by_brood))} to {percent(np.nanmax(by_brood))} of single broods; lines and 90% bands are "
+        "fitted, and points come from the samples of complete broods.",
+        alerts=results.alerts,
+    )
+    panel = chart.panel(BROOD_YEAR, Axis("Share of the brood", "percent"))
+    _add_ages(panel, estimates.brood_years, estimates.ages, maturity, estimates.sampled_maturity)
+    return chart
+
+
+def age_composition_chart(results: Results) -> Chart:
+    estimates = RunEstimates(results.record.posterior)
+    fitted = {part: shares(fish) for part, fish in estimates.sampled.items()}
+    gap = np.nanmean([np.abs(x.mean(axis=0) - estimates.sample_shares(part)) for part, x in fitted.items()])
+    chart = Chart(
+        "Age composition, observed and fitted",
+        f"The fitted shares (lines, with 90% bands) differ from the samples (points) by {100 * gap:.1f} percentage "
+        "points on average.",
+        share_x=True,
+        alerts=results.alerts,
+    )
+    for part, draws in fitted.items():
+        panel = chart.panel(YEAR, Axis("Share", "percent"), _PARTS[part])
+        _add_ages(panel, estimates.years, estimates.ages, draws, estimates.sample_shares(part))
+    return chart
+
+
+def measured_broods_chart(results: Results) -> Chart:
+    posterior = results.record.posterior
+    known, years = posterior.known, posterior.brood_years
+    moved = np.abs(known["spawners"] / known["observed_spawners"] - 1)
+    chart = Chart(
+        "Counted and estimated abundance",
+        f"Allowing for measurement error moves the spawners by {percent(moved.mean())} on average, and most in "
+        f"{years[moved.argmax()]} ({percent(moved.max())}).",
+        share_x=True,
+        alerts=results.alerts,
+    )
+    for name in ("spawners", "recruits"):
+        if cv(draws := posterior.flat(name).astype(float)).max() > 1e-9 or name == "spawners":
+            panel = chart.panel(BROOD_YEAR, Axis(name.capitalize()))
+            low, middle, high = np.quantile(draws, BAND, axis=0)
+            panel.points(years, middle, "Median and 90% interval", BLUE, y_limits=(low, high))
+            panel.points(years, known[f"observed_{name}"], "Count", ORANGE, "x-thin-open")
+    if _has_s_msy(results):
+        chart.panels[0].rule("y", results.production.s_msy, "S_msy", GREY, "dot")
+    return chart
+
+
+def _has_s_msy(results: Results) -> bool:
+    return results.has_yield and results.s_msy_is_bounded
+
+
+def _extremes(years: Ints, values: Floats) -> str:
+    low, high = values.argmin(), values.argmax()
+    return f"ranged from about {number(values[low])} in {years[low]} to {number(values[high])} in {years[high]}"
+
+
+def _add_estimate(panel: Panel, years: Ints, draws: Floats, name: str = "Median") -> None:
+    low, middle, high = np.quantile(draws, BAND, axis=0)
+    panel.band(years, low, high, "90% credible interval")
+    panel.line(years, middle, name)
+
+
+def _add_ages(panel: Panel, years: Ints, ages: list[int], draws: Floats, observed: Floats) -> None:
+    for k, age in enumerate(ages):
+        # Plotly fills straight across a gap, so years with no estimate are left out.
+        shown = ~np.isnan(draws[0, :, k])
+        low, middle, high = np.quantile(draws[:, shown, k], BAND, axis=0)
+        style, name = series_style(k), f"Age {age}"
+        panel.band(years[shown], low, high, "", style["colour"], 0.15)
+        panel.line(years[shown], middle, name, width=2, **style)
+        panel.points(years, observed[:, k], f"{name} sampled", style["colour"], SYMBOLS[k % len(SYMBOLS)])
+
+
+_CHARTS: dict[str, tuple[Callable[[Results], Chart], str]] = {
+    "escapement": (escapement_chart, "year"),
+    "total_run": (total_run_chart, "year"),
+    "harvest_rate": (harvest_rate_chart, "year"),
+    "recruitment": (recruitment_chart, "year"),
+    "maturity": (maturity_chart, "D"),
+    "age_composition": (age_composition_chart, "D"),
+    "reconstruction": (reconstruction_chart, "variant"),
+    "calibration": (calibration_chart, "variant"),
+    "measured_broods": (measured_broods_chart, "observed_spawners"),
+}
+"""Each figure, and the array that a posterior has if the figure applies."""
+
+RUN_CHARTS = tuple(_CHARTS)
+
+
+def run_charts(results: Results) -> dict[str, Callable[[], Chart]]:
+    """The figures among `RUN_CHARTS` that apply to this fit, each made when called."""
+    return applicable(_CHARTS, results)
+
+
+def applicable(
+    outputs: dict[str, tuple[Callable[[Results], Output], str]], results: Results
+) -> dict[str, Callable[[], Output]]:
+    posterior = results.record.posterior
+    held = {*posterior.draws, *posterior.known}
+    return {name: partial(make, results) for name, (make, needs) in outputs.items() if needs in held}
