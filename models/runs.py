@@ -156,6 +156,8 @@ def _spawner_rows(table: StockTable, spec: ModelSpec, variant: Variant | None) -
 def _modelled_rows(table: StockTable, spec: ModelSpec, variant: Variant | None, notes: list[str]) -> Bools:
     """The chosen rows from the first word of spawners to the last observation of any kind."""
     years, kept = table.year_array, spec.years.keeps(table.year_array)
+    if not kept.any():
+        raise InputError(f"No year of the table is chosen. It has {format_years(years)}.")
     if not (kept & _absolute_rows(table)).any():
         raise InputError(
             "No count in the chosen years is absolute, so the scale of the stock is not identified: an index, effort "

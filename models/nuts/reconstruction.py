@@ -189,4 +189,5 @@ def _tributary_stock(draws: Draws, river: River, informed: Bools) -> tuple[Measu
     else:
         ratio = Measured.of_draws(odds)
         inriver, harvest = counted, Measured(counted.value * ratio.value, np.hypot(counted.cv, ratio.cv))
-    return inriver.only(counted.known), harvest.only(counted.known & informed & river.harvest.known)
+    harvest = harvest.only(counted.known & informed & river.harvest.known)
+    return inriver.only(counted.known), harvest._replace(value=np.where(river.harvest.value == 0, 0.0, harvest.value))
