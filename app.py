@@ -1,1 +1,69 @@
-"""The escgoal app."""
+"""The escgoal app: its pages, assembled. `escgoal serve` and `shiny run app.py` both run it."""
+
+from shiny import App, Inputs, Outputs, Session, ui
+
+from escgoal.settings import Settings
+from escgoal.studies.store import StudyStore
+from escgoal.workers.pool import WorkerPool
+from modules.assets import assets
+from modules.board_page import board_server, board_ui
+from modules.compare_page import compare_server, compare_ui
+from modules.data_page import data_server, data_ui
+from modules.fit_page import fit_server, fit_ui
+from modules.goals_page import goals_server, goals_ui
+from modules.help_page import help_server, help_ui
+from modules.keeping import Keeper
+from modules.methods_page import methods_server, methods_ui
+from modules.model_page import model_server, model_ui
+from modules.region_page import region_server, region_ui
+from modules.report_page import report_server, report_ui
+from modules.service import service
+from modules.simulate_page import simulate_server, simulate_ui
+from modules.status_bar import status_server, status_ui
+from modules.widgets.goal import goal_server
+from modules.workspace import Workspace
+
+settings = Settings.load()
+pool = WorkerPool(settings)
+store = StudyStore(settings)
+
+page = ui.page_navbar(
+    ui.nav_panel("Data", data_ui("data"), value="data"),
+    ui.nav_panel("Model", model_ui("model"), value="model"),
+    ui.nav_panel("Fit", fit_ui("fit"), value="fit"),
+    ui.nav_panel("Goals", goals_ui("goals"), value="goals"),
+    ui.nav_panel("Compare", compare_ui("compare"), value="compare"),
+    ui.nav_panel("Simulate", simulate_ui("simulate"), value="simulate"),
+    ui.nav_panel("Report", report_ui("report"), value="report"),
+    ui.nav_spacer(),
+    ui.nav_panel("Other methods", methods_ui("methods"), value="methods"),
+    ui.nav_panel("Region", region_ui("region"), value="region"),
+    ui.nav_panel("Board view", board_ui("board"), value="board"),
+    ui.nav_panel("Help", help_ui("help"), value="help"),
+    id="page",
+    title="escgoal",
+    lang="en",
+    header=ui.TagList(assets(), status_ui("status")),
+    navbar_options=ui.navbar_options(bg="#12344D", theme="dark"),
+)
+
+
+def server(input: Inputs, output: Outputs, session: Session) -> None:
+    workspace = Workspace(session, pool)
+    keeper = Keeper(session, workspace, store)
+    goal_server("goal", workspace)
+    status_server("status", workspace, keeper, input.page)
+    data_server("data", workspace)
+    model_server("model", workspace)
+    fit_server("fit", workspace)
+    goals_server("goals", workspace)
+    report_server("report", workspace, keeper)
+    compare_server("compare", workspace)
+    simulate_server("simulate", workspace)
+    methods_server("methods", workspace)
+    region_server("region", workspace)
+    board_server("board", workspace)
+    help_server("help", workspace)
+
+
+app = service(App(page, server), pool, settings)

@@ -24,6 +24,8 @@ class CellEdit(Value):
 class ReadOptions(Value):
     sheet: str | None = None
     stock: str | None = None
+    name: str | None = None
+    """What to call the stock, where the files name none. By default it is called after them."""
     roles: dict[str, str] = Field(default_factory=dict)
     """Role to column name. Among several files, `FILE:COLUMN` names the column of one of them."""
     ignored: tuple[str, ...] = ()

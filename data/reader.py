@@ -128,7 +128,7 @@ def _survey(
     _drop_misfits(plans, options)
     for plan in plans:
         plan.table.roles |= {column: role for role, column in plan.columns.items()}
-    stocks = _split(plans)
+    stocks = _split(plans, options.name)
     reading.stocks = tuple(stocks)
     if questions := _open_questions(plans):
         if len(stocks) == 1:  # A wrong year is worth hearing of first.
@@ -240,7 +240,7 @@ def _open_questions(plans: list[Plan]) -> list[Question]:
     return questions
 
 
-def _split(plans: list[Plan]) -> dict[str, list[Part]]:
+def _split(plans: list[Plan], label: str | None) -> dict[str, list[Part]]:
     """Each stock's parts. A file that names no stocks, such as one of covariates, belongs to them all."""
     first = plans[0]
     if first.wide:
@@ -252,7 +252,7 @@ def _split(plans: list[Plan]) -> dict[str, list[Part]]:
             stocks.setdefault(spelling.setdefault(stock_key(name), name), []).append(Part(plan, rows, plan.columns))
     shared = [Part(plan, plan.table.rows, plan.columns) for plan in plans if not plan.stock]
     if not stocks:
-        return {_name_of([plan.table for plan in plans]): shared}
+        return {label or _name_of([plan.table for plan in plans]): shared}
     return {name: parts + shared for name, parts in stocks.items()}
 
 

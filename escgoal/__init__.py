@@ -16,6 +16,8 @@ from escgoal.fitting import fit
 from escgoal.reading import example, read
 from escgoal.record import FitRecord
 from escgoal.results import Results
+from escgoal.studies.file import open_study, save_study
+from escgoal.studies.study import Study
 from models.candidates import Goal
 from models.priors import Prior
 from models.spec import Covariate, ModelSpec, Observations, Sampler
@@ -32,9 +34,12 @@ __all__ = [
     "Results",
     "Sampler",
     "StockTable",
+    "Study",
     "YearSelection",
     "check",
     "example",
     "fit",
+    "open_study",
     "read",
+    "save_study",
 ]

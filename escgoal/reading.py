@@ -35,9 +35,13 @@ def find_example(key: str) -> Example:
 def example(key: str) -> tuple[StockTable, ModelSpec, Basis]:
     """A published stock, with the spec and the basis that reproduce its report."""
     found = find_example(key)
-    table = read(found.path, stock=found.stock)
+    table = read(found.path, stock=found.stock, name=found.title)
+    return table, *example_settings(found, table)
+
+
+def example_settings(found: Example, table: StockTable) -> tuple[ModelSpec, Basis]:
     settings = {"structure": default_structure(table), **found.settings}
     basis: Any = settings.pop("basis", "median")
     priors = PRESETS[settings.pop("prior_preset", "default")].priors
     covariates = tuple(map(Covariate.named, settings.pop("covariates", ())))
-    return table, ModelSpec.of(**settings, priors=priors, covariates=covariates), basis
+    return ModelSpec.of(**settings, priors=priors, covariates=covariates), basis

@@ -13,6 +13,8 @@ from data.values import Value
 class Settings(Value):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
+    allowed_origins: str = ""
+    """Origins besides the request's own host that may open the app's WebSocket, separated by commas."""
     device: Literal["auto", "cpu", "gpu"] = "auto"
     workers: int = Field(default=min(max(2, (os.cpu_count() or 2) // 2), 4), ge=1, le=64)
     cache_dir: Path = platformdirs.user_cache_path("escgoal")

@@ -1,7 +1,7 @@
 """The spawner-recruit pairs that a spec selects from a table."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from data.brood import brood_table, usable, year_step
 from data.errors import InputError
 from data.table import StockTable, format_years
 from data.values import Bools, Floats, Ints
+from models.posterior import Posterior
 from models.spec import ModelSpec
 
 FEWEST_BROODS = 5
@@ -34,6 +35,13 @@ class Broods:
     recruits: Floats
     covariates: Covariates
     notes: tuple[str, ...] = ()
+
+    @classmethod
+    def fitted(cls, posterior: Posterior) -> Self:
+        """The broods of a fit: the inverse of `known`."""
+        known = posterior.known
+        covariates = Covariates(known["covariates"], known["covariate_reference"], known["covariate_sd"])
+        return cls(known["brood_year"], known["step"], known["spawners"], known["recruits"], covariates)
 
     def known(self, largest_spawners: float) -> dict[str, Any]:
         """The arrays that every `Posterior.known` holds."""

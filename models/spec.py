@@ -94,6 +94,10 @@ class ModelSpec(Value):
         gammas = (covariate.parameter for covariate in self.covariates)
         return ("ln_alpha", "beta", *ERROR_PROCESSES[self.errors].parameters, *gammas)
 
+    def uses(self, parameter: str) -> bool:
+        """Whether the model has this parameter; `gamma` stands for every covariate's."""
+        return bool(self.covariates) if parameter == "gamma" else parameter in self.parameters
+
     @property
     def title(self) -> str:
         parts = [CURVES[self.curve].title, ERROR_PROCESSES[self.errors].title]

@@ -1,19 +1,32 @@
 """The `escgoal` command."""
 
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from data.errors import InputError
-from escgoal.cli import fitting, serving
+from escgoal.cli import comparing, fitting, methods, region, reporting, serving, simulating
 from escgoal.cli.options import with_groups
 from escgoal.record import versions
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for command in (serving.serve, fitting.check, fitting.fit):
+COMMANDS: tuple[Callable[..., None], ...] = (
+    serving.serve,
+    fitting.check,
+    fitting.fit,
+    fitting.show,
+    *comparing.COMMANDS,
+    *methods.COMMANDS,
+    *simulating.COMMANDS,
+    *reporting.COMMANDS,
+    *region.COMMANDS,
+)
+for command in COMMANDS:
     app.command()(with_groups(command))
+app.command("compile")(serving.compile_models)
 
 
 def _print_version(wanted: bool) -> None:

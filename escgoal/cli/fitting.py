@@ -1,9 +1,10 @@
-"""`escgoal check` and `escgoal fit`."""
+"""`escgoal check`, `fit` and `show`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 import escgoal
 from data.brood import brood_table, year_status
@@ -11,13 +12,20 @@ from data.checks import overview
 from data.errors import InputError
 from data.table import parse_years
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
-from escgoal.cli.output import print_json, print_report, stages, write_file
+from escgoal.cli.output import print_json, print_report, stages
 from escgoal.reports.data_tables import stock_table, year_table
 from escgoal.reports.fit_tables import parameter_table
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence
 from escgoal.results import PERCENTS, Results
+from escgoal.studies.draws import draws_csv, draws_netcdf
+from escgoal.studies.file import open_study, save_study, write_file
+from escgoal.studies.study import Study
 from models.candidates import Goal
 from models.spec import Basis
+
+GoalBounds = Annotated[
+    tuple[float, float] | None, Option(metavar="LOWER UPPER", help="A goal to judge; UPPER may be inf.")
+]
 
 
 def check(
@@ -48,13 +56,12 @@ def fit(
     ages: Ages,
     fitting: Fitting,
     basis: Annotated[Basis, Option(help="The recruitment that reference points rest on.")] = "median",
-    goal: Annotated[
-        tuple[float, float] | None, Option(metavar="LOWER UPPER", help="A goal to judge; UPPER may be inf.")
-    ] = None,
+    goal: GoalBounds = None,
     percent: Annotated[list[float] | None, Option(help="Another percent of maximum, besides 70, 80 and 90.")] = None,
     productivity_years: Annotated[
         str | None, Option(metavar="FIRST-LAST", help="Under a random walk, the years to average ln α over.")
     ] = None,
+    save: Annotated[Path | None, Option(metavar="STUDY", help="Save the data and the fit as a study.")] = None,
     device: Device = None,
     as_json: Json = False,
 ) -> None:
@@ -68,7 +75,32 @@ def fit(
     with stages() as progress:
         record = escgoal.fit(table, spec, device=device, progress=progress)
     results = Results(record, basis, (span[0], span[-1]) if span else None)
+    if save:
+        choices = {"basis": basis, "productivity_years": results.productivity_years, "candidate": candidate}
+        save_study(Study.of_fit(record, reading.sources, read_options=reading.options, **choices), save)
     print_fit(results, candidate, sorted({*PERCENTS, *(percent or ())}), as_json)
+
+
+def show(
+    study: Annotated[Path, Argument(help="A study file.")],
+    name: Annotated[str | None, Option("--fit", help="Which of its fits. [default: the active one]")] = None,
+    basis: Annotated[Basis | None, Option(help="[default: the study's]")] = None,
+    goal: GoalBounds = None,
+    draws_out: Annotated[Path | None, Option(help="Write the draws to a .csv or an ArviZ .nc file.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Print a saved fit as `fit` did, without refitting."""
+    opened = open_study(study)
+    if basis:
+        opened = replace(opened, choices=opened.choices.but(basis=basis))
+    results = opened.results(name)
+    if draws_out:
+        writers = {".csv": draws_csv, ".nc": draws_netcdf}
+        if draws_out.suffix.lower() not in writers:
+            raise InputError(f"--draws-out must end in .csv or .nc; got {draws_out.name}.")
+        write_file(draws_out, writers[draws_out.suffix.lower()](results))
+    candidate = parse_goal(goal) if goal else opened.choices.candidate
+    print_fit(results, candidate, sorted({*PERCENTS, opened.choices.percent}), as_json)
 
 
 def parse_goal(bounds: tuple[float, float]) -> Goal:

@@ -13,7 +13,7 @@ from data.errors import InputError
 from data.options import ReadOptions
 from data.reader import read_stock
 from data.source import Source
-from data.table import AgeOptions, StockTable, YearSelection, parse_years
+from data.table import AgeOptions, Kind, StockTable, YearSelection, parse_years
 from models.presets import PRESETS
 from models.priors import Prior, term_of
 from models.spec import Covariate, ModelSpec, Observations, Sampler, Structure
@@ -60,6 +60,8 @@ class Reading:
     stock: Annotated[str | None, Option(help="The stock to take from a file of many.")] = None
     sheet: Annotated[str | None, Option(help="The sheet to take from a workbook.")] = None
     roles: Annotated[list[str] | None, Option("--map", metavar="ROLE=COLUMN", help="Give a column its role.")] = None
+    ignore: Annotated[list[str] | None, Option(metavar="COLUMN", help="Give a column no role.")] = None
+    kind: Annotated[Kind | None, Option(help="The kind of table, where the columns leave it open.")] = None
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="The years to use.")] = None
     exclude_years: Annotated[str, Option(metavar="LIST", help="Years to leave out: 1964-1971,1974.")] = ""
     line: Annotated[Literal["odd", "even"] | None, Option(help="One line of pink salmon.")] = None
@@ -74,8 +76,9 @@ class Reading:
 
     @property
     def options(self) -> ReadOptions:
-        names = ("stock", "sheet", "return_age", "by_position", "decimal", "encoding")
-        return ReadOptions.of(roles=pairs(self.roles, "--map", "ROLE=COLUMN"), **{n: getattr(self, n) for n in names})
+        names = ("stock", "sheet", "kind", "return_age", "by_position", "decimal", "encoding")
+        roles = pairs(self.roles, "--map", "ROLE=COLUMN")
+        return ReadOptions.of(roles=roles, ignored=self.ignore or (), **{n: getattr(self, n) for n in names})
 
     @property
     def selection(self) -> YearSelection:
@@ -134,7 +137,7 @@ class Fitting:
         return ModelSpec.of(
             **{name: getattr(self, name) for name in ("curve", "errors", "ar1_start", "component", "reconstruction")},
             structure=self.structure or default_structure(table),
-            covariates=tuple(map(_covariate, self.covariate or ())),
+            covariates=tuple(parse_covariate(text, table) for text in self.covariate or ()),
             priors=self._priors(),
             years=years,
             ages=ages,
@@ -154,6 +157,8 @@ class Fitting:
         return {**kept, **given}
 
 
-def _covariate(text: str) -> Covariate:
-    column, _, reference = text.partition("=")
+def parse_covariate(text: str, table: StockTable) -> Covariate:
+    """`cov_fry` or `cov_fry=0`, in any letter case."""
+    typed, _, reference = text.partition("=")
+    column = next((role for role in table.covariates if role.lower() == typed.lower()), typed)
     return Covariate.of(column=column, reference=reference) if reference else Covariate.named(column)

@@ -5,7 +5,6 @@ import math
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from rich import box
@@ -13,7 +12,6 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from data.errors import InputError
 from escgoal.fitting import Progress
 from escgoal.reports.table import Table
 
@@ -67,10 +65,3 @@ def stages() -> Iterator[Progress]:
                 console.print(Text(stage))
 
         yield show
-
-
-def write_file(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{path} could not be written: {error.strerror}.") from None

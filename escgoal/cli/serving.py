@@ -1,27 +1,61 @@
 """`escgoal serve`."""
 
+import logging
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from escgoal.cli.options import Device
+from escgoal.cli.output import stages
+from escgoal.fitting import fit
+from escgoal.reading import example
 from escgoal.settings import Settings
+from escgoal.workers.worker import check_device
+from models.curves import CURVES
+from models.error_processes import ERROR_PROCESSES
+
+CacheDir = Annotated[Path | None, Option(help="Where compiled models are kept.")]
 
 
 def serve(
     host: Annotated[str | None, Option(help="The address to listen on. [default: 127.0.0.1]")] = None,
     port: Annotated[int | None, Option(help="[default: 8000]")] = None,
+    allowed_origins: Annotated[str | None, Option(help="Other origins that may connect, by commas.")] = None,
     workers: Annotated[int | None, Option(help="Processes that fit.")] = None,
     device: Device = None,
+    cache_dir: CacheDir = None,
     study_dir: Annotated[Path | None, Option(help="Where working studies are kept.")] = None,
-    cache_dir: Annotated[Path | None, Option(help="Where compiled models are kept.")] = None,
+    study_quota_mb: Annotated[float | None, Option(help="Space for all working studies.")] = None,
+    study_days: Annotated[float | None, Option(help="Days that an unused study is kept.")] = None,
+    queue_limit: Annotated[int | None, Option(help="Jobs that may wait for a worker.")] = None,
+    max_fit_seconds: Annotated[float | None, Option(help="The longest that a fit may run.")] = None,
+    max_draws: Annotated[int | None, Option(help="The most draws a chain that may be asked for.")] = None,
+    max_chains: Annotated[int | None, Option(help="The most chains that may be asked for.")] = None,
 ) -> None:
-    """Serve the app."""
+    """Serve the app. Each option can also be set as an environment variable, such as ESCGOAL_PORT."""
+    settings = Settings.load(**locals())
+    settings.export()
+    if settings.device == "gpu":
+        # In a process of its own, since the web process never imports JAX.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as probe:
+            probe.submit(check_device).result()
     import uvicorn
 
-    settings = Settings.load(
-        host=host, port=port, workers=workers, device=device, study_dir=study_dir, cache_dir=cache_dir
-    )
-    settings.export()
-    uvicorn.run("app:app", host=settings.host, port=settings.port, access_log=False)
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logging.getLogger("escgoal").setLevel(logging.INFO)
+    # No access log: a study's id is in its address.
+    uvicorn.run("app:app", host=settings.host, port=settings.port, access_log=False, timeout_graceful_shutdown=5)
+
+
+def compile_models(cache_dir: CacheDir = None, device: Device = None) -> None:
+    """Fill the disk cache with the usual models, so that nobody waits for their first compilation."""
+    Settings.load(cache_dir=cache_dir, device=device).export()
+    table, spec, _ = example("tahltan")
+    usual = [(table, spec.but(curve=curve, errors=errors)) for curve in CURVES for errors in ERROR_PROCESSES]
+    with stages() as progress:
+        for table, spec in (*usual, *(example(key)[:2] for key in ("chilkat", "alsek", "klukshu"))):
+            progress(f"{table.name}: {spec.title}", 0)
+            fit(table, spec)

@@ -48,7 +48,7 @@ class Axis:
         found = {"title": {"text": markup(self.title), "standoff": 8}, "automargin": True, "gridcolor": "#E8EBEF"}
         limits = {"range": _plain(np.log10(self.range) if self.log else self.range)} if self.range else {}
         scale = {"type": "log", "dtick": "D2", "tickformat": ",~r"} if self.log else {}
-        return {**found, "zerolinecolor": "#B8C0CA", **_FORMATS[self.kind], **limits, **scale}
+        return {**found, "zerolinecolor": "#B8C0CA", "ticklabelstandoff": 4, **_FORMATS[self.kind], **limits, **scale}
 
 
 @dataclass
@@ -71,7 +71,12 @@ class Panel:
         width: float = 2.5,
         **options: Any,
     ) -> None:
-        self._add(x, y, name, **{"mode": "lines", "line": {"color": colour, "dash": dash, "width": width}, **options})
+        self._add(
+            x,
+            y,
+            name,
+            **{"mode": "lines", "line": {"color": colour, "dash": dash, "width": width, "simplify": False}, **options},
+        )
 
     def band(
         self, x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, colour: str = BLUE, opacity: float = 0.2
@@ -96,7 +101,9 @@ class Panel:
         """Markers, with `labels` on hover (and beside them if shown) and error bars out to the limits."""
         trace: dict[str, Any] = {"mode": "markers", "marker": {"color": colour, "symbol": symbol, "size": 8}}
         if labels is not None:
-            trace["text"] = [markup(str(label)) for label in labels]
+            trace["customdata"] = [markup(str(label)) for label in labels]
+            # Two digits of a year leave room for its neighbours; the hover has all four.
+            trace["text"] = [re.sub(r"^\d\d(\d\d)$", r"’\1", label) for label in trace["customdata"]]
         if show_labels:
             trace.update(mode="markers+text", textposition="top center", textfont={"size": 10, "color": "#4B5563"})
         for axis, centre, limits in (("x", x, x_limits), ("y", y, y_limits)):
@@ -123,7 +130,7 @@ class Panel:
             f"{markup(axis.title).replace('%{', '% {')}{': ' * bool(axis.title)}%{{{letter}}}"
             for letter, axis in (("x", self.x), ("y", self.y))
         )
-        hover = "<b>%{text}</b><br>" * ("text" in trace) + values + "<extra>%{fullData.name}</extra>"
+        hover = "<b>%{customdata}</b><br>" * ("customdata" in trace) + values + "<extra>%{fullData.name}</extra>"
         named = {"name": markup(name), "legendgroup": name, "hovertemplate": hover}
         self.traces.append({"type": "scatter", "x": _plain(x), "y": _plain(y), **named, **trace})
 

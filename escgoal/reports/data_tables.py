@@ -7,19 +7,14 @@ from data.table import StockTable, YearSelection, format_years
 from escgoal.reports.table import Cell, Column, Table
 
 
-def stock_table(table: StockTable, title: str | None = None) -> Table:
+def stock_table(table: StockTable, note: str = "") -> Table:
     """The table under its roles' names, so that its CSV reads back as it is."""
     columns = [Column("brood_year" if table.kind == "brood" else "year", "year")]
     for role, values in table.columns.items():
-        large = not role.startswith("cov_") and max((abs(v) for v in values if v is not None), default=0) >= 100
-        columns.append(
-            Column(role, "fish" if large else "year" if role.startswith("cov_") or role == "prorated" else "number")
-        )
-    return Table(
-        title or f"{table.kind.capitalize()} table",
-        columns,
-        list(zip(table.years, *table.columns.values(), strict=True)),
-    )
+        counts = max((abs(value) for value in values if value is not None), default=0) >= 100
+        columns.append(Column(role, "fish" if counts or role == "prorated" or not any(values) else "number"))
+    rows = list(zip(table.years, *table.columns.values(), strict=True))
+    return Table(f"{table.kind.capitalize()} table", columns, rows, note)
 
 
 def year_table(table: StockTable, selection: YearSelection) -> Table:

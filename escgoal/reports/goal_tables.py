@@ -141,6 +141,7 @@ def candidate_table(
         "Candidate goals side by side",
         [Column("Measure", "text"), *(Column(goal.name or str(goal), "percent") for goal in goals)],
         [[measure, *(column[measure] for column in columns)] for measure in (columns[0] if columns else ())],
+        f"Overfishing is too few spawners for {share:g}% of MSY. "
         "Averages spread escapement evenly over the range; a goal with no upper bound is judged at its lower bound. "
         f"Brackets hold 90% credible intervals. Based on {basis_of(results)}.",
         results.alerts,
@@ -154,7 +155,7 @@ def _measures(
     measures: dict[str, Cell] = {"Spawners": str(goal)}
     for kind, what in (
         ("yield", f"Chance of {share:g}% of MSY"),
-        ("overfishing", f"Chance of overfishing (under {share:g}% of MSY)"),
+        ("overfishing", "Chance of overfishing"),
         ("recruitment", f"Chance of {share:g}% of maximum recruitment"),
     ):
         for key, where in (

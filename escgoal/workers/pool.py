@@ -124,6 +124,8 @@ class WorkerPool:
         return [job for turn in zip_longest(*self._waiting.values()) for job in turn if job]
 
     def _withdraw(self, job: Any) -> None:
+        if job.cancelled():
+            job.set_running_or_notify_cancel()  # Wakes whoever waits for it.
         with self._lock:
             if job in (jobs := self._waiting.get(job.visitor, deque())):
                 jobs.remove(job)

@@ -8,7 +8,7 @@ from typing import Any
 
 from data.errors import InputError
 from data.table import StockTable
-from escgoal.fitting import fit
+from escgoal.fitting import fit, start_jax
 from escgoal.reading import example
 from escgoal.record import FitRecord
 from escgoal.settings import Settings
@@ -73,6 +73,11 @@ def fit_job(table: StockTable, spec: ModelSpec) -> FitRecord:
         if asked > cap:
             raise InputError(f"This server allows at most {cap:,} {what}; got {asked:,}.")
     return fit(table, spec, progress=report)
+
+
+def check_device() -> None:
+    """Raise an `InputError` if the device in the settings is not there."""
+    start_jax(Settings.load())
 
 
 def warm_up() -> None:

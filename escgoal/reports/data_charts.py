@@ -1,0 +1,108 @@
+"""Figures of a stock's data, before any fit."""
+
+import numpy as np
+
+from data.ages import AGE_PREFIXES, age_matrix, run_totals
+from data.brood import usable
+from data.errors import InputError
+from data.table import StockTable, YearSelection
+from data.values import Floats
+from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, series_style
+from escgoal.reports.table import fish, number, percent
+
+_PATTERNS = ("", "/", ".", "\\", "x", "-")
+
+
+def _year_axis(table: StockTable) -> Axis:
+    return Axis("Brood year" if table.kind == "brood" else "Year", "year")
+
+
+def abundance_chart(table: StockTable) -> Chart:
+    """Escapement, harvest, run and any index over time; for a brood table, spawners and recruits."""
+    years, (escapement, harvest, run) = table.year_array, run_totals(table)
+    brood = table.kind == "brood"
+    bars = {"Spawners": table.spawners} if brood else {"Escapement": escapement, "Harvest": harvest}
+    lines = {"Recruits": table.values("recruits")} if brood else {"Run": run}
+    others = (*table.indices, "inriver_run", "tributary_run")
+    lines |= {role.replace("_", " ").replace("inriver", "in-river").capitalize(): table.values(role) for role in others}
+    bars, lines = ({name: v for name, v in series.items() if not np.isnan(v).all()} for series in (bars, lines))
+    if not bars and not lines:
+        raise InputError("The table has no counts to plot.")
+    name, first = next(iter((bars | lines).items()))
+    chart = Chart(
+        "Abundance over time",
+        f"{name} ranged from {fish(np.nanmin(first))} in {years[np.nanargmin(first)]} to {fish(np.nanmax(first))} in "
+        f"{years[np.nanargmax(first)]}.",
+        goal_axis="y" if "Harvest" not in bars or "Escapement" in bars else None,
+    )
+    panel = chart.panel(_year_axis(table), Axis("Fish"))
+    for name, values in bars.items():
+        panel.bars(years, values, name, *((GREY, "/") if name == "Harvest" else (BLUE, "")))
+    for index, (name, values) in enumerate(lines.items(), 1):
+        marker = {"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 5}
+        panel.line(years, values, name, width=1.5, mode="lines+markers", marker=marker, **series_style(index))
+    return chart
+
+
+def harvest_rate_chart(table: StockTable) -> Chart:
+    _, harvest, run = run_totals(table)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        rate = np.where(run > 0, harvest / run, np.nan)
+    if table.kind != "run" or np.isnan(rate).all():
+        raise InputError("A harvest rate needs a run table with escapement and harvest in the same year.")
+    chart = Chart(
+        "Harvest rate",
+        f"Fisheries took {percent(np.nanmean(rate))} of the run on average, and at most {percent(np.nanmax(rate))}, "
+        f"in {table.years[np.nanargmax(rate)]}.",
+        legend=False,
+    )
+    panel = chart.panel(_year_axis(table), Axis("Harvest ÷ run", "percent", (0, 1)))
+    panel.line(table.years, rate, "Harvest rate", mode="lines+markers")
+    return chart
+
+
+def age_chart(table: StockTable) -> Chart:
+    samples = {prefix: age_matrix(table, prefix) for prefix in AGE_PREFIXES if table.ages(prefix)}
+    shares = {prefix: (ages, _shares(counts, table.kind == "brood")) for prefix, (ages, counts) in samples.items()}
+    shares = {prefix: found for prefix, found in shares.items() if not np.isnan(found[1]).all()}
+    if not shares:
+        raise InputError("Age composition needs columns of ages, such as age4 or 1.2.")
+    ages, first = next(iter(shares.values()))
+    mean = np.nanmean(first, axis=0)
+    chart = Chart(
+        "Age composition",
+        f"Age {ages[mean.argmax()]} is the most common, at {percent(mean.max())} of fish on average.",
+        share_x=True,
+    )
+    for prefix, (ages, values) in shares.items():
+        title = {"age": "", "harvest_age": "Harvest", "inriver_age": "In-river run"}[prefix]
+        panel = chart.panel(_year_axis(table), Axis("Share", "percent", (0, 1)), title)
+        for age, column in zip(ages, values.T, strict=True):
+            panel.bars(table.years, column, f"Age {age}", COLOURS[age % len(COLOURS)], _PATTERNS[age % len(_PATTERNS)])
+    return chart
+
+
+def _shares(counts: Floats, whole_rows_only: bool) -> Floats:
+    counts = np.maximum(counts if whole_rows_only else np.nan_to_num(counts), 0)
+    totals = counts.sum(axis=1, keepdims=True)
+    return counts / np.where(totals > 0, totals, np.nan)
+
+
+def productivity_chart(broods: StockTable, selection: YearSelection) -> Chart:
+    """Recruits per spawner by brood year."""
+    paired, used = usable(broods), usable(broods, selection)
+    if not used.any():
+        raise InputError("None of the chosen years has both spawners and recruits.")
+    years = broods.year_array
+    ratio = broods.values("recruits") / np.where(paired, broods.spawners, np.nan)
+    chart = Chart(
+        "Recruits per spawner",
+        f"A spawner typically left {number(float(np.median(ratio[used])))} recruits; {int(np.sum(ratio[used] < 1))} of "
+        f"{used.sum()} broods did not replace themselves.",
+    )
+    panel = chart.panel(_year_axis(broods), Axis("R/S", "number", log=True))
+    panel.line(years[paired][[0, -1]], [1, 1], "Replacement", ORANGE, "dash", 1.5)
+    panel.points(years[used], ratio[used], "Used", INK)
+    if (paired & ~used).any():
+        panel.points(years[paired & ~used], ratio[paired & ~used], "Left out", GREY, "circle-open")
+    return chart

@@ -1,0 +1,75 @@
+"""Draws to and from other programs."""
+
+import io
+import math
+
+import numpy as np
+
+from data.errors import InputError
+from data.options import ReadOptions
+from data.source import Source
+from data.text_table import read_text_table
+from escgoal.results import Results
+from escgoal.studies.study import PreviousAnalysis
+
+FEWEST_DRAWS = 100
+_NAMES = {"lnalpha": "ln_alpha", "beta": "beta", "sigma": "sigma", "phi": "phi"}
+
+
+def draws_csv(results: Results) -> bytes:
+    """One row a draw: every parameter, and the reference points on the results' basis."""
+    import pandas as pd
+
+    chains, length = results.record.posterior.draws["beta"].shape
+    index = {"chain": np.repeat(np.arange(chains), length), "draw": np.tile(np.arange(length), chains)}
+    out = io.BytesIO()
+    pd.DataFrame({**index, **results.draws, "basis": results.basis}).to_csv(out, index=False)
+    return out.getvalue()
+
+
+def draws_netcdf(results: Results) -> bytes:
+    """The posterior, latent states included, as a file that `arviz.from_netcdf` opens."""
+    import xarray as xr
+
+    record, posterior = results.record, results.record.posterior
+    scalars = {name: values.reshape(posterior.draws["beta"].shape) for name, values in results.draws.items()}
+    arrays = {**posterior.draws, **scalars}
+    dataset = xr.Dataset(
+        {name: (("chain", "draw", *posterior.dims.get(name, ())), values) for name, values in arrays.items()},
+        {dim: posterior.known[dim] for dims in posterior.dims.values() for dim in dims},
+        {"stock": record.table.name, "basis": results.basis, "spec": record.spec.model_dump_json()},
+    )
+    dataset = dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in ("chain", "draw")})
+    return bytes(xr.DataTree.from_dict({"posterior": dataset}).to_netcdf(engine="h5netcdf"))
+
+
+def read_previous(source: Source, beta_per: float, largest_spawners: float | None = None) -> PreviousAnalysis:
+    """A posterior CSV from Shiny-SRA, whose β is per `beta_per` fish. Without `phi`, its errors are independent."""
+    if not (math.isfinite(beta_per) and beta_per > 0):
+        raise InputError(f"β's scale must be a number of fish above 0; got {beta_per:g}.")
+    table = read_text_table(source, ReadOptions(), lambda name: _plain(name) == "lnalpha")
+    places = {_NAMES[_plain(name)]: at for at, name in enumerate(table.header) if _plain(name) in _NAMES}
+    if lacking := [name for name, ours in _NAMES.items() if ours not in places and name != "phi"]:
+        raise InputError(f"{source.name} has no column {' or '.join(lacking)}. It needs lnalpha, beta and sigma.")
+    if len(table.rows) < FEWEST_DRAWS:
+        raise InputError(f"A posterior needs at least {FEWEST_DRAWS} draws; {source.name} has {len(table.rows)}.")
+    table.settle_decimal([table.header[at] for at in places.values()], "." if table.delimiter == "," else None)
+    draws = {"phi": np.zeros(len(table.rows))}
+    limits = {"ln_alpha": (-50, 50), "beta": (0, 1e6), "sigma": (0, 100), "phi": (-1, 1)}
+    for name, at in places.items():
+        values, (low, high) = np.array([table.number(row, at) for row in table.rows], dtype=float), limits[name]
+        if (faulty := ~((values > low) & (values < high))).any():
+            raise table.fault(table.rows[int(faulty.argmax())], at, f"must be a number between {low:g} and {high:g}.")
+        draws[name] = values
+    draws["beta"] = draws["beta"] / beta_per
+    s_max = 1 / np.median(draws["beta"])
+    if largest_spawners and not largest_spawners / 30 < s_max < largest_spawners * 30:
+        raise InputError(
+            f"With β per {beta_per:,.0f} fish, recruitment would peak at {s_max:,.3g} spawners, but this stock's "
+            f"largest escapement is {largest_spawners:,.0f}. Check β's scale."
+        )
+    return PreviousAnalysis(source.name, draws)
+
+
+def _plain(name: str) -> str:
+    return name.strip().lower().replace("_", "")

@@ -1,0 +1,129 @@
+"""A study: one stock's data, fits, goals and notes."""
+
+import secrets
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from pydantic import Field
+
+from data.errors import InputError
+from data.goals import GoalPeriod
+from data.options import ReadOptions
+from data.source import Source
+from data.values import Floats, Value
+from escgoal.record import FitRecord
+from escgoal.results import Results
+from models.candidates import Goal
+from models.curves import CURVES
+from models.error_processes import ERROR_PROCESSES
+from models.reference_points import Production
+from models.spec import Basis, ModelSpec
+
+MAX_FITS = 24
+MAX_PINNED = 8
+
+
+class Choices(Value):
+    """Everything in a study that the user chose or wrote."""
+
+    title: str = Field(default="", max_length=200)
+    citation: str = ""
+    notes: str = Field(default="", max_length=50_000)
+    read_options: ReadOptions = ReadOptions()
+    spec: ModelSpec = ModelSpec()
+    """The form as it stands, which no fit need match."""
+    active: str | None = None
+    """The name of the fit on screen."""
+    basis: Basis = "median"
+    productivity_years: tuple[int, int] | None = None
+    percent: float = Field(default=90, ge=1, le=99.9)
+    candidate: Goal | None = None
+    pinned: tuple[Goal, ...] = Field(default=(), max_length=MAX_PINNED)
+    yield_target: float | None = Field(default=None, ge=0)
+    recruit_target: float | None = Field(default=None, ge=0)
+    goal_history: tuple[GoalPeriod, ...] = ()
+    sections: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """The settings of other methods, each as the JSON of its own value."""
+
+
+@dataclass(frozen=True, eq=False)
+class NamedFit:
+    name: str
+    record: FitRecord
+    key: str = field(default_factory=lambda: secrets.token_hex(8))
+    """Names the fit's parts in a study file, so that they are written only once."""
+
+
+@dataclass(frozen=True, eq=False)
+class PreviousAnalysis:
+    """Draws of a Ricker curve from another program: `ln_alpha`, `beta` per fish, `sigma` and `phi`."""
+
+    name: str
+    draws: dict[str, Floats]
+    key: str = field(default_factory=lambda: secrets.token_hex(8))
+
+    def production(self, basis: Basis) -> Production:
+        variance = ERROR_PROCESSES["ar1"].variance(self.draws)
+        return Production(CURVES["ricker"], basis, self.draws["ln_alpha"], self.draws["beta"], variance)
+
+
+@dataclass(frozen=True)
+class Study:
+    sources: tuple[Source, ...] = ()
+    """The files as they were uploaded; corrections are in `choices.read_options`."""
+    choices: Choices = field(default_factory=Choices)
+    fits: tuple[NamedFit, ...] = ()
+    previous: PreviousAnalysis | None = None
+
+    @classmethod
+    def of_fit(cls, record: FitRecord, sources: tuple[Source, ...] = (), **choices: Any) -> Self:
+        """A study that holds one fit. The other arguments are fields of `Choices`."""
+        return cls(sources, Choices.of(**{"title": record.table.name, "spec": record.spec, **choices})).with_fit(record)
+
+    def with_fit(self, record: FitRecord, name: str | None = None) -> Self:
+        """The study with one more fit, which becomes the active one."""
+        fits = add_fit(self.fits, record, name)
+        return replace(self, fits=fits, choices=self.choices.but(active=fits[-1].name))
+
+    def fit(self, name: str | None = None) -> NamedFit:
+        """The fit of this name, or else the active one."""
+        if not self.fits:
+            raise InputError("This study has no fit yet.")
+        by_name = {fit.name: fit for fit in self.fits}
+        if name is not None and name not in by_name:
+            raise InputError(f"The study has no fit named {name!r}. Its fits: {'; '.join(by_name)}.")
+        return by_name.get(name or self.choices.active or "", self.fits[-1])
+
+    def results(self, name: str | None = None) -> Results:
+        """A fit, read as the study was last left."""
+        return read_fit(self.fit(name).record, self.choices.basis, self.choices.productivity_years)
+
+    @property
+    def current_goal(self) -> Goal | None:
+        return current_goal(self.choices.goal_history)
+
+
+def add_fit(fits: tuple[NamedFit, ...], record: FitRecord, name: str | None = None) -> tuple[NamedFit, ...]:
+    """The fits with one more, under a name that no other has."""
+    if len(fits) >= MAX_FITS:
+        raise InputError(f"A study holds at most {MAX_FITS} fits. Remove one on the Compare page.")
+    stem, taken = name or record.spec.title, {fit.name for fit in fits}
+    names = (stem if n == 1 else f"{stem} ({n})" for n in range(1, MAX_FITS + 1))
+    return (*fits, NamedFit(next(name for name in names if name not in taken), record))
+
+
+def read_fit(record: FitRecord, basis: Basis, productivity_years: tuple[int, int] | None) -> Results:
+    """A study's choice of years holds only for a random walk that covers some of them; outputs name the years used."""
+    walked = record.posterior.known.get("walk_year", ())
+    applies = productivity_years and any(productivity_years[0] <= year <= productivity_years[1] for year in walked)
+    return Results(record, basis, productivity_years if applies else None)
+
+
+def current_goal(history: tuple[GoalPeriod, ...]) -> Goal | None:
+    """The latest goal of a history, unless it sets no bound. A point goal counts as a lower bound."""
+    latest = max(history, key=lambda period: period.year, default=None)
+    if latest is None or latest.lower <= 0:
+        return None
+    return Goal.of(
+        lower=latest.lower, upper=None if latest.upper == latest.lower else latest.upper, name="Current goal"
+    )

@@ -1,0 +1,47 @@
+"""Many jobs through any standard executor."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from escgoal.settings import Settings
+from escgoal.workers.pool import WAITING_EACH, WorkerPool
+
+K, T = TypeVar("K"), TypeVar("T")
+
+
+def run_many(
+    executor: Executor,
+    function: Callable[..., T],
+    jobs: Iterable[tuple[K, tuple[Any, ...]]],
+    window: int = WAITING_EACH // 2,
+) -> Iterator[tuple[K, Future[T]]]:
+    """For each (key, arguments), the key and its finished future, as they finish.
+
+    Only `window` jobs are submitted at a time, so memory stays flat and other visitors get their turn.
+    """
+    remaining = iter(jobs)
+    running: dict[Future[T], K] = {}
+    try:
+        while True:
+            running |= {executor.submit(function, *args): key for key, args in islice(remaining, window - len(running))}
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future
+    finally:
+        for future in running:
+            future.cancel()
+
+
+@contextmanager
+def local_workers(settings: Settings | None = None) -> Iterator[Executor]:
+    """Warm workers for the length of a command. A script that uses them needs the `__main__` guard."""
+    pool = WorkerPool(settings or Settings.load())
+    try:
+        pool.start()
+        yield pool.executor("local")
+    finally:
+        pool.close()

@@ -1,0 +1,53 @@
+"""The Board view: one profile, two goals and the trade-off, large enough for a projector."""
+
+from htmltools import TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from escgoal.reports.goal_charts import board_chart
+from escgoal.reports.goal_tables import goal_sentence, trade_off
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.gate import gate_server, gate_ui, needs_fit
+from modules.widgets.goal import goal_fields
+from modules.widgets.text import notices
+from modules.workspace import Workspace
+
+
+@module.ui
+def board_ui() -> TagList:
+    full_screen = tags.button(
+        {"type": "button", "class": "btn btn-outline-primary", "data-full-screen": ""}, "Full screen"
+    )
+    board = tags.div(
+        {"class": "board"},
+        tags.header(ui.output_ui("heading"), goal_fields(module.resolve_id("proposed")), full_screen),
+        ui.output_ui("alerts"),
+        chart_ui("profile", height="100%", draggable=True),
+        ui.output_ui("sentence", aria_live="polite", class_="board-sentence"),
+    )
+    return gate_ui("ready", board, otherwise=needs_fit())
+
+
+@module.server
+def board_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    gate_server("ready", workspace.has_fit)
+    chart_server("profile", lambda: board_chart(workspace.results(), workspace.percent()))
+
+    @render.ui
+    def heading() -> TagChild:
+        current = workspace.current_goal()
+        return TagList(
+            tags.h1(workspace.title()), tags.p(f"Current goal: {current}" if current else "No current goal entered")
+        )
+
+    @render.ui
+    def alerts() -> TagChild:
+        return notices(workspace.results().alerts)
+
+    @render.ui
+    def sentence() -> TagChild:
+        results, current, proposed = workspace.results(), workspace.current_goal(), workspace.candidate()
+        if proposed is None:
+            return "Type a proposed goal above."
+        if current is None:
+            return goal_sentence(results, proposed, workspace.percent())
+        return trade_off(results, current, proposed, workspace.percent())

@@ -1,0 +1,16 @@
+"""The compare page."""
+
+from htmltools import TagList
+from shiny import Inputs, Outputs, Session, module
+
+from modules.workspace import Workspace
+
+
+@module.ui
+def compare_ui() -> TagList:
+    return TagList()
+
+
+@module.server
+def compare_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    pass

@@ -1,0 +1,169 @@
+"""The reader's questions, and the choices of stock, sheet, years and ages."""
+
+import json
+import re
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+
+from data.options import ReadOptions
+from data.questions import Question
+from data.table import AgeOptions, YearSelection, format_years, parse_years
+from modules.data_grid import with_role
+from modules.loading import reread
+from modules.widgets.form import Fields, bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.text import fields, folded, hint, notice
+from modules.workspace import Workspace
+
+_ASKS = {
+    "stock": "The file holds several stocks. Choose one below.",
+    "sheet": "The workbook has several tables. Choose a sheet below.",
+    "by_position": "Or are the columns in Shiny-SRA's order (year, spawners, recruits; or year, escapement, run, ages)?",
+}
+
+
+@module.ui
+def choices_ui() -> Tag:
+    years = fields(
+        ui.input_numeric("first", "First year", None, width="6.5rem", update_on="blur"),  # type: ignore[arg-type]
+        ui.input_numeric("last", "Last year", None, width="6.5rem", update_on="blur"),  # type: ignore[arg-type]
+        ui.input_text("excluded", "Leave out", placeholder="1964-1971, 1974", width="12rem", update_on="blur"),
+        ui.input_select(
+            "line", "Pink salmon line", {"": "All years", "odd": "Odd years", "even": "Even years"}, width="8.5rem"
+        ),
+    )
+    ages = fields(
+        ui.input_numeric("youngest", "Youngest age", None, width="7rem"),  # type: ignore[arg-type]
+        ui.input_numeric("oldest", "Oldest age", None, width="7rem"),  # type: ignore[arg-type]
+        ui.input_select("outer", "Outer ages", {"pool": "Pool", "drop": "Drop"}, width="7rem"),
+        ui.input_select("incomplete", "Incomplete broods", {"omit": "Leave out", "prorate": "Prorate"}, width="9rem"),
+    )
+    return tags.div(
+        {"class": "panel"},
+        ui.output_ui("questions"),
+        fields(ui.output_ui("pickers", class_="fields"), gate_ui("readable", years), gate_ui("aged", ages)),
+        form_fault(),
+        folded("How the file is read", ui.output_ui("options")),
+    )
+
+
+@module.server
+def choices_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    def read() -> Fields:
+        years = workspace.spec().years
+        return {
+            **dict(years),
+            "excluded": format_years(years.excluded),
+            "line": years.line or "",
+            **dict(workspace.spec().ages),
+        }
+
+    def write(form: Fields) -> None:
+        years = YearSelection.of(
+            first=form["first"], last=form["last"], excluded=parse_years(form["excluded"]), line=form["line"] or None
+        )
+        workspace.change_spec(years=years, ages=AgeOptions.of(**{name: form[name] for name in AgeOptions.model_fields}))
+
+    workspace.form_faults.append(bind_form(input, session, read, write, resets=workspace.opened))
+    gate_server("readable", workspace.has_table)
+    gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in workspace.table().columns))
+
+    def picker(option: str, label: str, choices: dict[str, str], chosen: object) -> Tag:
+        offered = (
+            tags.option(text, value=key, selected=key == str(chosen or "") or None) for key, text in choices.items()
+        )
+        about = {"class": "form-select", "data-change": session.ns("option"), "data-about": json.dumps(option)}
+        return tags.label({"class": "picker"}, label, tags.select(about, *offered))
+
+    def answer(text: str, **sent: object) -> Tag:
+        about = {
+            "class": "btn btn-sm btn-outline-primary",
+            "data-input": session.ns("answer"),
+            "data-value": json.dumps(sent),
+        }
+        return tags.button(about, text, type="button")
+
+    def ask(question: Question) -> Tag:
+        if question.option == "roles":
+            buttons = [answer(column, role=question.role, column=column) for column in question.candidates[:60]]
+        elif question.option == "by_position":
+            buttons = [answer("Read them by position", option="by_position", value=True)]
+        else:
+            values = () if question.option in _ASKS else question.candidates
+            buttons = [answer(f"“{value}”", option=question.option, value=value) for value in values]
+        # The sentence that names a command-line flag gives way to buttons.
+        text = " ".join(part for part in re.split(r"(?<=[.?]) (?=[A-Z])", question.message) if " --" not in part)
+        return notice(_ASKS.get(question.option, text), fields(*buttons), kind="info")
+
+    @render.ui
+    def questions() -> TagChild:
+        reading = req(workspace.reading())
+        if reading.questions:
+            return TagList(*map(ask, reading.questions))
+        advice = " The cell is marked below: click it to correct it." * bool(reading.faulty_cell)
+        return notice(f"{reading.error}{advice}", kind="danger") if reading.error else None
+
+    @render.ui
+    def pickers() -> TagChild:
+        reading = req(workspace.reading())
+        sheet = next((file.sheet for file in reading.files if len(file.sheets) > 1), None)
+        return TagList(
+            *(
+                picker(
+                    option,
+                    option.capitalize(),
+                    ({} if chosen else {"": "Choose…"}) | {name: name for name in names},
+                    chosen,
+                )
+                for option, names, chosen in (
+                    ("sheet", reading.sheets, sheet),
+                    ("stock", reading.stocks, reading.stock),
+                )
+                if len(names) > 1
+            )
+        )
+
+    @render.ui
+    def options() -> TagChild:
+        now, found = workspace.read_options(), {"": "As found"}
+        encodings = {name: name for name in ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", now.encoding) if name}
+        kinds = {"brood": "Brood table", "run": "Run table", "escapement": "Escapement only"}
+        return TagList(
+            fields(
+                picker("kind", "Kind of table", found | kinds, now.kind),
+                picker(
+                    "return_age",
+                    "All fish return at age",
+                    {"": "Ages vary"} | {str(a): str(a) for a in range(1, 9)},
+                    now.return_age,
+                ),
+                picker("decimal", "Decimal mark", found | {".": "Point", ",": "Comma"}, now.decimal),
+                picker("encoding", "Encoding", found | encodings, now.encoding),
+                answer("Undo my roles and corrections", reset=True),
+            ),
+            hint("Pink salmon all return at age 2; their odd and even years are separate lines."),
+        )
+
+    def set_option(option: str, value: object) -> None:
+        now = workspace.read_options()
+        # Roles and stocks belong to one sheet. A correction names its own.
+        reread(workspace, (ReadOptions(edits=now.edits) if option == "sheet" else now).but(**{option: value or None}))
+
+    @reactive.effect
+    @reactive.event(input.option)
+    def _option() -> None:
+        with workspace.loading.catching():
+            set_option(input.option()["about"], input.option()["value"])
+
+    @reactive.effect
+    @reactive.event(input.answer)
+    def _answer() -> None:
+        sent, now = input.answer(), workspace.read_options()
+        with workspace.loading.catching():
+            if "role" in sent:
+                reread(workspace, with_role(now, sent["column"], sent["role"]))
+            elif "reset" in sent:
+                reread(workspace, now.but(roles={}, ignored=(), edits=(), by_position=False))
+            else:
+                set_option(sent["option"], sent["value"])

@@ -1,0 +1,110 @@
+"""The Data page: how the table was read, what to look at before a fit, and the brood table that it gives."""
+
+from htmltools import TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.brood import brood_table
+from data.checks import check, overview
+from data.table import StockTable
+from escgoal.reports.data_charts import abundance_chart, age_chart, harvest_rate_chart, productivity_chart
+from escgoal.reports.data_tables import stock_table, year_table
+from modules.data_choices import choices_server, choices_ui
+from modules.data_grid import grid_server, grid_ui
+from modules.data_start import start_server, start_ui
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.table import table_server, table_ui
+from modules.widgets.text import columns, folded, glossed, go_to, hint, notices, panel, rich
+from modules.workspace import Workspace
+
+_KINDS = {"brood": "A brood table", "run": "A run table", "escapement": "A table of escapements"}
+
+
+@module.ui
+def data_ui() -> TagList:
+    start = tags.details(
+        {"class": "start", "id": module.resolve_id("start"), "open": ""},
+        tags.summary("Load other data, a study or an example"),
+        tags.div(
+            {"class": "welcome"},
+            tags.h1("How many salmon should reach the spawning grounds?"),
+            tags.p("Fit a spawner-recruit model, and see the chance that an escapement goal sustains the fishery."),
+        ),
+        start_ui("start"),
+    )
+    plots = tags.div(
+        {"class": "tiles"},
+        chart_ui("abundance", "18rem"),
+        gate_ui("paired", chart_ui("productivity", "18rem")),
+        gate_ui("harvested", chart_ui("harvest_rate", "18rem")),
+        gate_ui("aged", chart_ui("ages", "18rem")),
+    )
+    loaded = TagList(
+        choices_ui("choices"),
+        columns(
+            grid_ui("grid"),
+            gate_ui(
+                "checked",
+                panel("Checks", ui.output_ui("checks")),
+                otherwise=panel("Checks", hint("These follow once the table can be read.")),
+            ),
+            widths="3fr 2fr",
+        ),
+        gate_ui(
+            "read",
+            plots,
+            tags.div({"class": "tiles"}, table_ui("years"), gate_ui("built", table_ui("broods", "22rem"))),
+        ),
+    )
+    return TagList(start, gate_ui("loaded", loaded))
+
+
+@module.server
+def data_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    table, spec = workspace.table, workspace.spec
+    start_server("start", workspace)
+    choices_server("choices", workspace)
+    grid_server("grid", workspace)
+
+    @reactive.calc
+    def broods() -> StockTable:
+        return brood_table(table(), spec().ages)
+
+    gate_server("loaded", workspace.reading)
+    for gate in ("checked", "read"):
+        gate_server(gate, workspace.has_table)
+    for gate in ("paired", "built"):
+        gate_server(gate, lambda: workspace.has_table() and table().kind != "escapement")
+    gate_server("harvested", lambda: workspace.has_table() and table().kind == "run")
+    gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in table().columns))
+    chart_server("abundance", lambda: abundance_chart(table()))
+    chart_server("productivity", lambda: productivity_chart(broods(), spec().years))
+    chart_server("harvest_rate", lambda: harvest_rate_chart(table()))
+    chart_server("ages", lambda: age_chart(table()))
+    table_server("years", lambda: year_table(table(), spec().years))
+    table_server(
+        "broods", lambda: stock_table(broods(), note=" ".join(n for n in broods().notes if n not in table().notes))
+    )
+
+    @render.ui
+    def checks() -> TagChild:
+        facts, findings = overview(table(), spec().years), check(table(), spec().years)
+        span = f", {facts['first_year']}–{facts['last_year']}" if facts["n_years"] else ""
+        what = "years of spawners and recruits" if table().kind == "brood" else "years of counted escapement"
+        step = (
+            ("methods", "Next: methods for escapements")
+            if table().kind == "escapement"
+            else ("model", "Next: choose a model")
+        )
+        notes = [*(f.message for f in findings if f.level == "info"), *table().notes]
+        return TagList(
+            tags.p(glossed(f"{_KINDS[table().kind]} with {facts['n_years']} {what}{span}. "), go_to(*step)),
+            notices(finding.message for finding in findings if finding.level == "warning"),
+            tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in notes)),
+            folded("Source", hint(workspace.citation())) if workspace.citation() else None,
+        )
+
+    @reactive.effect
+    async def _fold_start() -> None:
+        workspace.opened()
+        await session.send_custom_message("fold", {"id": session.ns("start"), "open": workspace.reading() is None})

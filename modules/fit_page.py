@@ -1,0 +1,86 @@
+"""The Fit page: whether the fit converged, its estimates, and how well it describes the data."""
+
+from htmltools import TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+
+from escgoal.reports.fit_charts import observed_fitted_chart, residual_chart, spawner_recruit_chart, yield_chart
+from escgoal.reports.fit_tables import diagnostics_table, parameter_table, prior_table
+from escgoal.reports.parameter_charts import posterior_chart, prior_posterior_chart, trace_chart
+from escgoal.reports.run_charts import RUN_CHARTS, run_charts
+from escgoal.reports.run_tables import RUN_TABLES, run_tables
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.gate import gate_server, gate_ui, needs_fit
+from modules.widgets.table import table_server, table_ui
+from modules.widgets.text import columns, folded, glossed, go_to, hint, panel, rich
+from modules.workspace import Workspace
+
+
+@module.ui
+def fit_ui() -> TagList:
+    tall = "max(23rem, 100vh - 24rem)"
+    latent = (
+        tags.div({"class": "tiles"}, *(gate_ui(f"has_{name}", chart_ui(name, "25rem")) for name in RUN_CHARTS)),
+        *(gate_ui(f"has_table_{name}", table_ui(f"table_{name}", "24rem")) for name in RUN_TABLES),
+    )
+    no_latent = panel(
+        "This fit takes the counts as exact",
+        hint("To estimate the true runs and ages too, choose a state-space or measurement-error structure."),
+        go_to("model", "Go to Model"),
+    )
+    tabs = ui.navset_underline(
+        ui.nav_panel(
+            "Curve",
+            columns(chart_ui("spawner_recruit", tall), chart_ui("expected_yield", tall)),
+            table_ui("parameters"),
+        ),
+        ui.nav_panel("Runs and ages", gate_ui("latent", *latent, otherwise=no_latent), value="runs"),
+        ui.nav_panel("Residuals", columns(chart_ui("residuals", tall), chart_ui("observed_fitted", tall))),
+        ui.nav_panel(
+            "Posteriors", chart_ui("prior_posterior", "17rem"), chart_ui("posteriors", "28rem"), table_ui("priors")
+        ),
+        ui.nav_panel("Convergence", columns(table_ui("diagnostics"), chart_ui("traces", "30rem"), widths="2fr 3fr")),
+        id="tab",
+    )
+    return gate_ui("ready", ui.output_ui("verdict"), tabs, otherwise=needs_fit())
+
+
+@module.server
+def fit_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    results, record = workspace.results, workspace.record
+    gate_server("ready", workspace.has_fit)
+    chart_server("spawner_recruit", lambda: spawner_recruit_chart(results()))
+    chart_server("expected_yield", lambda: yield_chart(results()))
+    chart_server("residuals", lambda: residual_chart(results()))
+    chart_server("observed_fitted", lambda: observed_fitted_chart(results()))
+    chart_server("prior_posterior", lambda: prior_posterior_chart(results()))
+    chart_server("posteriors", lambda: posterior_chart(results()))
+    chart_server("traces", lambda: trace_chart(results()))
+    table_server("parameters", lambda: parameter_table(results()))
+    table_server("priors", lambda: prior_table(record().spec))
+    table_server("diagnostics", lambda: diagnostics_table(record()))
+
+    charts, tables = reactive.calc(lambda: run_charts(results())), reactive.calc(lambda: run_tables(results()))
+    gate_server("latent", lambda: workspace.has_fit() and charts())
+    for name in RUN_CHARTS:
+        gate_server(f"has_{name}", lambda name=name: workspace.has_fit() and name in charts())
+        chart_server(name, lambda name=name: req(charts().get(name))())
+    for name in RUN_TABLES:
+        gate_server(f"has_table_{name}", lambda name=name: workspace.has_fit() and name in tables())
+        table_server(f"table_{name}", lambda name=name: req(tables().get(name))())
+
+    @render.ui
+    def verdict() -> TagChild:
+        fit, remarks = record(), [*results().cautions, *results().notes]
+        made = (
+            f"{len(fit.posterior.brood_years)} broods, {fit.diagnostics.draws:,} draws, seed {fit.spec.seed}, "
+            f"{fit.provenance.seconds:.1f} s on the {fit.provenance.device}."
+        )
+        listed = tags.ul(*(tags.li(rich(remark)) for remark in remarks))
+        summary = f"Cautions ({len(results().cautions)}) and notes ({len(results().notes)}) on this fit"
+        return tags.div(
+            {"class": "panel"},
+            glossed(fit.diagnostics.verdict),
+            " ",
+            made,
+            folded(summary, listed) if remarks else None,
+        )

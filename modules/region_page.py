@@ -1,0 +1,16 @@
+"""The region page."""
+
+from htmltools import TagList
+from shiny import Inputs, Outputs, Session, module
+
+from modules.workspace import Workspace
+
+
+@module.ui
+def region_ui() -> TagList:
+    return TagList()
+
+
+@module.server
+def region_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    pass

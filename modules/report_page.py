@@ -1,0 +1,93 @@
+"""The Report page: notes, documents, the study file, its links, and the draws."""
+
+from functools import partial
+
+from htmltools import TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from escgoal.studies.draws import draws_csv, draws_netcdf
+from escgoal.studies.file import SUFFIX, pack
+from escgoal.studies.store import view_token
+from modules.documents import documents_server, documents_ui
+from modules.keeping import Keeper
+from modules.widgets.download import offer_download
+from modules.widgets.form import bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui, needs_data
+from modules.widgets.text import columns, fields, hint, panel
+from modules.workspace import Workspace
+
+
+@module.ui
+def report_ui() -> TagList:
+    writing = panel(
+        "Title and notes",
+        ui.input_text("title", "Title", width="100%", update_on="blur"),
+        ui.input_text_area("notes", "Notes, which go into every report", width="100%", rows=7),
+        form_fault(),
+    )
+    study = panel(
+        "Study",
+        hint(
+            "One file holds the data, corrections, fits, goals and notes. Open it on the Data page; nothing is refitted."
+        ),
+        fields(ui.download_button("study", "Download the study", class_="btn-primary")),
+        ui.output_ui("kept"),
+    )
+    draws = panel(
+        "Draws of the fit on screen",
+        fields(ui.download_button("draws_csv", "CSV"), ui.download_button("draws_netcdf", "ArviZ netCDF")),
+    )
+    return gate_ui(
+        "ready",
+        columns(tags.div(documents_ui("documents"), writing), tags.div(study, gate_ui("fitted", draws))),
+        otherwise=needs_data(),
+    )
+
+
+@module.server
+def report_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, keeper: Keeper) -> None:
+    gate_server("ready", lambda: workspace.sources() or workspace.has_fit())
+    documents_server("documents", workspace)
+    gate_server("fitted", workspace.has_fit)
+    bind_form(
+        input,
+        session,
+        lambda: {"title": workspace.title(), "notes": workspace.notes()},
+        lambda form: workspace.choose(**form),
+    )
+
+    offer_download(output, workspace.title, "study", SUFFIX, lambda: partial(pack, workspace.study()))
+    offer_download(output, workspace.title, "draws_csv", "-draws.csv", lambda: partial(draws_csv, workspace.results()))
+    offer_download(
+        output, workspace.title, "draws_netcdf", "-draws.nc", lambda: partial(draws_netcdf, workspace.results())
+    )
+
+    @render.ui
+    def kept() -> TagChild:
+        if not (study_id := keeper.study_id()):
+            return hint("This is a read-only view, so nothing that you change here is kept on the server.")
+        link = {"class": "form-control", "readonly": "", "data-view": view_token(study_id), "id": session.ns("link")}
+        return TagList(
+            tags.label(
+                {"class": "share"}, "Read-only link for the committee", tags.input(link, data_shiny_no_bind_input=True)
+            ),
+            hint(
+                "The server keeps this study as you work. Bookmark this page's address to come back to it, and keep that "
+                f"address to yourself: it allows changes. A study is removed after {keeper.store.days:g} days without use, "
+                f"and all studies share {keeper.store.quota_mb:,g} MB, so download what must last."
+            ),
+            ui.input_action_button("delete", "Delete from the server…", class_="btn-sm btn-outline-danger"),
+        )
+
+    @reactive.effect
+    @reactive.event(input.delete)
+    def _ask() -> None:
+        sure = ui.input_action_button("really_delete", "Delete", class_="btn-danger")
+        text = "The study and its read-only link will be gone for good. Files that you downloaded are not touched."
+        ui.modal_show(ui.modal(text, title="Delete this study?", footer=TagList(ui.modal_button("Keep it"), sure)))
+
+    @reactive.effect
+    @reactive.event(input.really_delete)
+    async def _delete() -> None:
+        ui.modal_remove()
+        await keeper.delete()

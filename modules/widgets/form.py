@@ -1,0 +1,80 @@
+"""Keeping a form and the value behind it in step, in both directions."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from htmltools import TagChild, TagList, tags
+from shiny import Inputs, Session, reactive, render, ui
+
+from data.errors import InputError
+from modules.widgets.text import notice
+
+Fields = Mapping[str, Any]
+
+
+def form_fault(name: str = "fault") -> TagChild:
+    """Where `bind_form` shows what is wrong with the form."""
+    return ui.output_ui(name)
+
+
+def bind_form(
+    input: Inputs,
+    session: Session,
+    read: Callable[[], Fields],
+    write: Callable[[Fields], None],
+    choices: Callable[[], Mapping[str, Mapping[str, str]]] = dict,
+    resets: Callable[[], object] = lambda: None,
+    name: str = "fault",
+) -> reactive.Value[str | None]:
+    """`read` gives what each input should show, by id. `write` gets what they do show whenever the user changes one,
+    and raises `InputError` to refuse it. `choices` fills the selects whose choices vary. When `resets` changes, a
+    refused entry is overwritten. Returns the present refusal, if any.
+    """
+    fault = reactive.value[str | None](None)
+    with reactive.isolate():
+        ids = tuple(read())
+    last: list[Any] = [None, {}]
+
+    def shown() -> dict[str, Any]:
+        return {id: input[id]() if input[id].is_set() else None for id in ids}
+
+    @reactive.effect
+    @reactive.event(shown, ignore_init=True)
+    def _write() -> None:
+        try:
+            if any(_differ(value, read()[id]) for id, value in shown().items()):
+                write(shown())
+            fault.set(None)
+        except InputError as error:
+            fault.set(str(error))
+
+    @reactive.effect(priority=-1)
+    def _show() -> None:
+        wanted, offered = (read(), resets()), choices()
+        if [wanted, offered] == last:
+            return
+        with reactive.isolate():
+            for id, value in shown().items():
+                message = {"value": wanted[0][id]}
+                if offered.get(id) != last[1].get(id):
+                    message["options"] = str(
+                        TagList(*(tags.option(text, value=key) for key, text in offered[id].items()))
+                    )
+                if len(message) > 1 or _differ(value, wanted[0][id]):
+                    session.send_input_message(id, message)
+        last[:] = wanted, offered
+        fault.set(None)
+
+    @session.output(id=name)
+    @render.ui
+    def _fault() -> TagChild:
+        return notice(fault(), kind="danger") if fault() else None
+
+    return fault
+
+
+def _differ(shown: Any, wanted: Any) -> bool:
+    """Shiny gives an empty multiple choice as None, and a chosen one as a tuple."""
+    if isinstance(wanted, list | tuple):
+        return sorted(shown or ()) != sorted(wanted)
+    return bool(shown != wanted)

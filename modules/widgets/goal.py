@@ -1,0 +1,73 @@
+"""The candidate goal, shared by every plot and field that shows it (www/goal.js)."""
+
+import re
+from typing import Any
+
+from htmltools import Tag, tags
+from shiny import Inputs, Outputs, Session, module, reactive
+
+from data.errors import InputError
+from models.candidates import Goal
+from modules.workspace import Workspace
+
+
+def goal_fields(id: str) -> Tag:
+    """Fields in which to type the candidate's bounds. A page may have any number of them."""
+
+    def field(bound: str, label: str, placeholder: str) -> Tag:
+        box = {"id": f"{id}-{bound}", "class": "form-control", "data-bound": bound, "placeholder": placeholder}
+        return tags.label(
+            label, tags.input(box, inputmode="numeric", autocomplete="off", data_shiny_no_bind_input=True)
+        )
+
+    return tags.div(
+        {"class": "goal-fields"},
+        field("lower", "Lower bound", "fish"),
+        field("upper", "Upper bound", "none"),
+        tags.p({"class": "goal-fault", "role": "alert"}),
+    )
+
+
+@module.server
+def goal_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    dragged: list[Goal | None] = [None]
+
+    async def send(**more: Any) -> None:
+        goals = {"candidate": workspace.candidate(), "current": workspace.current_goal()}
+        await session.send_custom_message("goal", {**{k: g and g.model_dump() for k, g in goals.items()}, **more})
+
+    @reactive.effect
+    @reactive.event(input.bounds)
+    async def _receive() -> None:
+        sent = input.bounds()
+        try:
+            if (lower := parse_fish(sent["lower"], "lower bound")) is None:
+                raise InputError("A goal needs a lower bound.")
+            goal = Goal.of(lower=lower, upper=parse_fish(sent["upper"], "upper bound"))
+        except InputError as error:
+            await session.send_custom_message(
+                "goal-fault", {"text": f"{error} The numbers shown are for the last valid goal."}
+            )
+            return
+        dragged[0] = goal if sent.get("dragged") else None
+        if goal == workspace.candidate() and not dragged[0]:
+            await send()
+        workspace.choose(candidate=goal)
+
+    @reactive.effect
+    @reactive.event(workspace.candidate, workspace.current_goal, ignore_none=False)
+    async def _send() -> None:
+        # An echo of a drag would arrive late and pull the handle back.
+        await send(echo=dragged[0] is not None and workspace.candidate() == dragged[0])
+        dragged[0] = None
+
+
+def parse_fish(typed: object, what: str) -> float | None:
+    """A number of fish as people type it, such as 70,000; None if blank."""
+    if isinstance(typed, int | float):
+        return float(typed)
+    if not (text := str(typed or "").strip()):
+        return None
+    if not re.fullmatch(r"(\d+|\d{1,3}([, ]\d{3})+)(\.\d{1,2}|\.\d{4,})?", text):
+        raise InputError(f"The {what} must be a number of fish, such as 70,000; got {text[:40]!r}.")
+    return float(re.sub(r"[, ]", "", text))

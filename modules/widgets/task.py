@@ -1,0 +1,166 @@
+"""Slow work off the event loop, with progress and a way to cancel it."""
+
+import asyncio
+import logging
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.errors import InputError
+from escgoal.workers.pool import Job, WorkerPool
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.text import notice
+
+T = TypeVar("T")
+log = logging.getLogger("escgoal.pages")
+
+# These threads mostly wait for workers, so there is one for every visitor who may be waiting.
+_threads = ThreadPoolExecutor(128, "task")
+
+
+class Control(Executor):
+    """What a task's work is given: an executor on the worker pool, and a way to report progress."""
+
+    def __init__(self, pool: WorkerPool, visitor: str) -> None:
+        self._pool, self._visitor = pool, visitor
+        self._jobs: set[Job] = set()
+        self._cancelled = threading.Event()
+        self.progress = ("Starting", 0.0)
+
+    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Job:
+        job = self._pool.submit(self._visitor, function, *args, **kwargs)
+        self._jobs.add(job)
+        job.add_done_callback(lambda _: self._jobs.discard(job))
+        if self._cancelled.is_set():
+            job.cancel()
+            raise CancelledError
+        return job
+
+    def run(self, function: Callable[..., T], *args: Any) -> T:
+        """Run one job in a worker, showing its place in line and then its own progress."""
+        job: Future[T] = (submitted := self.submit(function, *args))
+        while not wait([job], timeout=0.1).done:
+            self.report(*self._pool.progress(submitted))
+        return job.result()
+
+    def report(self, stage: str, share: float) -> None:
+        """Raises if the task was cancelled."""
+        if self._cancelled.is_set():
+            raise CancelledError
+        self.progress = stage, share
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+        for job in tuple(self._jobs):
+            job.cancel()
+
+
+class Task:
+    """One piece of work at a time for one visitor."""
+
+    def __init__(self, pool: WorkerPool, session: Session) -> None:
+        self._pool, self._visitor = pool, session.id
+        self._control = reactive.value[Control | None](None)
+        self._waiters: set[asyncio.Task[None]] = set()
+        self.fault = reactive.value[str | None](None)
+        session.on_ended(self._abandon)
+
+    def start(self, work: Callable[[Control], T], then: Callable[[T], None]) -> None:
+        """Run `work` on a thread, in place of any work under way, and give its result to `then`.
+
+        `work` must read no reactive value. An `InputError` from either becomes the task's `fault`.
+        """
+        self.cancel()
+        control = Control(self._pool, self._visitor)
+        self._control.set(control)
+        waiter = asyncio.create_task(self._finish(control, _threads.submit(work, control), then))
+        self._waiters.add(waiter)  # The event loop holds only a weak reference.
+        waiter.add_done_callback(self._waiters.discard)
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Show an `InputError` from the steps before a start as this task's fault."""
+        try:
+            yield
+        except InputError as error:
+            self.fault.set(str(error))
+
+    def running(self) -> bool:
+        return self._control() is not None
+
+    def progress(self) -> tuple[str, float] | None:
+        if (control := self._control()) is None:
+            return None
+        reactive.invalidate_later(0.2)
+        return control.progress
+
+    def cancel(self) -> None:
+        self._abandon()
+        self.fault.set(None)
+
+    def _abandon(self) -> None:
+        with reactive.isolate():
+            if control := self._control():
+                control.cancel()
+                self._control.set(None)
+
+    async def _finish(self, control: Control, running: Future[T], then: Callable[[T], None]) -> None:
+        await asyncio.wait([waited := asyncio.wrap_future(running)])
+        if not waited.cancelled():
+            waited.exception()  # Marks it as seen.
+        async with reactive.lock():
+            with reactive.isolate():
+                if self._control() is not control:
+                    return
+                self._control.set(None)
+                try:
+                    then(running.result())
+                except InputError as error:
+                    self.fault.set(str(error))
+                except CancelledError:
+                    self.fault.set("The server stopped this work. Nothing is lost: try again.")
+                except Exception as error:
+                    # The frames alone: an error's message may quote a user's data.
+                    log.error(
+                        "%s in a task\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__))
+                    )
+                    self.fault.set(
+                        f"That failed unexpectedly ({type(error).__name__}). Your data and results are kept."
+                    )
+            await reactive.flush()
+
+
+@module.ui
+def task_ui() -> Tag:
+    """A task's progress and Cancel button while it runs, and its fault if it fails."""
+    cancel = ui.input_action_button("cancel", "Cancel", class_="btn-sm btn-outline-secondary")
+    running = gate_ui("running", tags.div({"class": "task"}, ui.output_ui("progress"), cancel))
+    return tags.div(running, ui.output_ui("fault"))
+
+
+@module.server
+def task_server(input: Inputs, output: Outputs, session: Session, task: Task) -> None:
+    gate_server("running", task.running)
+
+    @output(suspend_when_hidden=False)
+    @render.ui
+    def progress() -> TagChild:
+        if state := task.progress():
+            return tags.label(tags.progress(value=f"{state[1]:.3f}" if state[1] else None, max="1"), state[0])
+        return None
+
+    @output(suspend_when_hidden=False)
+    @render.ui
+    def fault() -> TagChild:
+        return notice(task.fault(), kind="danger") if task.fault() else None
+
+    @reactive.effect
+    @reactive.event(input.cancel)
+    def _cancel() -> None:
+        task.cancel()

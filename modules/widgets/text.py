@@ -1,0 +1,74 @@
+"""Text on the page. Users' text is always escaped."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+from htmltools import HTML, Tag, TagChild, TagList, tags
+
+from escgoal.reports.chart import markup
+from modules.glossary import TERMS
+
+_PATTERN = re.compile(
+    "|".join(rf"\b{re.escape(term)}\b" for term in sorted(TERMS, key=len, reverse=True)), re.IGNORECASE
+)
+_MEANINGS = {term.lower(): meaning for term, meaning in TERMS.items()}
+
+
+def rich(text: str) -> HTML:
+    """Text with the subscripts of S_msy and its kin."""
+    return HTML(markup(text))
+
+
+def glossed(text: str) -> Tag:
+    """Text in which the first use of each term of the glossary explains itself on hover or focus."""
+    pieces: list[TagChild] = []
+    seen, end = set(), 0
+    for match in _PATTERN.finditer(text):
+        if (term := match[0].lower()) in _MEANINGS and term not in seen:
+            seen.add(term)
+            tip = {"class": "term", "tabindex": "0", "data-meaning": _MEANINGS[term]}
+            pieces += [rich(text[end : match.start()]), tags.span(tip, rich(match[0]))]
+            end = match.end()
+    return tags.span(*pieces, rich(text[end:]))
+
+
+def notice(*content: TagChild, kind: Literal["danger", "warning", "info"] = "warning") -> Tag:
+    """A message with a word for its kind, since colour is never the only cue."""
+    word = {"danger": "Problem: ", "warning": "Warning: ", "info": ""}[kind]
+    body = (rich(part) if isinstance(part, str) else part for part in content)
+    role = "alert" if kind == "danger" else "status"
+    return tags.div({"class": f"alert alert-{kind} notice", "role": role}, tags.strong(word), *body)
+
+
+def notices(messages: Iterable[str], kind: Literal["danger", "warning", "info"] = "warning") -> TagList:
+    return TagList(*(notice(message, kind=kind) for message in messages))
+
+
+def hint(text: str) -> Tag:
+    return tags.p({"class": "hint"}, glossed(text))
+
+
+def go_to(page: str, text: str, style: str = "btn btn-outline-primary btn-sm") -> Tag:
+    """A button that opens another page, named by its value in the navigation bar."""
+    return tags.button({"type": "button", "class": style, "data-page": page}, text)
+
+
+def panel(title: str, *content: TagChild) -> Tag:
+    """A card with a heading."""
+    return tags.section({"class": "panel"}, tags.header(tags.h2(rich(title))), *content)
+
+
+def columns(*content: TagChild, widths: str = "1fr 1fr") -> Tag:
+    """Side by side, with `widths` as in CSS grid; stacked on a narrow screen."""
+    return tags.div({"class": "columns", "style": f"--widths: {widths}"}, *content)
+
+
+def fields(*content: TagChild) -> Tag:
+    """Inputs and buttons in a row that wraps."""
+    return tags.div({"class": "fields"}, *content)
+
+
+def folded(title: str, *content: TagChild) -> Tag:
+    """Details for those who want them."""
+    return tags.details({"class": "folded"}, tags.summary(title), *content)

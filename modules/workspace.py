@@ -1,0 +1,194 @@
+"""One visitor's study as reactive values. Every page is given it, and no page reads another's inputs."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from shiny import Session, reactive, req, ui
+
+from data.errors import InputError
+from data.goals import GoalPeriod
+from data.options import ReadOptions
+from data.reader import Reading, inspect
+from data.source import Source
+from data.table import StockTable
+from data.values import Value
+from escgoal.record import FitRecord
+from escgoal.reports.goal_tables import suggested_goal
+from escgoal.results import Results
+from escgoal.studies.study import Choices, NamedFit, PreviousAnalysis, Study, add_fit, current_goal, read_fit
+from escgoal.workers.pool import WorkerPool
+from escgoal.workers.worker import fit_job
+from models.candidates import Goal
+from models.spec import Basis, ModelSpec
+from models.support import validate
+from modules.widgets.task import Task
+
+V = TypeVar("V", bound=Value)
+
+
+class Workspace:
+    # One reactive value for each field of `Choices`, so that a drag disturbs only what depends on the goal.
+    title: reactive.Value[str]
+    citation: reactive.Value[str]
+    notes: reactive.Value[str]
+    read_options: reactive.Value[ReadOptions]
+    spec: reactive.Value[ModelSpec]
+    active: reactive.Value[str | None]
+    basis: reactive.Value[Basis]
+    productivity_years: reactive.Value[tuple[int, int] | None]
+    percent: reactive.Value[float]
+    candidate: reactive.Value[Goal | None]
+    pinned: reactive.Value[tuple[Goal, ...]]
+    yield_target: reactive.Value[float | None]
+    recruit_target: reactive.Value[float | None]
+    goal_history: reactive.Value[tuple[GoalPeriod, ...]]
+    sections: reactive.Value[dict[str, dict[str, Any]]]
+
+    def __init__(self, session: Session, pool: WorkerPool) -> None:
+        self._session, self._pool = session, pool
+        for name, default in Choices():
+            setattr(self, name, reactive.value(default))
+        self.sources = reactive.value[tuple[Source, ...]](())
+        self.reading = reactive.value[Reading | None](None)
+        self.fits = reactive.value[tuple[NamedFit, ...]](())
+        self.previous = reactive.value[PreviousAnalysis | None](None)
+        self.opened = reactive.value(0)
+        """Counts the studies opened, each of which is kept under an id of its own."""
+        self.earlier = reactive.value[Study | None](None)
+        """The study that this one replaced, if it held work."""
+        self.form_faults: list[Callable[[], str | None]] = []
+        """Entries of the model's forms that were refused. No fit starts while there are any."""
+        self.last_table: StockTable | None = None
+        """The latest table that could be read, which says what stock the study is about."""
+        self.fitting, self.loading = self.task(), self.task()
+
+        self.table = reactive.calc(self._table)
+        self.record = reactive.calc(self._record)
+        self.results = reactive.calc(lambda: read_fit(self.record(), self.basis(), self.productivity_years()))
+        self.current_goal = reactive.calc(lambda: current_goal(self.goal_history()))
+
+    def task(self) -> Task:
+        return Task(self._pool, self._session)
+
+    def show(self, page: str) -> None:
+        ui.update_navset("page", selected=page, session=self._session)
+
+    def choose(self, **changes: Any) -> None:
+        """Set fields of `Choices`, or raise `InputError`. What does not change disturbs nothing."""
+        checked = Choices.of(**changes)
+        with reactive.isolate():
+            for name in changes:
+                if getattr(self, name)() != getattr(checked, name):
+                    getattr(self, name).set(getattr(checked, name))
+
+    def change_spec(self, **changes: Any) -> None:
+        self.choose(spec=self.spec().but(**changes))
+
+    def section(self, name: str, kind: type[V]) -> V:
+        """The settings that a page keeps in the study, or their defaults."""
+        return kind.of(**self.sections().get(name, {}))
+
+    def keep_section(self, name: str, settings: Value) -> None:
+        self.choose(sections={**self.sections(), name: settings.model_dump(mode="json")})
+
+    def study(self) -> Study:
+        choices = Choices(**{name: getattr(self, name)() for name in Choices.model_fields})
+        return Study(self.sources(), choices, self.fits(), self.previous())
+
+    def open(self, study: Study, reading: Reading | None) -> None:
+        """Put another study in this one's place. `reading` is from `read_study`."""
+        self.fitting.cancel()
+        self.earlier.set(self.study() if self.fits() or self.notes() or self.read_options().edits else None)
+        self.choose(**dict(study.choices))
+        self.sources.set(study.sources)
+        self.take_reading(reading)
+        self.fits.set(study.fits)
+        self.previous.set(study.previous)
+        self.opened.set(self.opened() + 1)
+        self._offer_candidate()
+
+    def take_reading(self, reading: Reading | None) -> None:
+        self.reading.set(reading)
+        self.last_table = reading and (reading.table or self.last_table)
+
+    def open_later(self, find: Callable[[], Study], then: Callable[[], None] = lambda: None) -> None:
+        """Open the study that `find` gives, which runs off the event loop."""
+
+        def finish(found: tuple[Study, Reading | None]) -> None:
+            self.open(*found)
+            self.show("goals" if found[0].fits else "data")
+            then()
+
+        self.loading.start(lambda _: (study := find(), read_study(study)), finish)
+
+    def has_table(self) -> bool:
+        reading = self.reading()
+        return reading is not None and reading.table is not None
+
+    def has_fit(self) -> bool:
+        return bool(self.fits())
+
+    def is_stale(self) -> bool:
+        """Whether the data or the form differ from those of the fit on screen."""
+        return self.has_fit() and bool(self.sources()) and not self._matches(self.record())
+
+    def fit(self, then: Callable[[], None] = lambda: None) -> None:
+        """Fit the form's model to the table, unless that is under way or done already."""
+        if self.fitting.running():
+            return
+        try:
+            if self.loading.running() or not self.has_table():
+                raise InputError("There is no table to fit yet. See the Data page.")
+            if faults := [text for fault in self.form_faults if (text := fault())]:
+                raise InputError(f"A setting needs mending before a fit. {faults[0]}")
+            table, spec = self.table(), self.spec()
+            validate(table, spec)
+        except InputError as error:
+            self.fitting.fault.set(str(error))
+            return
+
+        def finish(record: FitRecord) -> None:
+            self.add_fit(record)
+            then()
+
+        if same := next((fit.record for fit in self.fits() if self._matches(fit.record)), None):
+            self.fitting.cancel()
+            finish(same)
+        else:
+            self.fitting.start(lambda control: control.run(fit_job, table, spec), finish)
+
+    def add_fit(self, record: FitRecord, activate: bool = True) -> None:
+        if not any(fit.record is record for fit in self.fits()):
+            self.fits.set(add_fit(self.fits(), record))
+        if activate:
+            self.choose(active=next(fit.name for fit in self.fits() if fit.record is record))
+        self._offer_candidate()
+
+    def _offer_candidate(self) -> None:
+        if self.has_fit() and self.candidate() is None:
+            goal = self.current_goal() or suggested_goal(self.results())
+            self.choose(candidate=goal.but(name="") if goal else None)
+
+    def _matches(self, record: FitRecord) -> bool:
+        if not self.has_table() or record.spec != self.spec():
+            return False
+        # The notes may be worded otherwise in the release that saved the fit.
+        return all(
+            getattr(record.table, name) == getattr(self.table(), name) for name in ("years", "columns", "return_age")
+        )
+
+    def _table(self) -> StockTable:
+        reading = self.reading()
+        return req(reading and reading.table)  # type: ignore[return-value]
+
+    def _record(self) -> FitRecord:
+        fits = req(self.fits())
+        return next((fit for fit in fits if fit.name == self.active()), fits[-1]).record
+
+    def results_of(self, fit: NamedFit) -> Results:
+        """Any of the fits, read as the one on screen is."""
+        return read_fit(fit.record, self.basis(), self.productivity_years())
+
+
+def read_study(study: Study) -> Reading | None:
+    return inspect(study.sources, study.choices.read_options) if study.sources else None

@@ -1,0 +1,75 @@
+// Figures from the server, drawn in place with Plotly, and their PNG and SVG downloads.
+"use strict";
+
+const CONFIG = { displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]], showTips: false };
+
+async function drawChart(chart) {
+  const plot = chart.querySelector(".plot");
+  // A hidden figure has no size. It is drawn when it gets one.
+  if (!chart.shown || !plot.offsetWidth) return;
+  const size = { width: plot.offsetWidth, height: plot.offsetHeight };
+  const fontSize = Math.round(parseFloat(getComputedStyle(plot).fontSize));
+  if (plot.data === chart.shown.data) {
+    const same = plot.layout.width === size.width && plot.layout.height === size.height;
+    if (!same) await Plotly.relayout(plot, { ...size, "font.size": fontSize });
+    shadeGoals(chart);
+    return revealGoals(chart);
+  }
+  const layout = { ...structuredClone(chart.shown.layout), ...size };
+  layout.font.size = fontSize;
+  if (chart.closest(".board")) layout.dragmode = false;
+  const first = !plot.data;
+  await Plotly.react(plot, chart.shown.data, layout, { ...CONFIG, displayModeBar: chart.closest(".board, .prior") ? false : "hover" });
+  if (first) plot.on("plotly_afterplot", () => shadeGoals(chart));
+  shadeGoals(chart);
+  revealGoals(chart);
+}
+
+const resizing = new ResizeObserver((entries) => entries.forEach(({ target }) => requestAnimationFrame(() => drawChart(target.closest(".chart")))));
+
+class ChartBinding extends Shiny.OutputBinding {
+  find(scope) {
+    return $(scope).find(".chart");
+  }
+
+  renderValue(chart, value) {
+    const drawn = Boolean(value?.data);
+    chart.shown = drawn ? { ...value, reach: value.layout.xaxis?.range?.[1] } : null;
+    chart.classList.toggle("empty", !drawn);
+    // The server has escaped all of this text.
+    chart.querySelector(".sentence").innerHTML = value?.message ?? value?.sentence ?? "";
+    if (!drawn) return;
+    chart.querySelector("h2").innerHTML = value.title;
+    resizing.observe(chart.querySelector(".plot"));
+    return drawChart(chart);
+  }
+
+  renderError(chart, error) {
+    this.renderValue(chart, null);
+    chart.querySelector(".sentence").textContent = error.message;
+  }
+}
+Shiny.outputBindings.register(new ChartBinding(), "escgoal.chart");
+
+/** A download stands alone, so it carries the title, the sentence, any warning and the goals. */
+delegate("click", ".chart .save", (button) => {
+  const chart = button.closest(".chart");
+  const plot = chart.querySelector(".plot");
+  const lines = chart.shown.caption.flatMap((text) => text.match(/\S.{0,135}(?=\s|$)|\S+/g) ?? []);
+  const layout = structuredClone(plot.layout);
+  const below = 70 + 18 * lines.length;
+  Object.assign(layout, {
+    font: { ...layout.font, size: 13 },
+    title: { text: chart.shown.title, x: 0.01, y: 1, yanchor: "top", pad: { t: 14 } },
+    margin: { l: 80, r: 30, t: 100, b: below },
+    showlegend: true,
+    legend: { orientation: "h", x: 0, y: 1.05, yanchor: "bottom", traceorder: "normal" },
+    shapes: [...(layout.shapes ?? []), ...goalShapes(chart)],
+  });
+  const caption = { xref: "paper", yref: "paper", x: 0, y: 0, xshift: -60, yshift: -56, xanchor: "left", yanchor: "top" };
+  layout.annotations = [...(layout.annotations ?? []), { ...caption, text: lines.join("<br>"), align: "left", showarrow: false }];
+  const data = chart.shown.data.map((trace) => ({ ...trace, showlegend: trace.showlegend && chart.shown.layout.showlegend }));
+  const filename = chart.querySelector("h2").textContent.toLowerCase().match(/[\p{L}\d]+/gu).join("-").slice(0, 80);
+  const size = { width: 1000, height: Math.max(420, plot.offsetHeight) + below + 100, scale: button.dataset.format === "png" ? 2 : 1 };
+  Plotly.downloadImage({ data, layout }, { format: button.dataset.format, filename, ...size });
+});

@@ -1,0 +1,165 @@
+// The candidate goal: shaded on every plot of escapement, and moved by pointer, keyboard or typing.
+// The shading follows the pointer at once; every number about the goal comes from the server.
+"use strict";
+
+const goals = { candidate: null, current: null };
+const thousands = (value) => value.toLocaleString("en-US", { maximumFractionDigits: value < 100 ? 2 : 0 });
+const goalText = ({ lower, upper }) => (upper ? `${thousands(lower)}–${thousands(upper)}` : `${thousands(lower)} or more`);
+
+function showGoal() {
+  for (const field of document.querySelectorAll(".goal-fields input")) {
+    const value = goals.candidate?.[field.dataset.bound];
+    // Never under the fingers of someone who has moved on to the other bound.
+    if (!field.dataset.typing) field.value = value ? thousands(value) : "";
+  }
+  showGoalFault("");
+  document.querySelectorAll(".chart").forEach(shadeGoals);
+}
+
+function showGoalFault(text) {
+  for (const fault of document.querySelectorAll(".goal-fault")) fault.textContent = text;
+}
+
+onMessage("goal", ({ candidate, current, echo }) => {
+  goals.current = current;
+  if (!echo) goals.candidate = candidate;
+  showGoal();
+  if (!echo) document.querySelectorAll(".chart").forEach(revealGoals);
+});
+onMessage("goal-fault", ({ text }) => showGoalFault(text));
+
+delegate("input", ".goal-fields input", (field) => (field.dataset.typing = "yes"));
+delegate("focusout", ".goal-fields input", (field) => delete field.dataset.typing);
+delegate("change", ".goal-fields", (fields) => {
+  const [lower, upper] = fields.querySelectorAll("input");
+  for (const field of [lower, upper]) delete field.dataset.typing;
+  sendEvent("goal-bounds", { lower: lower.value, upper: upper.value });
+});
+
+// The first move goes at once, and the last is never dropped.
+let resting = false;
+let unsent = false;
+function moveGoal(lower, upper) {
+  if (lower === goals.candidate.lower && upper === goals.candidate.upper) return;
+  goals.candidate = { lower, upper };
+  showGoal();
+  unsent = true;
+  const send = () => {
+    resting = unsent;
+    if (!unsent) return;
+    unsent = false;
+    sendEvent("goal-bounds", { lower: goals.candidate.lower, upper: goals.candidate.upper, dragged: true });
+    setTimeout(send, 50);
+  };
+  if (!resting) send();
+}
+
+function goalAxis(chart) {
+  const plot = chart.querySelector(".plot");
+  return chart.shown?.goalAxis && plot.offsetParent ? plot._fullLayout?.[`${chart.shown.goalAxis}axis`] : null;
+}
+
+/** Widen an axis that a goal lies beyond. */
+function revealGoals(chart) {
+  const axis = goalAxis(chart);
+  const far = Math.max(...Object.values(goals).map((goal) => goal?.upper ?? goal?.lower ?? 0));
+  if (axis && "draggable" in chart.dataset && far > axis.range[1] && far < 4 * chart.shown.reach) {
+    Plotly.relayout(chart.querySelector(".plot"), { "xaxis.range": [0, 1.08 * far] });
+  }
+}
+
+function shadeGoals(chart) {
+  const axis = goalAxis(chart);
+  const layer = chart.querySelector(".goal-layer") ?? (axis && addGoalLayer(chart));
+  if (layer) layer.hidden = !axis;
+  if (!axis) return;
+  const { l, t, w, h } = chart.querySelector(".plot")._fullLayout._size;
+  const across = chart.shown.goalAxis === "x";
+  Object.assign(layer.style, { left: `${l}px`, top: `${across ? t : axis._offset}px`, width: `${w}px`, height: `${across ? h : axis._length}px` });
+  layer.dataset.axis = chart.shown.goalAxis;
+  const place = (value) => Math.max(0, Math.min(100, (100 * (value - axis.range[0])) / (axis.range[1] - axis.range[0])));
+  for (const [name, goal] of Object.entries(goals)) {
+    const shade = layer.querySelector(`.${name}`);
+    shade.hidden = !goal;
+    if (!goal) continue;
+    shade.style.setProperty("--from", `${place(goal.lower)}%`);
+    shade.style.setProperty("--to", `${100 - place(goal.upper ?? Infinity)}%`);
+    shade.classList.toggle("open", !goal.upper);
+    const word = name === "current" ? "Current" : chart.closest(".board") ? "Proposed" : "Candidate";
+    shade.querySelector(".tag").textContent = "draggable" in chart.dataset ? `${word} ${goalText(goal)}` : word;
+  }
+  for (const handle of layer.querySelectorAll(".handle")) {
+    const value = goals.candidate?.[handle.dataset.part === "upper" ? "upper" : "lower"];
+    handle.hidden = !value || (handle.dataset.part === "both" && !goals.candidate.upper);
+    handle.ariaValueNow = value ?? 0;
+    handle.ariaValueMax = Math.round(Math.max(axis.range[1], value ?? 0));
+    handle.ariaValueText = handle.dataset.part === "both" && value ? goalText(goals.candidate) : thousands(value ?? 0);
+  }
+}
+
+function addGoalLayer(chart) {
+  const handle = (part, name) => `<div class="handle" role="slider" tabindex="0" aria-valuemin="0" data-part="${part}" aria-label="${name}"></div>`;
+  const handles = "draggable" in chart.dataset ? handle("lower", "Lower bound") + handle("both", "Whole goal") + handle("upper", "Upper bound") : "";
+  const layer = Object.assign(document.createElement("div"), { className: "goal-layer" });
+  layer.innerHTML = `<div class="shade current"><span class="tag"></span></div><div class="shade candidate"><span class="tag"></span>${handles}</div>`;
+  chart.querySelector(".frame").append(layer);
+  return layer;
+}
+
+/** A round number of fish, with 60 to 600 of them along the axis. */
+const goalStep = (axis) => 10 ** Math.floor(Math.log10((axis.range[1] - axis.range[0]) / 60));
+
+function shiftGoal(part, from, by, axis) {
+  const step = goalStep(axis);
+  const snap = (value) => Number((Math.round(value / step) * step).toPrecision(12));
+  const end = snap(Math.max(axis.range[1], from.upper ?? from.lower));
+  if (part === "upper") return moveGoal(from.lower, Math.max(from.lower + step, Math.min(end, snap(from.upper + by))));
+  const width = part === "both" ? from.upper - from.lower : 0;
+  const most = part === "lower" && from.upper ? from.upper - step : end - width;
+  const lower = Math.max(Math.min(step, from.lower), Math.min(most, snap(from.lower + by)));
+  moveGoal(lower, part === "both" ? lower + width : from.upper);
+}
+
+delegate("pointerdown", ".handle", (handle, down) => {
+  const axis = goalAxis(handle.closest(".chart"));
+  const from = goals.candidate;
+  const fishPerPixel = (axis.range[1] - axis.range[0]) / axis._length;
+  handle.setPointerCapture(down.pointerId);
+  handle.onpointermove = (move) => shiftGoal(handle.dataset.part, from, (move.clientX - down.clientX) * fishPerPixel, axis);
+  handle.onlostpointercapture = () => (handle.onpointermove = null);
+});
+
+// On the Board view the arrows work with nothing focused: they move the lower bound.
+document.addEventListener("keydown", (event) => {
+  const presenting = document.body.dataset.showing === "board" && !event.target.matches("input");
+  const handle = event.target.closest?.(".handle") ?? (presenting && document.querySelector(".board .handle"));
+  const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -5, PageUp: 5 }[event.key];
+  if (!handle || !steps || !goals.candidate || event.altKey) return;
+  event.preventDefault();
+  event.stopPropagation();
+  const axis = goalAxis(handle.closest(".chart"));
+  shiftGoal(handle.dataset.part, goals.candidate, steps * goalStep(axis) * (event.shiftKey ? 5 : 1), axis);
+}, true);
+
+/** The same shading as Plotly shapes, for a downloaded figure. */
+function goalShapes(chart) {
+  const along = chart.shown.goalAxis;
+  const other = along === "x" ? "y" : "x";
+  const axis = goalAxis(chart);
+  const looks = {
+    current: { name: "Current goal", line: { color: "#4B5563", dash: "dash", width: 1.5 } },
+    candidate: { name: "Candidate", line: { color: "#8C510A", width: 1.5 }, fillcolor: "rgba(191,129,45,0.17)" },
+  };
+  return Object.entries(goals).filter(([, goal]) => axis && goal).map(([name, goal]) => ({
+    ...looks[name],
+    type: "rect",
+    name: `${looks[name].name} ${goalText(goal)}`,
+    showlegend: true,
+    [`${along}ref`]: along,
+    [`${along}0`]: goal.lower,
+    [`${along}1`]: goal.upper ?? Math.max(axis.range[1], goal.lower),
+    [`${other}ref`]: "paper",
+    [`${other}0`]: 0,
+    [`${other}1`]: 1,
+  }));
+}

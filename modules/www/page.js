@@ -1,0 +1,142 @@
+// Small behaviours that the pages ask for with data-* attributes, and the page's link to its stored study.
+"use strict";
+
+const sendEvent = (id, value) => Shiny.setInputValue(id, value, { priority: "event" });
+const onMessage = (name, handler) => Shiny.addCustomMessageHandler(name, (message) => void handler(message));
+
+function delegate(type, selector, handler, capture = false) {
+  document.addEventListener(type, (event) => {
+    const element = event.target.closest?.(selector);
+    if (element) handler(element, event);
+  }, capture);
+}
+
+delegate("click", "[data-input]", (element) => sendEvent(element.dataset.input, JSON.parse(element.dataset.value)));
+delegate("keydown", "tr[data-input]", (row, event) => {
+  if (event.key === "Enter" || event.key === " ") {
+    event.preventDefault();
+    row.click();
+  }
+});
+delegate("change", "[data-change]", (element) => {
+  const value = element.type === "checkbox" ? element.checked : element.value;
+  sendEvent(element.dataset.change, { about: JSON.parse(element.dataset.about), value });
+});
+delegate("click", "[data-page]", (button) => document.querySelector(`#page [data-value="${button.dataset.page}"]`).click());
+delegate("click", "[data-full-screen]", (button) => {
+  if (document.fullscreenElement) document.exitFullscreen();
+  else button.closest(".board").requestFullscreen();
+});
+delegate("focusin", "[data-view]", (field) => field.select());
+
+delegate("click", "button.sort", (button) => {
+  const head = button.closest("th");
+  const ascending = head.ariaSort !== "ascending";
+  for (const other of head.parentElement.children) other.ariaSort = null;
+  head.ariaSort = ascending ? "ascending" : "descending";
+  const body = head.closest("table").tBodies[0];
+  const order = (first, second) => {
+    const [a, b] = [first, second].map((row) => row.cells[head.cellIndex]);
+    if (("key" in a.dataset) !== ("key" in b.dataset)) return "key" in a.dataset ? -1 : 1; // Blanks go last.
+    const difference = "key" in a.dataset ? a.dataset.key - b.dataset.key : a.textContent.localeCompare(b.textContent, "en", { numeric: true });
+    return ascending ? difference : -difference;
+  };
+  body.append(...[...body.rows].sort(order));
+});
+
+// In the capture phase, so that Shiny never starts to send an oversized file.
+for (const type of ["change", "drop"]) {
+  delegate(type, ".upload", (upload, event) => {
+    const limit = Number(upload.dataset.limit);
+    const large = [...(event.dataTransfer ?? event.target).files].find((file) => file.size > limit);
+    upload.querySelector(".upload-fault").textContent = large
+      ? `${large.name} is too large: ${(large.size / 1e6).toFixed(1)} MB, and the limit is ${limit / 1e6} MB.`
+      : "";
+    if (large) {
+      event.preventDefault();
+      event.stopPropagation();
+      upload.querySelector("input[type=file]").value = "";
+    }
+  }, true);
+}
+
+// One tip for all the glossary's terms, kept inside the window.
+const tip = Object.assign(document.createElement("div"), { id: "tip", role: "tooltip", hidden: true });
+for (const type of ["mouseover", "focusin"]) {
+  document.addEventListener(type, ({ target }) => {
+    const term = target.closest?.(".term");
+    tip.hidden = !term;
+    if (!term) return;
+    (document.fullscreenElement ?? document.body).append(tip);
+    tip.textContent = term.dataset.meaning;
+    term.setAttribute("aria-describedby", "tip");
+    const box = term.getBoundingClientRect();
+    tip.style.left = `${Math.max(4, Math.min(box.left, innerWidth - tip.offsetWidth - 8))}px`;
+    tip.style.top = `${box.top > tip.offsetHeight + 8 ? box.top - tip.offsetHeight - 4 : box.bottom + 4}px`;
+  });
+}
+document.addEventListener("keydown", ({ key }) => key === "Escape" && (tip.hidden = true));
+
+// An output that is drawn again keeps its scroll position, and the focus its place.
+const FOCUSABLE = "button, select, input, a, td, [tabindex]";
+$(document).on("shiny:value", ".shiny-html-output", ({ target }) => {
+  const scrolled = [...target.querySelectorAll(".scroller")].map((box) => [box.scrollLeft, box.scrollTop]);
+  const focused = [...target.querySelectorAll(FOCUSABLE)].indexOf(document.activeElement);
+  const observer = new MutationObserver(() => {
+    if (!target.firstChild) return;
+    observer.disconnect();
+    target.querySelectorAll(".scroller").forEach((box, i) => scrolled[i] && box.scrollTo(...scrolled[i]));
+    for (const field of target.querySelectorAll("[data-view]")) {
+      field.value = new URL(`?view=${field.dataset.view}`, location.href);
+    }
+    target.dispatchEvent(new CustomEvent("redrawn", { bubbles: true }));
+    const again = target.querySelectorAll(FOCUSABLE)[focused];
+    if (again?.matches("td")) again.tabIndex = 0;
+    again?.focus({ preventScroll: true });
+  });
+  observer.observe(target, { childList: true });
+  setTimeout(() => observer.disconnect(), 2000);
+});
+
+onMessage("study", ({ id }) => {
+  const address = id ? `?study=${id}` : location.pathname;
+  // A new study is a new entry in the history, so Back leads to the one before it.
+  if (location.search !== (id ? address : "")) history.pushState(null, "", address);
+});
+addEventListener("popstate", () => location.reload());
+onMessage("fitting", ({ running }) => document.body.classList.toggle("fitting", running));
+onMessage("fold", ({ id, open }) => {
+  const details = document.getElementById(id);
+  details.open = open;
+  details.classList.toggle("foldable", !open);
+});
+onMessage("disable-choices", ({ id, values }) => {
+  for (const choice of document.querySelectorAll(`#${id} input`)) choice.disabled = values.includes(choice.value);
+});
+
+$(document).on("shown.bs.tab", "#page a", ({ target }) => {
+  document.body.dataset.showing = target.dataset.value;
+  scrollTo(0, 0);
+});
+
+// Wait for the server to come back, then reload: the study is kept under the id in the address.
+let leaving = false;
+addEventListener("pagehide", () => (leaving = true));
+$(document).on("shiny:disconnected", () => {
+  if (leaving) return;
+  const banner = Object.assign(document.createElement("div"), { className: "disconnected", role: "alert" });
+  (document.fullscreenElement ?? document.body).append(banner);
+  if (!Shiny.shinyapp.config) {
+    banner.textContent = "The page could not open its connection to the server. Behind a proxy, WebSockets and the Host header must be passed on.";
+    return;
+  }
+  banner.textContent = "The connection was lost, so the numbers have stopped updating. Reconnecting…";
+  const retry = () => fetch("health").then((reply) => (reply.ok ? location.reload() : Promise.reject())).catch(() => setTimeout(retry, 1500));
+  setTimeout(retry, 1000);
+});
+
+// Shiny's markup leaves these without a name or role that a screen reader accepts.
+$(document).on("shiny:connected", () => {
+  for (const field of document.querySelectorAll(".upload input[type=text]")) field.ariaLabel = "Chosen file";
+  for (const item of document.querySelectorAll("#page > li.bslib-nav-spacer")) item.role = "presentation";
+});

@@ -1,0 +1,136 @@
+"""A real server and a real Chromium, for the browser tests and the benchmarks."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+FIT_TIMEOUT = 180_000
+"""Milliseconds for a fit, which may have to compile its model on a busy machine."""
+
+expect.set_options(timeout=30_000)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    """`escgoal serve` on a free loopback port, with its studies and log in `folder`."""
+
+    def __init__(self, folder, *flags, program=(sys.executable, "-m", "escgoal"), env=None):
+        self.folder, self.port = Path(folder), free_port()
+        self.url = f"http://127.0.0.1:{self.port}/"
+        self.log = self.folder / "server.log"
+        self._command = [
+            *program,
+            "serve",
+            "--port",
+            str(self.port),
+            "--study-dir",
+            str(self.folder / "studies"),
+            *flags,
+        ]
+        self._env = {**os.environ, **(env or {})}
+
+    def start(self):
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(self._command, cwd=self.folder, env=self._env, stdout=log, stderr=log)
+        self.wait_until(lambda health: True)
+        return self
+
+    def health(self):
+        with urllib.request.urlopen(self.url + "health", timeout=10) as reply:
+            return json.load(reply)
+
+    def wait_until(self, condition, seconds=180):
+        """Wait for the health route to satisfy a condition."""
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline and self.process.poll() is None:
+            try:
+                if condition(self.health()):
+                    return
+            except OSError:
+                pass
+            time.sleep(0.02)
+        raise AssertionError(f"The server did not get there:\n{self.log.read_text()}")
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait(60)
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+def launch(playwright):
+    """Chromium from PATH if there is one, else Playwright's own."""
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    return playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+
+
+def visit(page, url):
+    page.goto(url)
+    page.wait_for_function("() => window.Shiny?.shinyapp?.$values['status-started-open']")
+    return page
+
+
+def go(page, name):
+    """Open a page by its value in the navigation bar."""
+    page.locator(f"#page a[data-value='{name}']").click()
+
+
+def open_example(page, key):
+    """Open a published stock that has a fit, and wait for its profile."""
+    page.locator(f"button.example[data-value='\"{key}\"']").click()
+    expect_profile(page)
+
+
+def expect_profile(page):
+    expect(page.locator("#goals-profiles-chart .scatterlayer .trace").first).to_be_attached(timeout=FIT_TIMEOUT)
+    expect(page.locator("#goals-profiles-chart")).to_be_visible()
+
+
+def upload(page, name, content, field="#data-start-files"):
+    content = content.encode() if isinstance(content, str) else content
+    page.locator(field).set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+
+def type_goal(page, lower, upper, fields="#goals-candidate"):
+    """Type a candidate goal, widening it first so that it is valid at every step."""
+    for bound, value in (("upper", ""), ("lower", lower), ("upper", upper)):
+        page.locator(f"{fields}-{bound}").fill(value)
+        page.locator(f"{fields}-{bound}").press("Enter")
+        settle(page)
+
+
+def download(page, selector):
+    """The name and content of the file that a link or button gives."""
+    target = page.locator(selector)
+    if target.evaluate("element => element.tagName") == "A":
+        page.wait_for_function("selector => document.querySelector(selector).getAttribute('href')", arg=selector)
+    with page.expect_download(timeout=FIT_TIMEOUT) as started:
+        target.click()
+    return started.value.suggested_filename, Path(started.value.path()).read_bytes()
+
+
+def settle(page):
+    """Wait until the server has answered all that was sent, and every visible output is drawn."""
+    page.evaluate(
+        """async () => {
+            const frame = () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+            const trip = () => new Promise((done) => Shiny.shinyapp.makeRequest("ping", [], done, done));
+            for (let i = 0; i < 3; i++) { await frame(); await trip(); }
+        }"""
+    )
