@@ -1,0 +1,110 @@
+"""Which methods a stock's data support, and the kind of goal that they point to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from data.checks import FEWEST_YEARS, POOR_CONTRAST
+from data.errors import InputError
+from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection
+from data.values import Floats
+from escgoal.methods.broods import NO_RECRUITS, markov, mle
+from escgoal.methods.escapement import percentile
+from escgoal.methods.series import counted
+from escgoal.results import Results
+from models import risk
+from models.annual_series import positive_escapements
+from models.broods import select_broods
+from models.spec import ModelSpec
+from models.support import default_structure, validate
+
+GoalType = Literal["biological", "sustainable"]
+
+METHOD_TITLES = {
+    "fit": "Spawner-recruit fit",
+    "productivity": "Changing productivity",
+    "percentile": "Percentile approach",
+    "risk": "Risk analysis",
+    "markov": "Markov yield table",
+    "mle": "Maximum likelihood",
+}
+ABBREVIATIONS: dict[GoalType, str] = {"biological": "BEG", "sustainable": "SEG"}
+
+
+@dataclass(frozen=True)
+class Support:
+    refusals: dict[str, str | None]
+    """For each key of `METHOD_TITLES`, None if the data support the method, or else why not."""
+    goal_type: GoalType | None
+    """None if no method can set a goal."""
+    why: str
+
+    def supports(self, method: str) -> bool:
+        return self.refusals[method] is None
+
+
+def supported_methods(
+    table: StockTable, years: YearSelection = ALL_YEARS, *, ages: AgeOptions = ALL_AGES, results: Results | None = None
+) -> Support:
+    """What these data can support. `results`, of a fit to them, settles whether they bound S_msy."""
+
+    def check_fit(errors: str) -> None:
+        if table.kind == "escapement":
+            raise InputError(NO_RECRUITS)
+        validate(table, spec.but(errors=errors))
+
+    def check_risk() -> None:
+        series = counted(table, years)
+        positive_escapements(series.years, series.escapement, "risk analysis", risk.FEWEST_YEARS)
+
+    spec = ModelSpec(structure=default_structure(table), years=years, ages=ages)
+    refusals = {
+        "fit": _refusal(lambda: check_fit("ar1")),
+        "productivity": _refusal(lambda: check_fit("random-walk")),
+        "percentile": _refusal(lambda: percentile(table, years)),
+        "risk": _refusal(check_risk),
+        "markov": _refusal(lambda: markov(table, years, ages=ages)),
+        "mle": _refusal(lambda: mle(table, years, ages=ages)),
+    }
+    if all(refusals.values()):
+        return Support(refusals, None, f"These data cannot set a goal. {refusals['percentile']}")
+    if refusals["fit"]:
+        doubt: str | None = "they do not show what each escapement produced, so MSY cannot be estimated"
+    elif results:
+        doubt = _doubt_of_fit(results) or _doubt_of_spawners(results.record.posterior.known["spawners"])
+    elif spec.structure == "brood":
+        doubt = _doubt_of_spawners(select_broods(table, spec).spawners)
+    else:
+        doubt = None
+    if doubt:
+        return Support(refusals, "sustainable", f"These data point to a sustainable escapement goal (SEG): {doubt}.")
+    evidence = "the fit bounds S_msy" if results else "they can estimate S_msy, if a fit bounds it"
+    why = (
+        f"These data point to a biological escapement goal (BEG): {evidence}. That also takes escapement in whole fish, "
+        "not an index, and harvest that is known to be this stock's."
+    )
+    return Support(refusals, "biological", why)
+
+
+def _refusal(attempt: Callable[[], object]) -> str | None:
+    try:
+        attempt()
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _doubt_of_fit(results: Results) -> str | None:
+    if not results.has_yield:
+        return "the fit shows no sustainable yield"
+    return None if results.s_msy_is_bounded else "the fit does not bound S_msy"
+
+
+def _doubt_of_spawners(spawners: Floats) -> str | None:
+    if len(spawners) < FEWEST_YEARS:
+        return f"{len(spawners)} broods are too few to rest a goal on MSY, which takes {FEWEST_YEARS} or more"
+    if (contrast := np.max(spawners) / np.min(spawners)) < POOR_CONTRAST:
+        return f"a contrast of {contrast:.2f}, under {POOR_CONTRAST:g}, says little about the curve"
+    return None
