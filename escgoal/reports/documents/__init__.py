@@ -1,0 +1,1 @@
+"""Reports of a study: Word, Excel, a self-contained web page, and print figures."""
