@@ -179,6 +179,7 @@ class Results:
         """The table's usable years; for a model of brood pairs, the pairs that it was given."""
         record, years = self.record, self.record.posterior.brood_years
         data = overview(record.table, record.spec.years)
+        data["brood_years"] = years.tolist()
         if record.spec.structure == "brood":
             total = float(record.posterior.known["spawners"].sum())
             data.update(n_years=len(years), first_year=int(years[0]), last_year=int(years[-1]), sum_spawners=total)

@@ -3,8 +3,8 @@
 from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
-from data.brood import brood_table
-from data.checks import check, overview
+from data.brood import brood_table, year_status
+from data.checks import check
 from data.table import StockTable
 from escgoal.reports.data_charts import abundance_chart, age_chart, harvest_rate_chart, productivity_chart
 from escgoal.reports.data_tables import stock_table, year_table
@@ -88,9 +88,9 @@ def data_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
 
     @render.ui
     def checks() -> TagChild:
-        facts, findings = overview(table(), spec().years), check(table(), spec().years)
-        span = f", {facts['first_year']}–{facts['last_year']}" if facts["n_years"] else ""
-        what = "years of spawners and recruits" if table().kind == "brood" else "years of counted escapement"
+        findings = check(table(), spec().years)
+        used = [status.year for status in year_status(table(), spec().years) if status.used]
+        span = f", {used[0]}–{used[-1]}" if used else ""
         step = (
             ("methods", "Next: methods for escapements")
             if table().kind == "escapement"
@@ -98,7 +98,7 @@ def data_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
         )
         notes = [*(f.message for f in findings if f.level == "info"), *table().notes]
         return TagList(
-            tags.p(glossed(f"{_KINDS[table().kind]} with {facts['n_years']} {what}{span}. "), go_to(*step)),
+            tags.p(glossed(f"{_KINDS[table().kind]} with {len(used)} usable years{span}. "), go_to(*step)),
             notices(finding.message for finding in findings if finding.level == "warning"),
             tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in notes)),
             folded("Source", hint(workspace.citation())) if workspace.citation() else None,

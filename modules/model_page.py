@@ -113,6 +113,8 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
 
     def write_model(form: Fields) -> None:
         changes = {**form, "reconstruction": form["reconstruction"] or None}
+        if form["structure"] != "state-space":
+            changes.update(component="total", reconstruction=None)
         covariates = _covariates(spec().covariates, changes.pop("covariates") or (), changes.pop("references"))
         used = {c.parameter for c in covariates}
         priors = {name: p for name, p in spec().priors.items() if not name.startswith("gamma_") or name in used}

@@ -17,6 +17,7 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GOLD, SKY, INK)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x")
 
+_HATCH = {"fillmode": "overlay", "fgcolor": "white", "solidity": 0.15, "size": 6}
 _FORMATS = {
     "fish": {"tickformat": ",~r", "hoverformat": ",.0f", "rangemode": "tozero"},
     "percent": {"tickformat": ".0%", "hoverformat": ".1%", "rangemode": "tozero"},
@@ -119,7 +120,12 @@ class Panel:
         self, x: ArrayLike, y: ArrayLike, name: str, colour: str = BLUE, pattern: str = "", **options: Any
     ) -> None:
         """Bars; several series in one chart stack."""
-        self._add(x, y, name, **{"type": "bar", "marker": {"color": colour, "pattern": {"shape": pattern}}, **options})
+        self._add(
+            x,
+            y,
+            name,
+            **{"type": "bar", "marker": {"color": colour, "pattern": {"shape": pattern, **_HATCH}}, **options},
+        )
 
     def rule(self, axis: Literal["x", "y"], at: float, label: str = "", colour: str = GREY, dash: str = "dash") -> None:
         """A line right across the panel at this x or y."""
@@ -197,6 +203,9 @@ class Chart:
         rows, (row, column) = math.ceil(len(self.panels) / self.columns), divmod(index, self.columns)
         suffix = str(index + 1) if index else ""
         x, y = self.panels[index].x.layout(), self.panels[index].y.layout()
+        years = [at for trace in self.panels[index].traces for at in trace["x"] if isinstance(at, float)]
+        if self.panels[index].x.kind == "year" and years and max(years) - min(years) < 10:
+            x["dtick"] = 1  # Plotly would put ticks at half years.
         x.update(anchor=f"y{suffix}", domain=_span(column, self.columns, 0.2 / self.columns))
         y.update(anchor=f"x{suffix}", domain=_span(rows - 1 - row, rows, (0.22 if self.share_x else 0.42) / rows))
         if self.share_x:

@@ -33,7 +33,7 @@ def table_server(
     sortable: bool = False,
 ) -> None:
     """`on_pick` gets the index of a row that is clicked or chosen by keyboard. An `InputError` from `make` is shown."""
-    made = reactive.calc(make)
+    made = reactive.calc(lambda: make())
 
     @render.ui
     def table() -> TagChild:

@@ -1,0 +1,41 @@
+import subprocess
+import sys
+from functools import cache
+
+import pytest
+from hypothesis import settings
+
+import escgoal
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep each folder on one test process, where its tests share a server, fits and compiled models."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+
+
+@pytest.fixture(scope="session")
+def example_results():
+    """An example fitted with its report's settings, once."""
+
+    @cache
+    def fitted(key):
+        table, spec, basis = escgoal.example(key)
+        return escgoal.Results(escgoal.fit(table, spec), basis)
+
+    return fitted
+
+
+@pytest.fixture
+def run_escgoal(tmp_path):
+    """The command line in a process of its own."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "escgoal", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, **{"cwd": tmp_path, **options})
+
+    return run

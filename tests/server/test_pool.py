@@ -1,0 +1,95 @@
+import os
+from concurrent.futures import wait
+
+import numpy as np
+import psutil
+import pytest
+
+import escgoal
+from escgoal import InputError, ModelSpec, Sampler
+from escgoal.settings import Settings
+from escgoal.workers.batching import run_many
+from escgoal.workers.pool import WorkerPool
+from escgoal.workers.worker import fit_job
+from tests.server.jobs import hold, stamp, until
+
+
+@pytest.fixture(scope="module")
+def pool():
+    pool = WorkerPool(Settings.load(workers=1, queue_limit=6, max_draws=3000))
+    pool.start()
+    yield pool
+    workers = pool.pids()
+    pool.close()
+    assert not any(map(psutil.pid_exists, workers))
+
+
+@pytest.fixture
+def held(pool, tmp_path):
+    """A job that occupies the only worker until it is released."""
+    job = pool.submit("holder", hold, tmp_path / "release")
+    until(lambda: pool.progress(job) == ("Holding", 0.5))
+    job.release = (tmp_path / "release").touch
+    yield job
+    job.release()
+
+
+def test_a_worker_gives_the_same_numbers_as_this_process(pool):
+    table, spec, _ = escgoal.example("tahltan")
+    theirs = pool.submit("a", fit_job, table, spec).result()
+    assert np.array_equal(theirs.posterior.draws["beta"], escgoal.fit(table, spec).posterior.draws["beta"])
+    assert theirs.provenance.device.startswith(("CPU", "GPU"))
+
+
+def test_visitors_take_turns_and_see_their_place(pool, held):
+    eager = [pool.submit("eager", stamp) for _ in range(4)]
+    late = pool.submit("late", stamp)
+    assert "number 2 in line" in pool.progress(late)[0]
+    held.release()
+    assert eager[0].result() < late.result() < eager[1].result() < eager[3].result()
+
+
+def test_the_queue_is_bounded_and_a_cancelled_visitor_frees_it(pool, held):
+    waiting = [pool.submit("a", stamp) for _ in range(6)]
+    with pytest.raises(InputError, match="queue is full"):
+        pool.submit("b", stamp)
+    pool.cancel("a")
+    assert not wait(waiting, timeout=60).not_done
+    assert pool.status()["waiting"] == 0
+    assert not held.done()
+
+
+def test_cancelling_a_running_job_keeps_the_worker_warm(pool, held):
+    before = pool.pids()
+    assert held.cancel()
+    assert [pool.submit("a", os.getpid).result()] == before
+
+
+def test_caps_hold_whatever_the_form_allowed(pool):
+    job = pool.submit("a", fit_job, escgoal.example("tahltan")[0], ModelSpec(sampler=Sampler(draws=3001)))
+    with pytest.raises(InputError, match="at most 3,000 draws a chain; got 3,001"):
+        job.result()
+
+
+def test_many_jobs_pass_through_a_small_queue(pool):
+    found = {key: done.result() for key, done in run_many(pool.executor("a"), pow, ((n, (n, 2)) for n in range(40)))}
+    assert found == {n: n * n for n in range(40)}
+
+
+def test_a_killed_worker_is_replaced_and_its_job_retried(pool, held):
+    (killed,) = pool.pids()
+    psutil.Process(killed).kill()
+    until(lambda: not psutil.pid_exists(killed))
+    held.release()
+    assert held.result(180) != killed
+
+
+def test_a_job_that_kills_its_worker_twice_is_reported(pool):
+    with pytest.raises(InputError, match="died twice"):
+        pool.submit("a", os._exit, 1).result(180)
+
+
+def test_a_job_is_stopped_at_the_time_limit(pool, tmp_path, monkeypatch):
+    monkeypatch.setattr(pool, "settings", pool.settings.but(max_fit_seconds=0.5))
+    with pytest.raises(InputError, match=r"limit of 0\.5 seconds"):
+        pool.submit("a", hold, tmp_path / "never").result(180)
