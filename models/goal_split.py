@@ -1,14 +1,14 @@
 """Splitting a combined goal among component stocks by their share of mean escapement (Moffitt et al. 2014)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from data.errors import InputError
 from data.table import format_years
-from data.values import Ints
+from data.values import Floats, Ints
 from models.annual_series import checked_counts, checked_years, left_out
 
 FEWEST_YEARS = 3
@@ -29,6 +29,8 @@ class ComponentGoal:
     index_lower: float
     index_upper: float | None
     """With `index_lower`, the goal in the units that the component is counted in."""
+    fish: Floats = field(repr=False)
+    """Its expanded escapement in each year used."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ def split_goal(
                 upper=None if upper is None else upper * share,
                 index_lower=lower * share / factor,
                 index_upper=None if upper is None else upper * share / factor,
+                fish=counts,
             )
         )
     listed = ", ".join(f"{component.name} {component.share:.1%}" for component in components)

@@ -1,16 +1,93 @@
-"""The methods page."""
+"""The Other methods page: a summary, then one section for each method."""
 
-from htmltools import TagList
-from shiny import Inputs, Outputs, Session, module
+from collections.abc import Callable
 
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.table import format_years
+from modules.loading import example_of, reread
+from modules.methods.inputs import Stock, distinct, on_event
+from modules.methods.markov import markov_server, markov_ui
+from modules.methods.mle import mle_server, mle_ui
+from modules.methods.percentile import percentile_server, percentile_ui
+from modules.methods.performance import performance_server, performance_ui
+from modules.methods.productivity import productivity_server, productivity_ui
+from modules.methods.risk import risk_server, risk_ui
+from modules.methods.split import split_server, split_ui
+from modules.methods.summary import summary_server, summary_ui
+from modules.widgets.gate import gate_server, gate_ui, needs_data
+from modules.widgets.text import go_to
 from modules.workspace import Workspace
+
+_SECTIONS: dict[str, tuple[str, Callable[[str], TagChild], Callable[[str, Workspace, Stock], None]]] = {
+    "summary": ("Summary", summary_ui, summary_server),
+    "percentile": ("Percentiles", percentile_ui, percentile_server),
+    "risk": ("Risk", risk_ui, risk_server),
+    "markov": ("Markov table", markov_ui, markov_server),
+    "mle": ("Maximum likelihood", mle_ui, mle_server),
+    "productivity": ("Productivity", productivity_ui, productivity_server),
+    "split": ("Split a goal", split_ui, split_server),
+    "performance": ("Goal history and status", performance_ui, performance_server),
+}
+_LINES = {"": "All years", "odd": "Odd years", "even": "Even years"}
 
 
 @module.ui
 def methods_ui() -> TagList:
-    return TagList()
+    panels = (ui.nav_panel(title, draw(name), value=name) for name, (title, draw, _) in _SECTIONS.items())
+    content = tags.div({"class": "methods"}, ui.output_ui("scope"), ui.navset_underline(*panels, id="section"))
+    return gate_ui("ready", content, otherwise=needs_data())
 
 
 @module.server
 def methods_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
-    pass
+    stock = Stock(workspace)
+    gate_server("ready", lambda: workspace.has_table() or workspace.has_fit())
+    for name, (_, _, serve) in _SECTIONS.items():
+        serve(name, workspace, stock)
+
+    def picker(id: str, label: str, choices: dict[str, str], chosen: str | None) -> Tag:
+        options = (tags.option(text, value=key, selected=key == (chosen or "")) for key, text in choices.items())
+        about = {"id": session.ns(id), "data-change": session.ns(f"{id}_picked"), "data-about": "null"}
+        return tags.label(
+            label, tags.select({**about, "class": "form-select"}, *options, data_shiny_no_bind_input=True)
+        )
+
+    @render.ui
+    def scope() -> TagChild:
+        reading, years, table = workspace.reading(), stock.years(), stock.table()
+        stocks = {name: name for name in reading.stocks} if reading else {}
+        kept = table.year_array[years.but(line=None).keeps(table.year_array)]
+        return tags.div(
+            {"class": "scope"},
+            picker("stock", "Stock", stocks, reading.stock) if reading and len(stocks) > 1 else None,
+            picker("line", "Pink salmon line", _LINES, years.line),
+            tags.span(f"Years: {format_years(kept) or 'none'}. ", go_to("data", "Change on the Data page", "as-link")),
+        )
+
+    def pick_stock() -> None:
+        reread(workspace, workspace.read_options().but(stock=input.stock_picked()["value"]))
+
+    def pick_line() -> None:
+        workspace.change_spec(years=stock.years().but(line=input.line_picked()["value"] or None))
+
+    on_event(workspace.loading, input.stock_picked, pick_stock)
+    on_event(workspace.loading, input.line_picked, pick_line)
+
+    line = distinct(lambda: workspace.spec().years.line)
+    files = distinct(workspace.sources)
+
+    @reactive.effect
+    @reactive.event(line, ignore_none=False, ignore_init=True)
+    def _follow_line() -> None:
+        """Each line of an example has published goals of its own. Goals that the user entered stay."""
+        if (example := example_of(workspace.sources())) and (reading := workspace.reading()):
+            published = {key or None: example.goals_for(reading.stock, key) for key in _LINES}
+            if workspace.goal_history() in published.values():
+                workspace.choose(goal_history=published[line()])
+
+    @reactive.effect
+    @reactive.event(files, ignore_init=True)
+    def _open_on_summary() -> None:
+        ui.update_navset("section", selected="summary")

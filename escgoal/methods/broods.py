@@ -6,7 +6,8 @@ from data.brood import brood_table
 from data.errors import InputError
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection
 from data.values import Bools
-from models.broods import lacks_covariate, time_steps
+from escgoal.methods.series import counted
+from models.broods import lacks_covariate
 from models.markov import MarkovTable, markov_table
 from models.mle import Hierarchy, Stage, fit_hierarchy
 from models.spec import Basis, Covariate, ModelSpec
@@ -61,8 +62,7 @@ def _broods(table: StockTable, years: YearSelection, ages: AgeOptions) -> tuple[
     """The brood table, its selected rows, and notes on how its recruits were found."""
     if table.kind == "escapement":
         raise InputError(NO_RECRUITS)
+    counted(table, years)  # Refuses a table with no escapements, and both lines of a pink salmon stock at once.
     broods = brood_table(table, ages)
     kept = years.keeps(broods.year_array)
-    if (spawned := kept & (broods.spawners > 0)).any():
-        time_steps(table, broods.year_array[spawned])  # Refuses both lines of a pink salmon stock at once.
     return broods, kept, tuple(note for note in broods.notes if note not in table.notes)

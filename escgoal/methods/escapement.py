@@ -1,12 +1,14 @@
 """The methods that need escapements alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from data.errors import InputError
 from data.table import ALL_YEARS, StockTable, YearSelection
 from escgoal.methods.series import counted, mean_harvest_rate
+from models.annual_series import require_choice
 from models.candidates import Goal
 from models.goal_split import GoalSplit, split_goal
 from models.percentile import MeasurementError, PercentileGoal, Tiers, percentile_goal
@@ -61,3 +63,16 @@ def split(
     by_year = {name: dict(zip(one.years.tolist(), one.escapement, strict=True)) for name, one in series.items()}
     escapements = {name: [counts.get(year, np.nan) for year in span] for name, counts in by_year.items()}
     return split_goal(goal.lower, goal.upper, span, escapements, expansions)
+
+
+def choose_components(
+    stocks: Mapping[str, StockTable | InputError], names: Sequence[str] | None = None
+) -> dict[str, StockTable]:
+    """The named stocks of a file, or all. An unreadable one is refused, since the others would get its share."""
+    chosen = {}
+    for name in stocks if names is None else names:
+        require_choice("A component", name, stocks)
+        if isinstance(table := stocks[name], InputError):
+            raise InputError(f"{name} could not be read. {table}")
+        chosen[name] = table
+    return chosen

@@ -48,6 +48,10 @@ def best_known(table: StockTable, years: YearSelection = ALL_YEARS, fit: FitReco
     return Series(estimates.years[kept], estimates["escapement"][:, kept], estimates["harvest"][:, kept], (note,))
 
 
+def is_fitted_to(fit: FitRecord, table: StockTable, years: YearSelection) -> bool:
+    return (fit.table.years, fit.table.columns, fit.spec.years) == (table.years, table.columns, years)
+
+
 def mean_harvest_rate(table: StockTable, years: YearSelection = ALL_YEARS) -> tuple[float, str] | None:
     """The stock's usual harvest rate and how it was found, if the table shows one."""
     kept = years.keeps(table.year_array)

@@ -82,8 +82,8 @@ def supported_methods(
         return Support(refusals, "sustainable", f"These data point to a sustainable escapement goal (SEG): {doubt}.")
     evidence = "the fit bounds S_msy" if results else "they can estimate S_msy, if a fit bounds it"
     why = (
-        f"These data point to a biological escapement goal (BEG): {evidence}. That also takes escapement in whole fish, "
-        "not an index, and harvest that is known to be this stock's."
+        f"These data point to a biological escapement goal (BEG): {evidence}. That also takes escapement in "
+        "fish, not an index, and harvest that is known to be this stock's."
     )
     return Support(refusals, "biological", why)
 

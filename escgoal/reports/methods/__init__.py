@@ -1,0 +1,1 @@
+"""Figures and tables of the other methods, one file a method."""

@@ -1,0 +1,49 @@
+"""The Markov yield table and its figure."""
+
+import numpy as np
+
+from escgoal.reports.chart import BLUE, GREY, ORANGE, Axis, Chart
+from escgoal.reports.table import Column, Table, fish
+from models.markov import FEWEST_TO_RANK, MarkovTable
+
+_COLUMNS = {
+    "lower": Column("Spawners from", "fish"),
+    "upper": Column("to under", "fish"),
+    "n": Column("Broods"),
+    "mean_spawners": Column("Mean spawners", "fish"),
+    "mean_recruits": Column("Mean return", "fish"),
+    "recruits_per_spawner": Column("R/S"),
+    "mean_yield": Column("Mean yield", "fish"),
+    "sd_yield": Column("SD of yield", "fish"),
+    "min_yield": Column("Lowest yield", "fish"),
+    "max_yield": Column("Highest yield", "fish"),
+}
+
+
+def yield_table(found: MarkovTable) -> Table:
+    return Table(
+        "Markov yield table",
+        list(_COLUMNS.values()),
+        [[getattr(interval, name) for name in _COLUMNS] for interval in found.intervals],
+        f"Intervals are {fish(found.width)} wide and {fish(found.step)} apart. Those that overlap share broods.",
+        found.warnings,
+    )
+
+
+def yield_chart(found: MarkovTable) -> Chart:
+    chart = Chart("Mean yield by interval of escapement", found.why, goal_axis="x", alerts=found.warnings)
+    panel = chart.panel(Axis("Spawners"), Axis("Yield"))
+    panel.points(found.spawners, found.yields, "Brood", GREY, "circle-open", found.years.tolist())
+    for ranked, name, colour, symbol in (
+        (True, "Interval's mean, with 95% limits", BLUE, "square"),
+        (False, f"Mean of under {FEWEST_TO_RANK} broods", ORANGE, "x"),
+    ):
+        rows = [row for row in found.intervals if row.n and (row.n >= FEWEST_TO_RANK) == ranked]
+        if rows:
+            middle = [(row.lower + row.upper) / 2 for row in rows]
+            mean, low, high = np.array([(r.mean_yield, r.mean_yield_low, r.mean_yield_high) for r in rows], float).T
+            labels = [f"{fish(row.lower)}–{fish(row.upper)}: n = {row.n}" for row in rows]
+            panel.points(middle, mean, name, colour, symbol, labels, y_limits=(low, high) if ranked else None)
+            if ranked:
+                panel.line(middle, mean, name, colour, showlegend=False)
+    return chart

@@ -1,0 +1,93 @@
+"""Figures and tables of productivity that changes with time."""
+
+import numpy as np
+
+from escgoal.methods.periods import Period, Productivity
+from escgoal.methods.ranges import fit_range
+from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
+from escgoal.reports.goal_charts import CHANCE, profile_limit
+from escgoal.reports.table import Cell, Column, Table, number
+
+
+def period_alerts(found: Productivity) -> list[str]:
+    """Those of the whole fit, then those that only a period has."""
+    general = found.periods[0].results.alerts
+    special = (f"{p.title}: {alert}" for p in found.periods for alert in p.results.alerts if alert not in general)
+    return [*general, *special]
+
+
+def alpha_chart(found: Productivity) -> Chart:
+    best, worst = found.alpha.argmax(), found.alpha.argmin()
+    chart = Chart(
+        "Productivity by brood year",
+        f"α was highest in {found.years[best]} ({number(found.alpha[best])} recruits per spawner, in a median year) "
+        f"and lowest in {found.years[worst]} ({number(found.alpha[worst])}).",
+        alerts=found.periods[0].results.alerts,
+    )
+    panel = chart.panel(Axis("Brood year", "year"), Axis("α (recruits per spawner, log scale)", "number", log=True))
+    panel.band(found.years, found.low, found.high, "90% interval")
+    panel.line(found.years, found.alpha, "α", BLUE)
+    for regime in found.shifts.regimes:
+        name, dash = ("Provisional regime", "dot") if regime.provisional else ("Regime's mean", "dash")
+        panel.line([regime.first_year - 0.5, regime.last_year + 0.5], [np.exp(regime.mean)] * 2, name, ORANGE, dash)
+    return chart
+
+
+def period_profiles_chart(found: Productivity, share: float = 90) -> Chart:
+    whole = found.periods[0].results
+    s_msy = [value for period in found.periods if (value := _s_msy(period))]
+    spread = f"S_msy runs from {number(min(s_msy))} to {number(max(s_msy))}" if s_msy else "No period bounds S_msy"
+    chart = Chart(
+        f"Chance of {share:g}% of MSY, by period",
+        f"{spread}, based on {whole.basis} recruitment. Each period is judged against its own MSY.",
+        goal_axis="x",
+        alerts=period_alerts(found),
+    )
+    grid = np.linspace(0, max(profile_limit(period.results) for period in found.periods), 200)
+    panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), CHANCE)
+    for index, period in enumerate(found.periods):
+        name = f"{period.first_year}–{period.last_year}" if index > 1 else period.name
+        panel.line(grid, period.results.profiles(share)["yield"].at(grid), name, **series_style(index))
+    return chart
+
+
+def _s_msy(period: Period) -> float | None:
+    results = period.results
+    return results.production.s_msy if results.has_yield and results.s_msy_is_bounded else None
+
+
+def periods_table(found: Productivity) -> Table:
+    """One row for each period."""
+    rows: list[list[Cell]] = []
+    for period in found.periods:
+        summary, span = period.results.summary, fit_range(period.title, period.results)
+        points: list[Cell] = [None] * 5
+        if s_msy := _s_msy(period):
+            interval = "–".join(number(summary["S_msy"][limit] or 0) for limit in ("q5", "q95"))
+            points = [s_msy, interval, *(summary[name]["median"] for name in ("U_msy", "MSY", "S_gen"))]
+        standard = span.rests_on.partition(";")[0]
+        rows.append([period.title, summary["alpha"]["median"], *points, span.lower, span.upper, standard])
+    names = ("α", "S_msy", "90% interval", "U_msy", "MSY", "S_gen", "Lower", "Upper")
+    return Table(
+        "Reference points by period",
+        [Column("Period", "text"), *map(Column, names), Column("The range has", "text")],
+        rows,
+        f"Posterior medians from one fit, with ln α averaged over the period. "
+        f"Based on {found.periods[0].results.basis} recruitment.",
+        period_alerts(found),
+    )
+
+
+def alpha_table(found: Productivity) -> Table:
+    regimes = found.shifts.regimes
+    rows: list[list[Cell]] = []
+    for year, *alphas in zip(*(x.tolist() for x in (found.years, found.alpha, found.low, found.high)), strict=True):
+        place = sum(regime.first_year <= year for regime in regimes)
+        rows.append([year, *alphas, place, float(np.exp(regimes[place - 1].mean))])
+    return Table(
+        "α by brood year",
+        [Column("Brood year", "year"), *map(Column, ("α", "5%", "95%", "Regime", "Regime's α"))],
+        rows,
+        f"α is exp of the posterior mean of ln α, for median recruitment. {found.shifts.why}",
+        found.periods[0].results.alerts,
+    )

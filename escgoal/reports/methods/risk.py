@@ -1,0 +1,123 @@
+"""Figures and tables of the risk analysis."""
+
+import numpy as np
+
+from data.errors import InputError
+from escgoal.reports.chart import BLUE, BROWN, GREY, INK, ORANGE, Axis, Chart, series_style
+from escgoal.reports.table import Cell, Column, Table, fish, number
+from models.risk import DROPS, RiskAnalysis
+
+CHANCE = Axis("Risk", "percent", (0, 1.02))
+
+
+def chance(share: float) -> str:
+    """A small risk needs a decimal, and is never quite 0."""
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+
+
+def drops_with(drop: float) -> list[float]:
+    return sorted({*DROPS, drop})
+
+
+def risk_sentence(found: RiskAnalysis, threshold: float, drop: float) -> str:
+    return (
+        f"With a lower bound of {fish(threshold)}, the risk of an unwarranted concern is "
+        f"{chance(float(found.unwarranted_concern(threshold)))}, and the risk of missing a drop of {100 * drop:g}% in "
+        f"mean escapement is {chance(float(found.missed_drop(threshold, drop)))}."
+    )
+
+
+def observed_sentence(found: RiskAnalysis, threshold: float) -> str:
+    seen, k = found.observed(threshold), found.model.k
+    text = f"Escapement was below {fish(threshold)} in {seen.years_below} of {len(found.years)} years"
+    if seen.frequency is None:
+        return f"{text}. The record has no {k} years running."
+    return f"{text}, and all through {seen.windows_below} of {seen.windows} {k}-year spans ({seen.frequency:.1%})."
+
+
+def risk_chart(found: RiskAnalysis, threshold: float, drop: float) -> Chart:
+    """Both risks by threshold. The first rule is the threshold, on which the page puts its handle."""
+    curves = found.curves(drops_with(drop))
+    if threshold > curves.thresholds[-1]:
+        curves = found.curves(drops_with(drop), up_to=1.1 * threshold)
+    balance = found.balance(drop)
+    chart = Chart(
+        "Risks by lower bound",
+        f"A concern is {found.model.k} years running below the bound. For a drop of {100 * drop:g}%, the two risks "
+        f"are equal ({chance(balance.risk)}) at {fish(balance.threshold)}.",
+        alerts=found.warnings,
+    )
+    panel = chart.panel(Axis("Lower bound (spawners)", range=(0, curves.thresholds[-1])), CHANCE)
+    panel.rule("x", threshold, f" {fish(threshold)}", BROWN, "solid")
+    panel.line(curves.thresholds, curves.unwarranted_concern, "Unwarranted concern", INK, width=3.2)
+    for index, (size, risks) in enumerate(curves.missed_drop.items(), 1):
+        name, width = f"Missed {100 * size:g}% drop", 3.2 if size == drop else 1.5
+        panel.line(curves.thresholds, risks, name, width=width, **series_style(index))
+    if found.observed(threshold).windows:
+        seen = [found.observed(at).frequency or 0 for at in curves.thresholds[3::4]]
+        small = {"color": GREY, "symbol": "circle-open", "size": 5}
+        panel.points(curves.thresholds[3::4], seen, "Observed concerns", marker=small)
+    panel.points([balance.threshold], [balance.risk], "Balance", marker={"color": INK, "symbol": "diamond", "size": 11})
+    return chart
+
+
+def threshold_chart(found: RiskAnalysis, threshold: float) -> Chart:
+    chart = Chart("Escapements and the lower bound", observed_sentence(found, threshold), alerts=found.warnings)
+    panel = chart.panel(Axis("Year", "year"), Axis("Escapement"))
+    low = found.escapement < threshold
+    panel.bars(found.years[~low], found.escapement[~low], "At or above", BLUE)
+    panel.bars(found.years[low], found.escapement[low], "Below", ORANGE, "/")
+    panel.rule("y", threshold, fish(threshold), BROWN, "solid")
+    return chart
+
+
+def correlation_chart(found: RiskAnalysis) -> Chart:
+    if (correlations := found.correlogram) is None:
+        raise InputError("Too few years are neighbours to show serial correlation.")
+    chart = Chart("Serial correlation of ln(escapement)", found.why, columns=2, alerts=found.warnings)
+    for title, values in (("ACF", correlations.acf), ("PACF", correlations.pacf)):
+        panel = chart.panel(Axis("Lag (years)", "year"), Axis(title, "number", (-1, 1)))
+        panel.band(correlations.lags, -correlations.band, correlations.band, "95% band if independent", GREY)
+        panel.bars(correlations.lags, values, "Correlation", BLUE, width=0.45)
+    return chart
+
+
+def risk_table(found: RiskAnalysis, threshold: float, drop: float) -> Table:
+    rows: list[list[Cell]] = []
+    for size in drops_with(drop):
+        balance = found.balance(size)
+        missed = float(found.missed_drop(threshold, size))
+        rows.append([f"{100 * size:g}%", chance(missed), balance.threshold, chance(balance.risk)])
+    return Table(
+        "Risks by size of drop",
+        [
+            Column("Drop", "text"),
+            Column(f"Risk of missing it at {fish(threshold)}"),
+            Column("Balancing bound", "fish"),
+            Column("Each risk there"),
+        ],
+        rows,
+        f"At {fish(threshold)}, the risk of an unwarranted concern is "
+        f"{chance(float(found.unwarranted_concern(threshold)))}. The lowest escapement on record is "
+        f"{found.largest_drop:.0%} below the mean, which is a guide to the drop worth detecting.",
+        found.warnings,
+    )
+
+
+def assumptions_table(found: RiskAnalysis) -> Table:
+    model, normality, correlations = found.model, found.normality, found.correlogram
+    rows: list[list[Cell]] = [
+        ["Normality: Kolmogorov-Smirnov", normality.statistic, normality.p],
+        ["Normality: Lilliefors", normality.statistic, normality.lilliefors_p],
+    ]
+    if correlations:
+        rows.append(["Lag-1 correlation", float(correlations.acf[0]), correlations.lag1_p])
+    errors = "independent years" if model.phi is None else f"AR1 with φ = {number(model.phi)}"
+    return Table(
+        "Tests of ln(escapement)",
+        [Column("Test", "text"), Column("Statistic"), Column("p")],
+        rows,
+        f"The model of {model.n} years has mean {model.mean:.3f} ({fish(np.exp(model.mean))} fish), "
+        f"σ = {number(model.sigma)} and {errors}.",
+        found.warnings,
+    )

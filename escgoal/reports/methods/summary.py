@@ -1,0 +1,94 @@
+"""Every method's range side by side, and the methods that the data support."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from escgoal.methods.ranges import MethodRange
+from escgoal.methods.support import METHOD_TITLES, Support
+from escgoal.reports.chart import BLUE, GREY, INK, ORANGE, Axis, Chart
+from escgoal.reports.table import Column, Table, number, significant
+from models.candidates import Goal
+
+WARNED = "⚠"
+_S_MSY = {"color": "white", "symbol": "diamond", "size": 12, "line": {"color": INK, "width": 1.5}}
+_NO_HOVER: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
+
+
+def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> Chart:
+    """One bar for each method that gives a range. A lower bound alone runs on as a dotted arrow."""
+    drawn = [row for row in ranges if row.lower is not None]
+    chart = Chart("Each method's range", _agreement(drawn), goal_axis="x", alerts=range_warnings(ranges))
+    rows = [(row, ORANGE if row.warnings else BLUE) for row in drawn]
+    if current:
+        rows.append((MethodRange("Current goal", str(current), current.lower, current.upper), GREY))
+    end = max(((row.upper or 2 * (row.lower or 0)) for row, _ in rows), default=1) * 1.12
+    # The room above the first bar is for the labels of the goals that the page shades.
+    top = -0.5 - 0.22 * len(rows)
+    panel = chart.panel(Axis("Spawners", range=(0, end)), Axis("", "category", (len(rows) - 0.4, top)))
+    for row, colour in rows:
+        label, lower = _label(row), row.lower or 0
+        if row.upper is None:
+            panel.line([lower, 0.97 * end], [label] * 2, "", colour, "dot", 3, **_NO_HOVER)
+            panel.points([0.97 * end], [label], "", colour, "triangle-right", **_NO_HOVER)
+        else:
+            panel.line([lower, row.upper], [label] * 2, "", colour, width=9)
+        ends = [lower] if row.upper is None else [lower, row.upper]
+        panel.points(
+            ends,
+            [label] * len(ends),
+            "",
+            marker={"color": colour, "symbol": "square", "size": 12},
+            mode="markers+text",
+            text=[number(significant(bound)) for bound in ends],
+            textposition=["top left" if lower > 0.08 * end else "top right", "top right"][: len(ends)],
+        )
+        if row.s_msy:
+            panel.points([row.s_msy], [label], "S_msy", marker=_S_MSY)
+    return chart
+
+
+def _label(row: MethodRange) -> str:
+    return f"{WARNED} {row.title}" if row.warnings else row.title
+
+
+def _agreement(drawn: Sequence[MethodRange]) -> str:
+    if not drawn:
+        return "No method gives a range for these data."
+    warned = f" A range marked {WARNED} comes with a warning." * any(row.warnings for row in drawn)
+    if len(drawn) == 1:
+        return f"Only one method gives a range.{warned}"
+    lowers, uppers = [row.lower or 0 for row in drawn], [row.upper for row in drawn if row.upper]
+    if not uppers:
+        shared = "none gives an upper bound"
+    elif max(lowers) < min(uppers):
+        shared = f"every range holds {number(max(lowers))}–{number(min(uppers))}"
+    else:
+        shared = "no escapement is in every range"
+    return f"Lower bounds run from {number(min(lowers))} to {number(max(lowers))} spawners, and {shared}.{warned}"
+
+
+def range_warnings(ranges: Sequence[MethodRange]) -> list[str]:
+    return [f"{row.title}: {warning}" for row in ranges for warning in row.warnings]
+
+
+def ranges_table(ranges: Sequence[MethodRange]) -> Table:
+    """One row for each range."""
+    return Table(
+        "Ranges by method",
+        [Column("Method", "text"), Column("Lower", "fish"), Column("Upper", "fish"), Column("Rests on", "text")],
+        [
+            [_label(row), *(bound and significant(bound) for bound in (row.lower, row.upper)), row.rests_on]
+            for row in ranges
+        ],
+        "Bounds are spawners, to three significant figures.",
+        range_warnings(ranges),
+    )
+
+
+def support_table(support: Support) -> Table:
+    return Table(
+        "Methods that these data support",
+        [Column("Method", "text"), Column("Supported", "text"), Column("Why not", "text")],
+        [[METHOD_TITLES[name], "no" if why else "yes", why or ""] for name, why in support.refusals.items()],
+        support.why,
+    )

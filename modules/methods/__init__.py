@@ -1,0 +1,1 @@
+"""The sections of the Other methods page, one a file."""

@@ -1,0 +1,100 @@
+"""The frame that every section shares: settings and verdict at the side, figures and tables beside and below."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+from htmltools import Tag, TagAttrs, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.errors import InputError
+from escgoal.methods.ranges import MethodRange
+from escgoal.reports.table import fish
+from modules.widgets.form import form_fault
+from modules.widgets.text import columns, glossed, hint, notice, notices, panel, rich
+from modules.workspace import Workspace
+
+TALL = "max(21rem, 100vh - 21.5rem)"
+
+
+def section(title: str, form: Iterable[TagChild], main: TagChild, *more: TagChild, after: TagChild = None) -> Tag:
+    """When the verdict is a refusal, the style sheet hides the results, which would only repeat it."""
+    side = panel(title, *form, form_fault(), verdict_ui("verdict"), after)
+    return tags.div(
+        {"class": "method"},
+        columns(side, tags.div({"class": "outcome"}, main), widths="1fr 2.1fr"),
+        tags.div({"class": "outcome"}, *more),
+    )
+
+
+def number_field(id: str, label: str, value: float | None = None, width: str = "6.5rem", **limits: Any) -> Tag:
+    return ui.input_numeric(id, label, value, width=width, **limits)  # type: ignore[arg-type]
+
+
+def fish_field(id: str, label: str, placeholder: str = "") -> Tag:
+    return ui.input_text(id, label, placeholder=placeholder, width="8rem", update_on="blur")
+
+
+def fish_text(value: float | None) -> str:
+    """What a `fish_field` shows."""
+    return "" if value is None else fish(value) if value % 1 == 0 else f"{value:,.2f}"
+
+
+def event_button(text: str, input_id: str, value: str = "true", **attributes: str) -> Tag:
+    """A button that sends a JSON value, which unlike an action button may be drawn any number of times."""
+    about: TagAttrs = {"class": "btn btn-sm btn-outline-primary", "data-input": input_id, "data-value": value}
+    return tags.button(about, text, type="button", **attributes)
+
+
+def remarks(sentence: str, warnings: Iterable[str] = (), notes: Iterable[str] = (), action: TagChild = None) -> TagList:
+    return TagList(
+        tags.p({"class": "lead-sentence"}, glossed(sentence)),
+        action,
+        notices(warnings),
+        tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in notes)),
+    )
+
+
+@module.ui
+def verdict_ui() -> Tag:
+    return ui.output_ui("text", aria_live="polite")
+
+
+@module.server
+def verdict_server(
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    workspace: Workspace,
+    describe: Callable[[], tuple[str, Iterable[str]]],
+    span: Callable[[], MethodRange] | None = None,
+) -> None:
+    """`describe` gives a sentence and notes. `span` adds its warnings, and a button to make it the candidate goal."""
+
+    def adoption(found: MethodRange) -> TagChild:
+        if found.goal is None:
+            return hint("This gives no lower bound above 0, so it cannot be the candidate goal.")
+        if found.goal == workspace.candidate():
+            return tags.p({"class": "adopted", "tabindex": "-1"}, f"✓ {found.goal} is the candidate goal.")
+        return event_button(f"Make {found.goal} the candidate goal", session.ns("adopt"))
+
+    @render.ui
+    def text() -> TagChild:
+        try:
+            (sentence, notes), found = describe(), span() if span else None
+        except InputError as error:
+            return notice(str(error), kind="info").add_class("refusal")
+        return remarks(sentence, found.warnings if found else (), notes, adoption(found) if found else None)
+
+    @reactive.effect
+    @reactive.event(input.adopt)
+    def _adopt() -> None:
+        if span:
+            adopt(workspace, span)
+
+
+def adopt(workspace: Workspace, span: Callable[[], MethodRange]) -> None:
+    """Make a range the candidate goal. A click that arrives after the range has gone does nothing."""
+    with suppress(InputError, IndexError):
+        if goal := span().goal:
+            workspace.choose(candidate=goal)

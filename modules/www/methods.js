@@ -1,0 +1,86 @@
+// The Other methods page: links between its sections, and the risk analysis's threshold, which is dragged or typed.
+"use strict";
+
+delegate("click", "[data-method]", (button) => document.querySelector(`#methods-section [data-value="${button.dataset.method}"]`).click());
+
+// Moving the focus first sends what was just typed.
+delegate("keydown", ".goal-entry input", (field, event) => {
+  if (event.key !== "Enter") return;
+  const add = field.closest(".goal-entry").querySelector("button");
+  event.preventDefault();
+  add.focus();
+  add.click();
+});
+
+/** The figure's first rule is the threshold that the server used. The handle sits on it, except while it is in use. */
+function addThresholdHandle(plot, field) {
+  const handle = Object.assign(document.createElement("div"), { className: "threshold-handle", role: "slider", tabIndex: 0 });
+  Object.assign(handle, { ariaLabel: "Lower bound", ariaValueMin: 0 });
+  plot.after(handle);
+  const axis = () => plot._fullLayout.xaxis;
+  let value, sent, timer;
+
+  function place() {
+    const { l, t, h } = plot._fullLayout._size;
+    Object.assign(handle.style, { left: `${l + axis().l2p(value)}px`, top: `${t}px`, height: `${h}px` });
+    handle.hidden = value < axis().range[0] || value > axis().range[1];
+    Object.assign(handle, { ariaValueNow: value, ariaValueMax: Math.round(axis().range[1]), ariaValueText: thousands(value) });
+    if (!field.dataset.typing) field.value = thousands(value);
+  }
+
+  function follow() {
+    if (document.activeElement !== handle || value === undefined) value = sent = plot.layout.shapes[0].x0;
+    place();
+  }
+
+  // The first move goes at once, and the last is never dropped.
+  function send() {
+    timer = null;
+    if (sent === value) return;
+    sendEvent(field.dataset.threshold, (sent = value));
+    timer = setTimeout(send, 120);
+  }
+
+  function move(to) {
+    const step = goalStep(axis());
+    const last = Math.floor(axis().range[1] / step);
+    value = Number((Math.max(1, Math.min(last, Math.round(to / step))) * step).toPrecision(12));
+    place();
+    if (!timer) send();
+  }
+
+  handle.onpointerdown = (down) => {
+    const from = value;
+    const fishPerPixel = (axis().range[1] - axis().range[0]) / axis()._length;
+    handle.focus({ preventScroll: true });
+    handle.setPointerCapture(down.pointerId);
+    handle.onpointermove = ({ clientX }) => move(from + (clientX - down.clientX) * fishPerPixel);
+    handle.onlostpointercapture = () => (handle.onpointermove = null);
+  };
+  handle.onkeydown = (event) => {
+    const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -5, PageUp: 5 }[event.key];
+    if (!steps || event.altKey) return;
+    event.preventDefault();
+    move(value + steps * goalStep(axis()) * (event.shiftKey ? 5 : 1));
+  };
+  plot.on("plotly_afterplot", follow);
+  follow();
+}
+
+delegate("input", "[data-threshold]", (field) => (field.dataset.typing = "yes"));
+delegate("focusout", "[data-threshold]", (field) => delete field.dataset.typing);
+delegate("change", "[data-threshold]", (field) => {
+  delete field.dataset.typing;
+  sendEvent(field.dataset.threshold, field.value);
+});
+
+$(document).one("shiny:connected", () => {
+  const plot = document.querySelector(".with-threshold .plot");
+  // Plotly gives the element its events when it first draws.
+  const firstDraw = new MutationObserver(() => {
+    if (!plot.on || !plot._fullLayout?.xaxis?._length) return;
+    firstDraw.disconnect();
+    addThresholdHandle(plot, document.querySelector("[data-threshold]"));
+  });
+  firstDraw.observe(plot, { childList: true, subtree: true });
+});
