@@ -129,3 +129,20 @@ def _latent_mixing(values: Floats) -> Floats:
 def _is_fixed(values: Floats) -> Any:
     """The latent states that the data give exactly, such as a harvest of 0. Chains start apart, so no others are."""
     return (values == values[:1, :1]).all(axis=(0, 1))
+
+
+def smooth_weights(log_densities: Floats, efficiency: float) -> tuple[Floats, Floats]:
+    """For log densities [observation, draw], the normalised Pareto-smoothed log weights that leave each observation
+    out, and each one's Pareto k. `efficiency` is the effective share of the draws."""
+    from scipy.special import log_softmax
+
+    az = arviz()
+    with np.errstate(all="ignore"):
+        if az.__version__.startswith("0."):
+            log_weights, pareto_k = az.psislw(-log_densities, reff=efficiency)
+        else:
+            from arviz_stats.base import array_stats
+
+            # Unlike its predecessor, it takes the densities and inverts them itself.
+            log_weights, pareto_k = array_stats.psislw(log_densities, r_eff=efficiency, axis=-1)
+    return log_softmax(log_weights, axis=-1), np.asarray(pareto_k)
