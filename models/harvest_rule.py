@@ -1,4 +1,4 @@
-"""Candidate goals, and the rule by which a simulated fishery is managed for them."""
+"""The rule by which a simulated fishery is managed for a goal."""
 
 from typing import Literal, Self
 
@@ -6,19 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from data.values import Bools, Floats, Value
-
-
-class Candidate(Value):
-    name: str
-    lower: float = Field(gt=0)
-    upper: float | None = None
-    """None for a lower-bound goal."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.upper is not None and self.upper < self.lower:
-            raise ValueError(f"The upper bound, {self.upper:,.0f}, is under the lower bound, {self.lower:,.0f}.")
-        return self
+from models.candidates import Goal
 
 
 class HarvestRule(Value):
@@ -46,7 +34,7 @@ class HarvestRule(Value):
             )
         return self
 
-    def aim(self, candidate: Candidate) -> float:
+    def aim(self, candidate: Goal) -> float:
         """The escapement target. A lower-bound goal has only its bound to aim for."""
         upper = candidate.lower if candidate.upper is None else candidate.upper
         return {"lower": candidate.lower, "middle": (candidate.lower + upper) / 2, "upper": upper}[self.target]

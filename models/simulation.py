@@ -15,8 +15,9 @@ from data.errors import InputError
 from data.table import format_years
 from data.values import Bools, Floats, Ints
 from models.annual_series import require_choice, require_whole
+from models.candidates import Goal
 from models.curves import CURVES
-from models.harvest_rule import Candidate, HarvestRule
+from models.harvest_rule import HarvestRule
 from models.population import Population
 
 FAN = (5, 25, 50, 75, 95)
@@ -30,7 +31,7 @@ ROUNDING = 1e-9
 class Outcome:
     """One candidate's row of the table. Shares of years are over all replicates."""
 
-    candidate: Candidate
+    candidate: Goal
     target: float | None
     """The escapement aimed for; None under a fixed harvest rate."""
     mean_harvest: float
@@ -75,7 +76,7 @@ class Simulation:
 
 def simulate(
     population: Population,
-    candidates: Sequence[Candidate],
+    candidates: Sequence[Goal],
     rule: HarvestRule,
     *,
     years: int = 50,
@@ -167,7 +168,7 @@ def _broods_at_sea(population: Population, draws: Ints, productivity: Floats) ->
     return np.where(np.isnan(known), predicted, known), (note,) if len(years) else ()
 
 
-def _outcome(candidate: Candidate, rule: HarvestRule, run: Floats, harvest: Floats, closed: Bools) -> Outcome:
+def _outcome(candidate: Goal, rule: HarvestRule, run: Floats, harvest: Floats, closed: Bools) -> Outcome:
     escapement, means = run - harvest, harvest.mean(axis=1)
     below, fished = escapement < candidate.lower * (1 - ROUNDING), means > 0
     low_runs = sliding_window_view(below, LOW_YEARS_RUNNING, axis=1).min(axis=2)
@@ -190,11 +191,11 @@ def _outcome(candidate: Candidate, rule: HarvestRule, run: Floats, harvest: Floa
     )
 
 
-def _notes(population: Population, candidates: Sequence[Candidate], rule: HarvestRule) -> tuple[str, ...]:
+def _notes(population: Population, candidates: Sequence[Goal], rule: HarvestRule) -> tuple[str, ...]:
     notes = []
     if rule.harvest_rate is not None:
         notes.append("A fixed harvest rate ignores the goal: candidates differ only in how escapement is judged.")
-    elif at_bound := [candidate.name for candidate in candidates if rule.aim(candidate) == candidate.lower]:
+    elif at_bound := [goal.name or str(goal) for goal in candidates if rule.aim(goal) == goal.lower]:
         notes.append(
             f"The target is the lower bound for {', '.join(at_bound)}. With any forecast or implementation error, "
             "escapement falls under it in about half of the years even when runs are strong."

@@ -1,16 +1,216 @@
-"""The simulate page."""
+"""The Simulate page: what managing for each goal would do to the fishery."""
 
-from htmltools import TagList
-from shiny import Inputs, Outputs, Session, module
+from typing import Any
 
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+
+from data.errors import InputError
+from escgoal.projection import (
+    SECTION,
+    Projection,
+    Scenario,
+    format_maturity,
+    goals_to_project,
+    parse_maturity,
+    simulate,
+)
+from escgoal.reports.simulation_outputs import fan_chart, simulation_table
+from escgoal.reports.table import fish
+from escgoal.results import Results
+from models.candidates import Goal
+from models.fitted_population import MaturityNeeded
+from models.harvest_rule import HarvestRule
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.form import Fields, bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui, needs_fit
+from modules.widgets.goal import goal_fields, parse_fish
+from modules.widgets.table import table_server, table_ui
+from modules.widgets.task import task_server, task_ui
+from modules.widgets.text import fields, folded, hint, notice, notices, panel, rich
 from modules.workspace import Workspace
+
+Request = tuple[Results, list[Goal], Scenario]
+
+_RULES = {
+    "middle": "Aim at the middle of the goal",
+    "lower": "Aim at the lower bound",
+    "upper": "Aim at the upper bound",
+    "rate": "Take a fixed share of the run",
+}
+_PERCENTS = {
+    "harvest_rate": ("Harvest rate", 0, 99),
+    "max_harvest_rate": ("Maximum harvest rate", 1, 100),
+    "forecast_cv": ("Forecast error", 0, 200),
+    "implementation_cv": ("Implementation error", 0, 200),
+}
+_PLAIN = ("years", "replicates", "seed", "concentration")
+_FIRST_RATE = 40
 
 
 @module.ui
 def simulate_ui() -> TagList:
-    return TagList()
+    def number(id: str, label: str, value: Any, width: str = "7rem") -> Tag:
+        return ui.input_numeric(id, label, value, width=width, update_on="blur")
+
+    def share(id: str, width: str = "14rem") -> Tag:
+        return number(id, f"{_PERCENTS[id][0]} (%)", start[id], width)
+
+    def text(id: str, label: str, placeholder: str, width: str = "11rem") -> Tag:
+        return ui.input_text(id, label, placeholder=placeholder, width=width, update_on="blur")
+
+    start = _form_of(Scenario())
+    form = tags.div(
+        {"class": "panel"},
+        fields(
+            goal_fields(module.resolve_id("candidate")),
+            ui.input_select("rule", "Harvest rule", _RULES, width="19rem"),
+            ui.panel_conditional("input.rule === 'rate'", share("harvest_rate", "9.5rem")),
+            text("maturity", "Maturity (age=percent)", "from the data, if any", "14rem"),
+        ),
+        hint("The candidate is projected with the current goal and any pinned goals. Click a row to see its fans."),
+        folded(
+            "Harvest limits, errors and replicates",
+            fields(
+                text("harvest_floor", "Harvest floor (fish)", "none"),
+                text("harvest_cap", "Harvest cap (fish)", "none"),
+                *map(share, ("max_harvest_rate", "forecast_cv", "implementation_cv")),
+            ),
+            fields(
+                number("years", "Years", start["years"]),
+                number("replicates", "Replicates", start["replicates"]),
+                number("seed", "Seed", start["seed"]),
+                number("concentration", "Maturity's D", None),
+                hint("The higher D, the less maturity varies among broods. Blank takes it from the data, if any."),
+            ),
+        ),
+        form_fault(),
+        ui.output_ui("state", aria_live="polite"),
+        tags.div({"class": "status"}, task_ui("task")),
+    )
+    shown = gate_ui(
+        "shown",
+        tags.div({"class": "outcomes"}, table_ui("outcomes")),
+        chart_ui("fans", "max(19rem, 100vh - 32rem)"),
+        panel("What the simulation assumes", ui.output_ui("notes")),
+    )
+    return gate_ui("ready", form, shown, otherwise=needs_fit())
+
+
+def _form_of(scenario: Scenario) -> dict[str, Any]:
+    rule = scenario.rule
+    percents = {name: getattr(rule, name) for name in _PERCENTS}
+    return {
+        "rule": rule.target if rule.harvest_rate is None else "rate",
+        **{name: _FIRST_RATE if value is None else round(100 * value, 8) for name, value in percents.items()},
+        "harvest_floor": fish(rule.harvest_floor) if rule.harvest_floor else "",
+        "harvest_cap": "" if rule.harvest_cap is None else fish(rule.harvest_cap),
+        "maturity": format_maturity(scenario.maturity),
+        **{name: getattr(scenario, name) for name in _PLAIN},
+    }
+
+
+def _scenario_of(form: Fields) -> Scenario:
+    def share(name: str) -> float:
+        label, low, high = _PERCENTS[name]
+        if form[name] is None or not low <= form[name] <= high:
+            raise InputError(f"{label} must be from {low} to {high} percent; got {form[name]}.")
+        return float(form[name] / 100)
+
+    rule = HarvestRule.of(
+        **({"harvest_rate": share("harvest_rate")} if form["rule"] == "rate" else {"target": form["rule"]}),
+        **{name: share(name) for name in _PERCENTS if name != "harvest_rate"},
+        harvest_floor=parse_fish(form["harvest_floor"], "harvest floor") or 0,
+        harvest_cap=parse_fish(form["harvest_cap"], "harvest cap"),
+    )
+    return Scenario.of(rule=rule, maturity=parse_maturity(form["maturity"]), **{name: form[name] for name in _PLAIN})
+
+
+def _attempt(request: Request) -> Projection | InputError:
+    """A refusal is an answer too, and holds for just as long as a result would."""
+    try:
+        return simulate(*request)
+    except InputError as error:
+        return error.with_traceback(None)
 
 
 @module.server
 def simulate_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
-    pass
+    task = workspace.task()
+    asked: list[Request | None] = [None]
+    answered = reactive.value[tuple[Request, Projection | InputError] | None](None)
+    picked = reactive.value(0)
+
+    @reactive.calc
+    def scenario() -> Scenario:
+        return workspace.section(SECTION, Scenario)
+
+    @reactive.calc
+    def request() -> Request:
+        goals = goals_to_project(workspace.candidate(), workspace.current_goal(), workspace.pinned())
+        return workspace.results(), goals, scenario()
+
+    def keep(form: Fields) -> None:
+        workspace.keep_section(SECTION, _scenario_of(form))
+
+    refused = bind_form(input, session, lambda: _form_of(scenario()), keep, resets=workspace.opened)
+
+    @reactive.effect
+    def _project() -> None:
+        # Only while the page is in view, so that a drag on another page starts nothing.
+        if session.clientdata.output_hidden("state") is False and request()[1] and request() != asked[0]:
+            start(request())
+
+    def start(wanted: Request) -> None:
+        def finish(found: Projection | InputError) -> None:
+            answered.set((wanted, found))
+
+        asked[0] = wanted
+        task.start(lambda _: _attempt(wanted), finish)
+
+    @reactive.effect
+    @reactive.event(input.again)
+    def _again() -> None:
+        start(request())
+
+    @reactive.calc
+    def answer() -> Projection | InputError | None:
+        found = answered()
+        return found[1] if found and found[0] == request() else None
+
+    def is_shown() -> bool:
+        if not workspace.has_fit() or refused():
+            return False
+        # The last figures stay, dimmed, for the moment that new ones take.
+        last = answered()
+        return bool(last and isinstance(last[1], Projection) and (answer() or task.running()))
+
+    def projection() -> Projection:
+        found = answer()
+        req(isinstance(found, Projection), cancel_output="progress" if task.running() else False)
+        return found  # type: ignore[return-value]
+
+    def pick(row: int) -> None:
+        picked.set(row)
+
+    gate_server("ready", workspace.has_fit)
+    gate_server("shown", is_shown)
+    task_server("task", task)
+    table_server("outcomes", lambda: simulation_table(projection()), on_pick=pick)
+    chart_server("fans", lambda: fan_chart(projection(), picked() if picked() < len(request()[1]) else 0))
+
+    @render.ui
+    def state() -> TagChild:
+        found = answer()
+        if not request()[1]:
+            return notice("Type a goal above to see what it would do.", kind="info")
+        if isinstance(found, InputError):
+            return notice(str(found), kind="info" if isinstance(found, MaturityNeeded) else "danger")
+        if found is None:
+            again = ui.input_action_link("again", "Run it again")
+            return tags.span() if task.running() else notice("The simulation was stopped. ", again, kind="info")
+        return tags.div(notices(found.warnings))
+
+    @render.ui
+    def notes() -> TagChild:
+        return tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in projection().notes))

@@ -1,3 +1,151 @@
-"""Commands."""
+"""`escgoal simulate`."""
 
-COMMANDS = ()
+import re
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+import escgoal
+from data.errors import InputError
+from data.table import parse_years
+from escgoal import projection
+from escgoal.cli.fitting import parse_goal
+from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
+from escgoal.cli.output import print_json, print_report, stages
+from escgoal.projection import SECTION, Scenario, goals_to_project, parse_maturity
+from escgoal.reports.simulation_outputs import outcome_sentence, simulation_table
+from escgoal.results import Results
+from escgoal.studies.file import is_study, open_study
+from models.candidates import Goal
+from models.fitted_population import MaturityNeeded
+from models.harvest_rule import HarvestRule
+
+_NUMBER = re.compile(r"\d+(\.\d*)?(e\d+)?|inf")
+
+
+@dataclass(frozen=True)
+class StudyOrTables(Reading):
+    files: Annotated[list[Path], Argument(help="A study file, or tables to fit first.")]
+
+
+@dataclass(frozen=True)
+class SeededFitting(Fitting):
+    seed: Annotated[int | None, Option(help="Of the fit and the simulation. [default: 1]")] = None  # type: ignore[assignment]
+
+
+@dataclass(frozen=True)
+class Projecting:
+    """What is not given comes from the study, or else from the defaults."""
+
+    target: Annotated[
+        Literal["lower", "middle", "upper"] | None, Option(help="The escapement to aim at. [default: middle]")
+    ] = None
+    harvest_rate: Annotated[float | None, Option(help="Fish at this rate instead, from 0 to 1.")] = None
+    harvest_floor: Annotated[float | None, Option(help="Fish taken even when the fishery is closed.")] = None
+    harvest_cap: Annotated[float | None, Option(help="The most fish taken in a year.")] = None
+    max_harvest_rate: Annotated[float | None, Option(help="The largest share of a run taken.")] = None
+    forecast_cv: Annotated[float | None, Option(help="[default: 0.15]")] = None
+    implementation_cv: Annotated[float | None, Option(help="[default: 0.10]")] = None
+    horizon: Annotated[int | None, Option(help="Years to project. [default: 50]")] = None
+    replicates: Annotated[int | None, Option(help="[default: 1000]")] = None
+    maturity: Annotated[str | None, Option(metavar="AGE=PERCENT,...", help="Such as 4=20,5=65,6=15.")] = None
+    concentration: Annotated[float | None, Option(help="D: the higher, the less maturity varies.")] = None
+
+    def over(self, base: Scenario, seed: int | None) -> Scenario:
+        if self.target and self.harvest_rate is not None:
+            raise InputError("Give --target or --harvest-rate, not both.")
+        given = asdict(self) | {"seed": seed, "maturity": self.maturity and parse_maturity(self.maturity)}
+        given["years"] = given.pop("horizon")
+        given = {name: value for name, value in given.items() if value not in (None, "")}
+        rule = {name: given.pop(name) for name in HarvestRule.model_fields if name in given}
+        return base.but(rule=base.rule.but(**rule, **({"harvest_rate": None} if self.target else {})), **given)
+
+
+def simulate(
+    reading: StudyOrTables,
+    projecting: Projecting,
+    ages: Ages,
+    fitting: SeededFitting,
+    goal: Annotated[
+        list[float] | None,
+        Option(metavar="LOWER UPPER", help="A goal; UPPER may be inf. Repeatable. [default: the study's goals]"),
+    ] = None,
+    name: Annotated[str | None, Option("--fit", help="Which of a study's fits. [default: the active one]")] = None,
+    productivity_years: Annotated[
+        str | None, Option(metavar="FIRST-LAST", help="Under a random walk, hold ln α at its mean over these years.")
+    ] = None,
+    device: Device = None,
+    as_json: Json = False,
+) -> None:
+    """Project what managing for each goal would do to the run, the escapement and the harvest."""
+    reading, goals = _take_goals(reading, goal or [])
+    span = parse_years(productivity_years or "")
+    if any(map(_is_study, reading.files)):
+        _refuse_fitting_options(reading, ages, fitting)
+        study = open_study(reading.files[0])
+        results, choices = study.results(name), study.choices
+        scenario = projecting.over(Scenario.of(**choices.sections.get(SECTION, {})), fitting.seed)
+        goals = goals or goals_to_project(choices.candidate, study.current_goal, choices.pinned)
+        _require(goals)
+    else:
+        table, scenario = reading.table(), projecting.over(Scenario(), fitting.seed)
+        _require(goals)
+        if name:
+            raise InputError("--fit names one of a study's fits, but no study was given.")
+        spec = replace(fitting, seed=scenario.seed).spec(table, reading.selection, ages.options)
+        with stages() as progress:
+            results = Results(escgoal.fit(table, spec, device=device, progress=progress))
+    if span:
+        results = Results(results.record, results.basis, (span[0], span[-1]))
+    try:
+        made = projection.simulate(results, goals, scenario)
+    except MaturityNeeded as error:
+        raise InputError(f"{error} The option is --maturity.") from None
+    if as_json:
+        print_json(made.to_dict())
+        return
+    heading = f"{results.record.table.name}: {results.record.spec.title}. {results.record.diagnostics.verdict}"
+    sentences = "\n".join(outcome_sentence(made, index) for index in range(len(goals)))
+    print_report(heading, simulation_table(made), sentences, notes=made.notes, warnings=made.alerts)
+
+
+def _take_goals(reading: StudyOrTables, lowers: list[float]) -> tuple[StudyOrTables, list[Goal]]:
+    """Typer cannot repeat an option of two values, so each upper bound arrives among the files."""
+    uppers = [file for file in reading.files if _NUMBER.fullmatch(str(file))] if lowers else []
+    if len(uppers) != len(lowers):
+        raise InputError("Each --goal takes two numbers, such as --goal 70000 150000, or --goal 70000 inf.")
+    goals = [parse_goal((lower, float(str(upper)))) for lower, upper in zip(lowers, uppers, strict=True)]
+    return replace(reading, files=[file for file in reading.files if file not in uppers]), goals
+
+
+def _require(goals: list[Goal]) -> None:
+    if not goals:
+        raise InputError("There is no goal to simulate. Give one or more with --goal LOWER UPPER.")
+
+
+def _is_study(path: Path) -> bool:
+    try:
+        if not path.is_file():  # Looking into a pipe would use it up.
+            return False
+        with path.open("rb") as file:
+            return is_study(file.read(100))
+    except OSError:
+        return False
+
+
+def _refuse_fitting_options(reading: StudyOrTables, ages: Ages, fitting: SeededFitting) -> None:
+    if len(reading.files) > 1:
+        raise InputError(f"A study is simulated by itself; got {len(reading.files)} files.")
+    given = [
+        "--map" if option.name == "roles" else f"--{option.name.replace('_', '-')}"
+        for group in (reading, ages, fitting)
+        for option in fields(group)
+        if option.name not in ("files", "seed") and getattr(group, option.name) != option.default
+    ]
+    if given:
+        raise InputError(f"A study is not read or fitted again, so {', '.join(given)} cannot apply.")
+
+
+COMMANDS = (simulate,)

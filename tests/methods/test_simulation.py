@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from data.errors import InputError
-from models.harvest_rule import Candidate, HarvestRule
+from models.candidates import Goal
+from models.harvest_rule import HarvestRule
 from models.population import Population, estimate_maturity
 from models.simulation import simulate
 
 LN_ALPHA, BETA = 1.5, 1e-4
-GOAL = Candidate(name="A", lower=4000, upper=8000)
+GOAL = Goal(name="A", lower=4000, upper=8000)
 EXACT = HarvestRule(forecast_cv=0, implementation_cv=0)
 RECRUITS = {
     "ricker": lambda s: s * np.exp(LN_ALPHA - BETA * s),
@@ -59,7 +60,7 @@ class TestWithNoNoise:
         assert spawners > 6000
 
     def test_a_floor_is_taken_from_a_closed_fishery(self, curve):
-        goal = Candidate(name="Out of reach", lower=1e6)
+        goal = Goal(name="Out of reach", lower=1e6)
         result = simulate(stock(curve=curve), [goal], EXACT.but(harvest_floor=500), years=400, replicates=2)
         spawners, outcome = result.escapement[0, 0, -1], result.outcomes[0]
         assert RECRUITS[curve](spawners) - spawners == pytest.approx(500)
@@ -131,7 +132,7 @@ def test_forecast_and_implementation_errors_are_unbiased_with_the_stated_cv():
 
 def test_candidates_share_their_errors_and_the_seed_decides_them():
     noisy = stock(ln_alpha=np.linspace(1, 2, 700), sigma=0.6, phi=0.4, concentration=15)
-    other = Candidate(name="B", lower=9000)
+    other = Goal(name="B", lower=9000)
     together = simulate(noisy, [other, GOAL], HarvestRule(), replicates=500)
     assert np.array_equal(together.harvest[1], simulate(noisy, [GOAL], HarvestRule(), replicates=500).harvest[0])
     assert np.array_equal(together.run[0, :, :4], together.run[1, :, :4])
@@ -196,7 +197,7 @@ def test_bad_populations(changes, message):
 def test_bad_rules_and_sizes():
     with pytest.raises(InputError, match="floor, 9, is above the cap, 5"):
         HarvestRule.of(harvest_floor=9, harvest_cap=5)
-    with pytest.raises(InputError, match="under the lower bound"):
+    with pytest.raises(InputError, match="above its lower bound"):
         GOAL.but(upper=10)
     with pytest.raises(InputError, match="at least 1 candidate"):
         simulate(stock(), [], EXACT)

@@ -1,0 +1,58 @@
+import re
+
+from playwright.sync_api import expect
+
+import escgoal
+from escgoal.projection import Scenario, simulate
+from escgoal.reports.simulation_outputs import simulation_table
+from models.harvest_rule import HarvestRule
+from tests.browser.harness import download, go, open_example, type_goal, visit
+
+GOALS = [
+    escgoal.Goal(lower=25_000, upper=40_000, name="Candidate"),
+    escgoal.Goal(lower=18_000, upper=30_000, name="Current goal"),
+    escgoal.Goal(lower=11_000, upper=25_000, name="Option A"),
+]
+
+
+def enter(page, id, text):
+    page.locator(f"#simulate-{id}").fill(text)
+    page.locator(f"#simulate-{id}").press("Enter")
+
+
+def test_goals_are_projected_as_the_api_does(page, example_results):
+    def expect_table(**scenario):
+        made = simulate(example_results("tahltan"), GOALS, Scenario(maturity={4: 0.2, 5: 0.8}, **scenario))
+        cells = [text for row in simulation_table(made).text_rows() for text in row]
+        expect(page.locator("#simulate-outcomes-table tbody td")).to_have_text(cells)
+        expect(table).to_be_visible()
+
+    table = page.locator("#simulate-outcomes-table table")
+    go(page, "simulate")
+    expect(page.get_by_text("There is no fit yet.").locator("visible=true")).to_be_visible()
+    go(page, "data")
+    open_example(page, "tahltan")
+    type_goal(page, "11000", "25000")
+    page.locator("#goals-pin").click()
+    go(page, "simulate")
+    expect(page.locator("#simulate-state")).to_contain_text("Give a maturity schedule")
+    expect(table).to_be_hidden()
+
+    enter(page, "maturity", "4=20, 5=80")
+    type_goal(page, "25000", "40000", "#simulate-candidate")
+    expect_table()
+    page.locator("#simulate-outcomes-table tbody tr").nth(2).press("Enter")
+    expect(page.locator("#simulate-fans-chart h2")).to_contain_text("Option A (11,000–25,000)")
+    expect(page.locator("#simulate-fans-chart .scatterlayer .trace")).to_have_count(3 * (4 + len(GOALS)))
+    assert "Option A" in download(page, "#simulate-outcomes-csv")[1].decode()
+
+    page.locator("#simulate-rule").select_option("rate")
+    enter(page, "harvest_rate", "140")
+    expect(page.locator("#simulate-fault")).to_contain_text("from 0 to 99 percent; got 140")
+    expect(table).to_be_hidden()
+    enter(page, "harvest_rate", "55")
+    expect_table(rule=HarvestRule(harvest_rate=0.55))
+
+    expect(page).to_have_url(re.compile("study="))
+    go(visit(page, page.url), "simulate")
+    expect_table(rule=HarvestRule(harvest_rate=0.55))
