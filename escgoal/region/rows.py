@@ -1,0 +1,214 @@
+"""One stock's row of a review. This is the job that a worker runs, and the row is all that comes back."""
+
+from typing import Any
+
+import numpy as np
+
+from data.checks import check
+from data.errors import InputError
+from data.table import StockTable
+from data.values import Value
+from escgoal import methods
+from escgoal.methods.series import best_known
+from escgoal.methods.support import ABBREVIATIONS
+from escgoal.record import FitRecord
+from escgoal.region.settings import Method, ReviewSettings
+from escgoal.region.stocks import Stock
+from escgoal.reports.goal_tables import rounded_goal
+from escgoal.reports.table import percent
+from escgoal.results import Results
+from escgoal.workers.worker import fit_job
+from models.candidates import Estimate, Goal
+from models.spec import ModelSpec
+from models.support import validate
+
+Chances = tuple[float | None, float | None]
+NARROW = 1.25
+"""A range whose bounds are nearer than this ratio only just meets its standard."""
+
+
+class Recent(Value):
+    """The latest escapements, against the current goal whenever that took effect."""
+
+    years: tuple[int, ...]
+    mean: float
+    below: int | None = None
+    above: int | None = None
+
+
+class Row(Value):
+    name: str
+    method: Method | None = None
+    """None if the stock could not be reviewed; `warnings` says why."""
+    model: str = ""
+    goal_type: str = ""
+    n_years: int | None = None
+    contrast: float | None = None
+    current_goal: Goal | None = None
+    goal: Goal | None = None
+    standard: str = ""
+    """What the new goal rests on, or why there is none."""
+    s_msy: Estimate | None = None
+    current_chances: Chances = (None, None)
+    chances: Chances = (None, None)
+    """With the above, the chance of the chosen percent of MSY at the lower and the upper bound."""
+    recent: Recent | None = None
+    converged: bool | None = None
+    rhat_max: float | None = None
+    ess_min: float | None = None
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def failed(cls, stock: Stock, why: str) -> "Row":
+        return cls(name=stock.name, current_goal=stock.current_goal, standard=why, warnings=(why,))
+
+
+def review_stock(stock: Stock, settings: ReviewSettings) -> Row:
+    """Run the method that the stock's data support. If they support none, the row says why."""
+    if (table := stock.table) is None:
+        return Row.failed(stock, stock.fault)
+    spec, current = settings.spec_for(table, stock.line), stock.current_goal
+    record = None
+    try:
+        method, passed_over = (settings.method, ()) if settings.method != "auto" else _supported(table, spec, current)
+        if method == "fit":
+            record = fit_job(table, spec)
+            found = _of_fit(Results(record, settings.basis), current, settings)
+        else:
+            found = (_of_percentiles if method == "percentile" else _of_risk)(table, spec, current, settings)
+            found["warnings"] += tuple(f.message for f in check(table, spec.years) if f.level == "warning")
+        found["warnings"] = (*passed_over, *found["warnings"])
+    except InputError as error:
+        return Row.failed(stock, str(error))
+    recent = _recent(table, spec, record, current, settings.recent)
+    return Row(name=stock.name, method=method, current_goal=current, recent=recent, **found)
+
+
+def _supported(table: StockTable, spec: ModelSpec, current: Goal | None) -> tuple[Method, tuple[str, ...]]:
+    """The method, and why a table that has recruits or harvests gets no fit."""
+    passed_over: tuple[str, ...] = ()
+    if table.kind != "escapement":
+        try:
+            validate(table, spec)
+            return "fit", ()
+        except InputError as error:
+            passed_over = (f"No spawner-recruit fit. {error}",)
+    at_risk = current and current.upper is None and methods.supported_methods(table, spec.years).supports("risk")
+    return "risk" if at_risk else "percentile", passed_over
+
+
+def _of_fit(results: Results, current: Goal | None, settings: ReviewSettings) -> dict[str, Any]:
+    record, spawners = results.record, results.record.posterior.known["spawners"]
+    goal, standard, doubts = _fitted_goal(results, settings)
+    support = methods.supported_methods(record.table, record.spec.years, ages=record.spec.ages, results=results)
+    sound = results.has_yield and results.s_msy_is_bounded
+
+    def chances(goal: Goal | None) -> Chances:
+        found = results.chances(goal, settings.percent) if goal and results.has_yield else {}
+        return found.get("yield_at_lower"), found.get("yield_at_upper")
+
+    return {
+        "model": record.spec.title,
+        "goal_type": ABBREVIATIONS[support.goal_type] if goal and support.goal_type else "",
+        "n_years": len(spawners),
+        "contrast": spawners.max() / spawners.min(),
+        "goal": goal,
+        "standard": standard,
+        "s_msy": Estimate.of(results.draws["S_msy"]) if sound else None,
+        "current_chances": chances(current),
+        "chances": chances(goal),
+        "converged": record.diagnostics.converged,
+        **{name: _finite(getattr(record.diagnostics, name)) for name in ("rhat_max", "ess_min")},
+        "warnings": (*results.alerts, *doubts, *results.cautions),
+        "notes": (support.why, *results.notes),
+    }
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and np.isfinite(value) else None
+
+
+def _fitted_goal(results: Results, settings: ReviewSettings) -> tuple[Goal | None, str, list[str]]:
+    """The range for the strictest standard that the stock can meet, that standard, and any doubts."""
+    if not results.has_yield:
+        return None, "No sustainable yield", []
+    if not results.s_msy_is_bounded:
+        return None, "The data do not bound S_msy", []
+    for rank, (share, probability) in enumerate(settings.standards):
+        if (found := results.goal_range(share, probability)) and (goal := rounded_goal(*found)):
+            standard, doubts = f"{share:g}% of MSY", _doubts(results, *found)
+            warnings = list(doubts.values())
+            if rank:
+                standard = f"only a {probability:g}% chance of {standard}"
+                asked = f"a {settings.probability:g}% chance of {settings.percent:g}% of MSY"
+                warnings.insert(0, f"No escapement has {asked}, so the range has {standard}.")
+            return goal, "; ".join([standard[0].upper() + standard[1:], *doubts]), warnings
+    share, probability = settings.standards[-1]
+    why = f"No escapement has even a {probability:g}% chance of {share:g}% of MSY"
+    return None, why, [f"{why}."]
+
+
+def _doubts(results: Results, lower: float, upper: float) -> dict[str, str]:
+    """What a table of ranges would hide and a profile would show: in a word or two, and in full."""
+    doubts = {}
+    if upper < NARROW * lower:
+        doubts["narrow"] = (
+            "The range is narrow because the stock only just meets the standard, not because S_msy is well known. "
+            "A lower chance gives a range that a fishery could hit."
+        )
+    if (beyond := np.mean(results.draws["S_msy"] > results.largest_spawners)) > 0.05:
+        doubts["S_msy uncertain"] = (
+            f"In {beyond:.0%} of draws S_msy is above the largest escapement fitted "
+            f"({results.largest_spawners:,.0f}), so the best escapement may be well above this range."
+        )
+    return doubts
+
+
+def _of_percentiles(table: StockTable, spec: ModelSpec, _: Goal | None, settings: ReviewSettings) -> dict[str, Any]:
+    found = methods.percentile(table, spec.years, **dict(settings.percentile))
+    return {
+        **_of_series(found),
+        "model": "Percentile",
+        "goal": rounded_goal(found.lower, found.upper),
+        "standard": "Percentiles {:g}–{:g}".format(*found.percentiles) + ("" if found.recommended else ": not advised"),
+    }
+
+
+def _of_risk(table: StockTable, spec: ModelSpec, current: Goal | None, settings: ReviewSettings) -> dict[str, Any]:
+    found = methods.risk(table, spec.years)
+    balance, drop = found.balance(settings.drop), f"{100 * settings.drop:g}%"
+    standard = f"Both risks {percent(balance.risk)} for a {drop} drop"
+    if current:
+        concern, missed = found.unwarranted_concern(current.lower), found.missed_drop(current.lower, settings.drop)
+        standard += f"; now {percent(float(concern))} of needless concern, {percent(float(missed))} of a missed drop"
+    return {
+        **_of_series(found),
+        "model": f"Risk, {'AR1' if found.errors == 'ar1' else found.errors}",
+        "goal": rounded_goal(balance.threshold, np.inf),
+        "standard": standard,
+    }
+
+
+def _of_series(found: Any) -> dict[str, Any]:
+    """What the percentile approach and the risk analysis have in common."""
+    return {
+        "goal_type": ABBREVIATIONS["sustainable"],
+        "n_years": len(found.years),
+        "contrast": found.escapement.max() / found.escapement.min(),
+        "warnings": found.warnings,
+        "notes": (found.why, *found.notes),
+    }
+
+
+def _recent(table: StockTable, spec: ModelSpec, fit: FitRecord | None, goal: Goal | None, count: int) -> Recent:
+    # A last year is chosen for the broods whose returns are in; performance goes on to the latest count.
+    series = best_known(table, spec.years.but(last=None), fit)
+    known = ~np.isnan(series.median_escapement)
+    values = series.median_escapement[known][-count:]
+    return Recent(
+        years=series.years[known][-count:].tolist(),
+        mean=values.mean(),
+        below=int(np.sum(values < goal.lower)) if goal else None,
+        above=int(np.sum(values > goal.upper)) if goal and goal.upper else None,
+    )

@@ -1,0 +1,118 @@
+"""A review: every stock's job through a standard executor, and the rows in the file's order."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from data.errors import InputError
+from data.questions import listed
+from escgoal.record import versions
+from escgoal.region.rows import Row, review_stock
+from escgoal.region.settings import DEFAULT_SETTINGS, ReviewSettings
+from escgoal.region.stocks import UNDATED, Region, Stock
+from escgoal.studies.study import Choices, Study
+from escgoal.workers.batching import run_many
+
+
+class RowStore(Protocol):
+    """Finished rows by their job's key. A dictionary will do."""
+
+    def get(self, key: str, /) -> Row | None: ...
+
+    def __setitem__(self, key: str, row: Row, /) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    region: Region
+    settings: ReviewSettings
+    stocks: tuple[Stock, ...]
+    rows: tuple[Row, ...]
+    reused: int = 0
+    """How many rows came from an earlier run of the same jobs."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that concern the review as a whole."""
+        unconverged = [row.name for row in self.rows if row.converged is False]
+        lists = {
+            "Goals that match no stock": self.region.unmatched_goals(),
+            "Stocks that could not be reviewed": [row.name for row in self.rows if row.method is None],
+            "Fits that did not converge, whose numbers cannot be trusted": unconverged,
+        }
+        return [f"{what}: {listed(names, 20)}." for what, names in lists.items() if names]
+
+    def study(self, index: int) -> Study:
+        """A row's stock as a study, set up so that fitting its spec gives the row's numbers."""
+        stock, row, settings = self.stocks[index], self.rows[index], self.settings
+        first_year = stock.table.years[0] if stock.table and stock.table.years else UNDATED
+        several = len(self.region.tables) > 1
+        choices = Choices(
+            title=stock.name[:200],
+            citation=self.region.citation,
+            read_options=self.region.options.but(stock=stock.stock if several else None),
+            spec=settings.spec_for(stock.table, stock.line) if stock.table else settings.spec,
+            basis=settings.basis,
+            percent=settings.percent,
+            candidate=row.goal,
+            sections={"percentile": settings.percentile.model_dump(mode="json"), "risk": {"drop": settings.drop}},
+            goal_history=tuple(goal.but(year=first_year) if goal.year == UNDATED else goal for goal in stock.goals),
+        )
+        return Study(self.region.sources, choices)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON object that `escgoal batch --json` prints."""
+        return {
+            "settings": self.settings.model_dump(mode="json"),
+            "stocks": [row.model_dump(mode="json") for row in self.rows],
+            "unmatched_goals": self.region.unmatched_goals(),
+            "reused": self.reused,
+            "warnings": self.warnings,
+        }
+
+
+def job_key(stock: Stock, settings: ReviewSettings) -> str:
+    """A digest of all that a row depends on."""
+    job = [stock.model_dump(mode="json"), settings.model_dump(mode="json"), versions()]
+    return hashlib.sha256(json.dumps(job).encode()).hexdigest()
+
+
+def review(
+    region: Region,
+    settings: ReviewSettings = DEFAULT_SETTINGS,
+    *,
+    executor: Executor | None = None,
+    window: int = 4,
+    store: RowStore | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Review:
+    """Review every stock; one that fails gets a row that says why.
+
+    Jobs go to `executor`, `window` at a time, or else run in this process. Each finished row is put in `store`, and
+    one that is already there is not made again. `progress` is told how many are done, and of how many.
+    """
+    stocks, store = region.stocks(settings), {} if store is None else store
+    keys = [job_key(stock, settings) for stock in stocks]
+    rows = {index: row for index, key in enumerate(keys) if (row := store.get(key))}
+    reused = len(rows)
+    jobs = [(index, (stock, settings)) for index, stock in enumerate(stocks) if index not in rows]
+    progress(reused, len(stocks))
+    with ExitStack() as stack:
+        executor = executor or stack.enter_context(ThreadPoolExecutor(1))
+        for index, future in stack.enter_context(closing(run_many(executor, review_stock, jobs, window))):  # type: ignore[type-var]
+            try:
+                rows[index] = future.result()
+            except CancelledError:
+                raise
+            except Exception as error:
+                # Not stored: a worker that died or ran out of time may do better in the next run.
+                why = str(error) if isinstance(error, InputError) else f"Failed unexpectedly: {error!r:.200}"
+                rows[index] = Row.failed(stocks[index], why)
+            else:
+                store[keys[index]] = rows[index]
+            progress(len(rows), len(stocks))
+    return Review(region, settings, tuple(stocks), tuple(rows[index] for index in range(len(stocks))), reused)

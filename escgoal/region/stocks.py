@@ -1,0 +1,135 @@
+"""A region's files, and the stocks and goals in them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any, Self
+
+from data.errors import InputError
+from data.examples import Example
+from data.goals import GoalPeriod, read_current_goals
+from data.options import AS_FOUND, ReadOptions
+from data.reader import read_stocks
+from data.rows import stock_key
+from data.source import Source
+from data.table import StockTable
+from data.values import Value
+from escgoal.reading import find_example
+from escgoal.region.settings import ReviewSettings
+from escgoal.studies.study import current_goal
+from models.candidates import Goal
+from models.spec import ModelSpec
+
+History = tuple[GoalPeriod, ...]
+UNDATED = 0
+"""The year of a goal from a table of current goals, which says nothing of when they took effect."""
+
+
+class Stock(Value):
+    """All that one row's job needs: a stock, or one line of a pink salmon stock."""
+
+    stock: str
+    line: str | None = None
+    table: StockTable | None = None
+    fault: str = ""
+    """Why there is no table."""
+    goals: History = ()
+
+    @property
+    def name(self) -> str:
+        return f"{self.stock} ({self.line})" if self.line else self.stock
+
+    @property
+    def current_goal(self) -> Goal | None:
+        return current_goal(self.goals)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    title: str
+    sources: tuple[Source, ...]
+    options: ReadOptions
+    tables: Mapping[str, StockTable | InputError] = field(repr=False)
+    goals: Mapping[str, History] = field(default_factory=dict)
+    """By stock; a pink salmon line is named like `Eastern (odd)`."""
+    citation: str = ""
+
+    @classmethod
+    def read(cls, sources: tuple[Source, ...], options: ReadOptions = AS_FOUND, **more: Any) -> Self:
+        options = options.but(stock=None)
+        title = more.pop("title", None) or ", ".join(source.name for source in sources)
+        return cls(title, sources, options, read_stocks(sources, options), **more)
+
+    def stocks(self, settings: ReviewSettings) -> list[Stock]:
+        """One for each row of a review, in the file's order. A line with no goal of its own takes its stock's."""
+        goals = {_key(name): history for name, history in self.goals.items()}
+        found = []
+        for name, table in self.tables.items():
+            for line in self._lines(name, settings, goals):
+                history = goals.get(_key(f"{name} {line}") if line else "") or goals.get(_key(name), ())
+                read = {"fault": str(table)} if isinstance(table, InputError) else {"table": table}
+                found.append(Stock(stock=name, line=line, goals=history, **read))
+        return found
+
+    def unmatched_goals(self) -> list[str]:
+        """The names in the table of goals that no stock has."""
+        known = {_key(f"{name} {line}") for name in self.tables for line in ("", "odd", "even")}
+        return [name for name in self.goals if _key(name) not in known]
+
+    def _lines(self, name: str, settings: ReviewSettings, goals: Mapping[str, History]) -> list[str | None]:
+        table = self.tables[name]
+        if settings.spec.years.line:
+            return [settings.spec.years.line]
+        goal_by_line = any(_key(f"{name} {line}") in goals for line in ("odd", "even"))
+        if isinstance(table, InputError) or not (settings.lines or goal_by_line or table.return_age == 2):
+            return [None]
+        parities = set(table.year_array[table.spawners > 0] % 2) or {0, 1}
+        return [line for parity, line in ((1, "odd"), (0, "even")) if parity in parities]
+
+
+def _key(name: str) -> str:
+    """Names match in any letter case, with a space for an underscore, and with or without a line's brackets."""
+    return stock_key(re.sub(r"[_()]", " ", name))
+
+
+def read_goals(source: Source) -> dict[str, History]:
+    bounds = read_current_goals(source)
+    names: dict[str, str] = {}
+    for name in bounds:
+        if (other := names.setdefault(_key(name), name)) != name:
+            raise InputError(f"{source.name} gives goals for both {other!r} and {name!r}. Keep one.")
+    return {name: (GoalPeriod(year=UNDATED, lower=lower, upper=upper),) for name, (lower, upper) in bounds.items()}
+
+
+def read_region(
+    *files: str | PathLike[str],
+    goals: str | PathLike[str] | None = None,
+    roles: Mapping[str, str] | None = None,
+    **options: Any,
+) -> Region:
+    """Read every stock of some files, as `escgoal.read` does one. `goals` is a table of stock, lower and upper."""
+    return Region.read(
+        tuple(Source.from_path(str(file)) for file in files),
+        ReadOptions.of(roles=dict(roles or {}), **options),
+        goals=read_goals(Source.from_path(str(goals))) if goals else {},
+    )
+
+
+def example_region(key: str) -> tuple[Region, ReviewSettings]:
+    """A published region with its goals, and settings that use its report's years."""
+    example = find_example(key)
+    if not example.stock_goals:
+        raise InputError(f"The example {key!r} has only one stock.")
+    return _example_region(example), ReviewSettings(spec=_both_lines(example))
+
+
+def _example_region(example: Example) -> Region:
+    citation = f"{example.citation} {example.goal_note}".strip()
+    return Region.read(
+        (Source.from_path(example.path),), title=example.title, goals=example.stock_goals, citation=citation
+    )
+
+
+def _both_lines(example: Example) -> ModelSpec:
+    return ModelSpec.of(years=example.settings.get("years", {}) | {"line": None})
