@@ -1,3 +1,114 @@
-"""Commands."""
+"""`escgoal compare` and `escgoal sensitivity`."""
 
-COMMANDS = ()
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from data.errors import InputError
+from data.source import Source
+from escgoal.cli.fitting import GoalBounds, parse_goal
+from escgoal.cli.options import Json
+from escgoal.cli.output import print_json, print_report, stages
+from escgoal.comparing import comparison, firmness
+from escgoal.comparing.scoring import Method, Scores, by_reason, cross_validate
+from escgoal.comparing.usual_set import fit_usual_set
+from escgoal.comparing.variations import CHECKS, PEELS, variations
+from escgoal.reports.comparison_charts import s_msy_sentence
+from escgoal.reports.comparison_tables import differences_table, parameters_table, ranges_table, reference_table
+from escgoal.reports.score_reports import score_sentence, score_table
+from escgoal.reports.sensitivity_text import findings, sensitivity_table
+from escgoal.reports.table import Table
+from escgoal.studies.draws import read_previous
+from escgoal.studies.file import open_study, save_study
+from escgoal.studies.study import Study
+from escgoal.workers.batching import local_workers
+from models.spec import Basis
+
+
+@dataclass(frozen=True)
+class Opening:
+    study: Annotated[Path, Argument(help="A study file.")]
+    name: Annotated[str | None, Option("--fit", help="The fit to start from. [default: the active one]")] = None
+    basis: Annotated[Basis | None, Option(help="[default: the study's]")] = None
+    percent: Annotated[float | None, Option(help="The percent of MSY. [default: the study's]")] = None
+    goal: GoalBounds = None
+
+    def open(self) -> Study:
+        study = open_study(self.study)
+        given = {"basis": self.basis, "percent": self.percent, "candidate": self.goal and parse_goal(self.goal)}
+        changes = {name: value for name, value in given.items() if value is not None}
+        return replace(study, choices=study.choices.but(active=study.fit(self.name).name, **changes))
+
+
+def compare(
+    opening: Opening,
+    usual: Annotated[bool, Option("--usual", help="First fit each curve with each error process.")] = False,
+    one_step: Annotated[bool, Option("--one-step", help="Also cross-validate one step ahead, by refitting.")] = False,
+    previous: Annotated[Path | None, Option(metavar="CSV", help="Draws of the previous analysis.")] = None,
+    beta_per: Annotated[float | None, Option(metavar="FISH", help="The number of fish that its β is per.")] = None,
+    save: Annotated[Path | None, Option(metavar="STUDY", help="Save the study with what was added.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Set a study's fits side by side, and score those that can be compared."""
+    study = opening.open()
+    if (previous is None) != (beta_per is None):
+        raise InputError("--previous and --beta-per go together, as in --previous draws.csv --beta-per 10000.")
+    if previous and beta_per is not None:
+        largest = study.results().largest_spawners
+        study = replace(study, previous=read_previous(Source.from_path(previous), beta_per, largest))
+    failures: list[str] = []
+    scores: dict[Method, Scores] = {}
+    refusals: dict[Method, str] = {}
+    with stages() as progress, local_workers() if usual or one_step else nullcontext() as workers:
+        if usual:
+            study, failures = fit_usual_set(study, executor=workers, progress=progress)
+        if save:
+            save_study(study, save)
+        methods: tuple[Method, ...] = ("loo", "one-step") if one_step else ("loo",)
+        for method in methods:
+            try:
+                scores[method] = cross_validate(study, method, workers, progress)
+            except InputError as error:
+                refusals[method] = str(error)
+    found = comparison.compare(study)
+    warnings = [*found.alerts, *failures]
+    if as_json:
+        scored = {
+            m.replace("-", "_"): scores[m].to_dict() if m in scores else {"refused": refusals[m]} for m in methods
+        }
+        print_json({**found.to_dict(), **scored, "warnings": warnings})
+        return
+    parts: list[Table | str] = [s_msy_sentence(found), reference_table(found), ranges_table(found)]
+    parts += [parameters_table(found), *([differences_table(found)] if len(study.fits) > 1 else [])]
+    notes = list(refusals.values())
+    for each in scores.values():
+        parts += [score_table(each), score_sentence(each)]
+        warnings += each.warnings
+        notes += [f"Not scored: {'; '.join(names)}. {why}" for why, names in by_reason(each.left_out).items()]
+    print_report(*parts, notes=dict.fromkeys(notes), warnings=warnings)
+
+
+def sensitivity(
+    opening: Opening,
+    check: Annotated[list[str] | None, Option(help=f"Only these of {', '.join(CHECKS)}; repeatable.")] = None,
+    peels: Annotated[int, Option(help="The most years that the retrospective drops.")] = PEELS,
+    as_json: Json = False,
+) -> None:
+    """Refit without each year, without the latest years and under other priors, and say what moves the goal."""
+    study, checks = opening.open(), check or CHECKS
+    results, goal = study.results(), study.choices.candidate or study.current_goal
+    variations(results.record, checks, peels)  # Refuses bad options before the workers start.
+    with stages() as progress, local_workers() as workers:
+        found = firmness.sensitivity(results, goal, study.choices.percent, checks, peels, workers, progress)
+    if as_json:
+        named: dict[str, Any] = {"fit": study.fit().name, "findings": findings(found)}
+        print_json(named | found.to_dict())
+    else:
+        heading = f"{results.record.table.name}: {study.fit().name}."
+        print_report(heading, sensitivity_table(found), *findings(found), warnings=[*results.alerts, *found.warnings])
+
+
+COMMANDS = (compare, sensitivity)

@@ -5,10 +5,12 @@ import math
 
 import numpy as np
 
+from data.cells import is_missing
 from data.errors import InputError
 from data.options import ReadOptions
 from data.source import Source
 from data.text_table import read_text_table
+from escgoal.reports.table import number
 from escgoal.results import Results
 from escgoal.studies.study import PreviousAnalysis
 
@@ -48,7 +50,13 @@ def read_previous(source: Source, beta_per: float, largest_spawners: float | Non
     if not (math.isfinite(beta_per) and beta_per > 0):
         raise InputError(f"β's scale must be a number of fish above 0; got {beta_per:g}.")
     table = read_text_table(source, ReadOptions(), lambda name: _plain(name) == "lnalpha")
-    places = {_NAMES[_plain(name)]: at for at, name in enumerate(table.header) if _plain(name) in _NAMES}
+    places: dict[str, int] = {}
+    for at, column in enumerate(table.header):
+        # The reader numbers a repeated name, as in `beta (2)`.
+        if (name := _NAMES.get(_plain(column.partition(" (")[0]), "")) and places.setdefault(name, at) != at:
+            raise InputError(f"{source.name} has two columns for {name}: {table.header[places[name]]} and {column}.")
+    if "phi" in places and all(is_missing(row.cells[places["phi"]]) for row in table.rows):
+        del places["phi"]
     if lacking := [name for name, ours in _NAMES.items() if ours not in places and name != "phi"]:
         raise InputError(f"{source.name} has no column {' or '.join(lacking)}. It needs lnalpha, beta and sigma.")
     if len(table.rows) < FEWEST_DRAWS:
@@ -65,7 +73,7 @@ def read_previous(source: Source, beta_per: float, largest_spawners: float | Non
     s_max = 1 / np.median(draws["beta"])
     if largest_spawners and not largest_spawners / 30 < s_max < largest_spawners * 30:
         raise InputError(
-            f"With β per {beta_per:,.0f} fish, recruitment would peak at {s_max:,.3g} spawners, but this stock's "
+            f"With β per {beta_per:,.10g} fish, recruitment would peak at {number(float(s_max))} spawners, but this stock's "
             f"largest escapement is {largest_spawners:,.0f}. Check β's scale."
         )
     return PreviousAnalysis(source.name, draws)

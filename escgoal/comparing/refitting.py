@@ -1,0 +1,93 @@
+"""Many refits of one model: running them, and holding the priors still while the years change."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from typing import Any, TypeVar
+
+from data.errors import InputError
+from data.table import StockTable, YearSelection
+from escgoal.fitting import Progress
+from escgoal.record import FitRecord
+from escgoal.workers.batching import run_many
+from models.broods import select_broods
+from models.priors import Prior, prior_for, term_of
+from models.runs import select_runs
+from models.spec import ModelSpec
+
+T = TypeVar("T")
+
+
+def run_all(
+    function: Callable[..., T],
+    jobs: Sequence[tuple[Any, ...]],
+    noun: str,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Iterator[T | InputError]:
+    """Each job's result, or why it failed, in order. Without an executor they run in this process, one by one."""
+    report = progress or (lambda stage, share: None)
+    waiting: dict[int, T | InputError] = {}
+    given, began = 0, time.monotonic()
+    with ExitStack() as stack:
+        executor = executor or stack.enter_context(ThreadPoolExecutor(1))
+        report(f"0 of {len(jobs)} {noun} done", 0.0)
+        finished: Any = run_many(executor, function, enumerate(jobs))
+        for done, (index, future) in enumerate(stack.enter_context(closing(finished)), 1):
+            left = (time.monotonic() - began) * (len(jobs) / done - 1)
+            # The first few may have waited for a model to compile.
+            wait = f", about {left / 60:.0f} min left" if done >= 6 and left >= 45 else ""
+            report(f"{done} of {len(jobs)} {noun} done{wait}", done / len(jobs))
+            waiting[index] = _outcome(future)
+            while given in waiting:
+                yield waiting.pop(given)
+                given += 1
+
+
+def _outcome(future: Future[T]) -> T | InputError:
+    try:
+        return future.result()
+    except CancelledError:
+        raise
+    except InputError as error:
+        return error
+    except Exception as error:
+        return InputError(f"It failed unexpectedly ({type(error).__name__}).")
+
+
+def with_priors(spec: ModelSpec, **priors: Prior) -> ModelSpec:
+    """The spec with these priors in place of any others on the same parameters."""
+    replaced = {term_of(name).parameter for name in priors}
+    kept = {name: prior for name, prior in spec.priors.items() if term_of(name).parameter not in replaced}
+    return spec.but(priors={**kept, **priors})
+
+
+def on_years(record: FitRecord, years: YearSelection) -> ModelSpec:
+    """A fit's spec for other years, with the priors and the covariates' reference values that the fit had.
+
+    The prior on β is stated per largest escapement, that on γ per SD of its covariate, and a reference may be a mean.
+    All three would otherwise move with the years.
+    """
+    spec, known = record.spec, record.posterior.known
+    references = zip(spec.covariates, known["covariate_reference"].tolist(), strict=True)
+    spec = spec.but(years=years, covariates=tuple(c.but(reference=value) for c, value in references))
+    priors = {}
+    term, prior = prior_for("beta", spec.priors)
+    if term == "beta_scaled":
+        priors["beta"] = _scaled(prior, 1 / record.posterior.largest_spawners)
+    if spec.covariates:
+        for covariate, ratio in zip(spec.covariates, _sds(record.table, spec) / known["covariate_sd"], strict=True):
+            priors[covariate.parameter] = _scaled(prior_for(covariate.parameter, spec.priors)[1], float(ratio))
+    return with_priors(spec, **priors)
+
+
+def _sds(table: StockTable, spec: ModelSpec) -> Any:
+    selected = select_runs(table, spec) if spec.structure == "state-space" else select_broods(table, spec)
+    return selected.covariates.sd
+
+
+def _scaled(prior: Prior, factor: float) -> Prior:
+    """The prior of a quantity times a positive factor."""
+    names = ("a", "lower", "upper") if prior.family == "lognormal" else ("a", "b", "lower", "upper")
+    return prior.but(**{name: value * factor for name in names if (value := getattr(prior, name)) is not None})

@@ -1,0 +1,218 @@
+"""Which fits predict best: PSIS-LOO and one-step-ahead cross-validation, among fits of the same observations."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import asdict, dataclass, replace
+from itertools import islice
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from data.errors import InputError
+from data.table import StockTable, format_years
+from escgoal.comparing.refitting import on_years, run_all
+from escgoal.fitting import Progress
+from escgoal.record import FitRecord
+from escgoal.studies.study import NamedFit, Study
+from escgoal.workers.worker import fit_job
+from models.broods import Broods
+from models.predictive import Prediction, leave_one_out, one_step_ahead
+from models.spec import ModelSpec
+
+Method = Literal["loo", "one-step"]
+
+FEWEST_TO_TRAIN, FEWEST_SCORED, MOST_SCORED = 10, 5, 15
+SMALL_DIFFERENCE = 4.0
+"""Under this, a difference in summed log density is small and its standard error is itself unreliable."""
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """One fit's predicted years, and why any could not be predicted."""
+
+    made: tuple[Prediction, ...]
+    faults: tuple[str, ...] = ()
+
+
+def comparable(fits: Sequence[NamedFit], active: str | None = None) -> tuple[list[NamedFit], dict[str, str]]:
+    """The fits whose scores can be compared, and by name why each other cannot.
+
+    Of several such sets, it is that of the active fit if it has company, else the largest.
+    """
+    groups: dict[tuple[bytes, ...], list[NamedFit]] = {}
+    for fit in fits:
+        if fit.record.spec.structure == "brood":
+            known = fit.record.posterior.known
+            key = tuple(known[name].astype(float).tobytes() for name in ("brood_year", "spawners", "recruits"))
+            groups.setdefault(key, []).append(fit)
+    chosen = max(groups.values(), key=lambda g: (len(g) > 1, any(f.name == active for f in g), len(g)), default=[])
+    return chosen, {fit.name: _why_not(fit.record, chosen) for fit in fits if fit not in chosen}
+
+
+def _why_not(record: FitRecord, chosen: list[NamedFit]) -> str:
+    if record.spec.structure != "brood":
+        return (
+            "Its spawners and recruits are estimated along with the curve, so there is no observed pair to leave out "
+            "and predict."
+        )
+    if apart := set(record.posterior.brood_years.tolist()) ^ set(chosen[0].record.posterior.brood_years.tolist()):
+        return f"It does not use the same brood years as {chosen[0].name}: they differ in {format_years(list(apart))}."
+    return f"Its spawners or recruits differ from those of {chosen[0].name}."
+
+
+def require_rivals(chosen: Sequence[NamedFit], left_out: Mapping[str, str]) -> None:
+    if len(chosen) < 2:
+        reasons = " ".join(f"{'; '.join(names)}: {why}" for why, names in by_reason(left_out).items())
+        raise InputError(
+            f"Predictive scores need two or more brood-table fits of the same observations. {reasons}".strip()
+        )
+
+
+def by_reason(left_out: Mapping[str, str]) -> dict[str, list[str]]:
+    return {why: [name for name in left_out if left_out[name] == why] for why in left_out.values()}
+
+
+def forecast_years(record: FitRecord) -> list[int]:
+    """The brood years that one-step-ahead cross-validation scores: the later half, within limits."""
+    years: list[int] = record.posterior.brood_years.tolist()
+    if len(years) < FEWEST_TO_TRAIN + FEWEST_SCORED:
+        raise InputError(
+            f"One-step-ahead cross-validation needs at least {FEWEST_TO_TRAIN + FEWEST_SCORED} brood years; "
+            f"these fits have {len(years)}."
+        )
+    return years[max(FEWEST_TO_TRAIN, len(years) // 2, len(years) - MOST_SCORED) :]
+
+
+def forecast_job(table: StockTable, spec: ModelSpec, broods: Broods) -> Prediction:
+    return one_step_ahead(fit_job(table, spec).posterior, spec, broods)
+
+
+def predict(
+    method: Method, records: Sequence[FitRecord], executor: Executor | None = None, progress: Progress | None = None
+) -> list[Predictions]:
+    """Each fit's predictions of the years that it is scored on."""
+    if method == "loo":
+        outcomes = run_all(leave_one_out, [(r.posterior, r.spec) for r in records], "scores", executor, progress)
+        return [Predictions((), (str(o),)) if isinstance(o, InputError) else Predictions(tuple(o)) for o in outcomes]
+    plans = [_forecast_jobs(record) for record in records]
+    forecasts = iter(list(run_all(forecast_job, [j for jobs, _ in plans for j in jobs], "refits", executor, progress)))
+    found = []
+    for jobs, faults in plans:
+        own = list(islice(forecasts, len(jobs)))
+        faults += [str(outcome) for outcome in own if isinstance(outcome, InputError)]
+        found.append(Predictions(tuple(o for o in own if isinstance(o, Prediction)), tuple(dict.fromkeys(faults))))
+    return found
+
+
+def _forecast_jobs(record: FitRecord) -> tuple[list[tuple[StockTable, ModelSpec, Broods]], list[str]]:
+    broods, jobs, faults = Broods.fitted(record.posterior), [], []
+    for year in forecast_years(record):
+        try:
+            spec = on_years(record, record.spec.years.but(last=year - 1))
+        except InputError as error:
+            faults.append(str(error))
+            continue
+        seen = broods.years <= year
+        covariates = replace(broods.covariates, centred=broods.covariates.centred[seen])
+        so_far = Broods(
+            broods.years[seen], broods.steps[seen], broods.spawners[seen], broods.recruits[seen], covariates
+        )
+        jobs.append((record.table, spec, so_far))
+    return jobs, faults
+
+
+@dataclass(frozen=True)
+class Score:
+    name: str
+    elpd: float
+    """The sum over years of the log predictive density. Higher is better."""
+    se: float
+    difference: float
+    """From the best fit."""
+    difference_se: float
+    inside_90: int
+    """Years whose recruits fell within their 90% predictive interval."""
+    unreliable_years: list[int]
+    converged: bool
+    pointwise: list[Prediction]
+
+    @property
+    def clearly_worse(self) -> bool:
+        return -self.difference > max(SMALL_DIFFERENCE, 2 * self.difference_se)
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Fits ranked, best first, on the years that all of them could predict."""
+
+    method: Method
+    years: list[int]
+    ranked: list[Score]
+    left_out: Mapping[str, str]
+    faults: list[str]
+
+    @classmethod
+    def of(cls, method: Method, predictions: Mapping[NamedFit, Predictions], left_out: Mapping[str, str]) -> Self:
+        faults = [
+            f"{fit.name} could not be scored{' in some years, which are left out for every fit' * bool(own.made)}. "
+            + " ".join(own.faults)
+            for fit, own in predictions.items()
+            if own.faults
+        ]
+        scored = [{p.year for p in own.made} for own in predictions.values() if own.made]
+        years = sorted(set.intersection(*scored)) if len(scored) > 1 else []
+        if len(years) < FEWEST_SCORED:
+            raise InputError(f"Too few years could be scored for all the fits. {' '.join(faults)}")
+        kept = {fit: [p for p in own.made if p.year in years] for fit, own in predictions.items() if own.made}
+        densities = {fit: np.array([p.log_density for p in made]) for fit, made in kept.items()}
+        order = sorted(densities, key=lambda fit: -densities[fit].sum())
+        ranked = [
+            Score(
+                fit.name,
+                *_sum_and_se(densities[fit]),
+                *_sum_and_se(densities[fit] - densities[order[0]]),
+                inside_90=sum(0.05 <= p.quantile <= 0.95 for p in kept[fit]),
+                unreliable_years=[p.year for p in kept[fit] if not p.reliable],
+                converged=fit.record.diagnostics.converged,
+                pointwise=kept[fit],
+            )
+            for fit in order
+        ]
+        return cls(method, years, ranked, left_out, faults)
+
+    @property
+    def warnings(self) -> list[str]:
+        trouble = "Pareto k is too high" if self.method == "loo" else "the refit did not converge"
+        warnings = [
+            f"{s.name} has not converged, so its score is not reliable." for s in self.ranked if not s.converged
+        ]
+        warnings += [
+            f"For {s.name}, {trouble} in {format_years(s.unreliable_years)}, so its score is not reliable."
+            for s in self.ranked
+            if s.unreliable_years
+        ]
+        return [*warnings, *self.faults]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "years": self.years,
+            "scores": [{**asdict(score), "clearly_worse": score.clearly_worse} for score in self.ranked],
+            "left_out": dict(self.left_out),
+            "warnings": self.warnings,
+        }
+
+
+def _sum_and_se(values: Any) -> tuple[float, float]:
+    return float(values.sum()), float(np.sqrt(len(values)) * values.std(ddof=1))
+
+
+def cross_validate(
+    study: Study, method: Method = "loo", executor: Executor | None = None, progress: Progress | None = None
+) -> Scores:
+    """Score a study's comparable fits by `loo` (PSIS, no refit) or `one-step` (a refit for each year and fit)."""
+    if method not in ("loo", "one-step"):
+        raise InputError(f"The method must be loo or one-step; got {method!r}.")
+    chosen, left_out = comparable(study.fits, study.fit().name)
+    require_rivals(chosen, left_out)
+    found = predict(method, [fit.record for fit in chosen], executor, progress)
+    return Scores.of(method, dict(zip(chosen, found, strict=True)), left_out)

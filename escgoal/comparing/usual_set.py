@@ -1,0 +1,56 @@
+"""The usual set of models: every curve with every error process."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from itertools import product
+
+from data.errors import InputError
+from escgoal.comparing.differences import same_table, settings_of
+from escgoal.comparing.refitting import run_all
+from escgoal.fitting import Progress
+from escgoal.record import FitRecord
+from escgoal.studies.study import MAX_FITS, NamedFit, Study, add_fit
+from escgoal.workers.worker import fit_job
+from models.curves import CURVES
+from models.error_processes import ERROR_PROCESSES
+from models.spec import ModelSpec
+
+
+def missing_specs(base: FitRecord, fits: Sequence[NamedFit]) -> list[ModelSpec]:
+    """The usual set on the data and settings of `base`, less the models that are among `fits`."""
+    fitted = [
+        settings_of(fit.record.spec)
+        for fit in fits
+        if fit.record.spec.years == base.spec.years and same_table(fit.record.table, base.table)
+    ]
+    specs = (base.spec.but(curve=curve, errors=errors) for curve, errors in product(CURVES, ERROR_PROCESSES))
+    return [spec for spec in specs if settings_of(spec) not in fitted]
+
+
+def usual_fits(
+    base: FitRecord, fits: Sequence[NamedFit], executor: Executor | None = None, progress: Progress | None = None
+) -> Iterator[FitRecord | str]:
+    """Each missing fit as it is made, or a sentence on why it could not be."""
+    specs = missing_specs(base, fits)
+    if len(fits) + len(specs) > MAX_FITS:
+        raise InputError(
+            f"A study holds at most {MAX_FITS} fits; this one has {len(fits)}, and the usual set adds {len(specs)}. "
+            "Remove some first."
+        )
+    outcomes = run_all(fit_job, [(base.table, spec) for spec in specs], "fits", executor, progress)
+    for spec, outcome in zip(specs, outcomes, strict=True):
+        yield f"{spec.title} could not be fitted. {outcome}" if isinstance(outcome, InputError) else outcome
+
+
+def fit_usual_set(
+    study: Study, name: str | None = None, executor: Executor | None = None, progress: Progress | None = None
+) -> tuple[Study, list[str]]:
+    """The study with the usual set around the fit of this name (default: the active one), and any failures."""
+    fits, failures = study.fits, []
+    for outcome in usual_fits(study.fit(name).record, study.fits, executor, progress):
+        if isinstance(outcome, str):
+            failures.append(outcome)
+        else:
+            fits = add_fit(fits, outcome)
+    return replace(study, fits=fits, choices=study.choices.but(active=study.fit().name)), failures

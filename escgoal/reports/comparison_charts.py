@@ -1,0 +1,157 @@
+"""Overlays of several fits, with the previous analysis dashed and hollow."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from data.errors import InputError
+from escgoal.comparing.comparison import Analysis, Comparison
+from escgoal.reports.chart import COLOURS, GREY, INK, Axis, Chart, Panel, density
+from escgoal.reports.fit_charts import spawner_limit
+from escgoal.reports.goal_charts import CHANCE
+from escgoal.reports.labels import basis_of
+from escgoal.reports.table import fish, number, percent
+from models.profiles import ProfileKind
+
+# The plain dash is kept for the previous analysis. Six colours and five dashes repeat only after thirty fits.
+_COLOURS, _DASHES = COLOURS[:6], ("solid", "dot", "dashdot", "2px,6px", "14px,3px,2px,3px,2px,3px")
+_NO_HOVER: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
+
+
+def colour_of(place: int, analysis: Analysis) -> str:
+    return _COLOURS[place % len(_COLOURS)] if analysis.results else INK
+
+
+def basis_note(comparison: Comparison) -> str:
+    """What the numbers rest on, with the years of productivity of each random walk."""
+    plain = f"{comparison.on_screen.basis} recruitment"
+    bases = dict.fromkeys(basis_of(a.results) for a in comparison.shown if a.results)
+    walks = " or ".join(text.removeprefix(f"{plain}, ") for text in bases if text != plain)
+    return f"Based on {plain}{f'; a random walk takes the {walks}' if walks else ''}."
+
+
+def s_msy_sentence(comparison: Comparison) -> str:
+    shown = require_shown(comparison)
+    quoted = sorted((a for a in shown if a.has_s_msy and a.converged), key=lambda a: a.production.s_msy)
+    sentences = []
+    if len(quoted) == 1:
+        sentences.append(f"S_msy is about {number(quoted[0].production.s_msy)} ({quoted[0].marked_name}).")
+    elif quoted:
+        low, high = (f"{number(a.production.s_msy)} ({a.marked_name})" for a in (quoted[0], quoted[-1]))
+        sentences.append(f"S_msy runs from {low} to {high}.")
+    if others := [a for a in shown if a not in quoted]:
+        reasons = " or ".join(dict.fromkeys(a.flags[0] for a in others))
+        sentences.append(
+            f"{len(others)} of {len(shown)} give{'s' * (len(others) == 1)} no figure to rely on: {reasons}."
+        )
+    return " ".join([*sentences, basis_note(comparison)])
+
+
+def curves_overlay(comparison: Comparison) -> Chart:
+    results, known = comparison.on_screen, comparison.on_screen.record.posterior.known
+    chart = _chart(
+        "Spawner-recruit curves", f"Each line is a posterior median. {s_msy_sentence(comparison)}", comparison
+    )
+    limit = spawner_limit(results)
+    highest = max(np.interp(np.linspace(0, limit, 40), *a.curve).max() for a in comparison.shown)
+    top = 1.08 * max(known["recruits"].max(), min(highest, 2 * known["recruits"].max()))
+    panel = chart.panel(Axis("Spawners", range=(0, limit)), Axis("Recruits", range=(0, top)))
+    _lines(panel, comparison, lambda analysis: analysis.curve)
+    panel.line((0, limit), (0, limit), "Replacement", GREY, width=1)
+    years = known["brood_year"].tolist()
+    panel.points(known["spawners"], known["recruits"], "Broods of the fit on screen", GREY, labels=years)
+    return chart
+
+
+def profiles_overlay(comparison: Comparison, kind: ProfileKind = "yield") -> Chart:
+    share, limit = comparison.percent, _limit(comparison, 2.3)
+    title = {
+        "yield": f"Chance of at least {share:g}% of MSY",
+        "recruitment": f"Chance of at least {share:g}% of maximum recruitment",
+        "overfishing": f"Chance of overfishing: too few spawners for {share:g}% of MSY",
+    }[kind]
+    chart = _chart(title, f"{_profile_sentence(comparison, kind)} {basis_note(comparison)}", comparison)
+    grid = np.linspace(0, limit, 161)
+    panel = chart.panel(Axis("Spawners", range=(0, limit)), CHANCE)
+    _lines(panel, comparison, lambda analysis: (grid, analysis.profiles(share)[kind].at(grid)))
+    return chart
+
+
+def _profile_sentence(comparison: Comparison, kind: ProfileKind) -> str:
+    goal, settled = comparison.goal, [a for a in comparison.shown if a.converged]
+    if not settled:
+        return "None of these fits has converged."
+    profiles = {analysis.marked_name: analysis.profiles(comparison.percent)[kind] for analysis in settled}
+    if goal is None:
+        if kind == "overfishing":
+            return "Set a goal on the Goals page to compare the risk at its lower bound."
+        subject, chances = "At its peak the chance", {name: p.peak()[0] for name, p in profiles.items()}
+    elif goal.upper is None or kind == "overfishing":
+        subject = f"At the lower bound of {fish(goal.lower)} the chance"
+        chances = {name: float(p.at(goal.lower)) for name, p in profiles.items()}
+    else:
+        subject = f"Over the goal of {goal} the average chance"
+        chances = {name: p.mean(goal.lower, goal.upper) for name, p in profiles.items()}
+    low, high = (
+        f"{percent(chances[n])} ({n})" for n in (pick(chances, key=chances.__getitem__) for pick in (min, max))
+    )
+    return f"{subject} is {low}." if low == high else f"{subject} runs from {low} to {high}."
+
+
+def s_msy_overlay(comparison: Comparison) -> Chart:
+    sentence = f"{s_msy_sentence(comparison)} Each curve is scaled to its own peak; draws with no yield lie at 0."
+    chart, limit = _chart("Posteriors of S_msy", sentence, comparison), _limit(comparison, 2.0)
+    panel = chart.panel(Axis("S_msy (spawners)", range=(0, limit)), Axis("Relative density", "density"))
+    _lines(panel, comparison, lambda analysis: density(analysis.draws["S_msy"], 0, limit))
+    return chart
+
+
+def s_msy_intervals(comparison: Comparison) -> Chart:
+    """One row a fit, which stays readable however many there are."""
+    sentence = (
+        f"Medians with 90% intervals; an arrow marks one that the data do not bound. {s_msy_sentence(comparison)}"
+    )
+    chart = _chart("S_msy by fit", sentence, comparison)
+    chart.legend = False
+    widest = max(a.estimates["S_msy"].high for a in comparison.shown)
+    limit = max(_limit(comparison, 1.5), min(1.05 * widest, 2.1 * comparison.on_screen.largest_spawners))
+    panel = chart.panel(Axis("S_msy (spawners)", range=(0, limit)), Axis("", "category"))
+    for place, analysis in reversed(list(comparison.placed())):
+        found, colour, name = analysis.estimates["S_msy"], colour_of(place, analysis), analysis.marked_name
+        ends = np.minimum([found.low, found.high], 0.985 * limit)
+        panel.line(ends, [name, name], name, colour, "solid" if analysis.results else "dash", **_NO_HOVER)
+        if analysis.has_s_msy:
+            symbol = "circle" if analysis.results else "circle-open"
+            interval = [f"90% interval {number(found.low)} to {number(found.high)}"]
+            panel.points([found.median], [name], name, colour, symbol, interval)
+        elif analysis.has_yield:
+            panel.points(ends[1:], [name], name, colour, "triangle-right", hovertemplate="Not bounded<extra></extra>")
+    return chart
+
+
+def require_shown(comparison: Comparison) -> list[Analysis]:
+    if not comparison.shown:
+        raise InputError("Tick a fit in the list to show it here.")
+    return comparison.shown
+
+
+def _chart(title: str, sentence: str, comparison: Comparison) -> Chart:
+    return Chart(title, sentence, goal_axis="x", alerts=comparison.alerts)
+
+
+def _limit(comparison: Comparison, multiple: float) -> float:
+    """The right end of an axis. Fits that the data do not bound would squeeze the rest into a corner."""
+    largest = comparison.on_screen.largest_spawners
+    reach = [multiple * np.quantile(a.draws["S_msy"], 0.85) for a in require_shown(comparison) if a.has_s_msy]
+    goal = comparison.goal
+    wanted = max(max(reach, default=2 * largest), 1.1 * (goal.upper or goal.lower) if goal else 0)
+    return float(min(wanted, 3 * largest))
+
+
+def _lines(panel: Panel, comparison: Comparison, points: Callable[[Analysis], Any]) -> None:
+    for place, analysis in comparison.placed():
+        dash = _DASHES[place % len(_DASHES)] if analysis.results else "dash"
+        width = 3.6 if analysis.name == comparison.active else 2
+        x, y = points(analysis)
+        panel.line(x, y, analysis.marked_name, colour_of(place, analysis), dash, width)

@@ -1,0 +1,95 @@
+"""Tables of several fits, one a row."""
+
+from data.errors import InputError
+from escgoal.comparing.comparison import Analysis, Comparison
+from escgoal.reports.comparison_charts import basis_note, require_shown
+from escgoal.reports.goal_tables import rounded_goal
+from escgoal.reports.labels import label
+from escgoal.reports.table import Cell, Column, Table, number
+from models.candidates import goal_chances
+
+_FIT = Column("Fit", "text")
+_POINTS = ("S_eq", "S_gen", "U_msy", "MSY")
+_PROBABILITIES = (50, 70, 90)
+
+
+def reference_table(comparison: Comparison) -> Table:
+    rows: list[list[Cell]] = []
+    for analysis in require_shown(comparison):
+        found = analysis.estimates
+        s_msy: list[Cell] = [found["S_msy"].median, found["S_msy"].low, found["S_msy"].high]
+        if not analysis.has_s_msy:
+            s_msy = ["not bounded", s_msy[1], None] if analysis.has_yield else ["no yield", None, None]
+        # The harvest rate does not depend on β, which is what the data fail to bound.
+        quoted = _POINTS if analysis.has_s_msy else ("U_msy",) * analysis.has_yield
+        others = (found[name].median if name in quoted else None for name in _POINTS)
+        rows.append([analysis.name, *s_msy, *others, "; ".join(analysis.flags)])
+    return Table(
+        "Reference points",
+        [_FIT, *map(Column, ("S_msy", "5%", "95%", *_POINTS)), Column("Warnings", "text")],
+        rows,
+        f"Posterior medians, with the 90% credible interval of S_msy. {basis_note(comparison)}",
+        comparison.alerts,
+    )
+
+
+def parameters_table(comparison: Comparison) -> Table:
+    shown = require_shown(comparison)
+    names = dict.fromkeys(name for analysis in shown for name in _parameters(analysis))
+
+    def cell(analysis: Analysis, name: str) -> Cell:
+        if not (found := analysis.estimates.get(name)):
+            return None
+        # The interval goes on a line of its own where the column is narrow.
+        return f"{number(found.median)} ({number(found.low)}\u00a0to\u00a0{number(found.high)})".replace("-", "−")
+
+    return Table(
+        "Parameters",
+        [_FIT, *(Column(label(name)) for name in names)],
+        [[analysis.name, *(cell(analysis, name) for name in names)] for analysis in shown],
+        "Posterior medians, with 90% credible intervals. ln α is that of median recruitment, and under a random walk "
+        "its average over years. β is per fish, and means different things in different curves.",
+        comparison.alerts,
+    )
+
+
+def _parameters(analysis: Analysis) -> list[str]:
+    if analysis.results:
+        return list(analysis.results.record.spec.parameters)
+    return [name for name in ("ln_alpha", "beta", "sigma", "phi") if name in analysis.draws]
+
+
+def ranges_table(comparison: Comparison) -> Table:
+    share, goal = comparison.percent, comparison.goal
+    columns = [_FIT, *(Column(f"Range at {p}%") for p in _PROBABILITIES), Column("Peak", "percent")]
+    note = f"The escapements with at least this chance of {share:g}% of MSY, and the highest chance of it anywhere."
+    if goal:
+        columns += [Column(f"Goal: chance of {share:g}% of MSY", "percent"), Column("Goal: overfishing", "percent")]
+        note += f" The goal is {goal}; its chance of overfishing is that at the lower bound."
+    rows = []
+    for analysis in require_shown(comparison):
+        profiles = analysis.profiles(share)
+        ranges = (profiles["yield"].range_for(p / 100) for p in _PROBABILITIES)
+        row: list[Cell] = [analysis.marked_name]
+        row += [str((found and rounded_goal(*found)) or "not attainable") for found in ranges]
+        row.append(profiles["yield"].peak()[0])
+        if goal:
+            chances = goal_chances(goal, profiles)
+            row += [chances["yield_mean" if goal.upper else "yield_at_lower"], chances["overfishing_at_lower"]]
+        rows.append(row)
+    if comparison.alerts:
+        note += " ⚠ marks a fit with a warning."
+    return Table("Goal ranges", columns, rows, f"{note} {basis_note(comparison)}", comparison.alerts)
+
+
+def differences_table(comparison: Comparison) -> Table:
+    found = comparison.differences()
+    if len(found) < 2:
+        raise InputError("With two or more fits, the settings on which they differ are listed here.")
+    names = list(next(iter(found.values())))
+    return Table(
+        "What differs",
+        [_FIT, *(Column(name, "text") for name in names)],
+        [[fit, *settings.values()] for fit, settings in found.items()],
+        "Every other setting is the same wherever it applies." if names else "These fits have the same settings.",
+    )

@@ -1,0 +1,132 @@
+"""What a sensitivity analysis found, in sentences and as a table."""
+
+from escgoal.comparing.firmness import CHANCES, Change, Figure, Sensitivity, Summary
+from escgoal.comparing.variations import Check
+from escgoal.reports.labels import basis_of
+from escgoal.reports.table import Cell, Column, Table, fish, number, percent
+
+CHECK_TITLES: dict[Check, str] = {
+    "drop-one": "Leaving out one year",
+    "retrospective": "Leaving out the latest years",
+    "priors": "Other priors and assumptions",
+}
+_SUBJECTS = {None: "No refit", "drop-one": "No one year", "retrospective": "No earlier end", "priors": "No assumption"}
+
+
+def s_msy_finding(found: Sensitivity, check: Check | None = None) -> str:
+    """The refit, of one check or of all, that moves S_msy most."""
+    settled = [change for change in found.of_check(check) if change.converged]
+    if not settled:
+        return "None of these refits converged, so they show nothing."
+    if not (change := found.largest("S_msy", check)):
+        noise = max(change.noise["S_msy"] for change in settled)
+        return f"{_SUBJECTS[check]} moves S_msy by more than the sampler's own noise, which is up to {percent(noise)}."
+    move, summary = change.moves["S_msy"], change.summary
+    opening = f"S_msy moves most {change.variation.label}"
+    if not summary.has_yield:
+        return f"{opening}: the stock then shows no sustainable yield."
+    text = f"{opening}: {'up' if move > 0 else 'down'} {percent(abs(move))}"
+    if not found.base.bounded:
+        return f"{text}, though the data do not bound it."
+    if not summary.bounded:
+        return f"{text} from {number(found.base.s_msy.median)}, and the data then no longer bound it."
+    return f"{text}, from {number(found.base.s_msy.median)} to {number(summary.s_msy.median)}."
+
+
+def findings(found: Sensitivity) -> list[str]:
+    """Which year or assumption moves S_msy most, how that compares with its uncertainty, and what moves the goal."""
+    settled = [change for change in found.changes if change.converged]
+    if not settled:
+        return [s_msy_finding(found)]
+    return [f"{s_msy_finding(found)} {_in_context(found, settled)}", *_range(found, settled), *_goal(found)]
+
+
+def _in_context(found: Sensitivity, settled: list[Change]) -> str:
+    base = found.base.s_msy
+    if not found.base.bounded:
+        return "With S_msy not bounded by the data, the priors matter more than any figure here suggests."
+    outside = sum(not base.low <= change.summary.s_msy.median <= base.high for change in settled)
+    interval = f"the fit's own 90% interval, {number(base.low)} to {number(base.high)}"
+    text = (
+        f"{outside} of {len(settled)} refits put it outside {interval}."
+        if outside
+        else f"All {len(settled)} refits keep it within {interval}."
+    )
+    if loose := sum(change.summary.has_yield and not change.summary.bounded for change in settled):
+        text += f" In {loose} of them the data no longer bound it."
+    return text
+
+
+def _range(found: Sensitivity, settled: list[Change]) -> list[str]:
+    if not {"lower", "upper"} <= set(found.figures):
+        return [f"This fit has no goal range to follow: its chance of {found.percent:g}% of MSY peaks under 55%."]
+    lower, upper = (number(found.figures[name].value) for name in ("lower", "upper"))
+    text = f"The range with a {found.probability}% chance of {found.percent:g}% of MSY is {lower}–{upper}."
+    for name in ("lower", "upper"):
+        change = found.largest(name)
+        text += (
+            f" Its {name} bound moves most {change.variation.label}, to {number(change.figures[name].value)}."
+            if change
+            else f" No refit moves its {name} bound by more than noise."
+        )
+    if lost := [change.variation.label for change in settled if "lower" not in change.figures]:
+        text += f" No escapement reaches that chance {'; '.join(lost) if len(lost) < 4 else f'in {len(lost)} refits'}."
+    return [text]
+
+
+def _goal(found: Sensitivity) -> list[str]:
+    if not (goal := found.goal):
+        return []
+    chance = "average chance" if goal.upper else "chance"
+    subjects = {
+        "yield_chance": f"For the goal of {goal}, the {chance} of {found.percent:g}% of MSY",
+        "overfishing_chance": f"The chance of overfishing at {fish(goal.lower)}",
+    }
+    sentences = []
+    for name, subject in subjects.items():
+        before, change = percent(found.figures[name].value), found.largest(name)
+        sentences.append(
+            f"{subject} moves most {change.variation.label}: from {before} to {percent(change.figures[name].value)}."
+            if change
+            else f"{subject} stays at {before}, give or take the sampler's noise."
+        )
+    return [" ".join(sentences)]
+
+
+def sensitivity_table(found: Sensitivity) -> Table:
+    """The fit itself, then every refit."""
+    standard = f"{found.percent:g}% of MSY"
+    extra = {"lower": Column("Lower bound"), "upper": Column("Upper bound")} if found.probability else {}
+    note = f"The bounds hold the escapements with a {found.probability}% chance of {standard}. " * bool(extra)
+    if found.goal:
+        titles = (f"Goal: chance of {standard}", "Goal: overfishing")
+        extra |= {name: Column(title, "percent") for name, title in zip(CHANCES, titles, strict=True)}
+        note += f"The goal is {found.goal}; its chance of overfishing is that at the lower bound. "
+
+    def row(label: str, summary: Summary, figures: dict[str, Figure], move: float | None, remark: str) -> list[Cell]:
+        s_msy = "no yield" if not summary.has_yield else summary.s_msy.median if summary.bounded else "not bounded"
+        return [label, s_msy, move, *(figures[name].value if name in figures else None for name in extra), remark]
+
+    rows = [row("The fit itself", found.base, found.figures, None, "")]
+    for change in found.changes:
+        status = "not converged" if not change.converged else "" if change.is_real("S_msy") else "within noise"
+        remark = "; ".join(filter(None, (status, change.variation.detail)))
+        rows.append(row(refit_name(change), change.summary, change.figures, change.moves["S_msy"], remark))
+    return Table(
+        "Every refit",
+        [
+            Column("Refit", "text"),
+            Column("S_msy"),
+            Column("Change", "percent"),
+            *extra.values(),
+            Column("Note", "text"),
+        ],
+        rows,
+        f"{note}Noise is the Monte Carlo error of two fits. Based on {basis_of(found.results)}.",
+        [*found.results.alerts, *found.warnings],
+    )
+
+
+def refit_name(change: Change) -> str:
+    label = change.variation.label
+    return label[0].upper() + label[1:]

@@ -1,0 +1,142 @@
+"""Which fit predicts best: PSIS-LOO as soon as it is looked at, and one-step-ahead refits on request."""
+
+from collections.abc import Callable
+
+from htmltools import TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.errors import InputError
+from escgoal.comparing.scoring import (
+    Method,
+    Predictions,
+    Scores,
+    by_reason,
+    comparable,
+    forecast_years,
+    predict,
+)
+from escgoal.reports.score_reports import score_sentence, score_table
+from escgoal.studies.study import NamedFit
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.table import table_server, table_ui
+from modules.widgets.task import task_server, task_ui
+from modules.widgets.text import glossed, hint, notices, panel, rich
+from modules.workspace import Workspace
+
+Group = tuple[list[NamedFit], dict[str, str]]
+
+
+@module.ui
+def scores_ui() -> TagList:
+    return TagList(
+        ui.output_ui("left_out"),
+        gate_ui(
+            "rivals",
+            method_ui("loo", "Leave one year out", "Score the fits"),
+            method_ui("ahead", "One step ahead", "Cross-validate"),
+        ),
+    )
+
+
+@module.server
+def scores_server(
+    input: Inputs, output: Outputs, session: Session, workspace: Workspace, looking: Callable[[], bool]
+) -> None:
+    group = reactive.calc(lambda: comparable(workspace.fits(), workspace.active()))
+    gate_server("rivals", lambda: len(group()[0]) > 1)
+    method_server("loo", workspace, "loo", group, looking)
+    method_server("ahead", workspace, "one-step", group, lambda: False)
+
+    @render.ui
+    def left_out() -> TagChild:
+        chosen, others = group()
+        reasons = [tags.li(tags.strong("; ".join(names) + ". "), rich(why)) for why, names in by_reason(others).items()]
+        if len(chosen) > 1:
+            return panel("Not scored", tags.ul({"class": "notes"}, *reasons)) if reasons else None
+        advice = (
+            "Fit the usual set, or another model of the same years."
+            if chosen
+            else "Judge these fits by their overlays, their residuals and “How firm is it?”. To score curves and error "
+            "processes on the counted years alone, choose the brood-table structure on the Model page."
+        )
+        return panel(
+            "There is nothing to score yet",
+            tags.p(glossed("Predictive scores need two or more brood-table fits of the same observations.")),
+            tags.ul({"class": "notes"}, *reasons) if reasons else None,
+            hint(advice),
+        )
+
+
+@module.ui
+def method_ui(title: str, action: str) -> TagList:
+    run = gate_ui("wanted", ui.input_action_button("run", action, class_="btn-primary btn-sm"))
+    return TagList(panel(title, ui.output_ui("verdict"), run, task_ui("task")), gate_ui("scored", table_ui("table")))
+
+
+@module.server
+def method_server(
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    workspace: Workspace,
+    method: Method,
+    group: Callable[[], Group],
+    unasked: Callable[[], bool],
+) -> None:
+    """Predictions are kept by fit, so a new fit costs only its own. While `unasked` holds, they start by themselves."""
+    task = workspace.task()
+    task_server("task", task)
+    made = reactive.value[dict[str, Predictions]]({})
+
+    @reactive.calc
+    def unscored() -> list[NamedFit]:
+        return [fit for fit in group()[0] if fit.key not in made()]
+
+    @reactive.calc
+    def scores() -> Scores:
+        chosen, left_out = group()
+        if unscored():
+            raise InputError("Not all the fits are scored yet.")
+        return Scores.of(method, {fit: made()[fit.key] for fit in chosen}, left_out)
+
+    def start() -> None:
+        # A failure may have been a passing one, so those fits are tried again.
+        fits = [fit for fit in group()[0] if fit.key not in made() or made()[fit.key].faults]
+
+        def keep(found: list[Predictions]) -> None:
+            present = {fit.key for fit in workspace.fits()}
+            both = made() | {fit.key: own for fit, own in zip(fits, found, strict=True)}
+            made.set({key: own for key, own in both.items() if key in present})
+
+        task.start(lambda control: predict(method, [fit.record for fit in fits], control, control.report), keep)
+
+    def wanted() -> bool:
+        return not task.running() and any(fit.key not in made() or made()[fit.key].faults for fit in group()[0])
+
+    gate_server("wanted", wanted)
+    gate_server("scored", lambda: len(group()[0]) > 1 and not unscored())
+    table_server("table", lambda: score_table(scores()))
+    reactive.effect(reactive.event(input.run)(start))
+    reactive.effect(reactive.event(workspace.opened)(lambda: task.cancel()))
+
+    @reactive.effect
+    def _start_unasked() -> None:
+        if unasked() and len(group()[0]) > 1 and unscored():
+            with reactive.isolate():
+                start()
+
+    @render.ui
+    def verdict() -> TagChild:
+        try:
+            if not unscored():
+                sentence = tags.p({"class": "lead-sentence"}, rich(score_sentence(scores())))
+                return TagList(sentence, notices(scores().warnings))
+            if method == "loo":
+                return hint("Each brood year is predicted from all the others. This needs no refit.")
+            years = forecast_years(unscored()[0].record)
+        except InputError as error:
+            return hint(str(error))
+        return hint(
+            f"The harder test: each of the last {len(years)} brood years is forecast from those before it alone. "
+            f"That takes {len(years) * len(unscored())} refits."
+        )

@@ -1,0 +1,114 @@
+import csv
+import io
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.browser.harness import FIT_TIMEOUT, download, go, open_example, upload
+
+
+def open_compare(page):
+    open_example(page, "tahltan")
+    go(page, "compare")
+    expect(page.locator(".fit-list li")).to_have_count(1)
+
+
+def tab(page, name):
+    page.locator(f"#compare-tab a[data-value='{name}']").click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def test_the_usual_set_is_overlaid_scored_and_managed(page):
+    open_compare(page)
+    tab(page, "scores")
+    expect(page.locator("#compare-scores-left_out")).to_contain_text("nothing to score yet")
+    tab(page, "Profiles")
+    press(page, "Fit the usual set")
+    lines = page.locator("#compare-profiles-chart .scatterlayer .trace")
+    expect(lines).to_have_count(6, timeout=FIT_TIMEOUT)
+    expect(page.locator("#compare-fits-usual")).to_be_disabled()
+    page.get_by_label("Show Beverton-Holt, AR1").uncheck()
+    expect(lines).to_have_count(5)
+
+    tab(page, "scores")
+    scores = page.locator("#compare-scores-loo-table-table tbody tr")
+    expect(scores).to_have_count(6, timeout=FIT_TIMEOUT)
+    expect(page.locator("#compare-scores-ahead-verdict")).to_contain_text("90 refits")
+
+    def rename(old, new):
+        page.get_by_label(f"Name of {old}", exact=True).fill(new)
+        page.keyboard.press("Enter")
+
+    rename("Ricker, independent", "Ricker, AR1")
+    expect(page.locator("#compare-fits-said")).to_contain_text("is taken")
+    rename("Ricker, independent", "<b>plain</b>")
+    expect(scores.last).to_contain_text("<b>plain</b>")
+    press(page, "Put on screen: <b>plain</b>")
+    expect(page.locator("#status-summary")).to_contain_text("<b>plain</b>")
+    press(page, "Remove: <b>plain</b>")
+    expect(scores).to_have_count(5)
+    expect(page.locator("#status-summary")).to_contain_text("Ricker, AR1")
+    press(page, "Undo")
+    expect(scores).to_have_count(6)
+    press(page, "Load settings: Beverton-Holt, random-walk")
+    expect(page.locator("#model-curve input[value='beverton-holt']")).to_be_checked()
+    expect(page.locator("#model-errors input[value='random-walk']")).to_be_checked()
+
+
+def test_the_previous_analysis_is_imported_once_its_scale_is_given(page):
+    open_compare(page)
+    fault = page.locator("#compare-previous-task-fault")
+    upload(page, "wrong.csv", "lnalpha,beta\n1,2\n", "#compare-previous-file")
+    expect(fault).to_contain_text("no column sigma")
+    rows = "".join(f"{ln_alpha},0.25,0.8\n" for ln_alpha in np.linspace(0.9, 1.1, 101))
+    upload(page, "old.csv", "lnalpha,beta,sigma\n" + rows, "#compare-previous-file")
+    for scale, refusal in (("", "Choose the number of fish"), ("1", "Check β's scale")):
+        page.locator("#compare-previous-scale").select_option(scale)
+        press(page, "Import")
+        expect(fault).to_contain_text(refusal)
+    page.locator("#compare-previous-scale").select_option("10000")
+    press(page, "Import")
+    lines = page.locator("#compare-profiles-chart .scatterlayer .trace")
+    expect(lines).to_have_count(2)
+    tab(page, "Tables")
+    # With ln α = 1, S_msy is (1 − W(1))/β = 0.43286 × 40,000.
+    expect(page.locator("#compare-reference-table tbody tr").last).to_contain_text("Previous analysis17,300")
+    press(page, "Remove")
+    expect(page.locator("#compare-reference-table tbody tr")).to_have_count(1)
+
+
+def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, server):
+    open_compare(page)
+    tab(page, "firm")
+    found = page.locator("#compare-firm-found")
+    expect(found).to_contain_text("32 each without one year")
+    press(page, "Test how firm it is")
+    expect(page.locator("#compare-firm-task-progress")).to_contain_text("refits done")
+    page.locator("#compare-firm-task-cancel").click()
+    server.wait_until(lambda health: "running': 0, 'waiting': 0" in str(health))
+    expect(page.locator("#compare-firm-run")).to_be_visible()
+    expect(found.locator(".finding")).to_have_count(0)
+
+    page.get_by_text("Choose the checks").click()
+    page.locator("#compare-firm-checks input[value='drop-one']").uncheck()
+    page.locator("#compare-firm-peels").fill("2")
+    expect(found).to_contain_text(": 2 each ending a year earlier")
+    press(page, "Test how firm it is")
+    expect(found).to_contain_text("Smsy moves most with", timeout=FIT_TIMEOUT)
+    expect(found).to_contain_text("For the goal of 18,000–30,000")
+    expect(page.locator("#compare-firm-movers-chart .barlayer .trace")).to_have_count(6)
+
+    def own_s_msy():
+        content = download(page, "#compare-firm-refits-csv")[1].decode("utf-8-sig")
+        return float(next(csv.DictReader(io.StringIO(content)))["S_msy"])
+
+    on_median = own_s_msy()
+    page.locator("#status-basis input[value='mean']").check()
+    expect(page.locator("#compare-firm-movers-chart .sentence")).to_contain_text("mean recruitment")
+    assert own_s_msy() > on_median
+    page.locator("#compare-firm-peels").fill("3")
+    expect(found.locator(".finding")).to_have_count(0)
+    expect(page.locator("#compare-firm-movers-chart")).to_be_hidden()
