@@ -1,16 +1,75 @@
-"""The documents page."""
+"""The reports of the fit on screen: Word, Excel, a web page and print figures."""
 
-from htmltools import TagList
-from shiny import Inputs, Outputs, Session, module
+from collections.abc import Callable
+from functools import partial
 
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from escgoal.reports.documents.formats import report
+from escgoal.reports.documents.subject import SECTION, ReportSettings, proposed_goal
+from escgoal.reports.labels import basis_of
+from modules.widgets.download import offer_download
+from modules.widgets.form import bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.text import go_to, hint, panel
 from modules.workspace import Workspace
+
+# Each format's button, the end of its file's name, and what it is for.
+OFFERS = {
+    "docx": ("Word", ".docx", "Methods, tables and figures to edit."),
+    "xlsx": ("Excel", ".xlsx", "Every table, with unrounded numbers."),
+    "html": ("Web page", ".html", "One offline file; the goal can still be dragged."),
+    "zip": ("Print figures", "-figures.zip", "300 dpi PNG, PDF and SVG, with captions."),
+}
 
 
 @module.ui
-def documents_ui() -> TagList:
-    return TagList()
+def documents_ui() -> Tag:
+    offers = (
+        TagList(ui.download_button(kind, name, class_="btn-primary" if kind == "docx" else None), tags.span(use))
+        for kind, (name, _, use) in OFFERS.items()
+    )
+    label = "Last brood year of the previous analysis (optional)"
+    through = ui.input_numeric("previous_through", label, None, width="100%", update_on="blur")  # type: ignore[arg-type]
+    no_fit = TagList(
+        hint("A report needs a fit. Press Fit on the Model page, then come back."), go_to("model", "Go to Model")
+    )
+    return panel(
+        "Reports",
+        gate_ui(
+            "fitted",
+            ui.output_ui("about"),
+            tags.div({"class": "offers"}, *offers),
+            gate_ui("has_previous", through, hint("Figures draw the broods up to that year hollow."), form_fault()),
+            otherwise=no_fit,
+        ),
+    )
 
 
 @module.server
 def documents_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
-    pass
+    gate_server("fitted", workspace.has_fit)
+    gate_server("has_previous", workspace.previous)
+    bind_form(
+        input,
+        session,
+        lambda: workspace.section(SECTION, ReportSettings).model_dump(),
+        lambda form: workspace.keep_section(SECTION, ReportSettings.of(**form)),
+    )
+
+    def prepare(kind: str) -> Callable[[], bytes]:
+        return partial(report, workspace.study(), kind)
+
+    for kind, (_, ending, _) in OFFERS.items():
+        offer_download(output, workspace.title, kind, ending, partial(prepare, kind))
+
+    @render.ui
+    def about() -> TagChild:
+        basis, current = basis_of(workspace.results()), workspace.current_goal()
+        goals = ((current, "current"), (proposed_goal(workspace.candidate(), current), "proposed"))
+        named = " and ".join(f"the {word} goal of {goal}" for goal, word in goals if goal)
+        return hint(
+            f"Of the fit “{workspace.study().fit().name}”, on {basis}, with {named or 'no goal'}. "
+            "Word and the figures take some seconds to draw."
+        )

@@ -7,22 +7,26 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from escgoal.reports.documents.text import printable
+from escgoal.reports.documents.text import aligns_right, printable
 from escgoal.reports.table import Style, Table, show, significant
 
 CELL_LIMIT = 32_767
 """The most characters that Excel holds in a cell."""
-_WIDEST = 70
+_WIDEST = 100
 
 
-def excel_tables(tables: Sequence[Table]) -> bytes:
-    """Each sheet holds the title, any alerts, the header, the rows and the note, in that order."""
+def excel_tables(tables: Sequence[Table], first_name: str = "") -> bytes:
+    """Each sheet holds the title, any alerts, the header, the rows and the note, and is named after the title.
+
+    `first_name` names the first sheet otherwise.
+    """
     import xlsxwriter
 
     out = io.BytesIO()
+    names = sheet_names([first_name if first_name and not k else table.title for k, table in enumerate(tables)])
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         look = cache(lambda **options: book.add_format({"valign": "top", **options}))
-        for table, name in zip(tables, sheet_names([table.title for table in tables]), strict=True):
+        for table, name in zip(tables, names, strict=True):
             _fill(book.add_worksheet(name), table, look)
     return out.getvalue()
 
@@ -53,7 +57,7 @@ def _fill(sheet: Any, table: Table, look: Any) -> None:
         _write_across(sheet, row, f"Warning: {alert}", widths, look(bold=True, font_color="#9B1C1C", text_wrap=True))
     top = len(table.alerts) + 1
     for index, (column, width) in enumerate(zip(table.columns, widths, strict=True)):
-        align = "left" if column.style == "text" else "right"
+        align = "right" if aligns_right(column, index) else "left"
         sheet.set_column(index, index, width)
         _write_text(sheet, top, index, column.title, look(bold=True, top=1, bottom=1, text_wrap=True, align=align))
         for row, cells in enumerate(table.rows, top + 1):

@@ -2,9 +2,11 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
+import numpy as np
 from docx import Document
 from docx.enum.section import WD_ORIENT, WD_SECTION
 from docx.enum.style import WD_STYLE_TYPE
@@ -13,13 +15,14 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
-from escgoal.reports.documents.text import pieces, printable
+from escgoal.reports.documents.text import aligns_right, pieces, printable
 from escgoal.reports.table import Table
 
 PORTRAIT, LANDSCAPE = 6.5, 9.0
 """The width of the text on a letter page, in inches."""
-_CHARACTER, _PADDING = 0.066, 0.17
-"""The width of a digit in a table, and of a cell's margins, in inches."""
+_MARGIN = 0.05
+"""Either side of a cell's text, in inches."""
+_BOLD = 1.13
 
 # Size, bold, and the space before and after, in points.
 _STYLES = {
@@ -31,6 +34,7 @@ _STYLES = {
     "Caption": (10, False, 10, 4),
     "List Bullet": (11, False, 0, 3),
     "Footer": (9, False, 0, 0),
+    "Lead": (11, False, 8, 0),
     "Equation": (11, False, 0, 6),
     "Figure": (11, False, 10, 0),
     "Table Text": (9, False, 1, 1),
@@ -72,18 +76,28 @@ class WordFile:
             _write(paragraph, text, equation=style == "Equation")
         return paragraph
 
-    def turn(self, landscape: bool) -> None:
-        """Go on with pages of this orientation."""
-        if landscape != (self.width == LANDSCAPE):
-            self.document.add_section(WD_SECTION.NEW_PAGE)
-            self._set_page(landscape)
+    def new_page(self, landscape: bool) -> None:
+        self.document.add_section(WD_SECTION.NEW_PAGE)
+        self._set_page(landscape)
 
     def table(self, table: Table, number: int) -> None:
-        """Ruled above and below, as in fishery reports, with a header that repeats on every page."""
+        """Columns that the page cannot hold go on in further parts, each after the first column."""
         self._caption("Table", number, table.title.rstrip(".") + ".").paragraph_format.keep_with_next = True
+        for index, part in enumerate(_parts(table, self.width)):
+            if index:
+                self.paragraph(f"Table {number}.–Continued.", "Caption").paragraph_format.keep_with_next = True
+            self._grid(part)
+        self._notes(table.note, table.alerts)
+
+    def _grid(self, table: Table) -> None:
+        """Ruled above and below, as in fishery reports, with a header that repeats on every page."""
         grid = self.document.add_table(0, len(table.columns))
         grid.autofit = False
         _borders(grid._tbl.tblPr, "w:tblBorders", ("top", "bottom"), before="w:tblLayout")
+        margins = OxmlElement("w:tblCellMar")
+        for side in ("w:left", "w:right"):
+            margins.append(OxmlElement(side, {qn("w:w"): str(Inches(_MARGIN).twips), qn("w:type"): "dxa"}))
+        grid._tbl.tblPr.insert_element_before(margins, "w:tblLook")
         for column, width in zip(grid.columns, _widths(table, self.width), strict=True):
             column.width = Inches(width)
         rows, footed = [table.header, *table.text_rows()], bool(table.note or table.alerts)
@@ -91,10 +105,10 @@ class WordFile:
             # A short table stays on one page; a long one keeps its first and last rows with their neighbours.
             together = (len(rows) <= 26 or index < 3 or index >= len(rows) - 3) and (footed or index < len(rows) - 1)
             _fill_row(grid.add_row(), table, texts, index == 0, together)
-        self._notes(table.note, table.alerts)
 
     def figure(self, png: bytes, number: int, caption: str, alerts: Sequence[str] = ()) -> None:
         picture = self.document.add_paragraph(style="Figure").add_run().add_picture(io.BytesIO(png))
+        picture._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
         picture._inline.docPr.set("descr", printable(caption))
         self._caption("Figure", number, caption).paragraph_format.keep_with_next = bool(alerts)
         if alerts:
@@ -141,7 +155,8 @@ class WordFile:
             styles[name].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
         for name in ("Caption", "Table Note", "Warning"):
             styles[name].paragraph_format.keep_together = True
-        styles["Figure"].paragraph_format.keep_with_next = True
+        for name in ("Figure", "Lead"):
+            styles[name].paragraph_format.keep_with_next = True
 
 
 def is_wide(table: Table) -> bool:
@@ -149,16 +164,38 @@ def is_wide(table: Table) -> bool:
     return sum(_extents(table)[0]) > PORTRAIT
 
 
+def _parts(table: Table, room: float) -> list[Table]:
+    """The fewest parts, with about as many columns each, that fit the room."""
+    least = _extents(table)[0]
+    others, groups = np.arange(1, len(least)), [[0]]
+    for count in range(1, len(least)):
+        groups = [[0, *group.tolist()] for group in np.array_split(others, count)]
+        if all(sum(least[k] for k in group) <= room for group in groups):
+            break
+    parts = [
+        Table(table.title, [table.columns[k] for k in group], [[row[k] for k in group] for row in table.rows])
+        for group in groups
+    ]
+    return [*parts[:-1], replace(parts[-1], note=table.note, alerts=table.alerts)]
+
+
 def _extents(table: Table) -> tuple[list[float], list[float]]:
     """The least width that each column can bear, and the width at which nothing in it wraps."""
     rows, least, most = table.text_rows(), [], []
     for index, title in enumerate(table.header):
         texts = [row[index] for row in rows]
-        longest = max(map(len, texts), default=1)
-        word = max((len(word) for text in (title + "..", *texts) for word in text.split()), default=1)
-        least.append(_PADDING + _CHARACTER * min(24, max(word, min(longest, 12), longest / 4)))
-        most.append(max(least[-1], _PADDING + _CHARACTER * min(90, max(longest, len(title) + 1))))
+        longest = max(map(_inches, texts), default=0)
+        words = [_inches(word) for text in texts for word in text.split()]
+        words += [_BOLD * _inches(word) for word in title.split()]
+        least.append(2.4 * _MARGIN + min(1.6, max(*words, min(longest, 0.8), longest / 3, 0.1)))
+        most.append(max(least[-1], 2.4 * _MARGIN + min(5.5, max(longest, _BOLD * _inches(title)))))
     return least, most
+
+
+def _inches(text: str) -> float:
+    """About how wide text is in a table's 9-point Times, where a digit is half as wide as it is high."""
+    ems = (0.28 if c in " ,.:;()-fijlrtI" else 0.85 if c in "%MWmw" else 0.7 if c.isupper() else 0.5 for c in text)
+    return sum(ems) * 9 / 72
 
 
 def _widths(table: Table, room: float) -> list[float]:
@@ -178,7 +215,7 @@ def _fill_row(row: Any, table: Table, texts: Sequence[str], is_header: bool, kee
         paragraph = cell.paragraphs[0]
         # By its id: looking a style up by name for each cell would take most of the time.
         paragraph._p.style = "TableHeading" if is_header else "TableText"
-        if column.style != "text" and (index or column.style != "year"):
+        if aligns_right(column, index):
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         if keep_with_next:
             paragraph.paragraph_format.keep_with_next = True

@@ -1,0 +1,113 @@
+"""A study's report in each format. Each writer imports its library when it is called, to keep start-up light."""
+
+import io
+import textwrap
+import zipfile
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from data.errors import InputError
+from escgoal.reports.documents.blocks import Outline, Paragraph
+from escgoal.reports.documents.excel import excel_tables
+from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.subject import Subject
+from escgoal.reports.documents.tables import outcome_table, profile_table
+from escgoal.reports.documents.text import printable
+from escgoal.reports.table import Column, Table
+from escgoal.studies.file import write_file
+from escgoal.studies.study import Study
+
+_WORD_STYLES = {
+    "lead": "Lead",
+    "subheading": "Heading 2",
+    "bullet": "List Bullet",
+    "equation": "Equation",
+    "warning": "Warning",
+}
+
+
+def report(study: Study, format: str, fit: str | None = None) -> bytes:
+    """The report of the named fit, or else the active one, as `docx`, `xlsx`, `html`, or a `zip` of print figures."""
+    if format not in FORMATS:
+        raise InputError(f"A report's format must be one of {', '.join(FORMATS)}; got {format!r}.")
+    subject = Subject(study, fit)
+    return FORMATS[format](outline_of(subject), subject)
+
+
+def save_report(study: Study, path: str | PathLike[str], fit: str | None = None) -> None:
+    """Write the report in the format that the file's extension names."""
+    write_file(Path(path), report(study, format_of(Path(path)), fit))
+
+
+def format_of(path: Path) -> str:
+    if (found := path.suffix.lower().lstrip(".")) not in FORMATS:
+        raise InputError(f"A report's file must end in .{', .'.join(FORMATS)}; got {path.name}.")
+    return found
+
+
+def _word(outline: Outline, subject: Subject) -> bytes:
+    from escgoal.reports.documents.printing import draw
+    from escgoal.reports.documents.word import WordFile, is_wide
+
+    file = WordFile(outline.title)
+    file.paragraph(outline.title, "Title", literal=True)
+    file.paragraph(outline.subtitle, "Subtitle")
+    for section in outline.sections:
+        items = [block.item for block in section.blocks if not isinstance(block, Paragraph)]
+        if section.is_appendix:
+            file.new_page(landscape=any(isinstance(item, Table) and is_wide(item) for item in items))
+        file.paragraph(section.title, "Heading 1")
+        for block in section.blocks:
+            if isinstance(block, Paragraph):
+                file.paragraph(block.shown, _WORD_STYLES.get(block.kind, "Normal"), block.kind == "verbatim")
+            elif isinstance(block.item, Table):
+                file.table(block.item, block.number)
+            else:
+                file.figure(draw(block.item)[0], block.number, block.item.caption, block.item.chart.alerts)
+    return file.content()
+
+
+def _excel(outline: Outline, subject: Subject) -> bytes:
+    """The text comes first, with the sheets' names in place of the tables, then the tables."""
+    rows = [["Report", outline.subtitle]]
+    for section in outline.sections:
+        for block in section.blocks:
+            if isinstance(block, Paragraph) and block.kind not in ("subheading", "warning"):
+                # A row can be only so tall, so a long paragraph takes several.
+                words = block.text.translate(str.maketrans("{}", "()")) if block.kind == "equation" else block.text
+                rows += [[section.title, part] for part in textwrap.wrap(words, 1500, expand_tabs=False)]
+            elif not isinstance(block, Paragraph) and isinstance(block.item, Table):
+                rows.append([section.title, f"{block.label} is the sheet “{block.item.title}”."])
+    columns = [Column("Section", "text"), Column("Text", "text")]
+    text = Table(outline.title, columns, rows, "The figures are in the Word and HTML reports.", subject.results.alerts)
+    extra = [profile_table(subject), *([outcome_table(subject)] if subject.goals else [])]
+    return excel_tables([text, *outline.tables, *(extra if subject.results.has_yield else [])], first_name="Report")
+
+
+def _html(outline: Outline, subject: Subject) -> bytes:
+    from escgoal.reports.documents.web import web_page
+
+    return web_page(outline, subject).encode()
+
+
+def _figures(outline: Outline, subject: Subject) -> bytes:
+    from escgoal.reports.documents.printing import draw
+
+    out, kinds = io.BytesIO(), ("png", "pdf", "svg")
+    captions = [outline.title, *(f"Warning: {alert}" for alert in subject.results.alerts)]
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, figure in enumerate(outline.figures, 1):
+            captions.append(f"Figure {number}.–{figure.caption}")
+            for kind, content in zip(kinds, draw(figure, kinds, with_alerts=True), strict=True):
+                archive.writestr(f"figure-{number:02}-{figure.name}.{kind}", content)
+        archive.writestr("captions.txt", printable("\n\n".join(captions)) + "\n")
+    return out.getvalue()
+
+
+FORMATS: dict[str, Callable[[Outline, Subject], bytes]] = {
+    "docx": _word,
+    "xlsx": _excel,
+    "html": _html,
+    "zip": _figures,
+}

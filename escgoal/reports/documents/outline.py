@@ -1,0 +1,239 @@
+"""What a report says, and in what order. Every format draws from this."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from data.table import ALL_AGES, format_years
+from data.values import Floats
+from escgoal.methods.ranges import goal_ranges
+from escgoal.methods.settings import MethodSettings
+from escgoal.reports import comparison_tables
+from escgoal.reports.chart import Axis, Chart
+from escgoal.reports.data_tables import year_table
+from escgoal.reports.documents import methods_text, tables
+from escgoal.reports.documents.blocks import Figure, Outline, Paragraph
+from escgoal.reports.documents.figures import borrowed_figure, curve_figure, escapement_figure, profile_figure
+from escgoal.reports.documents.subject import Subject
+from escgoal.reports.fit_charts import BAND, residual_chart, s_msy_phrase
+from escgoal.reports.fit_tables import diagnostics_table, parameter_table, prior_table
+from escgoal.reports.goal_charts import profiles_chart, target_chart
+from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence, thumb_table, trade_off
+from escgoal.reports.labels import basis_of
+from escgoal.reports.methods.summary import ranges_table
+from escgoal.reports.parameter_charts import prior_posterior_chart
+from escgoal.reports.run_charts import run_charts
+from escgoal.reports.run_tables import run_tables
+from escgoal.reports.table import number, percent
+from models.curves import CURVES
+from models.error_processes import ERROR_PROCESSES
+
+
+def outline_of(subject: Subject) -> Outline:
+    today = date.today()
+    outline = Outline(subject.title, f"Escapement goal analysis, {today:%B} {today.day}, {today.year}")
+    for write in (_summary, _data, _methods, _results, _goals, _comparisons, _checks, _references, _appendices):
+        write(outline, subject)
+    return outline
+
+
+def _summary(outline: Outline, subject: Subject) -> None:
+    results, spec, share = subject.results, subject.record.spec, subject.choices.percent
+    years = subject.record.posterior.brood_years
+    outline.start("Summary")
+    outline.add(*(Paragraph(alert, "warning") for alert in results.alerts))
+    structure = {
+        "brood": "",
+        "measurement-error": ", allowing for measurement error",
+        "state-space": ", in a state-space model",
+    }
+    fitted = (
+        f"A {CURVES[spec.curve].title} curve with {ERROR_PROCESSES[spec.errors].title} errors was fitted to "
+        f"{len(years)} broods of {subject.record.table.name}, {years[0]}–{years[-1]}{structure[spec.structure]}."
+    )
+    if subject.record.diagnostics.converged:
+        outline.add(f"{fitted} Based on {basis_of(results)}, {s_msy_phrase(results)}.{_previous_s_msy(subject)}")
+    else:
+        outline.add(f"{fitted} It did not converge, so its tables and figures serve only to find out why.")
+    current, proposed = subject.current, subject.proposed
+    stated = [
+        f"The {word} goal is {goal} spawners." for word, goal in (("current", current), ("proposed", proposed)) if goal
+    ]
+    if not subject.is_firm:
+        stated.append("This fit does not support setting a goal from S_msy.")
+    elif goal := proposed or current:
+        stated.append(goal_sentence(results, goal, share))
+        if current and proposed and (change := trade_off(results, current, proposed, share)) != stated[-1]:
+            stated.append(change)
+    outline.add(" ".join(stated))
+    outline.exhibit("", tables.reference_table(subject))
+    outline.bullets("Cautions:", results.cautions)
+    if notes := [line for line in subject.choices.notes.splitlines() if line.strip()]:
+        outline.add(Paragraph("Notes", "subheading"), *(Paragraph(line, "verbatim") for line in notes))
+
+
+def _previous_s_msy(subject: Subject) -> str:
+    if subject.previous and subject.previous.has_s_msy:
+        return f" The previous analysis put S_msy at {number(subject.previous.production.s_msy)}."
+    return ""
+
+
+def _data(outline: Outline, subject: Subject) -> None:
+    record, results = subject.record, subject.results
+    table, spec = record.table, record.spec
+    outline.start("Data")
+    kind = "brood table" if table.kind == "brood" else "table of runs by calendar year"
+    text = (
+        f"The data are a {kind} for {table.years[0]}–{table.years[-1]}, listed in Appendix A. The curve was fitted to "
+        f"the broods of {format_years(record.posterior.brood_years)}."
+    )
+    if spec.years.excluded:
+        text += f" The analyst excluded the data of {format_years(spec.years.excluded)}."
+    if not any(note.startswith("Corrected ") for note in table.notes):
+        text += " No cell was corrected after the table was loaded."
+    outline.add(text)
+    if subject.choices.citation:
+        outline.add(Paragraph(f"Source: {subject.choices.citation}", "verbatim"))
+    outline.bullets("Corrections, and decisions made in reading and preparing the data:", results.notes)
+    if subject.choices.goal_history:
+        lead = "Each year's escapement is set against the goal then in force"
+        outline.exhibit(lead, escapement_figure(subject), tables.history_table(subject))
+    else:
+        outline.exhibit("The study records no earlier goal to set the escapements against", escapement_figure(subject))
+
+
+def _methods(outline: Outline, subject: Subject) -> None:
+    record = subject.record
+    outline.start("Methods")
+    outline.add(*methods_text.model_text(record), Paragraph("Priors and sampling", "subheading"))
+    outline.exhibit(methods_text.prior_text(record.spec), prior_table(record.spec))
+    outline.add(methods_text.sampling_text(record), Paragraph("Reference points and profiles", "subheading"))
+    outline.add(*methods_text.reference_text(subject.results))
+
+
+def _results(outline: Outline, subject: Subject) -> None:
+    results = subject.results
+    outline.start("Results")
+    outline.exhibit(
+        f"{_estimates(subject)}The fitted curve gives the recruits and the yield to expect from each escapement",
+        curve_figure(subject, as_yield=False),
+        curve_figure(subject, as_yield=True),
+        parameter_table(results),
+    )
+    if "walk_year" in subject.record.posterior.known:
+        outline.exhibit("Productivity was estimated for every brood", _productivity_figure(subject))
+    if charts := run_charts(results):
+        outline.add(Paragraph("Estimated abundance", "subheading"))
+        figures = (borrowed_figure(subject, f"estimated_{name}", make()) for name, make in charts.items())
+        outline.exhibit("The model also estimates the fish of each year, which Appendix B lists", *figures)
+
+
+def _estimates(subject: Subject) -> str:
+    if not subject.is_firm:
+        return ""
+    alpha, msy, rate = (subject.results.draws[name] for name in ("alpha", "MSY", "U_msy"))
+
+    def estimate(draws: Floats, shown: Callable[[float], str] = number) -> str:
+        low, middle, high = map(shown, np.quantile(draws, BAND).tolist())
+        return f"{middle} ({low} to {high})"
+
+    return (
+        f"At low abundance, the recruits per spawner of a median year are {estimate(alpha)}. Based on "
+        f"{basis_of(subject.results)}, MSY is {estimate(msy)} fish a year, at a harvest rate of "
+        f"{estimate(rate, percent)}. "
+    )
+
+
+def _productivity_figure(subject: Subject) -> Figure:
+    posterior = subject.record.posterior
+    low, middle, high = np.quantile(posterior.flat("ln_alpha_by_year"), BAND, axis=0)
+    chart = Chart("Productivity, ln α, by brood year", "", alerts=subject.results.alerts)
+    panel = chart.panel(Axis("Brood year", "year"), Axis("ln α", "number"))
+    panel.band(posterior.known["walk_year"], low, high, "90% credible interval")
+    panel.line(posterior.known["walk_year"], middle, "Median")
+    return borrowed_figure(subject, "productivity", chart)
+
+
+def _goals(outline: Outline, subject: Subject) -> None:
+    results, choices, shares = subject.results, subject.choices, tables.shares_of(subject)
+    share, targets = choices.percent, (choices.yield_target, choices.recruit_target)
+    outline.start("Goals")
+    if not results.has_yield:
+        outline.add("The stock shows no sustainable yield, so there are no yield profiles or goal ranges to report.")
+        return
+    every_profile = "Optimal yield, optimal recruitment and overfishing profiles, for each percent of the maximum"
+    outline.exhibit(
+        "The profiles give the chance that an escapement meets each standard",
+        profile_figure(subject, share),
+        borrowed_figure(subject, "profiles", profiles_chart(results, share), every_profile),
+    )
+    if subject.goals:
+        judged = replace(candidate_table(results, subject.goals, share, *targets), title="What each goal achieves")
+        outline.exhibit("Each goal was judged at its bounds and over its whole range", judged)
+    if targets != (None, None):
+        figure = borrowed_figure(subject, "targets", target_chart(results, *targets))
+        outline.exhibit("The chance of beating a target depends on the escapement", figure)
+    ranges = [goal_range_table(results, "yield", shares), goal_range_table(results, "recruitment", shares)]
+    outline.exhibit("A range can also be read from a profile, for a chosen standard and chance", *ranges)
+    if subject.is_firm:
+        outline.exhibit("Common rules of thumb give other ranges for comparison", thumb_table(results, share))
+
+
+def _comparisons(outline: Outline, subject: Subject) -> None:
+    comparison, record = subject.comparison, subject.record
+    outline.start("Other models and methods")
+    if len(comparison.analyses) > 1:
+        side_by_side = [
+            replace(comparison_tables.reference_table(comparison), title="Reference points by fit"),
+            replace(comparison_tables.ranges_table(comparison), title="Goal ranges by fit"),
+        ]
+        if len(comparison.differences()) > 1:
+            side_by_side.append(replace(comparison_tables.differences_table(comparison), title="How the fits differ"))
+        outline.exhibit(
+            f"This report is of the fit “{subject.fit_name}”, here beside the study's others", *side_by_side
+        )
+    settings, fits = MethodSettings.of_sections(subject.choices.sections), {subject.fit_name: subject.results}
+    ranges = goal_ranges(record.table, record.spec, basis=subject.results.basis, settings=settings, fits=fits)
+    outline.exhibit("The other methods that the data support were applied to the same years", ranges_table(ranges))
+
+
+def _checks(outline: Outline, subject: Subject) -> None:
+    results, record = subject.results, subject.record
+    outline.start("Diagnostics")
+    outline.exhibit(record.diagnostics.verdict.removesuffix("."), diagnostics_table(record))
+    residuals = (
+        "Residuals of ln(R/S) with 90% intervals, and their autocorrelation; dashed lines bound what chance explains"
+    )
+    outline.exhibit(
+        "The residuals show what the curve leaves unexplained, and the priors how much was assumed",
+        borrowed_figure(subject, "residuals", residual_chart(results), residuals),
+        borrowed_figure(
+            subject, "priors", prior_posterior_chart(results), "Priors and posteriors, each scaled to its peak"
+        ),
+    )
+    outline.exhibit(
+        "The seed and the software versions are on record, for repeating the fit", tables.provenance_table(subject)
+    )
+
+
+def _references(outline: Outline, subject: Subject) -> None:
+    texts = [block.text for section in outline.sections for block in section.blocks if isinstance(block, Paragraph)]
+    cells = [str(row[0]) for table in outline.tables for row in table.rows]
+    outline.start("References")
+    outline.add(*methods_text.references(" ".join([*texts, *cells])))
+
+
+def _appendices(outline: Outline, subject: Subject) -> None:
+    record = subject.record
+    outline.start("Appendix A. Data")
+    outline.exhibit("", tables.data_table(record))
+    if record.table.kind == "brood" and not record.spec.covariates and record.spec.ages == ALL_AGES:
+        outline.exhibit("", replace(year_table(record.table, record.spec.years), title="Years used and not used"))
+    annual = [make() for make in run_tables(subject.results).values()]
+    if "walk_year" in record.posterior.known:
+        annual.append(tables.productivity_table(subject))
+    if annual:
+        outline.start("Appendix B. Annual estimates")
+        outline.exhibit("", *annual)

@@ -1,0 +1,187 @@
+"""A figure in print: serif, legible in greyscale, and drawn by Matplotlib from the same chart as the web page's."""
+
+import html
+import io
+import math
+import re
+import textwrap
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+import matplotlib.figure
+import numpy as np
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from escgoal.reports.chart import BLUE, BROWN, GOLD, GREEN, GREY, INK, ORANGE, PURPLE, SKY, Axis, Panel
+from escgoal.reports.documents.blocks import Figure
+from escgoal.reports.documents.text import pieces, printable
+
+DPI, WIDTH = 300, 6.5
+
+# Matplotlib's settings and its parser of subscripts are shared by all threads.
+_drawing = threading.Lock()
+_SETTINGS: Any = {
+    "font.family": ["STIXGeneral", "DejaVu Serif", "DejaVu Sans"],  # All come with Matplotlib.
+    "font.size": 10,
+    "mathtext.fontset": "stix",
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "hatch.linewidth": 0.5,
+    "pdf.fonttype": 42,
+}
+_GREYS = {INK: "0", BLUE: "0", ORANGE: "0.3", GREEN: "0.45", PURPLE: "0.2", GOLD: "0.5", SKY: "0.6", GREY: "0.45"}
+_DASHES = {"dash": (5, 2.5), "dot": (1, 1.8), "dashdot": (5, 2, 1, 2), "longdash": (9, 3), "longdashdot": (9, 2, 1, 2)}
+_MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "cross": "P", "x": "X", "x-thin": "x"}
+_POINTS_PER_PIXEL = 0.6
+
+
+def draw(figure: Figure, formats: Sequence[str] = ("png",), with_alerts: bool = False) -> list[bytes]:
+    """The figure in each format. `with_alerts` writes its warnings on it, for a file that leaves its caption behind."""
+    chart = figure.chart
+    alerts = "\n".join(textwrap.fill(f"Warning: {alert}", 115) for alert in chart.alerts if with_alerts)
+    with _drawing, matplotlib.rc_context(_SETTINGS):
+        height = figure.height + 0.15 * len(alerts.splitlines())
+        sheet = matplotlib.figure.Figure((WIDTH, height), DPI, layout="constrained")
+        rows, keys = math.ceil(len(chart.panels) / chart.columns), dict[str, list[Any]]()
+        for index, panel in enumerate(chart.panels):
+            shared = sheet.axes[0] if chart.share_x and index else None
+            axes = sheet.add_subplot(rows, chart.columns, index + 1, sharex=shared)
+            _panel(axes, panel, keys)
+            _goals(axes, figure, keys)
+            _axis(axes, "x", panel.x, 7 // chart.columns + 1)
+            _axis(axes, "y", panel.y, 6 if rows == 1 else 5)
+            if chart.share_x and index + chart.columns < len(chart.panels):
+                axes.set_xlabel("")
+                axes.tick_params(labelbottom=False)
+        keys.pop("", None)
+        if chart.legend and len(keys) > 1:
+            names = [textwrap.fill(name, 42) for name in keys]
+            handles: Any = [tuple(artists) for artists in keys.values()]
+            columns = min(len(names), 4, max(2, 122 // (8 + max(map(len, names)))))
+            sheet.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+        if alerts:
+            sheet.suptitle(alerts, fontsize=8.5, fontweight="bold")
+        for text in sheet.findobj(Text):
+            _typeset(text)
+        files = [io.BytesIO() for _ in formats]
+        for file, kind in zip(files, formats, strict=True):
+            sheet.savefig(file, format=kind, dpi=DPI)
+            sheet.set_layout_engine("none")  # Laying out is half of the work, and once is enough.
+    return [file.getvalue() for file in files]
+
+
+def _typeset(text: Text) -> None:
+    """Subscripts, but only in text with no character that could mean anything else to the parser."""
+    parts = pieces(text.get_text())
+    if any(sub for _, sub in parts) and all(re.fullmatch(r"[A-Za-z0-9σ %:,]*", part) for part, _ in parts):
+        text.set_text("".join(rf"$_\mathrm{{{part}}}$" if sub else part for part, sub in parts))
+        text.set_parse_math(True)
+    else:
+        text.set_text(printable(text.get_text()))
+
+
+def _plain(markup: str) -> str:
+    return html.unescape(re.sub(r"<sub>(\w+)</sub>", r"_\1", markup))
+
+
+def _ink(colour: str) -> str:
+    return _GREYS.get(colour, colour)
+
+
+def _dashes(dash: str) -> Any:
+    return (0, _DASHES[dash]) if dash in _DASHES else "solid"
+
+
+def _panel(axes: Any, panel: Panel, keys: dict[str, list[Any]]) -> None:
+    """`keys` gathers, by name, one artist of each kind for the legend."""
+    under = np.zeros(1)
+    for trace in panel.traces:
+        x, y = np.array(trace["x"], float), np.array(trace["y"], float)
+        artists = []
+        if trace["type"] == "bar":
+            look = {"color": _ink(trace["marker"]["color"]), "edgecolor": "0", "linewidth": 0.4, "zorder": 1.5}
+            artists.append(axes.bar(x, y, trace.get("width", 0.8), **look)[0])
+        if "fill" in trace:
+            colour, opacity = _ink(trace["line"]["color"]), float(trace["fillcolor"].split(",")[-1].rstrip(")"))
+            floor = under if trace["fill"] == "tonexty" else 0
+            artists.append(axes.fill_between(x, floor, y, color=colour, alpha=opacity, linewidth=0))
+        if line := trace.get("line"):
+            look = {"color": _ink(line["color"]), "linestyle": _dashes(line["dash"]), "alpha": trace.get("opacity")}
+            if line["width"]:
+                artists += axes.plot(x, y, linewidth=_POINTS_PER_PIXEL * line["width"], **look)
+        elif "markers" in trace.get("mode", ""):
+            artists.append(_points(axes, x, y, trace))
+        under, shown = y, keys.setdefault(_plain(trace["name"]), [])
+        shown += [artist for artist in artists if type(artist) not in map(type, shown)]
+    for along, at, label, colour, dash in panel.rules:
+        rule = axes.axvline if along == "x" else axes.axhline
+        rule(at, color=_ink(colour), linestyle=_dashes(dash), linewidth=1, zorder=2.5)
+        place, frame = ((at, 0.9), ("data", "axes fraction")) if along == "x" else ((1, at), ("axes fraction", "data"))
+        side = "left" if along == "x" else "right"
+        axes.annotate(label, place, (2, 3), frame, "offset points", ha=side, fontsize=9, in_layout=False)
+    if panel.y.kind == "number" and not panel.y.log and axes.dataLim.y0 < 0 < axes.dataLim.y1:
+        axes.axhline(0, color="0.6", linewidth=0.5, zorder=1)
+    axes.set_title(panel.title, loc="left", fontsize=10)
+
+
+def _points(axes: Any, x: Any, y: Any, trace: dict[str, Any]) -> Any:
+    arms = {
+        f"{along}err": np.abs(np.array([bar["arrayminus"], bar["array"]], float))
+        for along in "xy"
+        if (bar := trace.get(f"error_{along}"))
+    }
+    if arms:
+        axes.errorbar(x, y, **arms, fmt="none", ecolor="0.6", elinewidth=0.45, zorder=1.8)
+    if "text" in trace["mode"]:
+        for label, *place in zip(trace["text"], x, y, strict=True):
+            beside = {"xytext": (2.5, 2.5), "textcoords": "offset points", "in_layout": False}
+            axes.annotate(_plain(label), place, fontsize=6.5, color="0.2", **beside)
+    symbol, colour = trace["marker"]["symbol"], _ink(trace["marker"]["color"])
+    return axes.plot(
+        x,
+        y,
+        linestyle="none",
+        marker=_MARKERS.get(symbol.removesuffix("-open"), "o"),
+        markersize=0.55 * trace["marker"]["size"],
+        markeredgecolor=colour,
+        markeredgewidth=0.8,
+        markerfacecolor="white" if symbol.endswith("-open") else colour,
+        zorder=3,
+    )[0]
+
+
+def _goals(axes: Any, figure: Figure, keys: dict[str, list[Any]]) -> None:
+    """The new goal is hatched as well as brown, to tell it from the current one in greyscale."""
+    for goal, colour, look in (
+        (figure.current, "0.55", {"facecolor": ("0.5", 0.24), "linewidth": 0}),
+        (figure.proposed, BROWN, {"facecolor": (BROWN, 0.06), "edgecolor": (BROWN, 0.75), "hatch": "/"}),
+    ):
+        if goal and goal.upper:
+            keys[f"{goal.name}, {goal}"] = [axes.axvspan(goal.lower, goal.upper, zorder=0.5, **look)]
+        elif goal:
+            dash = _dashes("dashdot" if goal is figure.proposed else "solid")
+            keys[f"{goal.name}, {goal}"] = [
+                axes.axvline(goal.lower, color=colour, linewidth=2.5, linestyle=dash, zorder=0.5)
+            ]
+
+
+def _axis(axes: Any, along: str, axis: Axis, ticks: int) -> None:
+    side = getattr(axes, f"{along}axis")
+    axes.set(**{f"{along}label": axis.title, f"{along}scale": "log" if axis.log else "linear"})
+    if axis.range and axis.range[0] < axis.range[1]:
+        axes.set(**{f"{along}lim": axis.range})
+    elif axis.kind in ("fish", "percent", "density") and not axis.log:
+        axes.set(**{f"{along}lim": (0, None)})
+    if not axis.log:
+        side.set_major_locator(
+            MaxNLocator(ticks + 2 * (axis.kind == "year"), steps=[1, 2, 5, 10], integer=axis.kind == "year")
+        )
+    shape = {"percent": "{:.0%}", "year": "{:.0f}", "number": "{:.4g}"}.get(axis.kind, "{:,.12g}")
+    side.set_major_formatter(FuncFormatter(lambda value, _: shape.format(value + 0.0).replace("-", "−")))
+    if axis.kind == "density":
+        side.set_ticks([])

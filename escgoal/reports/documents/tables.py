@@ -1,0 +1,129 @@
+"""The tables that only a report has."""
+
+import re
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from data.table import format_years
+from escgoal.comparing.comparison import Analysis
+from escgoal.record import FitRecord, versions
+from escgoal.reports.data_tables import stock_table
+from escgoal.reports.documents.subject import Subject
+from escgoal.reports.fit_charts import BAND
+from escgoal.reports.goal_charts import profile_limit
+from escgoal.reports.goal_tables import MAXIMUM
+from escgoal.reports.labels import basis_of, describe
+from escgoal.reports.table import Cell, Column, Table, show
+from escgoal.results import PERCENTS
+from models.candidates import expected_outcome
+from models.performance import goal_performance
+from models.profiles import KINDS
+
+_INTERVAL = (Column("Median"), Column("5%"), Column("95%"))
+
+
+def reference_table(subject: Subject) -> Table:
+    """The headline numbers, beside those of any previous analysis."""
+    now, previous = subject.analysis, subject.previous
+    names = [name for name in ("S_msy", "S_max", "S_eq", "S_gen", "U_msy", "MSY") if name in now.draws]
+    note = f"Based on {basis_of(subject.results)}; 5% to 95% is the 90% credible interval."
+    if previous:
+        last = [Column(f"Previous {column.title.lower()}") for column in _INTERVAL]
+        rows = [[name, *_estimate(now, name), *_estimate(previous, name)] for name in names]
+        meanings = " ".join(f"{name}: {describe(name)[1]}." for name in names)
+        note += f" The previous analysis ({subject.previous_name}) is a Ricker curve, on the same basis. {meanings}"
+    else:
+        last = [Column("Meaning", "text")]
+        rows = [[name, *_estimate(now, name), describe(name)[1]] for name in names]
+    columns = [Column("Quantity", "text"), *_INTERVAL, *last]
+    return Table("Reference points", columns, rows, note, subject.results.alerts)
+
+
+def _estimate(analysis: Analysis, name: str) -> list[Cell]:
+    """Words take the place of a number that the fit cannot support. U_msy alone does not depend on β."""
+    found = analysis.estimates[name]
+    if not analysis.converged or not analysis.has_yield:
+        return ["no yield" if analysis.converged else "not converged", None, None]
+    if name != "U_msy" and not analysis.s_msy_is_bounded:
+        return ["not bounded", found.low, None]
+    return [found.median, found.low, found.high]
+
+
+def history_table(subject: Subject) -> Table:
+    history = sorted(subject.choices.goal_history, key=lambda goal: goal.year)
+    years = goal_performance(*subject.escapements, history).rows
+    rows: list[list[Cell]] = []
+    for goal, until in zip(history, [*(goal.year for goal in history[1:]), np.inf], strict=True):
+        outcomes = [row.outcome for row in years if goal.year <= row.year < until]
+        rows.append([goal.year, goal.lower, goal.upper, *(outcomes.count(o) for o in ("below", "within", "above"))])
+    titles = ("Lower bound", "Upper bound", "Years below", "Years within", "Years above")
+    columns = [Column("In force from", "year"), *(Column(title, "fish") for title in titles)]
+    return Table("Goal history", columns, rows, "An escapement on a bound counts as within the goal.")
+
+
+def data_table(record: FitRecord) -> Table:
+    table = stock_table(record.table, "The table as it was read, with any corrections, including years not fitted.")
+    columns = []
+    for index, column in enumerate(table.columns):
+        title = re.sub(r"(?<=age)(?=\d)", " ", column.title.replace("_cv", " CV").replace("_", " "))
+        # Data with few digits are shown as they stand, like years, and not as estimates.
+        short = column.style == "number" and all(len(show(row[index], "year")) <= 7 for row in table.rows)
+        columns.append(Column(title[0].upper() + title[1:], "year" if short else column.style))
+    return replace(table, title="Data", columns=columns)
+
+
+def productivity_table(subject: Subject) -> Table:
+    posterior = subject.record.posterior
+    low, middle, high = np.quantile(posterior.flat("ln_alpha_by_year"), BAND, axis=0).tolist()
+    rows = list(zip(posterior.known["walk_year"].tolist(), middle, low, high, strict=True))
+    return Table("ln α by brood year", [Column("Brood year", "year"), *_INTERVAL], rows, alerts=subject.results.alerts)
+
+
+def provenance_table(subject: Subject) -> Table:
+    record, made = subject.record, subject.record.provenance
+    rows: list[list[Cell]] = [
+        ["Stock", record.table.name],
+        ["Fit", subject.fit_name],
+        ["Brood years", format_years(record.posterior.brood_years)],
+        ["Seed", record.spec.seed],
+        ["Fitted at", made.fitted_at],
+        ["Device", made.device],
+        ["Fitted with", ", ".join(f"{name} {version}" for name, version in made.versions.items())],
+        ["Report written with", f"escgoal {versions()['escgoal']}"],
+    ]
+    return Table("Record of the fit", [Column("Item", "text"), Column("Value", "text")], rows)
+
+
+def shares_of(subject: Subject) -> list[float]:
+    """The percents of the maximum that a report covers."""
+    return sorted({*PERCENTS, subject.choices.percent}, reverse=True)
+
+
+def profile_table(subject: Subject) -> Table:
+    """The numbers behind the figures, at round escapements, for those who draw their own."""
+    results = subject.results
+    step = 10.0 ** np.floor(np.log10(profile_limit(results) / 40))
+    grid = step * np.arange(np.ceil(profile_limit(results) / step) + 1)
+    low, middle, high = np.quantile(results.production.recruits(grid), BAND, axis=1) - grid
+    series = {Column("Spawners", "fish" if step >= 1 else "number"): grid}
+    for kind in KINDS:
+        for share in shares_of(subject):
+            what = f"Chance of {share:g}% of {MAXIMUM[kind]}" if kind in MAXIMUM else f"Overfishing, {share:g}% of MSY"
+            series[Column(what, "percent")] = results.profiles(share)[kind].at(grid)
+    for title, values in (("Expected yield", middle), ("Expected yield 5%", low), ("Expected yield 95%", high)):
+        series[Column(title, "fish")] = values
+    rows = np.column_stack(list(series.values())).tolist()
+    return Table("Profiles and expected yield", list(series), rows, f"Based on {basis_of(results)}.", results.alerts)
+
+
+def outcome_table(subject: Subject) -> Table:
+    """As numbers, what the table of candidate goals gives as text."""
+    results = subject.results
+    rows: list[list[Cell]] = []
+    for goal in subject.goals:
+        harvest, run = expected_outcome(goal, results.production)
+        rows.append([goal.name or str(goal), goal.lower, goal.upper, *astuple(harvest), *astuple(run)])
+    titles = [f"Expected {what}{limit}" for what in ("yield", "run") for limit in ("", " 5%", " 95%")]
+    columns = [Column("Goal", "text"), *(Column(title, "fish") for title in ("Lower bound", "Upper bound", *titles))]
+    return Table("Expected yield of each goal", columns, rows, f"Based on {basis_of(results)}.", results.alerts)

@@ -1,0 +1,163 @@
+"""The report as one HTML file that needs no network, and in which the goal can still be moved."""
+
+import base64
+import hashlib
+import json
+from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from htmltools import Tag, TagList, tags
+
+from data.values import Floats
+from escgoal.reports.chart import BROWN, GREY, ORANGE, markup
+from escgoal.reports.documents.blocks import Figure, Numbered, Outline, Paragraph, Section
+from escgoal.reports.documents.figures import profile_figure
+from escgoal.reports.documents.subject import Subject
+from escgoal.reports.documents.tables import shares_of
+from escgoal.reports.documents.text import aligns_right, pieces, printable
+from escgoal.reports.goal_tables import rounded_goal, suggested_goal
+from escgoal.reports.labels import basis_of
+from escgoal.reports.table import Table
+
+
+def web_page(outline: Outline, subject: Subject) -> str:
+    explorer = _explorer_data(subject) if subject.results.has_yield else None
+    data = {"figures": {figure.name: _plotly(figure) for figure in outline.figures}, "explorer": explorer}
+    sections = [str(_section(section, index)) for index, section in enumerate(outline.sections)]
+    links = [tags.a(section.title, href=f"#section-{index}") for index, section in enumerate(outline.sections)]
+    if explorer:
+        warnings = TagList(*map(_warning, subject.results.alerts))
+        sections.insert(
+            1, Template(_asset("explorer.html")).substitute(warnings=warnings, basis=basis_of(subject.results))
+        )
+        links.insert(1, tags.a("Try a goal", href="#explorer"))
+    plotly = Path(getattr(find_spec("plotly"), "origin", "")).parent / "package_data" / "plotly.min.js"
+    scripts = {"plotly": plotly.read_text(encoding="utf-8"), "script": _asset("chances.js") + _asset("report.js")}
+    hashes = (base64.b64encode(hashlib.sha256(code.encode()).digest()).decode() for code in scripts.values())
+    return Template(_asset("report.html")).substitute(
+        scripts,
+        hashes=" ".join(f"'sha256-{digest}'" for digest in hashes),
+        style=_asset("report.css"),
+        title=TagList(printable(outline.title)),
+        subtitle=outline.subtitle,
+        links=TagList(*links),
+        sections="\n".join(sections),
+        # With no "<" in it, nothing can end the script element early.
+        data=json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
+    )
+
+
+def _asset(name: str) -> str:
+    return (files("escgoal.reports.documents") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _rich(text: str, equation: bool = False) -> Tag:
+    return tags.span(*(tags.sub(part) if is_subscript else part for part, is_subscript in pieces(text, equation)))
+
+
+def _warning(alert: str) -> Tag:
+    return tags.p(_rich(f"Warning: {alert}"), class_="warning")
+
+
+def _section(section: Section, index: int) -> Tag:
+    tag = tags.section(tags.h2(section.title), id=f"section-{index}")
+    for block in section.blocks:
+        if isinstance(block, Numbered):
+            item = block.item
+            tag.append(_table(item, block.label) if isinstance(item, Table) else _figure(item, block.label))
+        elif block.kind == "bullet":
+            if getattr(tag.children[-1], "name", "") != "ul":
+                tag.append(tags.ul())
+            tag.children[-1].append(tags.li(_rich(block.text)))  # type: ignore[union-attr]
+        else:
+            tag.append(_paragraph(block))
+    return tag
+
+
+def _paragraph(block: Paragraph) -> Tag:
+    if block.kind == "subheading":
+        return tags.h3(block.text)
+    content = printable(block.text) if block.kind == "verbatim" else _rich(block.shown, block.kind == "equation")
+    return tags.p(content, class_=block.kind)
+
+
+def _table(table: Table, label: str) -> Tag:
+    sides = ["number" if aligns_right(column, index) else None for index, column in enumerate(table.columns)]
+
+    def row(cell: Any, texts: list[str]) -> Tag:
+        return tags.tr(*(cell(_rich(text), class_=side) for text, side in zip(texts, sides, strict=True)))
+
+    grid = tags.table(
+        tags.caption(_rich(f"{label}. {table.title}")),
+        tags.thead(row(tags.th, table.header)),
+        tags.tbody(*(row(tags.td, texts) for texts in table.text_rows())),
+    )
+    return tags.div(
+        tags.div({"class": "scroll", "tabindex": "0", "role": "group", "aria-label": label}, grid),
+        tags.p(_rich(table.note), class_="note") if table.note else None,
+        *map(_warning, table.alerts),
+        class_="exhibit",
+    )
+
+
+def _figure(figure: Figure, label: str) -> Tag:
+    return tags.figure(
+        tags.div(class_="plot", data_figure=figure.name, style=f"height: {7 * figure.height + 2:.0f}rem"),
+        tags.figcaption(_rich(f"{label}. {figure.caption}"), *map(_warning, figure.chart.alerts)),
+        class_="exhibit",
+    )
+
+
+def _plotly(figure: Figure, with_proposed: bool = True) -> dict[str, Any]:
+    """Plotly's figure, with the goals shaded across all of its panels."""
+    found = figure.chart.figure()
+    for goal, colour, fill in (
+        (figure.current, GREY, "rgba(107,114,128,0.22)"),
+        (figure.proposed if with_proposed else None, BROWN, "rgba(191,129,45,0.17)"),
+    ):
+        if goal:
+            outlined = colour == BROWN or not goal.upper
+            found["layout"]["shapes"].append(
+                {
+                    "type": "rect" if goal.upper else "line",
+                    "layer": "below",
+                    "name": markup(f"{goal.name}, {goal}"),
+                    "showlegend": True,
+                    "fillcolor": fill,
+                    "line": {"color": colour, "width": 2 * outlined, "dash": "dashdot" if colour == BROWN else "solid"},
+                    "xref": "x",
+                    "x0": goal.lower,
+                    "x1": goal.upper or goal.lower,
+                    "yref": "paper",
+                    "y0": 0,
+                    "y1": 1,
+                }
+            )
+    return found
+
+
+def _explorer_data(subject: Subject) -> dict[str, Any]:
+    """For each percent of the maximum, its figure and the sorted ends of every draw's interval."""
+    results, standards = subject.results, []
+    for share in shares_of(subject):
+        profiles, figure = results.profiles(share), profile_figure(subject, share)
+        panel = figure.chart.panels[0]
+        grid = panel.traces[0]["x"]
+        panel.line(grid, profiles["overfishing"].at(grid), "Chance of overfishing", ORANGE, "dot", 2)
+        ends = {kind: [_packed(p.starts), _packed(p.ends)] for kind, p in profiles.items() if kind != "overfishing"}
+        standards.append({"percent": share, "figure": _plotly(figure, with_proposed=False), **ends})
+    start = subject.proposed or subject.current or suggested_goal(results) or rounded_goal(grid[-1] / 4, grid[-1] / 2)
+    return {
+        "standards": standards,
+        "percent": subject.choices.percent,
+        "start": start and start.model_dump(exclude={"name"}),
+        "current": subject.current and subject.current.model_dump(exclude={"name"}),
+    }
+
+
+def _packed(values: Floats) -> str:
+    """Exact, which decimal text of this size is not, and able to hold infinity."""
+    return base64.b64encode(values.astype("<f8").tobytes()).decode()

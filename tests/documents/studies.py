@@ -1,0 +1,40 @@
+"""Studies to report on, made from a fit of Tahltan."""
+
+from dataclasses import replace
+
+from data.goals import GoalPeriod
+from escgoal import Goal, Study
+from escgoal.studies.study import NamedFit, PreviousAnalysis
+
+SCRIPT = "</script><img src=x onerror=alert(1)>"
+HISTORY = (GoalPeriod(year=1987, lower=20_000, upper=40_000), GoalPeriod(year=1993, lower=18_000, upper=30_000))
+CANDIDATE = Goal(lower=13_000, upper=25_000)
+
+
+def with_draws(record, **changes):
+    """The record with some parameters' draws passed through functions."""
+    draws = {name: changes.get(name, lambda x: x)(values) for name, values in record.posterior.draws.items()}
+    return replace(record, posterior=replace(record.posterior, draws=draws))
+
+
+def reviewed(record, **choices):
+    """With a goal history, a new goal, and a previous analysis whose every count of fish is 0.8 of the fit's."""
+    earlier = with_draws(record, beta=lambda beta: beta / 0.8).posterior
+    previous = PreviousAnalysis("2010 review", {name: earlier.flat(name) for name in record.spec.parameters})
+    study = Study.of_fit(record, **{"goal_history": HISTORY, "candidate": CANDIDATE, **choices})
+    return replace(study, previous=previous)
+
+
+def awkward(record):
+    """Markup, formulas, links and control characters wherever a user can write."""
+    record = replace(record, table=record.table.but(name="$x$ <b>stock</b>"))
+    study = reviewed(
+        record,
+        title=f"=1+1 {SCRIPT} $title",
+        notes=f"=SUM(A1:A2)\n{SCRIPT}\nhttp://example.com\n007\n<r>a & b</r>\nS_msy x_{{1}}\nbell\x07",
+        citation="<!--<script>",
+        candidate=CANDIDATE.but(name=r"$\frac{$ S_msy <i>new</i>"),
+        pinned=(Goal(lower=9_000, name="=1+1"), Goal(lower=9_000, upper=12_000, name=SCRIPT)),
+    )
+    fits = (NamedFit("@fit " + SCRIPT, record), NamedFit("=2+2", record))
+    return replace(study, fits=fits, previous=replace(study.previous, name=SCRIPT))
