@@ -59,10 +59,11 @@ def methods_server(input: Inputs, output: Outputs, session: Session, workspace: 
         reading, years, table = workspace.reading(), stock.years(), stock.table()
         stocks = {name: name for name in reading.stocks} if reading else {}
         kept = table.year_array[years.but(line=None).keeps(table.year_array)]
+        may_be_pink = years.line or table.return_age == 2 or table.kind == "escapement"
         return tags.div(
             {"class": "scope"},
             picker("stock", "Stock", stocks, reading.stock) if reading and len(stocks) > 1 else None,
-            picker("line", "Pink salmon line", _LINES, years.line),
+            picker("line", "Pink salmon line", _LINES, years.line) if may_be_pink else None,
             tags.span(f"Years: {format_years(kept) or 'none'}. ", go_to("data", "Change on the Data page", "as-link")),
         )
 

@@ -62,7 +62,10 @@ def split(
     span = sorted({int(year) for one in series.values() for year in one.years})
     by_year = {name: dict(zip(one.years.tolist(), one.escapement, strict=True)) for name, one in series.items()}
     escapements = {name: [counts.get(year, np.nan) for year in span] for name, counts in by_year.items()}
-    return split_goal(goal.lower, goal.upper, span, escapements, expansions)
+    found = split_goal(goal.lower, goal.upper, span, escapements, expansions)
+    # The reader's notes name any column that it did not take for a stock.
+    read = dict.fromkeys(note for table in tables.values() for note in table.notes)
+    return replace(found, notes=(*found.notes, *read))
 
 
 def choose_components(

@@ -26,7 +26,7 @@ _FIELDS = ("year", "lower", "upper")
 @module.ui
 def history_ui() -> Tag:
     entry = fields(
-        ui.input_text("year", "From year", placeholder="now", width="5rem"),
+        ui.input_text("year", "From year", placeholder="now", width="5.5rem"),
         ui.input_text("lower", "Lower bound", placeholder="fish", width="7rem"),
         ui.input_text("upper", "Upper bound", placeholder="none", width="7rem"),
         ui.input_action_button("add", "Add", class_="btn-primary"),

@@ -35,8 +35,9 @@ def mle_ui() -> Tag:
         [form],
         chart_ui("curves", TALL),
         columns(table_ui("models"), table_ui("tests")),
-        columns(table_ui("points"), table_ui("estimates")),
-        columns(chart_ui("profiles", "18rem"), chart_ui("residuals", "18rem")),
+        table_ui("points"),
+        table_ui("estimates"),
+        columns(chart_ui("profiles", "18rem"), chart_ui("residuals", "18rem"), widths="3fr 2fr"),
     )
 
 

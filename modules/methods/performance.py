@@ -26,7 +26,7 @@ def performance_ui() -> TagList:
     spans = panel(
         "Years averaged",
         fields(
-            number_field("window", "Moving mean", 5, "7rem", min=1),
+            number_field("window", "Moving mean", 5, "8rem", min=1),
             number_field("generation", "Recent status", 5, "7rem", min=1),
         ),
         form_fault(),
@@ -48,7 +48,7 @@ def performance_ui() -> TagList:
 
 
 def _beside(name: str) -> Tag:
-    return columns(chart_ui(name, "23rem"), table_ui(f"{name}_years", "21rem"), widths="1.2fr 1fr")
+    return columns(chart_ui(name, "23rem"), table_ui(f"{name}_years", "21rem"), widths="1fr 1.15fr")
 
 
 @module.server

@@ -28,8 +28,8 @@ from modules.workspace import Workspace
 @module.ui
 def productivity_ui() -> Tag:
     form = fields(
-        number_field("recent", "Recent broods", 5, "7rem", min=1),
-        number_field("cutoff", "STARS cut-off", 5, "7rem", min=2),
+        number_field("recent", "Recent broods", 5, "8rem", min=1),
+        number_field("cutoff", "STARS cut-off", 5, "7.5rem", min=2),
         number_field("p", "STARS p", 0.05, min=0.01, max=0.5, step=0.01),
     )
     return section(

@@ -33,15 +33,17 @@ from modules.workspace import Workspace
 def split_ui() -> Tag:
     form = (
         fields(
-            fish_field("lower", "Combined lower", "fish"),
-            fish_field("upper", "Combined upper", "none"),
+            fish_field("lower", "Lower bound", "fish"),
+            fish_field("upper", "Upper bound", "none"),
             ui.input_action_button("take", "Use candidate", class_="btn-outline-primary"),
         ),
         ui.output_ui("components"),
         folded("Components from another file", upload_ui("file", "Escapements with a column for each stock")),
         task_ui("task"),
     )
-    return section("Split a goal", form, TagList(table_ui("table"), chart_ui("shares", "max(18rem, 100vh - 31rem)")))
+    return section(
+        "Split a combined goal", form, TagList(table_ui("table"), chart_ui("shares", "max(18rem, 100vh - 31rem)"))
+    )
 
 
 @module.server

@@ -33,7 +33,7 @@ def summary_ui() -> Tag:
     return columns(
         tags.div(panel("What these data support", ui.output_ui("support")), candidate),
         tags.div(
-            chart_ui("figure", "max(17rem, 100vh - 31rem)", draggable=True),
+            chart_ui("figure", "max(19rem, 100vh - 32rem)", draggable=True),
             table_ui("ranges"),
             ui.output_ui("warnings"),
         ),

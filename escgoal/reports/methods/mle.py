@@ -54,7 +54,7 @@ def profiles_chart(found: Hierarchy, profiles: Sequence[LikelihoodProfile]) -> C
     )
     for profile in profiles:
         x = Axis(profile.quantity, "number" if profile.quantity == "U_msy" else "fish")
-        panel = chart.panel(x, Axis("Relative likelihood", "number", (0, 1.04)))
+        panel = chart.panel(x, Axis("" if chart.panels else "Relative likelihood", "number", (0, 1.04)))
         panel.line(profile.values, profile.relative_likelihood, profile.quantity, BLUE)
         panel.rule("y", profile.cutoff, f"{100 * profile.level:g}%")
     return chart
@@ -80,7 +80,7 @@ def models_table(found: Hierarchy) -> Table:
         "Models compared",
         [_MODEL, *map(Column, names)],
         [
-            [fit.title, fit.n_parameters, *(f"{x:.2f}" for x in (fit.nll, fit.aic, found.delta_aic(name), fit.aicc))]
+            [fit.title, fit.n_parameters, fit.nll, fit.aic, found.delta_aic(name), fit.aicc]
             for name, fit in found.models.items()
         ],
         f"{found.why} σ counts as a parameter.",

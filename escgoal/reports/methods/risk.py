@@ -67,7 +67,7 @@ def threshold_chart(found: RiskAnalysis, threshold: float) -> Chart:
     low = found.escapement < threshold
     panel.bars(found.years[~low], found.escapement[~low], "At or above", BLUE)
     panel.bars(found.years[low], found.escapement[low], "Below", ORANGE, "/")
-    panel.rule("y", threshold, fish(threshold), BROWN, "solid")
+    panel.line([found.years[0] - 1, found.years[-1] + 1], [threshold] * 2, f"Bound of {fish(threshold)}", BROWN)
     return chart
 
 
@@ -76,7 +76,7 @@ def correlation_chart(found: RiskAnalysis) -> Chart:
         raise InputError("Too few years are neighbours to show serial correlation.")
     chart = Chart("Serial correlation of ln(escapement)", found.why, columns=2, alerts=found.warnings)
     for title, values in (("ACF", correlations.acf), ("PACF", correlations.pacf)):
-        panel = chart.panel(Axis("Lag (years)", "year"), Axis(title, "number", (-1, 1)))
+        panel = chart.panel(Axis("Lag (years)", "year"), Axis("", "number", (-1, 1)), title)
         panel.band(correlations.lags, -correlations.band, correlations.band, "95% band if independent", GREY)
         panel.bars(correlations.lags, values, "Correlation", BLUE, width=0.45)
     return chart
@@ -87,14 +87,14 @@ def risk_table(found: RiskAnalysis, threshold: float, drop: float) -> Table:
     for size in drops_with(drop):
         balance = found.balance(size)
         missed = float(found.missed_drop(threshold, size))
-        rows.append([f"{100 * size:g}%", chance(missed), balance.threshold, chance(balance.risk)])
+        rows.append([f"{100 * size:g}%", missed, balance.threshold, balance.risk])
     return Table(
         "Risks by size of drop",
         [
             Column("Drop", "text"),
-            Column(f"Risk of missing it at {fish(threshold)}"),
+            Column(f"Risk of missing it at {fish(threshold)}", "percent"),
             Column("Balancing bound", "fish"),
-            Column("Each risk there"),
+            Column("Each risk there", "percent"),
         ],
         rows,
         f"At {fish(threshold)}, the risk of an unwarranted concern is "

@@ -8,7 +8,12 @@ _PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|")
 
 
 def shares_chart(found: GoalSplit) -> Chart:
-    chart = Chart("Escapement by component", found.why)
+    largest = max(found.components, key=lambda component: component.share)
+    chart = Chart(
+        "Escapement by component",
+        f"{largest.name} is the largest component: {largest.share:.1%} of the total, and from "
+        f"{largest.lowest_share:.0%} to {largest.highest_share:.0%} in single years.",
+    )
     panel = chart.panel(Axis("Year", "year"), Axis("Escapement (expanded to fish)"))
     for i, component in enumerate(found.components):
         panel.bars(

@@ -17,14 +17,12 @@ _NO_HOVER: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
 def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> Chart:
     """One bar for each method that gives a range. A lower bound alone runs on as a dotted arrow."""
     drawn = [row for row in ranges if row.lower is not None]
-    chart = Chart("Each method's range", _agreement(drawn), goal_axis="x", alerts=range_warnings(ranges))
+    chart = Chart("Each method's range", _agreement(drawn), goal_axis="x", alerts=range_warnings(ranges), legend=False)
     rows = [(row, ORANGE if row.warnings else BLUE) for row in drawn]
     if current:
         rows.append((MethodRange("Current goal", str(current), current.lower, current.upper), GREY))
-    end = max(((row.upper or 2 * (row.lower or 0)) for row, _ in rows), default=1) * 1.12
-    # The room above the first bar is for the labels of the goals that the page shades.
-    top = -0.5 - 0.22 * len(rows)
-    panel = chart.panel(Axis("Spawners", range=(0, end)), Axis("", "category", (len(rows) - 0.4, top)))
+    end = max(((row.upper or 2 * (row.lower or 0)) for row, _ in rows), default=1) * 1.18
+    panel = chart.panel(Axis("Spawners", range=(0, end)), Axis("", "category", (len(rows) - 0.4, -0.7)))
     for row, colour in rows:
         label, lower = _label(row), row.lower or 0
         if row.upper is None:
@@ -40,7 +38,7 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
             marker={"color": colour, "symbol": "square", "size": 12},
             mode="markers+text",
             text=[number(significant(bound)) for bound in ends],
-            textposition=["top left" if lower > 0.08 * end else "top right", "top right"][: len(ends)],
+            textposition=["middle left" if lower > 0.12 * end else "top right", "middle right"][: len(ends)],
         )
         if row.s_msy:
             panel.points([row.s_msy], [label], "S_msy", marker=_S_MSY)
@@ -54,9 +52,10 @@ def _label(row: MethodRange) -> str:
 def _agreement(drawn: Sequence[MethodRange]) -> str:
     if not drawn:
         return "No method gives a range for these data."
-    warned = f" A range marked {WARNED} comes with a warning." * any(row.warnings for row in drawn)
+    key = " ◇ is S_msy." * any(row.s_msy for row in drawn)
+    key += f" {WARNED} marks a warning." * any(row.warnings for row in drawn)
     if len(drawn) == 1:
-        return f"Only one method gives a range.{warned}"
+        return f"Only one method gives a range.{key}"
     lowers, uppers = [row.lower or 0 for row in drawn], [row.upper for row in drawn if row.upper]
     if not uppers:
         shared = "none gives an upper bound"
@@ -64,7 +63,7 @@ def _agreement(drawn: Sequence[MethodRange]) -> str:
         shared = f"every range holds {number(max(lowers))}–{number(min(uppers))}"
     else:
         shared = "no escapement is in every range"
-    return f"Lower bounds run from {number(min(lowers))} to {number(max(lowers))} spawners, and {shared}.{warned}"
+    return f"Lower bounds run from {number(min(lowers))} to {number(max(lowers))} spawners, and {shared}.{key}"
 
 
 def range_warnings(ranges: Sequence[MethodRange]) -> list[str]:

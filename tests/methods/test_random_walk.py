@@ -1,0 +1,92 @@
+"""The random walk on the two Stikine stocks, on default settings."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import escgoal
+from data.brood import usable
+from data.errors import InputError
+from escgoal import ModelSpec, Results, methods
+from escgoal.reports.methods import productivity as report
+
+# α for 1984–2014 in table 6 of Miller et al. (2024). Their 1983 does not follow from their model, and is left out.
+PUBLISHED = {
+    "tahltan": """2.78 5.36 9.45 15.46 20.32 21.05 13.10 16.47 9.26 6.03 5.16 3.14 3.11 3.89 7.69 13.39 17.09 9.97 8.80
+        5.96 8.62 6.24 6.78 3.64 3.81 4.15 5.03 7.29 5.07 2.43 3.48""",
+    "stikine-mainstem": """5.46 6.94 5.44 9.11 9.90 8.12 5.90 6.42 7.88 4.90 2.65 2.58 4.11 3.44 7.46 9.78 9.95 4.55
+        3.36 2.58 3.50 4.04 4.69 4.88 4.77 4.14 3.81 3.95 2.65 1.78 2.29""",
+}
+
+
+def published(key):
+    return np.array(PUBLISHED[key].split(), float)
+
+
+@cache
+def walk(key):
+    return Results(escgoal.fit(escgoal.example(key)[0], ModelSpec(errors="random-walk")))
+
+
+def exact_alpha(table):
+    """exp E[ln α_y] with no sampler: given σ and σ_w the model is Gaussian, and those two are summed over a grid.
+
+    β's half-normal prior is taken as normal, which changes nothing, as the data put β far above 0.
+    """
+    kept = usable(table)
+    spawners, y = (
+        table.spawners[kept] / table.spawners[kept].max(),
+        np.log(table.values("recruits") / table.spawners)[kept],
+    )
+    steps, grid = np.arange(len(y)), np.arange(0.02, 2, 0.04)
+    weights, means = [], []
+    for sigma in grid:
+        for sigma_w in grid:
+            of_ln_alpha = 2**2 + sigma_w**2 * np.minimum.outer(steps, steps)
+            covariance = of_ln_alpha + 10**2 * np.outer(spawners, spawners) + sigma**2 * np.eye(len(y))
+            solved = np.linalg.solve(covariance, y - 1.5)
+            weights.append(-(np.linalg.slogdet(covariance)[1] + (y - 1.5) @ solved + (sigma / 2) ** 2 + sigma_w**2) / 2)
+            means.append(1.5 + of_ln_alpha @ solved)
+    return np.exp(np.average(means, axis=0, weights=np.exp(weights - np.max(weights))))
+
+
+@pytest.mark.parametrize("key", PUBLISHED)
+def test_it_converges_on_the_exact_posterior(key):
+    assert walk(key).record.diagnostics.converged
+    # ln α has a posterior SD of up to 0.6 and thousands of effective draws.
+    assert methods.productivity(walk(key)).alpha == pytest.approx(exact_alpha(walk(key).record.table), rel=0.04)
+
+
+def test_the_mainstem_matches_its_published_alpha():
+    assert methods.productivity(walk("stikine-mainstem")).alpha[1:] == pytest.approx(
+        published("stikine-mainstem"), rel=0.12
+    )
+
+
+def test_tahltans_published_alpha_is_within_the_band():
+    # The published series is smoother than the exact posterior, under the report's priors too: see the docs.
+    found, alpha = methods.productivity(walk("tahltan")), published("tahltan")
+    assert ((found.low[1:] < alpha) & (alpha < found.high[1:])).all()
+
+
+def test_each_period_averages_its_own_years_of_one_fit():
+    results = walk("stikine-mainstem")
+    found, draws = methods.productivity(results, recent=4), results.record.posterior.flat("ln_alpha_by_year")
+    whole, recent, *regimes = found.periods
+    assert (whole.results.summary, recent.title) == (results.summary, "Last 4, 2011–2014")
+    assert [(p.first_year, p.last_year) for p in regimes] == [(r.first_year, r.last_year) for r in found.shifts.regimes]
+    for period in found.periods:
+        within = (found.years >= period.first_year) & (found.years <= period.last_year)
+        assert period.results.record is results.record
+        assert period.results.draws["ln_alpha"] == pytest.approx(draws[:, within].mean(axis=1))
+    rows = report.periods_table(found).rows
+    assert rows[1][2] == recent.results.production.s_msy < rows[0][2]
+    assert len(report.period_profiles_chart(found).figure()["data"]) == len(found.periods)
+
+
+def test_refusals(example_results):
+    with pytest.raises(InputError, match="random-walk errors; got ar1"):
+        methods.productivity(example_results("tahltan"))
+    with pytest.raises(InputError, match="from 1 to 32; got 33"):
+        methods.productivity(walk("tahltan"), recent=33)
