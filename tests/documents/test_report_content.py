@@ -75,7 +75,7 @@ def test_methods_name_each_covariate_and_prior(record):
 def test_methods_describe_the_state_space_model_as_fitted(example_results):
     record = example_results("chilkat").record
     text = text_of(Study.of_fit(record, basis="mean"), "Methods")
-    for phrase in ("ages a of 4 to 6", "weir index (1976–1995, 1999–2007)", "Dirichlet(Dπ)", "σ²/[2(1 − φ²)]"):
+    for phrase in ("from 4 to 6", "weir index (1976–1995, 1999–2007)", "Dirichlet(Dπ)", "σ²/[2(1 − φ²)]"):
         assert phrase in text
     assert "two stages" not in text
     assert "Dirichlet" not in described(record, {"age": [2]})

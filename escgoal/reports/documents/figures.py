@@ -19,6 +19,7 @@ from models.profiles import profiles
 from models.reference_points import Production
 
 PALE, TAN = "#D0D0D0", "#BF812D"
+THIS_ANALYSIS = "This analysis"
 MOST_LABELS = 60
 """Beyond this many broods, their years would hide them."""
 
@@ -43,7 +44,7 @@ def escapement_figure(subject: Subject) -> Figure:
         caption += " Grey lines and bands mark the goal in force; a bar is dark if under that year's lower bound."
     if new := subject.proposed:
         _goal_period(panel, (end + 0.5, end + 0.5 + room), new.lower, new.upper, f"{new.name}, {new}", BROWN)
-        caption += " The proposed goal is in brown, at the right."
+        caption += " The proposed goal is at the right, brown and dashed."
     return Figure("escapement", chart, caption, 3.2)
 
 
@@ -53,7 +54,7 @@ def _goal_period(
     if upper:
         panel.band(span, [lower] * 2, [upper] * 2, name, TAN if colour == BROWN else colour, 0.25)
     for bound in filter(None, (lower, upper)):
-        panel.line(span, [bound] * 2, name, colour, width=2.5)
+        panel.line(span, [bound] * 2, name, colour, "dash" if colour == BROWN else "solid")
 
 
 def curve_figure(subject: Subject, as_yield: bool) -> Figure:
@@ -81,6 +82,8 @@ def curve_figure(subject: Subject, as_yield: bool) -> Figure:
     points = _broods(panel, subject, as_yield)
     what = "Expected yield (recruits less spawners)" if as_yield else "Recruits"
     caption = f"{what} against spawners, based on {basis_of(results)}. The solid curve is the posterior median."
+    if subject.record.spec.covariates:
+        caption += " It holds each covariate at its reference value, and the broods are not adjusted."
     return _with_goals(subject, name, chart, f"{caption} {points}", 3.6)
 
 
@@ -119,7 +122,7 @@ def _analyses(panel: Panel, subject: Subject, grid: Floats, curve: Callable[[Pro
     """This analysis and any previous one, each with a diamond at its S_msy if the data bound it."""
     for analysis, name, dash, marked, symbol in (
         (subject.previous, "Previous analysis", "dash", "Previous S_msy", "diamond-open"),
-        (subject.analysis, "This analysis", "solid", "S_msy", "diamond"),
+        (subject.analysis, THIS_ANALYSIS, "solid", "S_msy", "diamond"),
     ):
         if analysis:
             panel.line(grid, curve(analysis.production, grid), name, INK, dash)
@@ -157,6 +160,6 @@ def _broods(panel: Panel, subject: Subject, as_yield: bool) -> str:
 
 def _with_goals(subject: Subject, name: str, chart: Chart, caption: str, height: float) -> Figure:
     caption += f" The dashed curve is the previous analysis ({subject.previous_name})." * bool(subject.previous)
-    caption += " The current goal is shaded grey." * bool(subject.current)
-    caption += " The proposed goal is outlined in brown." * bool(subject.proposed)
+    caption += " The current goal is marked in grey." * bool(subject.current)
+    caption += " The proposed goal is marked in brown." * bool(subject.proposed)
     return Figure(name, chart, caption, height, subject.current, subject.proposed)

@@ -27,7 +27,7 @@ _SOLUTIONS = {
         "S_{msy} = [1 − W(exp(1 − ln α))]/β,   U_{msy} = βS_{msy},   S_{eq} = (ln α)/β,   S_{max} = 1/β",
     ),
     "beverton-holt": (
-        "This curve has no peak, so maximum recruitment is its asymptote, α/β. The others are:",
+        "This curve has no peak, so maximum recruitment is its asymptote, α/β. The reference points are:",
         "S_{msy} = (√α − 1)/β,   U_{msy} = 1 − 1/√α,   S_{eq} = (α − 1)/β",
     ),
 }
@@ -54,7 +54,7 @@ def model_text(record: FitRecord) -> Text:
         yield (
             f"The true spawners and recruits were estimated along with the curve. Each count of spawners was "
             f"{_LOGNORMAL}, as was each count of recruits that had a CV; recruits without one were taken as exact. "
-            f"The true spawners came from {_SHARED.format('1, 0.1')}."
+            f"The true spawners came from {_SHARED.format('shape 1, rate 0.1')}."
         )
     else:
         if "variant" in record.posterior.known:
@@ -118,15 +118,16 @@ def _reconstruction(record: FitRecord) -> Text:
     sources, equations, rates = map(list, zip(*(v for k, v in parts.items() if variant in (k, "both")), strict=True))
     yield (
         "The analysis had two stages, after Eggers and Bernard (2011). The first estimated the in-river run IR of "
-        f"every year from the harvest H and {listed(sources)}, calibrated by the years in which IR was measured:"
+        f"every year from {listed(['the harvest H', *sources])}, calibrated by the years in which IR was measured:"
     )
     yield _equation(",   ".join(["N_{y} = IR_{y} + H_{y}", *equations]))
     yield (
-        f"From year to year, {listed(rates)} followed a beta distribution{' each' * (len(rates) > 1)}, with a "
+        f"From year to year, {listed(rates)} {'each ' * (len(rates) > 1)}followed a beta distribution, with a "
         "beta(0.1, 0.1) prior on its mean and a uniform(0, 1) prior on the inverse square root of its concentration. "
         "Where effort did not enter, the harvest rate was uniform(0, 1). "
-        f"The in-river runs came from {_SHARED.format('0.001, 0.001')}. The posterior means and CVs of this stage "
-        "were the observations of the next, which took their errors as independent and so leaves out what they share."
+        f"The in-river runs came from {_SHARED.format('shape 0.001, rate 0.001')}. The posterior means and CVs "
+        "of this stage were the observations of the next, which took their errors as independent and so leaves out "
+        "what they share."
     )
     if record.spec.component == "tributary":
         yield (
@@ -145,7 +146,7 @@ def _runs(record: FitRecord) -> Text:
     balance = "H_{y} = U_{y}N_{y},   S_{y} = N_{y} − H_{y}" + " − C_{y}" * inriver_harvest
     if len(ages) > 1:
         yield (
-            f"{intro} Each brood returned at ages a of {ages[0]} to {ages[-1]} in proportions p, which make up the "
+            f"{intro} Each brood returned at ages a, from {ages[0]} to {ages[-1]}, in proportions p to make up the "
             "run N. The harvest H took a share U of it:"
         )
         yield _equation(f"N_{{y,a}} = R_{{y−a}} p_{{y−a,a}},   N_{{y}} = Σ_{{a}} N_{{y,a}},   {balance}")
@@ -161,7 +162,7 @@ def _runs(record: FitRecord) -> Text:
     yield (
         f"{maturity}{rates} a uniform(0, 1) prior; an observed harvest of 0 fixed it at 0. "
         + "The in-river harvest C was taken as exact. " * inriver_harvest
-        + f"The recruits of broods spawned before {known['year'][0]} came from {_SHARED.format('1, 0.1')}."
+        + f"The recruits of broods spawned before {known['year'][0]} came from {_SHARED.format('shape 1, rate 0.1')}."
     )
 
 

@@ -116,12 +116,9 @@ def _methods(outline: Outline, subject: Subject) -> None:
 def _results(outline: Outline, subject: Subject) -> None:
     results = subject.results
     outline.start("Results")
-    outline.exhibit(
-        f"{_estimates(subject)}The fitted curve gives the recruits and the yield to expect from each escapement",
-        curve_figure(subject, as_yield=False),
-        curve_figure(subject, as_yield=True),
-        parameter_table(results),
-    )
+    outline.exhibit(f"{_estimates(subject)}Each estimate is listed with its uncertainty", parameter_table(results))
+    curves = curve_figure(subject, as_yield=False), curve_figure(subject, as_yield=True)
+    outline.exhibit("The curve gives the recruits and yield to expect from each escapement", *curves)
     if "walk_year" in subject.record.posterior.known:
         outline.exhibit("Productivity was estimated for every brood", _productivity_figure(subject))
     if charts := run_charts(results):
@@ -163,15 +160,15 @@ def _goals(outline: Outline, subject: Subject) -> None:
     if not results.has_yield:
         outline.add("The stock shows no sustainable yield, so there are no yield profiles or goal ranges to report.")
         return
-    every_profile = "Optimal yield, optimal recruitment and overfishing profiles, for each percent of the maximum"
     outline.exhibit(
-        "The profiles give the chance that an escapement meets each standard",
-        profile_figure(subject, share),
-        borrowed_figure(subject, "profiles", profiles_chart(results, share), every_profile),
+        "The yield profile shows which escapements are likely to give high yields", profile_figure(subject, share)
     )
     if subject.goals:
         judged = replace(candidate_table(results, subject.goals, share, *targets), title="What each goal achieves")
         outline.exhibit("Each goal was judged at its bounds and over its whole range", judged)
+    caption = "Optimal yield, optimal recruitment and overfishing profiles, for each percent of the maximum"
+    every_profile = borrowed_figure(subject, "profiles", profiles_chart(results, share), caption)
+    outline.exhibit("Other profiles apply other standards", every_profile)
     if targets != (None, None):
         figure = borrowed_figure(subject, "targets", target_chart(results, *targets))
         outline.exhibit("The chance of beating a target depends on the escapement", figure)
@@ -192,11 +189,16 @@ def _comparisons(outline: Outline, subject: Subject) -> None:
         if len(comparison.differences()) > 1:
             side_by_side.append(replace(comparison_tables.differences_table(comparison), title="How the fits differ"))
         outline.exhibit(
-            f"This report is of the fit “{subject.fit_name}”, here beside the study's others", *side_by_side
+            f"This report is of the fit “{subject.fit_name}”, set here beside the study's other analyses", *side_by_side
         )
     settings, fits = MethodSettings.of_sections(subject.choices.sections), {subject.fit_name: subject.results}
     ranges = goal_ranges(record.table, record.spec, basis=subject.results.basis, settings=settings, fits=fits)
-    outline.exhibit("The other methods that the data support were applied to the same years", ranges_table(ranges))
+    if len(ranges) > 1:
+        outline.exhibit(
+            "Other methods give these ranges from the table's counts in the chosen years", ranges_table(ranges)
+        )
+    else:
+        outline.add("These data support none of the other methods, such as the percentile approach.")
 
 
 def _checks(outline: Outline, subject: Subject) -> None:

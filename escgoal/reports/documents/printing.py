@@ -121,7 +121,7 @@ def _panel(axes: Any, panel: Panel, keys: dict[str, list[Any]]) -> None:
     for along, at, label, colour, dash in panel.rules:
         rule = axes.axvline if along == "x" else axes.axhline
         rule(at, color=_ink(colour), linestyle=_dashes(dash), linewidth=1, zorder=2.5)
-        place, frame = ((at, 0.9), ("data", "axes fraction")) if along == "x" else ((1, at), ("axes fraction", "data"))
+        place, frame = ((at, 0.7), ("data", "axes fraction")) if along == "x" else ((1, at), ("axes fraction", "data"))
         side = "left" if along == "x" else "right"
         axes.annotate(label, place, (2, 3), frame, "offset points", ha=side, fontsize=9, in_layout=False)
     if panel.y.kind == "number" and not panel.y.log and axes.dataLim.y0 < 0 < axes.dataLim.y1:

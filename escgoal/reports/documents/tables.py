@@ -67,6 +67,7 @@ def data_table(record: FitRecord) -> Table:
     columns = []
     for index, column in enumerate(table.columns):
         title = re.sub(r"(?<=age)(?=\d)", " ", column.title.replace("_cv", " CV").replace("_", " "))
+        title = title.replace("inriver", "in-river").removeprefix("cov ")
         # Data with few digits are shown as they stand, like years, and not as estimates.
         short = column.style == "number" and all(len(show(row[index], "year")) <= 7 for row in table.rows)
         columns.append(Column(title[0].upper() + title[1:], "year" if short else column.style))

@@ -14,10 +14,11 @@ from htmltools import Tag, TagList, tags
 from data.values import Floats
 from escgoal.reports.chart import BROWN, GREY, ORANGE, markup
 from escgoal.reports.documents.blocks import Figure, Numbered, Outline, Paragraph, Section
-from escgoal.reports.documents.figures import profile_figure
+from escgoal.reports.documents.figures import THIS_ANALYSIS, profile_figure
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.documents.tables import shares_of
 from escgoal.reports.documents.text import aligns_right, pieces, printable
+from escgoal.reports.goal_charts import CHANCE
 from escgoal.reports.goal_tables import rounded_goal, suggested_goal
 from escgoal.reports.labels import basis_of
 from escgoal.reports.table import Table
@@ -112,30 +113,28 @@ def _figure(figure: Figure, label: str) -> Tag:
 
 
 def _plotly(figure: Figure, with_proposed: bool = True) -> dict[str, Any]:
-    """Plotly's figure, with the goals shaded across all of its panels."""
+    """Plotly's figure, with the goals shaded in each of its panels."""
     found = figure.chart.figure()
     for goal, colour, fill in (
         (figure.current, GREY, "rgba(107,114,128,0.22)"),
         (figure.proposed if with_proposed else None, BROWN, "rgba(191,129,45,0.17)"),
     ):
         if goal:
-            outlined = colour == BROWN or not goal.upper
-            found["layout"]["shapes"].append(
-                {
-                    "type": "rect" if goal.upper else "line",
-                    "layer": "below",
-                    "name": markup(f"{goal.name}, {goal}"),
-                    "showlegend": True,
-                    "fillcolor": fill,
-                    "line": {"color": colour, "width": 2 * outlined, "dash": "dashdot" if colour == BROWN else "solid"},
-                    "xref": "x",
-                    "x0": goal.lower,
-                    "x1": goal.upper or goal.lower,
-                    "yref": "paper",
-                    "y0": 0,
-                    "y1": 1,
-                }
-            )
+            width, dash = 2 * (colour == BROWN or not goal.upper), "dashdot" if colour == BROWN else "solid"
+            shade: dict[str, Any] = {
+                "type": "rect" if goal.upper else "line",
+                "name": markup(f"{goal.name}, {goal}"),
+                "layer": "below",
+                "fillcolor": fill,
+                "line": {"color": colour, "width": width, "dash": dash},
+                "x0": goal.lower,
+                "x1": goal.upper or goal.lower,
+                "y0": 0,
+                "y1": 1,
+            }
+            for panel in ("", *range(2, len(figure.chart.panels) + 1)):
+                place = {"xref": f"x{panel}", "yref": f"y{panel} domain", "showlegend": not panel}
+                found["layout"]["shapes"].append(shade | place)
     return found
 
 
@@ -146,6 +145,8 @@ def _explorer_data(subject: Subject) -> dict[str, Any]:
         profiles, figure = results.profiles(share), profile_figure(subject, share)
         panel = figure.chart.panels[0]
         grid = panel.traces[0]["x"]
+        panel.y = CHANCE
+        next(trace for trace in panel.traces if trace["name"] == THIS_ANALYSIS)["name"] = figure.chart.title
         panel.line(grid, profiles["overfishing"].at(grid), "Chance of overfishing", ORANGE, "dot", 2)
         ends = {kind: [_packed(p.starts), _packed(p.ends)] for kind, p in profiles.items() if kind != "overfishing"}
         standards.append({"percent": share, "figure": _plotly(figure, with_proposed=False), **ends})

@@ -103,7 +103,7 @@ class WordFile:
         rows, footed = [table.header, *table.text_rows()], bool(table.note or table.alerts)
         for index, texts in enumerate(rows):
             # A short table stays on one page; a long one keeps its first and last rows with their neighbours.
-            together = (len(rows) <= 26 or index < 3 or index >= len(rows) - 3) and (footed or index < len(rows) - 1)
+            together = (len(rows) <= 12 or index < 3 or index >= len(rows) - 3) and (footed or index < len(rows) - 1)
             _fill_row(grid.add_row(), table, texts, index == 0, together)
 
     def figure(self, png: bytes, number: int, caption: str, alerts: Sequence[str] = ()) -> None:

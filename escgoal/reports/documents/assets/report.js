@@ -78,7 +78,6 @@ function explore({ standards, percent, start, current }) {
     const { data, layout } = structuredClone(standard.figure);
     profiles = profilesOf(standard);
     show(goal);
-    layout.yaxis.title.text = "Chance";
     return Plotly.react(plot, data, layout, { staticPlot: true, responsive: true });
   }
 
