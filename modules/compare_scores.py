@@ -17,6 +17,7 @@ from escgoal.comparing.scoring import (
 )
 from escgoal.reports.score_reports import score_sentence, score_table
 from escgoal.studies.study import NamedFit
+from models.support import offered
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.task import task_server, task_ui
@@ -53,12 +54,11 @@ def scores_server(
         reasons = [tags.li(tags.strong("; ".join(names) + ". "), rich(why)) for why, names in by_reason(others).items()]
         if len(chosen) > 1:
             return panel("Not scored", tags.ul({"class": "notes"}, *reasons)) if reasons else None
-        advice = (
-            "Fit the usual set, or another model of the same years."
-            if chosen
-            else "Judge these fits by their overlays, their residuals and “How firm is it?”. To score curves and error "
-            "processes on the counted years alone, choose the brood-table structure on the Model page."
-        )
+        advice = "Fit the usual set, or another model of the same years."
+        if not chosen:
+            advice = "Judge these fits by their overlays, their residuals and “How firm is it?”."
+            if offered(workspace.record().table)["brood"] is None:
+                advice += " To score curves and error processes, choose the brood-table structure on the Model page."
         return panel(
             "There is nothing to score yet",
             tags.p(glossed("Predictive scores need two or more brood-table fits of the same observations.")),

@@ -21,8 +21,10 @@ from models.mixing import rhat_and_ess
 from models.profiles import Profile
 from models.spec import Basis, ModelSpec
 
-PROFILE_POINTS = 500
-"""A refit keeps its yield profile as this many quantiles, which gives any goal's chances to within 0.002."""
+PROFILE_POINTS = 1000
+"""A refit keeps its yield profile as this many quantiles, which gives any goal's chances to within 0.001."""
+FALSE_FINDINGS = 0.01
+"""The chance allowed that noise alone yields a finding anywhere in one analysis."""
 CHANCES = ("yield_chance", "overfishing_chance")
 
 
@@ -62,12 +64,12 @@ class Summary:
         """S_msy, the bounds of the range that has this probability if there is one, and the goal's chances."""
         figures, profile = {"S_msy": Figure(self.s_msy.median, self.s_msy_error)}, self.profile
         if probability and (found := profile.range_for(probability / 100)):
-            # A bound is as unsure as the height of the profile is there.
+            # A bound is as unsure as the profile's height is there. Two errors each way give a steadier slope than one.
             chance, error = self._chance(probability / 100)
-            wide, narrow = profile.range_for(chance - error) or found, profile.range_for(chance + error)
+            wide, narrow = profile.range_for(chance - 2 * error) or found, profile.range_for(chance + 2 * error)
             for name, at, outer, inner in zip(("lower", "upper"), found, wide, narrow or found[::-1], strict=True):
                 if np.isfinite(at):
-                    figures[name] = Figure(at, abs(outer - inner) / 2)
+                    figures[name] = Figure(at, abs(outer - inner) / 4)
         if goal:
             mean = profile.mean(goal.lower, goal.upper) if goal.upper else float(profile.at(goal.lower))
             figures["yield_chance"] = self._chance(mean)
@@ -141,8 +143,8 @@ class Sensitivity:
         made = [refit for refit in self.refits if not refit.fault]
         if not made:
             raise InputError(f"None of the refits could be made. {self.refits[0].fault}")
-        # The largest of many moves is picked out, so the 5% allowed for a false finding is shared among them.
-        z = float(ndtri(1 - 0.025 / len(made)))
+        # The largest of many moves is picked out, so the allowance is shared among every figure of every refit.
+        z = float(ndtri(1 - FALSE_FINDINGS / (2 * len(made) * len(self.figures))))
         changes = []
         for refit in made:
             summary = refit.summaries[self.results.basis]

@@ -56,7 +56,11 @@ def variations(record: FitRecord, checks: Iterable[str] = CHECKS, peels: int = P
         for label, spec in _assumptions(record):
             if (settings := settings_of(spec)) not in seen:
                 seen.append(settings)
-                changed = (f"{name}: {text}" for name, text in settings.items() if text != seen[0][name])
+                changed = (
+                    f"{name.removeprefix('Prior on ')}: {text}"
+                    for name, text in settings.items()
+                    if text != seen[0][name]
+                )
                 found.append(Variation("priors", label, spec, detail="; ".join(changed)))
     if not found:
         raise InputError(f"A retrospective needs more than {FEWEST_LEFT} years; this fit has {len(years)}.")

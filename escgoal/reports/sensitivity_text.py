@@ -38,7 +38,18 @@ def findings(found: Sensitivity) -> list[str]:
     settled = [change for change in found.changes if change.converged]
     if not settled:
         return [s_msy_finding(found)]
-    return [f"{s_msy_finding(found)} {_in_context(found, settled)}", *_range(found, settled), *_goal(found)]
+    headline = [s_msy_finding(found), *_single_year(found), _in_context(found, settled)]
+    return [" ".join(headline), *_range(found, settled), *_goal(found)]
+
+
+def _single_year(found: Sensitivity) -> list[str]:
+    """The year that matters most, where something else matters more."""
+    change = found.largest("S_msy", "drop-one")
+    if change is None or change is found.largest("S_msy"):
+        return []
+    move = change.moves["S_msy"]
+    way = "up" if move > 0 else "down"
+    return [f"Of single years, leaving out {change.variation.year} moves it most: {way} {percent(abs(move))}."]
 
 
 def _in_context(found: Sensitivity, settled: list[Change]) -> str:
@@ -110,8 +121,9 @@ def sensitivity_table(found: Sensitivity) -> Table:
     rows = [row("The fit itself", found.base, found.figures, None, "")]
     for change in found.changes:
         status = "not converged" if not change.converged else "" if change.is_real("S_msy") else "within noise"
+        move = round(change.moves["S_msy"], 2) + 0.0  # Adding 0 turns −0 into 0.
         remark = "; ".join(filter(None, (status, change.variation.detail)))
-        rows.append(row(refit_name(change), change.summary, change.figures, change.moves["S_msy"], remark))
+        rows.append(row(refit_name(change), change.summary, change.figures, move, remark))
     return Table(
         "Every refit",
         [

@@ -73,8 +73,8 @@ def read_previous(source: Source, beta_per: float, largest_spawners: float | Non
     s_max = 1 / np.median(draws["beta"])
     if largest_spawners and not largest_spawners / 30 < s_max < largest_spawners * 30:
         raise InputError(
-            f"With β per {beta_per:,.10g} fish, recruitment would peak at {number(float(s_max))} spawners, but this stock's "
-            f"largest escapement is {largest_spawners:,.0f}. Check β's scale."
+            f"With β per {beta_per:,.10g} fish, recruitment would peak at {number(float(s_max))} spawners, "
+            f"but this stock's largest escapement is {largest_spawners:,.0f}. Check β's scale."
         )
     return PreviousAnalysis(source.name, draws)
 

@@ -90,19 +90,21 @@ def test_an_outlier_is_flagged_by_its_pareto_k():
 
 
 def exact_log_density(record, full, year, offset=0.0):
-    """ln p(year | the years that `record` was fitted to), averaged over 500 of its draws with full matrices."""
+    """ln p(year | the years that `record` was fitted to), averaged over its draws, by regression on those years."""
     known, draws = full.posterior.known, record.posterior
     seen = np.flatnonzero(np.isin(known["brood_year"], draws.brood_years))
     both = np.flatnonzero(np.isin(known["brood_year"], [*draws.brood_years, year]))
+    (target,) = np.setdiff1d(both, seen)
     densities = []
-    for n in range(0, draws.diagnostics.draws, draws.diagnostics.draws // 500):
-        p = {name: draws.flat(name)[n] for name in record.spec.parameters}
+    for values in zip(*map(draws.flat, record.spec.parameters), strict=True):
+        p = dict(zip(record.spec.parameters, values, strict=True))
         mean = p.pop("ln_alpha") - p.pop("beta") * known["spawners"] + p.pop("gamma_x", 0.0) * offset
-        values, matrix = (
-            np.log(known["recruits"] / known["spawners"]) - mean,
-            covariance(record.spec, known["step"], **p),
-        )
-        densities.append(joint(values, matrix, both) - joint(values, matrix, seen))
+        residuals = np.log(known["recruits"] / known["spawners"]) - mean
+        matrix = covariance(record.spec, known["step"], **p)
+        weights = np.linalg.solve(matrix[np.ix_(seen, seen)], matrix[seen, target])
+        variance = matrix[target, target] - weights @ matrix[seen, target]
+        miss = residuals[target] - weights @ residuals[seen]
+        densities.append(-0.5 * (np.log(2 * np.pi * variance) + miss**2 / variance))
     return logsumexp(densities) - np.log(len(densities))
 
 

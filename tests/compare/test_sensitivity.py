@@ -80,6 +80,14 @@ def test_the_sentence_and_figures_name_the_largest_move(found):
     assert len(sensitivity_table(found).rows) == len(found.refits) + 1
 
 
+def test_the_year_that_matters_most_is_named_beside_a_larger_assumption(found):
+    second = sorted(found.changes, key=lambda change: abs(change.moves["S_msy"]))[-2].variation
+    year = Variation("drop-one", "without 1999", second.spec, 1999)
+    refits = tuple(replace(r, variation=year) if r.variation is second else r for r in found.refits)
+    assert "Of single years, leaving out 1999 moves it most" in findings(replace(found, refits=refits))[0]
+    assert check_chart(replace(found, refits=refits), "drop-one").figure()["data"][0]["x"] == [1999]
+
+
 def test_refits_that_differ_only_by_seed_are_no_finding(two_fits):
     record = two_fits.fit().record
     specs = [record.spec.but(seed=seed) for seed in range(2, 8)]
