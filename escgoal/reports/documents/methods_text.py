@@ -250,6 +250,10 @@ def reference_text(results: Results) -> Text:
 def references(text: str) -> list[str]:
     """The works that this text cites."""
     works = {
+        "Clark et al. 2014": "Clark, R. A., D. M. Eggers, A. R. Munro, S. J. Fleischman, B. G. Bue, and J. J. "
+        "Hasbrouck. 2014. An evaluation of the percentile approach for establishing sustainable escapement goals in "
+        "lieu of stock productivity information. Alaska Department of Fish and Game, Fishery Manuscript Series No. "
+        "14-06, Anchorage.",
         "Eggers 1993": "Eggers, D. M. 1993. Robust harvest policies for Pacific salmon fisheries. Pages 85–106 in "
         "Alaska Sea Grant Report No. 93-02, University of Alaska, Fairbanks.",
         "Eggers and Bernard (2011)": examples()["alsek"].citation,

@@ -222,7 +222,7 @@ def _checks(outline: Outline, subject: Subject) -> None:
 
 def _references(outline: Outline, subject: Subject) -> None:
     texts = [block.text for section in outline.sections for block in section.blocks if isinstance(block, Paragraph)]
-    cells = [str(row[0]) for table in outline.tables for row in table.rows]
+    cells = [cell for table in outline.tables for row in table.rows for cell in row if isinstance(cell, str)]
     outline.start("References")
     outline.add(*methods_text.references(" ".join([*texts, *cells])))
 

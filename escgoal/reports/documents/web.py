@@ -148,8 +148,10 @@ def _explorer_data(subject: Subject) -> dict[str, Any]:
         panel.y = CHANCE
         next(trace for trace in panel.traces if trace["name"] == THIS_ANALYSIS)["name"] = figure.chart.title
         panel.line(grid, profiles["overfishing"].at(grid), "Chance of overfishing", ORANGE, "dot", 2)
-        ends = {kind: [_packed(p.starts), _packed(p.ends)] for kind, p in profiles.items() if kind != "overfishing"}
-        standards.append({"percent": share, "figure": _plotly(figure, with_proposed=False), **ends})
+        standard: dict[str, Any] = {"percent": share, "figure": _plotly(figure, with_proposed=False)}
+        for kind in ("yield", "recruitment"):
+            standard[kind] = [_packed(profiles[kind].starts), _packed(profiles[kind].ends)]
+        standards.append(standard)
     start = subject.proposed or subject.current or suggested_goal(results) or rounded_goal(grid[-1] / 4, grid[-1] / 2)
     return {
         "standards": standards,
