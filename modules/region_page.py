@@ -52,7 +52,7 @@ def region_ui() -> TagList:
             select("method", "Method", _METHODS, "16rem"),
             number("first", "First year"),
             number("last", "Last year"),
-            ui.input_text("excluded", "Leave out", placeholder="1964-1971, 1974", width="12rem", update_on="blur"),
+            ui.input_text("excluded", "Leave out", placeholder="1964-1971, 1974", width="15rem", update_on="blur"),
             number("recent", "Recent years"),
             ui.input_checkbox("lines", "Pink salmon: odd and even years apart", width="auto"),
         ),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from escgoal.projection import Projection, Quantity
-from escgoal.reports.chart import BROWN, Axis, Chart, series_style
+from escgoal.reports.chart import GREY, Axis, Chart, series_style
 from escgoal.reports.table import Column, Table, fish, number, percent
 from models.candidates import Goal
 from models.harvest_rule import HarvestRule
@@ -87,9 +87,9 @@ def fan_chart(projection: Projection, index: int = 0) -> Chart:
             name = outcome.candidate.name or str(outcome.candidate)
             panel.line(made.years, fan[i, 2], name, width=3 if i == index else 1.5, **series_style(i))
         if quantity == "escapement":
-            panel.rule("y", goal.lower, "Lower bound", BROWN)
+            panel.rule("y", goal.lower, "Lower bound", GREY, "solid")
             if goal.upper:
-                panel.rule("y", goal.upper, "Upper bound", BROWN)
+                panel.rule("y", goal.upper, "Upper bound", GREY, "solid")
     return chart
 
 

@@ -28,7 +28,7 @@ def stock(return_age=None, **columns):
 
 def posterior(table, spec, known=None, **values):
     broods = select_broods(table, spec)
-    values = {"ln_alpha": LN_ALPHA, "beta": BETA, "sigma": 0.0} | values
+    values = {"ln_alpha": LN_ALPHA, "beta": BETA, "sigma": 0.0, "phi": 0.0} | values
     draws = {name: np.broadcast_to(value, (2, 3, *np.shape(value))) for name, value in values.items()}
     return Posterior(draws, broods.known(12000) | (known or {}), None)
 
