@@ -113,6 +113,8 @@ def risk_range(found: RiskAnalysis, drop: float, threshold: float | None = None)
         f"{percent(float(found.missed_drop(lower, drop)))} of missing a drop of {100 * drop:g}%"
     )
     warnings = found.warnings
+    if max(float(found.unwarranted_concern(lower)), float(found.missed_drop(lower, drop))) < 0.001:
+        warnings += ("Both risks are under 0.1% over a span of bounds, so this drop does not single one out.",)
     if lower < found.escapement.min():
         warnings += (
             f"The threshold is below every escapement on record (the lowest is {found.escapement.min():,.0f}), so "

@@ -161,7 +161,9 @@ def test_goal_history_and_split(page):
     page.get_by_label("Expansion for Copper River Delta").fill("2")
     enter(page, "split-lower", "470,000")
     expect(page.locator("#methods-split-table-table")).to_contain_text(f"{470_000 * river / (river + delta):,.0f}")
-    upload(page, "parts.csv", "year,East Fork,West Fork\n2000,1,3\n2001,2,6\n2002,3,9\n", "#methods-split-file")
+    upload(
+        page, "parts.csv", "year,East Fork,West Fork\n2000,100,300\n2001,200,600\n2002,300,900\n", "#methods-split-file"
+    )
     expect(verdict(page, "split")).to_contain_text("East Fork 25.0%, West Fork 75.0%")
 
 

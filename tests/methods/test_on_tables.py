@@ -96,6 +96,12 @@ def test_ranges_hold_each_method_under_its_settings_and_each_fit(example_results
     assert "other years" in later[0].warnings[0]
 
 
+def test_a_drop_too_large_to_single_out_a_bound_says_so():
+    table = escgoal.example("copper-escapement")[0]
+    assert "does not single one out" in " ".join(methods.goal_ranges(table)[-1].warnings)
+    assert risk.risk_table(methods.risk(table), 360_000, 0.9).rows[-1][2] == "a wide span"
+
+
 def test_a_markov_range_from_0_is_no_goal():
     row = methods.goal_ranges(escgoal.example("chilkat-2010")[0])[1]
     assert (row.title, row.lower, row.goal) == ("Markov yield table", 0, None)

@@ -87,7 +87,7 @@ def risk_table(found: RiskAnalysis, threshold: float, drop: float) -> Table:
     for size in drops_with(drop):
         balance = found.balance(size)
         missed = float(found.missed_drop(threshold, size))
-        rows.append([f"{100 * size:g}%", missed, balance.threshold, balance.risk])
+        rows.append([f"{100 * size:g}%", missed, balance.threshold if balance.risk else "a wide span", balance.risk])
     return Table(
         "Risks by size of drop",
         [

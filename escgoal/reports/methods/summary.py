@@ -31,6 +31,7 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
         else:
             panel.line([lower, row.upper], [label] * 2, "", colour, width=9)
         ends = [lower] if row.upper is None else [lower, row.upper]
+        past_upper = "top center" if (row.s_msy or 0) > ends[-1] else "middle right"  # Clear of S_msy's mark.
         panel.points(
             ends,
             [label] * len(ends),
@@ -38,7 +39,7 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
             marker={"color": colour, "symbol": "square", "size": 12},
             mode="markers+text",
             text=[number(significant(bound)) for bound in ends],
-            textposition=["middle left" if lower > 0.12 * end else "top right", "middle right"][: len(ends)],
+            textposition=["middle left" if lower > 0.12 * end else "top right", past_upper][: len(ends)],
         )
         if row.s_msy:
             panel.points([row.s_msy], [label], "S_msy", marker=_S_MSY)
