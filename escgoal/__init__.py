@@ -12,13 +12,22 @@ import escgoal._layout  # noqa: F401 (it must run before `data` and `models` are
 from data.checks import check
 from data.errors import InputError
 from data.table import AgeOptions, StockTable, YearSelection
+from escgoal import methods, region
+from escgoal.comparing.comparison import compare
+from escgoal.comparing.firmness import sensitivity
+from escgoal.comparing.scoring import cross_validate
+from escgoal.comparing.usual_set import fit_usual_set
 from escgoal.fitting import fit
+from escgoal.projection import Scenario, simulate
 from escgoal.reading import example, read
 from escgoal.record import FitRecord
+from escgoal.reports.documents.formats import report, save_report
 from escgoal.results import Results
 from escgoal.studies.file import open_study, save_study
 from escgoal.studies.study import Study
+from escgoal.workers.batching import local_workers
 from models.candidates import Goal
+from models.harvest_rule import HarvestRule
 from models.priors import Prior
 from models.spec import Covariate, ModelSpec, Observations, Sampler
 
@@ -27,19 +36,31 @@ __all__ = [
     "Covariate",
     "FitRecord",
     "Goal",
+    "HarvestRule",
     "InputError",
     "ModelSpec",
     "Observations",
     "Prior",
     "Results",
     "Sampler",
+    "Scenario",
     "StockTable",
     "Study",
     "YearSelection",
     "check",
+    "compare",
+    "cross_validate",
     "example",
     "fit",
+    "fit_usual_set",
+    "local_workers",
+    "methods",
     "open_study",
     "read",
+    "region",
+    "report",
+    "save_report",
     "save_study",
+    "sensitivity",
+    "simulate",
 ]

@@ -27,7 +27,9 @@ class Results:
     Under a random walk, `productivity_years` gives the first and last year over which ln α is averaged.
     """
 
-    def __init__(self, record: FitRecord, basis: Basis = "median", productivity_years: tuple[int, int] | None = None):
+    def __init__(
+        self, record: FitRecord, basis: Basis = "median", productivity_years: tuple[int, int] | None = None
+    ) -> None:
         if basis not in ("median", "mean"):
             raise InputError(f"The basis must be median or mean; got {basis!r}.")
         self.record, self.basis, self.productivity_years = record, basis, productivity_years
@@ -69,12 +71,11 @@ class Results:
 
     @property
     def has_yield(self) -> bool:
-        return self.production.share_without_yield < 0.5
+        return self.production.has_yield
 
     @cached_property
     def s_msy_is_bounded(self) -> bool:
-        """False when the 90% interval of S_msy runs past twice the largest escapement on record."""
-        return bool(np.quantile(self.draws["S_msy"], 0.95) <= 2 * self.largest_spawners)
+        return self.production.bounds_s_msy(self.largest_spawners)
 
     @property
     def largest_spawners(self) -> float:
@@ -94,7 +95,8 @@ class Results:
             beyond = np.mean(self.draws["S_msy"] > self.largest_spawners)
             alerts.append(
                 f"S_msy is not bounded by the data: in {beyond:.0%} of draws it lies above the largest escapement on "
-                f"record ({self.largest_spawners:,.0f}). Its upper limit, and the upper end of any range, rest on the prior."
+                f"record ({self.largest_spawners:,.0f}). Its upper limit, and the upper end of any range, "
+                "rest on the prior."
             )
         for pair in priors_and_posteriors(record.posterior, record.spec):
             if pair.pressed_bound is not None:
@@ -119,7 +121,9 @@ class Results:
                 f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
                 f"held at {LN_ALPHA_CAP:g}. Read medians, not means, or use the median basis."
             )
-        findings = check(record.table, record.spec.years)
+        # Nothing that happened before a brood table's first fitted brood bears on the fit.
+        first = record.posterior.brood_years[0] if record.table.kind == "brood" else 0
+        findings = (f for f in check(record.table, record.spec.years) if max(f.years, default=first) >= first)
         return [*cautions, *(finding.message for finding in findings if finding.level == "warning")]
 
     @property
@@ -135,7 +139,8 @@ class Results:
             *record.table.notes,
             *record.posterior.notes,
             *(
-                f"ln α and the reference points hold {c.column} at {'its mean, ' * (c.reference == 'mean')}{value:,.6g}."
+                f"ln α and the reference points hold {c.column} at "
+                f"{'its mean, ' * (c.reference == 'mean')}{value:,.6g}."
                 for c, value in held
             ),
         ]
@@ -159,7 +164,7 @@ class Results:
             "s_msy_is_bounded": self.s_msy_is_bounded,
             "goal_ranges": {
                 kind: {
-                    f"{q:g}": {str(p): _bounds(self.goal_range(q, p, kind)) for p in PROBABILITIES} for q in percents
+                    f"{q:g}": {str(p): range_json(self.goal_range(q, p, kind)) for p in PROBABILITIES} for q in percents
                 }
                 for kind in KINDS[:2]
             },
@@ -186,7 +191,7 @@ class Results:
         return data
 
 
-def _bounds(found: tuple[float, float] | None) -> dict[str, float | None] | None:
+def range_json(found: tuple[float, float] | None) -> dict[str, float | None] | None:
     return None if found is None else {"lower": found[0], "upper": None if np.isinf(found[1]) else found[1]}
 
 

@@ -16,7 +16,7 @@ from models.posterior import Posterior
 from models.spec import Basis, ModelSpec
 
 LN_ALPHA_CAP = 100.0
-"""The mean correction explodes as φ nears 1. Capping it only keeps the arithmetic finite: e^100 recruits per spawner."""
+"""The mean correction explodes as φ nears 1. This cap, e^100 recruits per spawner, only keeps arithmetic finite."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +80,14 @@ class Production:
     @property
     def share_without_yield(self) -> float:
         return float(np.mean(self.points["S_msy"] == 0))
+
+    @property
+    def has_yield(self) -> bool:
+        return self.share_without_yield < 0.5
+
+    def bounds_s_msy(self, largest_spawners: float) -> bool:
+        """False when the 90% interval of S_msy runs past twice the largest escapement on record."""
+        return bool(np.quantile(self.points["S_msy"], 0.95) <= 2 * largest_spawners)
 
     @property
     def share_capped(self) -> float:

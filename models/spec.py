@@ -14,6 +14,8 @@ from models.priors import Prior, checked, term_of
 Structure = Literal["brood", "measurement-error", "state-space"]
 Basis = Literal["median", "mean"]
 
+DEFAULT_WARMUP = 400
+
 
 class Covariate(Value):
     column: str

@@ -8,7 +8,7 @@ from escgoal.reports.goal_tables import goal_sentence, trade_off
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields
-from modules.widgets.text import notices
+from modules.widgets.text import enter_current_goal, notices
 from modules.workspace import Workspace
 
 
@@ -36,7 +36,7 @@ def board_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     def heading() -> TagChild:
         current = workspace.current_goal()
         return TagList(
-            tags.h1(workspace.title()), tags.p(f"Current goal: {current}" if current else "No current goal entered")
+            tags.h1(workspace.title()), tags.p(f"Current goal: {current}" if current else enter_current_goal())
         )
 
     @render.ui

@@ -3,8 +3,8 @@
 import json
 import re
 
-from htmltools import Tag, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+from htmltools import Tag, TagAttrs, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.options import ReadOptions
 from data.questions import Question
@@ -19,7 +19,7 @@ from modules.workspace import Workspace
 _ASKS = {
     "stock": "The file holds several stocks. Choose one below.",
     "sheet": "The workbook has several tables. Choose a sheet below.",
-    "by_position": "Or are the columns in Shiny-SRA's order (year, spawners, recruits; or year, escapement, run, ages)?",
+    "by_position": "Are the columns in Shiny-SRA's order (year, spawners, recruits; or year, escapement, run, ages)?",
 }
 
 
@@ -73,11 +73,15 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
         offered = (
             tags.option(text, value=key, selected=key == str(chosen or "") or None) for key, text in choices.items()
         )
-        about = {"class": "form-select", "data-change": session.ns("option"), "data-about": json.dumps(option)}
+        about: TagAttrs = {
+            "class": "form-select",
+            "data-change": session.ns("option"),
+            "data-about": json.dumps(option),
+        }
         return tags.label({"class": "picker"}, label, tags.select(about, *offered))
 
     def answer(text: str, **sent: object) -> Tag:
-        about = {
+        about: TagAttrs = {
             "class": "btn btn-sm btn-outline-primary",
             "data-input": session.ns("answer"),
             "data-value": json.dumps(sent),
@@ -98,7 +102,7 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
 
     @render.ui
     def questions() -> TagChild:
-        reading = req(workspace.reading())
+        reading = workspace.as_read()
         if reading.questions:
             return TagList(*map(ask, reading.questions))
         advice = " The cell is marked below: click it to correct it." * bool(reading.faulty_cell)
@@ -106,7 +110,7 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
 
     @render.ui
     def pickers() -> TagChild:
-        reading = req(workspace.reading())
+        reading = workspace.as_read()
         sheet = next((file.sheet for file in reading.files if len(file.sheets) > 1), None)
         return TagList(
             *(

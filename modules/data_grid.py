@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from htmltools import HTML, Tag, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.brood import year_status
 from data.cells import parse_year
@@ -36,7 +36,7 @@ def grid_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
 
     @render.ui
     def grid() -> TagChild:
-        reading = req(workspace.reading())
+        reading = workspace.as_read()
         return TagList(
             *(
                 _file(session, reading, file, workspace.read_options(), selection())
@@ -61,7 +61,7 @@ def grid_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
     @reactive.event(input.cell)
     def _cell() -> None:
         with workspace.loading.catching():
-            sheets = {file.name: file.sheet for file in req(workspace.reading()).files}
+            sheets = {file.name: file.sheet for file in workspace.as_read().files}
             edit, options = (
                 CellEdit.of(**input.cell(), sheet=sheets.get(input.cell()["file"])),
                 workspace.read_options(),
@@ -127,8 +127,10 @@ def _file(session: Session, reading: Reading, file: TextTable, options: ReadOpti
 
     heads = "".join(_head(session, reading, file, column) for column in file.header)
     html = (
-        f'<table class="results as-read" data-cell-input="{session.ns("cell")}" data-file="{escape(file.name)}"><thead><tr>'
-        f'<th scope="col">Row</th><th scope="col">Use</th>{heads}<th scope="col" class="why">Why not used</th></tr></thead>'
+        f'<table class="results as-read" data-cell-input="{session.ns("cell")}" '
+        f'data-file="{escape(file.name)}"><thead><tr>'
+        f'<th scope="col">Row</th><th scope="col">Use</th>{heads}'
+        '<th scope="col" class="why">Why not used</th></tr></thead>'
         f"<tbody>{''.join(map(line, shown))}</tbody></table>"
     )
     return tags.div(

@@ -1,5 +1,8 @@
 """The Fit page: whether the fit converged, its estimates, and how well it describes the data."""
 
+from collections.abc import Callable
+from typing import Any
+
 from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
@@ -18,7 +21,7 @@ from modules.workspace import Workspace
 @module.ui
 def fit_ui() -> TagList:
     tall = "max(23rem, 100vh - 24rem)"
-    latent = (
+    latent = TagList(
         tags.div({"class": "tiles"}, *(gate_ui(f"has_{name}", chart_ui(name, "25rem")) for name in RUN_CHARTS)),
         *(gate_ui(f"has_table_{name}", table_ui(f"table_{name}", "24rem")) for name in RUN_TABLES),
     )
@@ -33,7 +36,7 @@ def fit_ui() -> TagList:
             columns(chart_ui("spawner_recruit", tall), chart_ui("expected_yield", tall)),
             table_ui("parameters"),
         ),
-        ui.nav_panel("Runs and ages", gate_ui("latent", *latent, otherwise=no_latent), value="runs"),
+        ui.nav_panel("Runs and ages", gate_ui("latent", latent, otherwise=no_latent), value="runs"),
         ui.nav_panel("Residuals", columns(chart_ui("residuals", tall), chart_ui("observed_fitted", tall))),
         ui.nav_panel(
             "Posteriors", chart_ui("prior_posterior", "17rem"), chart_ui("posteriors", "28rem"), table_ui("priors")
@@ -61,12 +64,16 @@ def fit_server(input: Inputs, output: Outputs, session: Session, workspace: Work
 
     charts, tables = reactive.calc(lambda: run_charts(results())), reactive.calc(lambda: run_tables(results()))
     gate_server("latent", lambda: workspace.has_fit() and charts())
+
+    def offer(id: str, serve: Callable[..., None], outputs: Callable[[], dict[str, Any]], name: str) -> None:
+        """An output that only some fits have."""
+        gate_server(f"has_{id}", lambda: workspace.has_fit() and name in outputs())
+        serve(id, lambda: outputs()[name]() if name in outputs() else req(False))
+
     for name in RUN_CHARTS:
-        gate_server(f"has_{name}", lambda name=name: workspace.has_fit() and name in charts())
-        chart_server(name, lambda name=name: req(charts().get(name))())
+        offer(name, chart_server, charts, name)
     for name in RUN_TABLES:
-        gate_server(f"has_table_{name}", lambda name=name: workspace.has_fit() and name in tables())
-        table_server(f"table_{name}", lambda name=name: req(tables().get(name))())
+        offer(f"table_{name}", table_server, tables, name)
 
     @render.ui
     def verdict() -> TagChild:

@@ -18,7 +18,7 @@ from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields, parse_fish
 from modules.widgets.table import table_server, table_ui
-from modules.widgets.text import columns, fields, glossed, hint, notice, panel
+from modules.widgets.text import columns, enter_current_goal, fields, glossed, hint, notice, panel
 from modules.workspace import Workspace
 
 
@@ -57,7 +57,9 @@ def goals_ui() -> TagList:
             widths="3fr 2fr",
         ),
         columns(
-            table_ui("candidates"), tags.div(table_ui("thumb"), targets, chart_ui("targets", "18rem")), widths="3fr 2fr"
+            tags.div(table_ui("candidates"), gate_ui("no_current", tags.p(enter_current_goal()))),
+            tags.div(table_ui("thumb"), targets, chart_ui("targets", "18rem")),
+            widths="3fr 2fr",
         ),
         chart_ui("expected_yield", "26rem", draggable=True),
         otherwise=needs_fit(),
@@ -84,6 +86,7 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         workspace.choose(**{name: parse_fish(text, name.replace("_", " ")) for name, text in form.items()})
 
     gate_server("ready", workspace.has_fit)
+    gate_server("no_current", lambda: not workspace.current_goal())
     bind_form(input, session, lambda: {"percent": percent()}, set_percent)
     bind_form(input, session, read_targets, set_targets, name="target_fault")
 

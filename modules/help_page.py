@@ -36,7 +36,8 @@ def help_ui() -> Tag:
         "A guided example",
         tags.p(
             glossed(
-                "Tahltan Lake sockeye have a brood table of 32 years. The aim is an escapement goal: a range of spawners "
+                "Tahltan Lake sockeye have a brood table of 32 years. "
+                "The aim is an escapement goal: a range of spawners "
                 "with a good chance of a yield near MSY and a small chance of overfishing."
             )
         ),

@@ -1,5 +1,7 @@
 """The Model page: structure, curve, errors, covariates, priors and the sampler."""
 
+from functools import partial
+
 from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
@@ -169,6 +171,9 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
                 "Fit once with the present prior, so that the stock's size is known; then restate it."
             ) from None
 
+    def uses(parameter: str) -> bool:
+        return spec().uses(parameter)
+
     def curves() -> Chart:
         try:
             return prior_curves_chart(broods(), spec())
@@ -180,7 +185,7 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     gate_server("reconstructs", lambda: spec().structure == "state-space" and is_reconstruction(table()))
     chart_server("curves", curves)
     for parameter in _PARAMETERS:
-        gate_server(f"uses_{parameter}", lambda parameter=parameter: spec().uses(parameter))
+        gate_server(f"uses_{parameter}", partial(uses, parameter))
         prior_server(parameter, workspace, parameter, largest)
 
     @reactive.calc

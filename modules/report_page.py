@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from htmltools import TagChild, TagList, tags
+from htmltools import TagAttrs, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from escgoal.studies.draws import draws_csv, draws_netcdf
@@ -28,7 +28,7 @@ def report_ui() -> TagList:
     study = panel(
         "Study",
         hint(
-            "One file holds the data, corrections, fits, goals and notes. Open it on the Data page; nothing is refitted."
+            "One file holds the data, corrections, fits, goals and notes. It reopens on the Data page, with no refit."
         ),
         fields(ui.download_button("study", "Download the study", class_="btn-primary")),
         ui.output_ui("kept"),
@@ -66,14 +66,21 @@ def report_server(input: Inputs, output: Outputs, session: Session, workspace: W
     def kept() -> TagChild:
         if not (study_id := keeper.study_id()):
             return hint("This is a read-only view, so nothing that you change here is kept on the server.")
-        link = {"class": "form-control", "readonly": "", "data-view": view_token(study_id), "id": session.ns("link")}
+        link: TagAttrs = {
+            "class": "form-control",
+            "readonly": "",
+            "data-view": view_token(study_id),
+            "id": session.ns("link"),
+        }
         return TagList(
             tags.label(
                 {"class": "share"}, "Read-only link for the committee", tags.input(link, data_shiny_no_bind_input=True)
             ),
             hint(
-                "The server keeps this study as you work. Bookmark this page's address to come back to it, and keep that "
-                f"address to yourself: it allows changes. A study is removed after {keeper.store.days:g} days without use, "
+                "The server keeps this study as you work. "
+                "Bookmark this page's address to come back to it, and keep that "
+                f"address to yourself: it allows changes. "
+                f"A study is removed after {keeper.store.days:g} days without use, "
                 f"and all studies share {keeper.store.quota_mb:,g} MB, so download what must last."
             ),
             ui.input_action_button("delete", "Delete from the server…", class_="btn-sm btn-outline-danger"),

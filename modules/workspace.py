@@ -1,7 +1,7 @@
 """One visitor's study as reactive values. Every page is given it, and no page reads another's inputs."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from shiny import Session, reactive, req, ui
 
@@ -12,6 +12,7 @@ from data.reader import Reading, inspect
 from data.source import Source
 from data.table import StockTable
 from data.values import Value
+from escgoal.comparing.differences import same_table
 from escgoal.record import FitRecord
 from escgoal.reports.goal_tables import suggested_goal
 from escgoal.results import Results
@@ -109,7 +110,7 @@ class Workspace:
 
     def take_reading(self, reading: Reading | None) -> None:
         self.reading.set(reading)
-        self.last_table = reading and (reading.table or self.last_table)
+        self.last_table = (reading.table or self.last_table) if reading else None
 
     def open_later(self, find: Callable[[], Study], then: Callable[[], None] = lambda: None) -> None:
         """Open the study that `find` gives, which runs off the event loop."""
@@ -120,6 +121,10 @@ class Workspace:
             then()
 
         self.loading.start(lambda _: (study := find(), read_study(study)), finish)
+
+    def as_read(self) -> Reading:
+        """How the files were read; an output that asks before there are any stays blank."""
+        return cast(Reading, req(self.reading()))
 
     def has_table(self) -> bool:
         reading = self.reading()
@@ -170,16 +175,10 @@ class Workspace:
             self.choose(candidate=goal.but(name="") if goal else None)
 
     def _matches(self, record: FitRecord) -> bool:
-        if not self.has_table() or record.spec != self.spec():
-            return False
-        # The notes may be worded otherwise in the release that saved the fit.
-        return all(
-            getattr(record.table, name) == getattr(self.table(), name) for name in ("years", "columns", "return_age")
-        )
+        return self.has_table() and record.spec == self.spec() and same_table(record.table, self.table())
 
     def _table(self) -> StockTable:
-        reading = self.reading()
-        return req(reading and reading.table)  # type: ignore[return-value]
+        return cast(StockTable, req(self.as_read().table))
 
     def _record(self) -> FitRecord:
         fits = req(self.fits())

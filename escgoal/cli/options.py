@@ -26,7 +26,7 @@ Device = Annotated[Literal["auto", "cpu", "gpu"] | None, Option(help="Where to f
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer a parameter whose type is a dataclass as that dataclass's fields."""
     parameters = inspect.signature(command).parameters
-    groups = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @wraps(command)

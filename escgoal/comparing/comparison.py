@@ -9,7 +9,7 @@ import numpy as np
 
 from data.values import Floats
 from escgoal.comparing.differences import differences
-from escgoal.results import PROBABILITIES, Results
+from escgoal.results import PROBABILITIES, Results, range_json
 from escgoal.studies.study import PreviousAnalysis, Study
 from models.candidates import Estimate, Goal, goal_chances
 from models.profiles import Profile, ProfileKind, profiles
@@ -59,13 +59,11 @@ class Analysis:
 
     @property
     def has_yield(self) -> bool:
-        return self.production.share_without_yield < 0.5
+        return self.production.has_yield
 
-    @property
+    @cached_property
     def s_msy_is_bounded(self) -> bool:
-        if self.results:
-            return self.results.s_msy_is_bounded
-        return self.estimates["S_msy"].high <= 2 * self.largest_spawners
+        return self.production.bounds_s_msy(self.largest_spawners)
 
     @property
     def has_s_msy(self) -> bool:
@@ -145,7 +143,7 @@ class Comparison:
             "s_msy_is_bounded": analysis.s_msy_is_bounded,
             "warnings": results.warnings if results else analysis.flags,
             "summary": {name: summarise(values) for name, values in analysis.draws.items()},
-            "goal_ranges": {str(p): _bounds(found["yield"].range_for(p / 100)) for p in PROBABILITIES},
+            "goal_ranges": {str(p): range_json(found["yield"].range_for(p / 100)) for p in PROBABILITIES},
             "goal": self.goal and goal_chances(self.goal, found),
         }
 
@@ -157,7 +155,3 @@ def compare(study: Study) -> Comparison:
     if study.previous:
         analyses.append(Analysis.of_previous(study.previous, choices.basis, study.results().largest_spawners))
     return Comparison(tuple(analyses), active, choices.percent, choices.candidate or study.current_goal)
-
-
-def _bounds(found: tuple[float, float] | None) -> dict[str, float | None] | None:
-    return found and {"lower": found[0], "upper": found[1] if np.isfinite(found[1]) else None}

@@ -18,7 +18,7 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x")
 
 _HATCH = {"fillmode": "overlay", "fgcolor": "white", "solidity": 0.15, "size": 6}
-_FORMATS = {
+_FORMATS: dict[str, dict[str, Any]] = {
     "fish": {"tickformat": ",~r", "hoverformat": ",.0f", "rangemode": "tozero"},
     "percent": {"tickformat": ".0%", "hoverformat": ".1%", "rangemode": "tozero"},
     "year": {"tickformat": "d", "hoverformat": "d", "showgrid": False},

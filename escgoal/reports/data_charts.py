@@ -52,7 +52,7 @@ def harvest_rate_chart(table: StockTable) -> Chart:
         raise InputError("A harvest rate needs a run table with escapement and harvest in the same year.")
     chart = Chart(
         "Harvest rate",
-        f"Fisheries took {percent(np.nanmean(rate))} of the run on average, and at most {percent(np.nanmax(rate))}, "
+        f"Fisheries took {percent(float(np.nanmean(rate)))} of the run on average, and at most {percent(np.nanmax(rate))}, "
         f"in {table.years[np.nanargmax(rate)]}.",
         legend=False,
     )

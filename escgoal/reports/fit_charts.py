@@ -58,7 +58,7 @@ def spawner_recruit_chart(results: Results) -> Chart:
     )
     top = 1.15 * max(known["recruits"].max(), min(high.max(), 2 * known["recruits"].max()))
     panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), Axis("Recruits", range=(0, top)))
-    panel.band(grid, *np.pad(predicted, ((0, 0), (1, 0))), "90% of single broods", SKY, 0.14)
+    panel.band(grid, np.append(0, predicted[0]), np.append(0, predicted[1]), "90% of single broods", SKY, 0.14)
     panel.band(grid, low, high, "90% credible band")
     sampled = curves[:, :: max(1, curves.shape[1] // 25)].T
     apart = np.column_stack([sampled, np.full(len(sampled), np.nan)])  # A gap between one curve and the next.

@@ -40,8 +40,8 @@ def diagnostics_table(record: FitRecord) -> Table:
     diagnostics = record.diagnostics
     return Table(
         "Convergence diagnostics",
-        [Column("Parameter", "text"), Column("R-hat", "text"), Column("Bulk ESS", "fish"), Column("Tail ESS", "fish")],
-        [[label(p.name), round(p.rhat, 4), p.ess_bulk, p.ess_tail] for p in diagnostics.parameters],
+        [Column("Parameter", "text"), Column("R-hat", "ratio"), Column("Bulk ESS", "fish"), Column("Tail ESS", "fish")],
+        [[label(p.name), p.rhat, p.ess_bulk, p.ess_tail] for p in diagnostics.parameters],
         f"{diagnostics.divergences:,} of {diagnostics.draws:,} draws diverged. A fit has converged when R-hat is under "
         "1.01, both effective sample sizes (ESS) are over 400, and under 0.5% of draws diverge. For a quantity with a "
         f"value each year, the worst year is shown. {' '.join(diagnostics.retries)}".strip(),

@@ -38,7 +38,8 @@ def peak_sentence(results: Results, share: float) -> str:
     if not results.has_yield:
         return f"Based on {basis_of(results)}, the stock shows no sustainable yield."
     peak, at = results.profiles(share)["yield"].peak()
-    text = f"Based on {basis_of(results)}, the chance of {share:g}% of MSY peaks at {percent(peak)}, near {number(at)} spawners"
+    where = f"{percent(peak)}, near {number(at)} spawners"
+    text = f"Based on {basis_of(results)}, the chance of {share:g}% of MSY peaks at {where}"
     return text + (
         "." if results.s_msy_is_bounded else "; the data do not bound S_msy, so the right side rests on the prior."
     )

@@ -48,7 +48,9 @@ def goal_range_table(results: Results, kind: ProfileKind = "yield", percents: It
             rows.append([*standard, row.goal.lower, row.goal.upper or "no limit"])
         else:
             peak, at = results.profiles(row.percent)[kind].peak()
-            rows.append([*standard, "not attainable", f"peak {percent(peak)} at {number(at)}" if peak else None])
+            # A peak just short of the chance must not round up to it.
+            short = percent(peak) if round(100 * peak) < row.probability else f"{math.floor(1000 * peak) / 10}%"
+            rows.append([*standard, "not attainable", f"peak {short} at {number(at)}" if peak else None])
     return Table(
         f"Goal ranges for {kind}",
         [Column(f"Share of {MAXIMUM[kind]}", "text"), Column("Chance", "percent"), *_BOUNDS],
@@ -100,8 +102,9 @@ def goal_sentence(results: Results, goal: Goal, share: float = 90) -> str:
     if goal.upper is None:
         return f"With {fish(goal.lower)} spawners, the chance of {best} is {chances['yield_at_lower']}. {risk}"
     return (
-        f"With {fish(goal.lower)} to {fish(goal.upper)} spawners, the chance of {best} averages {chances['yield_mean']} "
-        f"({chances['yield_at_lower']} at the lower bound, {chances['yield_at_upper']} at the upper). {risk}"
+        f"With {fish(goal.lower)} to {fish(goal.upper)} spawners, the chance of {best} averages "
+        f"{chances['yield_mean']} ({chances['yield_at_lower']} at the lower bound, {chances['yield_at_upper']} at the "
+        f"upper). {risk}"
     )
 
 

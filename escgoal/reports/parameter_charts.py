@@ -43,8 +43,10 @@ def trace_chart(results: Results) -> Chart:
     every = max(1, posterior.draws["beta"].shape[1] // 400)
     chart = Chart(
         "Traces",
-        f"Chains that have converged overlap in a level band; {'these do' if diagnostics.converged else 'these fall short'}."
-        + f" One draw in {every} is shown." * (every > 1),
+        f"Chains that have converged overlap in a level band; "
+        f"{'these do' if diagnostics.converged else 'these fall short'}."
+        + f" One draw in {every} is shown."
+        * (every > 1),
         columns=2,
         share_x=True,
     )
@@ -65,7 +67,7 @@ def prior_posterior_chart(results: Results) -> Chart:
         "Prior against posterior",
         f"The posterior of {' and '.join(pressed)} presses on a bound of its prior, so that bound is shaping the result."
         if pressed
-        else "No posterior presses on a bound of its prior. Where the posterior is much the narrower, the data decide.",
+        else "No posterior presses on a bound of its prior. Where it is much the narrower, the data decide.",
         columns=min(len(pairs), 4),
         alerts=results.alerts,
     )

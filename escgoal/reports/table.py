@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Cell = str | int | float | None
-Style = Literal["text", "year", "fish", "number", "percent"]
+Style = Literal["text", "year", "fish", "number", "ratio", "percent"]
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ def show(cell: Cell, style: Style = "number") -> str:
         return "–"
     if style == "percent":
         return percent(cell)
+    if style == "ratio":
+        return f"{cell:.3f}"
     if style in ("year", "text"):
         return f"{cell:.10g}"
     return fish(cell) if style == "fish" else number(cell)

@@ -91,6 +91,5 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def _check_size(size: int, advice: str = "") -> None:
     if size > MAX_STUDY_BYTES:
-        raise InputError(
-            f"The study is too large: {size / 1e6:,.0f} MB, and the limit is {MAX_STUDY_BYTES / 1e6:g} MB. {advice}".strip()
-        )
+        sizes = f"{size / 1e6:,.0f} MB, and the limit is {MAX_STUDY_BYTES / 1e6:g} MB"
+        raise InputError(f"The study is too large: {sizes}. {advice}".strip())

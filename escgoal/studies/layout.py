@@ -1,4 +1,4 @@
-"""The parts of a study, the same in a study file and in the server's store: JSON, plain arrays, and the source files."""
+"""The parts of a study, the same in a study file and in the server's store: JSON, plain arrays, and the uploads."""
 
 import hashlib
 import io

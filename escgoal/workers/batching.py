@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 from escgoal.settings import Settings
 from escgoal.workers.pool import WAITING_EACH, WorkerPool
 
-K, T = TypeVar("K"), TypeVar("T")
+K = TypeVar("K")
+T = TypeVar("T")
 
 
 def run_many(

@@ -12,6 +12,6 @@ if "xla_cpu_small_while_loop" not in os.environ.get("XLA_FLAGS", ""):
 # Several workers share one GPU, so none may claim its memory in advance.
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
 
-import jax
+import jax  # noqa: E402 (XLA reads its flags on import)
 
 jax.config.update("jax_enable_x64", True)

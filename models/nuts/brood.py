@@ -34,7 +34,6 @@ def fit_brood(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
     draws, diagnostics = runner.run(
         brood_problem(broods, spec, bucket(len(broods.years), (64, 128, 320))),
         lambda sites: recruitment_draws(sites, spec, scale, broods.covariates.sd),
-        warmup=400,
         draws=2500,
     )
     return Posterior(draws, broods.known(scale), diagnostics, notes=broods.notes)

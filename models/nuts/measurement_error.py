@@ -53,7 +53,7 @@ def fit_measurement_error(table: StockTable, spec: ModelSpec, runner: Runner) ->
         return recruitment_draws(sites, spec, scale, broods.covariates.sd) | latent
 
     problem = Problem(measurement_error_model, data, start, {"curve": spec.curve, "errors": spec.errors})
-    draws, diagnostics = runner.run(problem, extract, warmup=400, draws=1500)
+    draws, diagnostics = runner.run(problem, extract, draws=1500)
     spawners, recruits = (np.median(draws[name], axis=(0, 1)).astype(float) for name in ("spawners", "recruits"))
     known = replace(broods, spawners=spawners, recruits=recruits).known(scale)
     known |= {"observed_spawners": broods.spawners, "observed_recruits": broods.recruits}

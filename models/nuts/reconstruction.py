@@ -157,7 +157,7 @@ def _sample(river: River, runner: Runner) -> tuple[Draws, Diagnostics]:
             if used.get(name, name != "tributary" or used["p_mean_and_spread"])
         }
 
-    draws, diagnostics = runner.run(problem, extract, warmup=400, draws=1500)
+    draws, diagnostics = runner.run(problem, extract, draws=1500)
     return {name.removeprefix("stage_1_"): np.concatenate(values) for name, values in draws.items()}, diagnostics
 
 

@@ -13,7 +13,7 @@ from data.values import Floats
 from models.diagnostics import Diagnostics, diagnose
 from models.nuts.kernel import Problem
 from models.nuts.sampler import Chains, Progress
-from models.spec import ModelSpec
+from models.spec import DEFAULT_WARMUP, ModelSpec
 
 Draws = dict[str, Floats]
 
@@ -40,13 +40,11 @@ class Runner:
         """This runner, with a subject before each stage that it reports."""
         return replace(self, progress=lambda stage, share: self.progress(f"{subject}: {stage.lower()}", share))
 
-    def run(
-        self, problem: Problem, extract: Callable[[Draws], Draws], warmup: int, draws: int
-    ) -> tuple[Draws, Diagnostics]:
-        """Sample, with these iterations unless the spec has its own. Convergence is judged on all that `extract`
+    def run(self, problem: Problem, extract: Callable[[Draws], Draws], draws: int) -> tuple[Draws, Diagnostics]:
+        """Sample, with this many draws a chain unless the spec has its own. Convergence is judged on all that `extract`
         makes of the model's deterministic sites."""
         sampler = self.spec.sampler
-        warmup, draws, target = sampler.warmup or warmup, sampler.draws or draws, sampler.target_accept
+        warmup, draws, target = sampler.warmup or DEFAULT_WARMUP, sampler.draws or draws, sampler.target_accept
         retries: list[str] = []
         chains = self._chains(problem)
         began = time.monotonic()

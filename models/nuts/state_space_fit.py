@@ -44,7 +44,7 @@ def fit_state_space(table: StockTable, spec: ModelSpec, runner: Runner) -> Poste
 
 def fit_runs(runs: Runs, spec: ModelSpec, runner: Runner) -> Posterior:
     problem, scale = state_space_problem(runs, spec, bucket(len(runs.years), BUCKETS))
-    draws, diagnostics = runner.run(problem, lambda sites: _in_fish(sites, runs, spec, scale), warmup=400, draws=1500)
+    draws, diagnostics = runner.run(problem, lambda sites: _in_fish(sites, runs, spec, scale), draws=1500)
     draws["spawners"] = draws["escapement"][..., : -runs.lag]
     draws.setdefault("mean_maturity", np.ones((*draws["beta"].shape, 1)))
     spawners, recruits = (np.median(draws[name], axis=(0, 1)).astype(float) for name in ("spawners", "recruits"))

@@ -17,7 +17,7 @@ def file_name(text: str, suffix: str) -> str:
 def offer_download(
     output: Outputs, stem: Callable[[], str], id: str, suffix: str, prepare: Callable[[], Callable[[], bytes]]
 ) -> None:
-    """Serve the download button `id`. `prepare` reads reactive values and gives the slow part, which runs on a thread."""
+    """Serve the download button `id`. `prepare` reads reactive values and gives the slow part, for a thread."""
 
     @output(id=id)
     @render.download_button(filename=lambda: file_name(stem(), suffix))

@@ -34,13 +34,21 @@ def bind_form(
     with reactive.isolate():
         ids = tuple(read())
     last: list[Any] = [None, {}]
+    # What the server writes into the inputs comes back as their values, perhaps after a newer change. So the browser
+    # counts the updates that it has applied, and its values are not taken as the user's until it has them all.
+    sent, applied = 0, input[f"{name}_applied"]
 
     def shown() -> dict[str, Any]:
         return {id: input[id]() if input[id].is_set() else None for id in ids}
 
+    def up_to_date() -> bool:
+        return (applied() if applied.is_set() else 0) == sent
+
     @reactive.effect
-    @reactive.event(shown, ignore_init=True)
+    @reactive.event(shown, up_to_date, ignore_init=True)
     def _write() -> None:
+        if not up_to_date():
+            return
         try:
             if any(_differ(value, read()[id]) for id, value in shown().items()):
                 write(shown())
@@ -49,21 +57,26 @@ def bind_form(
             fault.set(str(error))
 
     @reactive.effect(priority=-1)
-    def _show() -> None:
+    async def _show() -> None:
+        nonlocal sent
         wanted, offered = (read(), resets()), choices()
         if [wanted, offered] == last:
             return
+        messages = {}
         with reactive.isolate():
             for id, value in shown().items():
                 message = {"value": wanted[0][id]}
                 if offered.get(id) != last[1].get(id):
-                    message["options"] = str(
-                        TagList(*(tags.option(text, value=key) for key, text in offered[id].items()))
-                    )
-                if len(message) > 1 or _differ(value, wanted[0][id]):
-                    session.send_input_message(id, message)
+                    options = (tags.option(text, value=key) for key, text in offered[id].items())
+                    message["options"] = str(TagList(*options))
+                if len(message) > 1 or not up_to_date() or _differ(value, wanted[0][id]):
+                    messages[session.ns(id)] = message
         last[:] = wanted, offered
         fault.set(None)
+        if messages:
+            sent += 1
+            receipt = session.ns(f"{name}_applied")
+            await session.send_custom_message("form", {"inputs": messages, "receipt": receipt, "count": sent})
 
     @session.output(id=name)
     @render.ui

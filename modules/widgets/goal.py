@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from htmltools import Tag, tags
+from htmltools import Tag, TagAttrs, tags
 from shiny import Inputs, Outputs, Session, module, reactive
 
 from data.errors import InputError
@@ -15,7 +15,12 @@ def goal_fields(id: str) -> Tag:
     """Fields in which to type the candidate's bounds. A page may have any number of them."""
 
     def field(bound: str, label: str, placeholder: str) -> Tag:
-        box = {"id": f"{id}-{bound}", "class": "form-control", "data-bound": bound, "placeholder": placeholder}
+        box: TagAttrs = {
+            "id": f"{id}-{bound}",
+            "class": "form-control",
+            "data-bound": bound,
+            "placeholder": placeholder,
+        }
         return tags.label(
             label, tags.input(box, inputmode="numeric", autocomplete="off", data_shiny_no_bind_input=True)
         )

@@ -37,7 +37,7 @@ class Control(Executor):
         job = self._pool.submit(self._visitor, function, *args, **kwargs)
         self._jobs.add(job)
         job.add_done_callback(lambda _: self._jobs.discard(job))
-        if self._cancelled.is_set():
+        if self.cancelled:
             job.cancel()
             raise CancelledError
         return job
@@ -51,9 +51,13 @@ class Control(Executor):
 
     def report(self, stage: str, share: float) -> None:
         """Raises if the task was cancelled."""
-        if self._cancelled.is_set():
+        if self.cancelled:
             raise CancelledError
         self.progress = stage, share
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled.is_set()
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -67,6 +71,7 @@ class Task:
     def __init__(self, pool: WorkerPool, session: Session) -> None:
         self._pool, self._visitor = pool, session.id
         self._control = reactive.value[Control | None](None)
+        self._progress = reactive.value(("Starting", 0.0))
         self._waiters: set[asyncio.Task[None]] = set()
         self.fault = reactive.value[str | None](None)
         session.on_ended(self._abandon)
@@ -79,6 +84,7 @@ class Task:
         self.cancel()
         control = Control(self._pool, self._visitor)
         self._control.set(control)
+        self._progress.set(control.progress)
         waiter = asyncio.create_task(self._finish(control, _threads.submit(work, control), then))
         self._waiters.add(waiter)  # The event loop holds only a weak reference.
         waiter.add_done_callback(self._waiters.discard)
@@ -95,10 +101,7 @@ class Task:
         return self._control() is not None
 
     def progress(self) -> tuple[str, float] | None:
-        if (control := self._control()) is None:
-            return None
-        reactive.invalidate_later(0.2)
-        return control.progress
+        return self._progress() if self.running() else None
 
     def cancel(self) -> None:
         self._abandon()
@@ -111,7 +114,12 @@ class Task:
                 self._control.set(None)
 
     async def _finish(self, control: Control, running: Future[T], then: Callable[[T], None]) -> None:
-        await asyncio.wait([waited := asyncio.wrap_future(running)])
+        waited, shown = asyncio.wrap_future(running), control.progress
+        while not (await asyncio.wait([waited], timeout=0.25))[0]:
+            if shown != (shown := control.progress) and not control.cancelled:
+                async with reactive.lock():
+                    self._progress.set(shown)
+                    await reactive.flush()
         if not waited.cancelled():
             waited.exception()  # Marks it as seen.
         async with reactive.lock():

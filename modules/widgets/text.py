@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from htmltools import HTML, Tag, TagChild, TagList, tags
+from htmltools import HTML, Tag, TagAttrs, TagChild, TagList, tags
 
 from escgoal.reports.chart import markup
 from modules.glossary import TERMS
@@ -27,7 +27,7 @@ def glossed(text: str) -> Tag:
     for match in _PATTERN.finditer(text):
         if (term := match[0].lower()) in _MEANINGS and term not in seen:
             seen.add(term)
-            tip = {"class": "term", "tabindex": "0", "data-meaning": _MEANINGS[term]}
+            tip: TagAttrs = {"class": "term", "tabindex": "0", "data-meaning": _MEANINGS[term]}
             pieces += [rich(text[end : match.start()]), tags.span(tip, rich(match[0]))]
             end = match.end()
     return tags.span(*pieces, rich(text[end:]))
@@ -52,6 +52,13 @@ def hint(text: str) -> Tag:
 def go_to(page: str, text: str, style: str = "btn btn-outline-primary btn-sm") -> Tag:
     """A button that opens another page, named by its value in the navigation bar."""
     return tags.button({"type": "button", "class": style, "data-page": page}, text)
+
+
+def enter_current_goal() -> Tag:
+    """A button that leads to the history of goals."""
+    button = go_to("methods", "Enter the current goal")
+    button.attrs["data-tab"] = "#methods-section [data-value=performance]"
+    return button
 
 
 def panel(title: str, *content: TagChild) -> Tag:

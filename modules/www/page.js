@@ -22,7 +22,11 @@ delegate("change", "[data-change]", (element) => {
   const value = element.type === "checkbox" ? element.checked : element.value;
   sendEvent(element.dataset.change, { about: JSON.parse(element.dataset.about), value });
 });
-delegate("click", "[data-page]", (button) => document.querySelector(`#page [data-value="${button.dataset.page}"]`).click());
+delegate("click", "[data-page]", (button) => {
+  if (document.fullscreenElement) document.exitFullscreen();
+  document.querySelector(`#page [data-value="${button.dataset.page}"]`).click();
+  if (button.dataset.tab) document.querySelector(button.dataset.tab).click();
+});
 delegate("click", "[data-full-screen]", (button) => {
   if (document.fullscreenElement) document.exitFullscreen();
   else button.closest(".board").requestFullscreen();
@@ -98,6 +102,14 @@ $(document).on("shiny:value", ".shiny-html-output", ({ target }) => {
   setTimeout(() => observer.disconnect(), 2000);
 });
 
+// The receipt follows the new values to the server, which then knows them from a user's own changes.
+Shiny.addCustomMessageHandler("form", async ({ inputs, receipt, count }) => {
+  for (const [id, message] of Object.entries(inputs)) {
+    const element = document.getElementById(id);
+    await $(element).data("shiny-input-binding")?.receiveMessage(element, message);
+  }
+  Shiny.setInputValue(receipt, count);
+});
 onMessage("study", ({ id }) => {
   const address = id ? `?study=${id}` : location.pathname;
   // A new study is a new entry in the history, so Back leads to the one before it.

@@ -44,7 +44,8 @@ def scripts(tmp_path_factory):
 
 
 @pytest.fixture
-def cluttered(tmp_path):
+def cluttered(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     (tmp_path / "data").mkdir()
     for name in ("app.py", "models.py", "modules.py", "data/__init__.py"):
         (tmp_path / name).write_text("raise SystemExit('an unrelated module was imported')")

@@ -103,6 +103,8 @@ def _widths(table: Table) -> list[int]:
 
 
 def _format(value: float, style: Style) -> str:
+    if style == "ratio":
+        return "0.000"
     if style == "percent":
         return "0.0%"
     if style in ("year", "text"):

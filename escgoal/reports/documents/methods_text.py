@@ -16,7 +16,7 @@ from models.diagnostics import DIVERGENT_SHARE_UNDER, ESS_OVER, RHAT_UNDER
 from models.error_processes import FREE_START_SD
 from models.priors import Prior, prior_for, term_of
 from models.run_coordinates import LN_Q_SD
-from models.spec import ModelSpec
+from models.spec import DEFAULT_WARMUP, ModelSpec
 
 Text = Iterator[Paragraph | str]
 
@@ -211,7 +211,7 @@ def _in_words(prior: Prior) -> str:
 
 def sampling_text(record: FitRecord) -> str:
     sampler, diagnostics = record.spec.sampler, record.diagnostics
-    warmup = f"a warm-up of {sampler.warmup:,} iterations" if sampler.warmup else "warm-up"
+    warmup = f"a warm-up of {sampler.warmup or DEFAULT_WARMUP:,} iterations"
     retries = f" The first run fell short. {' '.join(diagnostics.retries)}" if diagnostics.retries else ""
     return (
         f"The posterior was sampled with the No-U-Turn sampler of NumPyro, from seed {record.spec.seed}, with a target "

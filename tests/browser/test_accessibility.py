@@ -1,0 +1,46 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from tests.browser.harness import go, open_example, settle
+
+
+def serious(page):
+    settle(page)
+    found = Axe().run(page).response["violations"]
+    return [
+        (v["id"], node["target"]) for v in found if v["impact"] in ("serious", "critical") for node in v["nodes"][:3]
+    ]
+
+
+def test_no_page_has_a_serious_violation_or_scrolls_sideways_on_a_tablet(page):
+    faults = {"start": serious(page)}
+    open_example(page, "tahltan")
+    page.locator("#goals-pin").click()
+    for name in page.locator("#page a[data-value]").evaluate_all("links => links.map(link => link.dataset.value)"):
+        go(page, name)
+        settle(page)
+        page.locator("details:visible").evaluate_all("all => all.forEach(details => details.open = true)")
+        faults[name] = serious(page)
+        for tab in page.locator(".tab-content .nav-link:visible").all()[1:]:
+            tab.click()
+            faults[f"{name}: {tab.inner_text()}"] = serious(page)
+    assert len(faults) > 15
+    assert {name: found for name, found in faults.items() if found} == {}
+
+    page.set_viewport_size({"width": 768, "height": 1024})
+    for name in (
+        "data",
+        "model",
+        "fit",
+        "goals",
+        "compare",
+        "simulate",
+        "report",
+        "methods",
+        "region",
+        "board",
+        "help",
+    ):
+        page.evaluate("name => document.querySelector(`#page a[data-value=${name}]`).click()", name)
+        settle(page)
+        assert page.evaluate("document.documentElement.scrollWidth") == pytest.approx(768, abs=1), name

@@ -1,0 +1,72 @@
+"""Several visitors on one server, long fits, and long use."""
+
+from playwright.sync_api import expect
+from shiny.playwright import controller
+
+from escgoal import Goal
+from escgoal.reports.goal_tables import goal_sentence
+from tests.browser.harness import FIT_TIMEOUT, expect_profile, go, open_example, settle
+
+
+def test_two_visitors_get_their_solo_results_and_nothing_of_each_other(new_page, server, example_results):
+    goals = {"tahltan": Goal(lower=18_000, upper=30_000), "stikine-mainstem": Goal(lower=20_000, upper=40_000)}
+    pages = {key: new_page(server.url) for key in goals}
+    received = {key: [] for key in goals}
+    for key, page in pages.items():
+        page.on(
+            "websocket", lambda socket, key=key: socket.on("framereceived", lambda frame: received[key].append(frame))
+        )
+        page.reload()
+        page.wait_for_function("() => window.Shiny?.shinyapp?.$values['status-started-open']")
+    for key, page in pages.items():
+        page.locator(f"button.example[data-value='\"{key}\"']").click()
+    for key, page in pages.items():
+        expect_profile(page)
+        expect(page.locator("#goals-sentence")).to_contain_text(goal_sentence(example_results(key), goals[key]))
+    for key, own, other in (("tahltan", "Tahltan Lake", "mainstem"), ("stikine-mainstem", "mainstem", "Tahltan Lake")):
+        assert own in "".join(received[key])
+        assert other not in "".join(received[key])
+
+
+def test_a_long_fit_shows_progress_freezes_nothing_and_stops_when_cancelled_or_closed(page, server):
+    open_example(page, "chilkat")
+    go(page, "model")
+    page.get_by_text("Expert settings").click()
+    for id, value in (("chains", "8"), ("warmup", "10000"), ("draws", "10000"), ("target_accept", "0.999")):
+        controller.InputNumeric(page, f"model-{id}").set(value)
+    page.locator("#status-fit").click()
+    expect(page.locator("#status-fitting-progress")).to_contain_text("Warming up", timeout=FIT_TIMEOUT)
+    go(page, "goals")
+    page.locator("#goals-profiles-chart [data-part=lower]").press("ArrowLeft")
+    expect(page.locator("#goals-sentence")).to_contain_text("With 69,000 to 150,000")
+    assert server.health()["running"] == 1
+
+    page.locator("#status-fitting-cancel").click()
+    server.wait_until(lambda health: not health["running"], seconds=60)
+    expect(page.locator("#status-summary")).not_to_contain_text("(2)")
+    page.locator("#status-fit").click()
+    expect(page.locator("#status-fitting-progress")).to_contain_text("Warming up", timeout=FIT_TIMEOUT)
+    page.close()
+    server.wait_until(lambda health: not health["running"], seconds=60)
+
+
+def test_200_goal_moves_and_repeated_redraws_leak_nothing(page):
+    open_example(page, "tahltan")
+    devtools = page.context.new_cdp_session(page)
+
+    def use(moves):
+        for move in range(moves):
+            page.locator("#goals-profiles-chart [data-part=both]").press("ArrowLeft" if move % 2 else "ArrowRight")
+            if move % 20 == 1:
+                basis = "mean" if move % 40 == 1 else "median"
+                controller.InputRadioButtons(page, "status-basis").set(basis)
+                expect(page.locator("#goals-profiles-chart .sentence")).to_contain_text(f"{basis} recruitment")
+        expect(page.locator("#goals-sentence")).to_contain_text("With 18,000 to 30,000")
+        settle(page)
+        devtools.send("HeapProfiler.collectGarbage")
+        return devtools.send("Memory.getDOMCounters")
+
+    before, after = use(40), use(200)
+    # A leak of one node or listener a move would add 200.
+    assert after["nodes"] - before["nodes"] < 100
+    assert after["jsEventListeners"] - before["jsEventListeners"] < 20
