@@ -1,0 +1,133 @@
+"""Whether the intervals are honest: fit simulated stocks, and rank each true value among its posterior draws.
+
+Run `python -m benchmarks.calibration [STUDY ...]`. Results go to calibration.json beside this file as they come, and
+a second run resumes from there; `--fresh` starts the studies again. No fit is dropped, converged or not.
+"""
+
+import argparse
+import json
+import sys
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import escgoal
+from benchmarks import calibration_stocks as stocks
+from benchmarks.calibration_tables import RANKS, Columns, coverage_table, rank_table
+from escgoal import ModelSpec, Prior
+
+STORE = Path(__file__).with_suffix(".json")
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    simulate: Callable[[np.random.Generator, str], stocks.Stock]
+    errors: str
+    true_priors: bool
+    """The fit is given the priors that the truth was drawn from, so every rank must be uniform."""
+    structure: str = "brood"
+
+    @property
+    def size(self) -> int:
+        return 300 if self.structure == "brood" else 200
+
+
+STUDIES = {
+    "independent": Study("Independent", stocks.designed_broods, "independent", True),
+    "ar1": Study("AR1", stocks.designed_broods, "ar1", True),
+    "random-walk": Study("Random walk", stocks.designed_broods, "random-walk", True),
+    "state-space": Study("State-space, AR1", stocks.prior_runs, "ar1", True, "state-space"),
+    "default-independent": Study("Independent", stocks.fished_broods, "independent", False),
+    "default-ar1": Study("AR1", stocks.fished_broods, "ar1", False),
+    "default-random-walk": Study("Random walk", stocks.fished_broods, "random-walk", False),
+    "default-state-space": Study("State-space, AR1", stocks.fished_runs, "ar1", False, "state-space"),
+    "default-miscounted": Study(
+        "AR1, spawners miscounted (CV 0.3)", partial(stocks.fished_broods, counting_cv=0.3), "ar1", False
+    ),
+}
+
+
+def trial(key: str, number: int) -> dict[str, int]:
+    """One stock's ranks, and how its fit went. It depends only on the study's key and the stock's number."""
+    study, rng = STUDIES[key], np.random.default_rng([zlib.crc32(key.encode()), number])
+    stock = study.simulate(rng, study.errors)
+    priors = stocks.true_priors(study.errors) if study.true_priors else {}
+    spec = ModelSpec.of(
+        structure=study.structure,
+        errors=study.errors,
+        priors={name: Prior.parse(text) for name, text in priors.items()},
+        seed=number,
+    )
+    results = escgoal.Results(escgoal.fit(stock.table, spec))
+    found = {}
+    for name, true in stock.truth.items():
+        draws = results.draws[name]
+        # Draws with no yield tie at an S_msy of 0, and ties are broken at random.
+        below = np.sum(draws < true) + rng.random() * (np.sum(draws == true) + 1)
+        found[name] = int(RANKS * below / (len(draws) + 1))
+    return found | {
+        "true_S_msy": round(stock.truth["S_msy"]),
+        "median_S_msy": round(results.production.s_msy),
+        "converged": int(results.record.diagnostics.converged),
+        "alerted": int(bool(results.alerts)),
+    }
+
+
+def load() -> dict[str, Columns]:
+    return json.loads(STORE.read_text()) if STORE.exists() else {}
+
+
+def save(stored: dict[str, Columns]) -> None:
+    lines = (f'"{key}":{json.dumps(columns, separators=(",", ":"))}' for key, columns in stored.items())
+    unfinished = STORE.with_suffix(".partial")
+    unfinished.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    unfinished.replace(STORE)
+
+
+def run(keys: list[str], stored: dict[str, Columns]) -> None:
+    """The studies advance together, so that an interrupted run says something of each."""
+    left = sorted(
+        (number, key) for key in keys for number in range(len(stored.get(key, {}).get("S_msy", ())), STUDIES[key].size)
+    )
+    for done, (number, key) in enumerate(left, 1):
+        for name, value in trial(key, number).items():
+            stored.setdefault(key, {}).setdefault(name, []).append(value)
+        save(stored)
+        if done % 25 == 0:
+            print(f"{done:,} of {len(left):,} fits", file=sys.stderr, flush=True)
+
+
+def tables() -> dict[str, str]:
+    """The stored results as Markdown."""
+    stored = load()
+    exact, default = (
+        {study.title: stored[key] for key, study in STUDIES.items() if key in stored and study.true_priors == wanted}
+        for wanted in (True, False)
+    )
+    return {
+        "coverage": coverage_table(exact),
+        "ranks": rank_table(exact),
+        "default-coverage": coverage_table(default),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(STUDIES)}; all by default")
+    parser.add_argument("--fresh", action="store_true", help="discard the stored results of these studies")
+    options = parser.parse_args()
+    if unknown := set(options.studies) - set(STUDIES):
+        parser.error(f"the studies are {', '.join(STUDIES)}; got {', '.join(sorted(unknown))}")
+    keys = list(dict.fromkeys(options.studies or STUDIES))
+    run(keys, {key: columns for key, columns in load().items() if not (options.fresh and key in keys)})
+    for name, table in tables().items():
+        print(f"{name}\n\n{table}\n")
+
+
+if __name__ == "__main__":
+    main()
