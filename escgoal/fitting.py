@@ -18,7 +18,8 @@ Progress = Callable[[str, float], None]
 def fit(
     table: StockTable, spec: ModelSpec | None = None, *, device: str | None = None, progress: Progress | None = None
 ) -> FitRecord:
-    """Fit a model to a table with NUTS. The same table and spec give the same numbers.
+    """Fit a model to a table with NUTS. The same table and spec give the same numbers, unless a fit that
+    fails to converge runs out of time for its retries.
 
     `device` is auto, cpu or gpu (default: `ESCGOAL_DEVICE`, else auto). `progress` is told each stage and the share
     of it that is done.

@@ -19,6 +19,8 @@ from models.spec import Basis
 
 PERCENTS = (70.0, 80.0, 90.0)
 PROBABILITIES = (50, 60, 70, 80, 90, 95)
+_FEW_DRAWS = 0.01
+"""Under this share, draws with no yield get a note and no warning."""
 
 
 class Results:
@@ -82,6 +84,21 @@ class Results:
         return float(self.record.posterior.known["spawners"].max())
 
     @cached_property
+    def share_beyond_record(self) -> float:
+        """The share of draws whose S_msy is above the largest escapement fitted."""
+        return float(np.mean(self.draws["S_msy"] > self.largest_spawners))
+
+    @property
+    def s_msy_doubt(self) -> str | None:
+        """A sentence if S_msy is bounded, but its 90% interval still reaches past the data."""
+        if not (self.has_yield and self.s_msy_is_bounded and self.share_beyond_record > 0.05):
+            return None
+        return (
+            f"In {self.share_beyond_record:.0%} of draws S_msy is above the largest escapement fitted "
+            f"({self.largest_spawners:,.0f}), so the best escapement may be higher than any yet seen."
+        )
+
+    @cached_property
     def alerts(self) -> list[str]:
         """Reasons to distrust the numbers, which go on every output."""
         record, production = self.record, self.production
@@ -92,7 +109,7 @@ class Results:
                 "replace itself even when spawners are few, so a goal based on MSY has no meaning."
             )
         elif not self.s_msy_is_bounded:
-            beyond = np.mean(self.draws["S_msy"] > self.largest_spawners)
+            beyond = self.share_beyond_record
             alerts.append(
                 f"S_msy is not bounded by the data: in {beyond:.0%} of draws it lies above the largest escapement on "
                 f"record ({self.largest_spawners:,.0f}). Its upper limit, and the upper end of any range, "
@@ -100,9 +117,15 @@ class Results:
             )
         for pair in priors_and_posteriors(record.posterior, record.spec):
             if pair.pressed_bound is not None:
+                drifts = pair.term == "phi" and pair.pressed_bound >= 0.95
+                advice = (
+                    "Productivity may have drifted: try a random walk."
+                    if drifts
+                    else "Widen it unless you can defend it."
+                )
                 alerts.append(
                     f"The posterior of {term_of(pair.term).label} presses on its prior's bound of "
-                    f"{pair.pressed_bound:,.10g}. The bound is shaping the result: widen it unless you can defend it."
+                    f"{pair.pressed_bound:,.10g}, which is shaping the result. {advice}"
                 )
         return alerts
 
@@ -110,12 +133,9 @@ class Results:
     def cautions(self) -> list[str]:
         """Lesser warnings about the fit and its data."""
         record, production = self.record, self.production
-        cautions = []
-        if self.has_yield and (share := production.share_without_yield):
-            cautions.append(
-                f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, "
-                "and count as missing every yield target and as overfished."
-            )
+        cautions = [self.s_msy_doubt] if self.s_msy_doubt else []
+        if self.has_yield and production.share_without_yield >= _FEW_DRAWS:
+            cautions.append(_without_yield(production.share_without_yield))
         if share := production.share_capped:
             cautions.append(
                 f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
@@ -138,6 +158,7 @@ class Results:
         return [
             *record.table.notes,
             *record.posterior.notes,
+            *([_without_yield(share)] if 0 < (share := self.production.share_without_yield) < _FEW_DRAWS else []),
             *(
                 f"ln α and the reference points hold {c.column} at "
                 f"{'its mean, ' * (c.reference == 'mean')}{value:,.6g}."
@@ -193,6 +214,13 @@ class Results:
 
 def range_json(found: tuple[float, float] | None) -> dict[str, float | None] | None:
     return None if found is None else {"lower": found[0], "upper": None if np.isinf(found[1]) else found[1]}
+
+
+def _without_yield(share: float) -> str:
+    return (
+        f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, and count "
+        "as missing every yield target and as overfished."
+    )
 
 
 def _share(share: float) -> str:

@@ -1,26 +1,20 @@
 """The reader's questions, and the choices of stock, sheet, years and ages."""
 
 import json
-import re
+from typing import Any
 
 from htmltools import Tag, TagAttrs, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
-from data.options import ReadOptions
-from data.questions import Question
 from data.table import AgeOptions, YearSelection, format_years, parse_years
-from modules.data_grid import with_role
 from modules.loading import reread
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.questions import answered, ask, event_button
 from modules.widgets.text import fields, folded, hint, notice
 from modules.workspace import Workspace
 
-_ASKS = {
-    "stock": "The file holds several stocks. Choose one below.",
-    "sheet": "The workbook has several tables. Choose a sheet below.",
-    "by_position": "Are the columns in Shiny-SRA's order (year, spawners, recruits; or year, escapement, run, ages)?",
-}
+_UNDO = {"roles": {}, "ignored": [], "edits": [], "by_position": False}
 
 
 @module.ui
@@ -80,31 +74,11 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
         }
         return tags.label({"class": "picker"}, label, tags.select(about, *offered))
 
-    def answer(text: str, **sent: object) -> Tag:
-        about: TagAttrs = {
-            "class": "btn btn-sm btn-outline-primary",
-            "data-input": session.ns("answer"),
-            "data-value": json.dumps(sent),
-        }
-        return tags.button(about, text, type="button")
-
-    def ask(question: Question) -> Tag:
-        if question.option == "roles":
-            buttons = [answer(column, role=question.role, column=column) for column in question.candidates[:60]]
-        elif question.option == "by_position":
-            buttons = [answer("Read them by position", option="by_position", value=True)]
-        else:
-            values = () if question.option in _ASKS else question.candidates
-            buttons = [answer(f"“{value}”", option=question.option, value=value) for value in values]
-        # The sentence that names a command-line flag gives way to buttons.
-        text = " ".join(part for part in re.split(r"(?<=[.?]) (?=[A-Z])", question.message) if " --" not in part)
-        return notice(_ASKS.get(question.option, text), fields(*buttons), kind="info")
-
     @render.ui
     def questions() -> TagChild:
         reading = workspace.as_read()
         if reading.questions:
-            return TagList(*map(ask, reading.questions))
+            return TagList(*(ask(question, session.ns("answer")) for question in reading.questions))
         advice = " The cell is marked below: click it to correct it." * bool(reading.faulty_cell)
         return notice(f"{reading.error}{advice}", kind="danger") if reading.error else None
 
@@ -144,30 +118,21 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
                 ),
                 picker("decimal", "Decimal mark", found | {".": "Point", ",": "Comma"}, now.decimal),
                 picker("encoding", "Encoding", found | encodings, now.encoding),
-                answer("Undo my roles and corrections", reset=True),
+                event_button("Undo my roles and corrections", session.ns("answer"), _UNDO),
             ),
             hint("Pink salmon all return at age 2; their odd and even years are separate lines."),
         )
 
-    def set_option(option: str, value: object) -> None:
-        now = workspace.read_options()
-        # Roles and stocks belong to one sheet. A correction names its own.
-        reread(workspace, (ReadOptions(edits=now.edits) if option == "sheet" else now).but(**{option: value or None}))
+    def take(answer: dict[str, Any]) -> None:
+        with workspace.loading.catching():
+            reread(workspace, answered(workspace.read_options(), answer))
 
     @reactive.effect
     @reactive.event(input.option)
     def _option() -> None:
-        with workspace.loading.catching():
-            set_option(input.option()["about"], input.option()["value"])
+        take({input.option()["about"]: input.option()["value"] or None})
 
     @reactive.effect
     @reactive.event(input.answer)
     def _answer() -> None:
-        sent, now = input.answer(), workspace.read_options()
-        with workspace.loading.catching():
-            if "role" in sent:
-                reread(workspace, with_role(now, sent["column"], sent["role"]))
-            elif "reset" in sent:
-                reread(workspace, now.but(roles={}, ignored=(), edits=(), by_position=False))
-            else:
-                set_option(sent["option"], sent["value"])
+        take(input.answer())

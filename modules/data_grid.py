@@ -11,10 +11,10 @@ from data.brood import year_status
 from data.cells import parse_year
 from data.options import CellEdit, ReadOptions
 from data.reader import Reading
-from data.roles import canonical
 from data.table import YearSelection
 from data.text_table import Row, TextTable
 from modules.loading import reread
+from modules.widgets.questions import with_role
 from modules.widgets.text import hint, panel
 from modules.workspace import Workspace
 
@@ -76,17 +76,6 @@ def grid_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
         with workspace.loading.catching():
             excluded = {*selection().excluded, year} - ({year} if on else set())
             workspace.change_spec(years=selection().but(excluded=sorted(excluded)))
-
-
-def with_role(options: ReadOptions, column: str, role: str) -> ReadOptions:
-    """The options with a column given a role, or none if the role is blank."""
-    roles = {r: c for r, c in options.roles.items() if c != column and not (role and canonical(r) == canonical(role))}
-    ignored = tuple(name for name in options.ignored if name != column)
-    return (
-        options.but(roles=roles | {role: column}, ignored=ignored)
-        if role
-        else options.but(roles=roles, ignored=(*ignored, column))
-    )
 
 
 def _file(session: Session, reading: Reading, file: TextTable, options: ReadOptions, selection: YearSelection) -> Tag:

@@ -1,23 +1,21 @@
 """The Region page's files: its stocks, its current goals, and the reader's questions about them."""
 
-import json
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from htmltools import Tag, TagChild, TagList, tags
+from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
 from data.examples import examples
 from data.options import ReadOptions
-from data.questions import ChoiceError, Question
+from data.questions import ChoiceError
 from data.source import Source
 from data.templates import TEMPLATES
 from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import History, Region, example_region, read_goals
-from modules.data_grid import with_role
 from modules.loading import example_of
+from modules.widgets.questions import answered, ask, event_button
 from modules.widgets.task import Task
 from modules.widgets.text import columns, fields, hint, notice
 from modules.widgets.upload import take_uploads, upload_ui
@@ -26,14 +24,11 @@ from modules.workspace import Workspace
 Unread = tuple[tuple[Source, ...], ReadOptions, InputError]
 
 
-def _button(text: str, id: str, value: object) -> Tag:
-    style = "btn btn-sm btn-outline-primary"
-    return tags.button(text, type="button", class_=style, data_input=id, data_value=json.dumps(value))
-
-
 @module.ui
 def files_ui() -> TagList:
-    published = (_button(e.title, module.resolve_id("example"), e.key) for e in examples().values() if e.stock_goals)
+    published = (
+        event_button(e.title, module.resolve_id("example"), e.key) for e in examples().values() if e.stock_goals
+    )
     template = ui.download_link("template", "Template")
     return TagList(
         columns(
@@ -136,17 +131,7 @@ def files_server(
         if waiting := unread():
             (sources, now, _), sent = waiting, input.answer()
             with task.catching():
-                role = sent.pop("role", None)
-                read(sources, with_role(now, sent["roles"], role) if role else now.but(**sent))
-
-    def ask(question: Question) -> Tag:
-        answers = {value: {question.option: value, "role": question.role} for value in question.candidates[:60]}
-        if question.option == "by_position":
-            answers = {"Read the columns by position": {"by_position": True}}  # type: ignore[dict-item]
-        # Buttons take the place of the sentence that names a command-line flag.
-        said = [part for part in re.split(r"(?<=[.?]) (?=[A-Z])", question.message) if " --" not in part]
-        buttons = (_button(text, session.ns("answer"), value) for text, value in answers.items())
-        return notice(" ".join(said), fields(*buttons), kind="info")
+                read(sources, answered(now, sent))
 
     @render.ui
     def questions() -> TagChild:
@@ -154,7 +139,9 @@ def files_server(
         if waiting := unread():
             error = waiting[2]
             shown += (
-                map(ask, error.questions) if isinstance(error, ChoiceError) else [notice(str(error), kind="danger")]
+                [ask(q, session.ns("answer")) for q in error.questions]
+                if isinstance(error, ChoiceError)
+                else [notice(str(error), kind="danger")]
             )
             shown.append(hint("To give any column its role or correct a cell, load the file on the Data page first."))
         if fault := reading_goals.fault():
@@ -174,7 +161,7 @@ def files_server(
             workspace.read_options().but(stock=None),
         ):
             return None
-        return _button(f"The {len(reading.stocks):,} stocks on the Data page", session.ns("use"), True)
+        return event_button(f"The {len(reading.stocks):,} stocks on the Data page", session.ns("use"), True)
 
     @render.download_link(filename=TEMPLATES["current_goals"].file_name)
     def template() -> Iterator[str]:

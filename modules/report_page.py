@@ -13,7 +13,7 @@ from modules.keeping import Keeper
 from modules.widgets.download import offer_download
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_data
-from modules.widgets.text import columns, fields, hint, panel
+from modules.widgets.text import columns, fields, folded, hint, panel
 from modules.workspace import Workspace
 
 
@@ -83,18 +83,16 @@ def report_server(input: Inputs, output: Outputs, session: Session, workspace: W
                 f"A study is removed after {keeper.store.days:g} days without use, "
                 f"and all studies share {keeper.store.quota_mb:,g} MB, so download what must last."
             ),
-            ui.input_action_button("delete", "Delete from the server…", class_="btn-sm btn-outline-danger"),
+            folded(
+                "Delete from the server…",
+                hint(
+                    "The study and its read-only link will be gone for good. Files that you downloaded are not touched."
+                ),
+                ui.input_action_button("delete", "Delete it", class_="btn-sm btn-danger"),
+            ),
         )
 
     @reactive.effect
     @reactive.event(input.delete)
-    def _ask() -> None:
-        sure = ui.input_action_button("really_delete", "Delete", class_="btn-danger")
-        text = "The study and its read-only link will be gone for good. Files that you downloaded are not touched."
-        ui.modal_show(ui.modal(text, title="Delete this study?", footer=TagList(ui.modal_button("Keep it"), sure)))
-
-    @reactive.effect
-    @reactive.event(input.really_delete)
     async def _delete() -> None:
-        ui.modal_remove()
         await keeper.delete()

@@ -120,7 +120,7 @@ def _of_fit(results: Results, current: Goal | None, settings: ReviewSettings) ->
         "chances": chances(goal),
         "converged": record.diagnostics.converged,
         **{name: _finite(getattr(record.diagnostics, name)) for name in ("rhat_max", "ess_min")},
-        "warnings": (*results.alerts, *doubts, *results.cautions),
+        "warnings": tuple(dict.fromkeys((*results.alerts, *doubts, *results.cautions))),
         "notes": (support.why, *results.notes),
     }
 
@@ -157,11 +157,8 @@ def _doubts(results: Results, lower: float, upper: float) -> dict[str, str]:
             "The range is narrow because the stock only just meets the standard, not because S_msy is well known. "
             "A lower chance gives a range that a fishery could hit."
         )
-    if (beyond := np.mean(results.draws["S_msy"] > results.largest_spawners)) > 0.05:
-        doubts["S_msy uncertain"] = (
-            f"In {beyond:.0%} of draws S_msy is above the largest escapement fitted "
-            f"({results.largest_spawners:,.0f}), so the best escapement may be well above this range."
-        )
+    if results.s_msy_doubt:
+        doubts["S_msy uncertain"] = results.s_msy_doubt
     return doubts
 
 

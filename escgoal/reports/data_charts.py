@@ -50,9 +50,10 @@ def harvest_rate_chart(table: StockTable) -> Chart:
         rate = np.where(run > 0, harvest / run, np.nan)
     if table.kind != "run" or np.isnan(rate).all():
         raise InputError("A harvest rate needs a run table with escapement and harvest in the same year.")
+    mean = float(np.nanmean(rate))
     chart = Chart(
         "Harvest rate",
-        f"Fisheries took {percent(float(np.nanmean(rate)))} of the run on average, and at most {percent(np.nanmax(rate))}, "
+        f"Fisheries took {percent(mean)} of the run on average, and at most {percent(np.nanmax(rate))}, "
         f"in {table.years[np.nanargmax(rate)]}.",
         legend=False,
     )

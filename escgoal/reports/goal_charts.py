@@ -40,9 +40,9 @@ def peak_sentence(results: Results, share: float) -> str:
     peak, at = results.profiles(share)["yield"].peak()
     where = f"{percent(peak)}, near {number(at)} spawners"
     text = f"Based on {basis_of(results)}, the chance of {share:g}% of MSY peaks at {where}"
-    return text + (
-        "." if results.s_msy_is_bounded else "; the data do not bound S_msy, so the right side rests on the prior."
-    )
+    if not results.s_msy_is_bounded:
+        return f"{text}; the data do not bound S_msy, so the right side rests on the prior."
+    return f"{text}. {results.s_msy_doubt or ''}".strip()
 
 
 def profiles_chart(results: Results, share: float = 90, percents: Iterable[float] = PERCENTS) -> Chart:

@@ -65,7 +65,7 @@ def prior_posterior_chart(results: Results) -> Chart:
     pressed = [label(term_of(pair.term).parameter) for pair in pairs if pair.pressed_bound is not None]
     chart = Chart(
         "Prior against posterior",
-        f"The posterior of {' and '.join(pressed)} presses on a bound of its prior, so that bound is shaping the result."
+        f"The posterior of {' and '.join(pressed)} presses on a bound of its prior, which shapes the result."
         if pressed
         else "No posterior presses on a bound of its prior. Where it is much the narrower, the data decide.",
         columns=min(len(pairs), 4),

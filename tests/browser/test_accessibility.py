@@ -6,7 +6,7 @@ from tests.browser.harness import go, open_example, settle
 
 def serious(page):
     settle(page)
-    found = Axe().run(page).response["violations"]
+    found = Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
     return [
         (v["id"], node["target"]) for v in found if v["impact"] in ("serious", "critical") for node in v["nodes"][:3]
     ]

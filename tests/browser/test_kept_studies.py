@@ -95,8 +95,8 @@ def test_a_read_only_link_never_changes_the_original(server, page, new_page):
     assert stored(server, member).choices.candidate.lower == 5_000
     assert stored(server, page).choices == original
 
+    page.get_by_text("Delete from the server").click()
     page.locator("#report-delete").click()
-    page.locator("#report-really_delete").click()
     expect(page).to_have_url(server.url)
     expect(new_page(link).locator("#status-loading-fault")).to_contain_text("leads to no study")
 

@@ -64,10 +64,12 @@ def test_the_mainstem_matches_its_published_alpha():
     )
 
 
-def test_tahltans_published_alpha_is_within_the_band():
-    # The published series is smoother than the exact posterior, under the report's priors too: see the docs.
-    found, alpha = methods.productivity(walk("tahltan")), published("tahltan")
-    assert ((found.low[1:] < alpha) & (alpha < found.high[1:])).all()
+def test_tahltan_matches_its_published_alpha_under_the_reports_priors():
+    """The report bounds the first year's ln α at 0, which Tahltan's poor 1983 brood presses on."""
+    table, spec, _ = escgoal.example("tahltan")
+    results = Results(escgoal.fit(table, spec.but(errors="random-walk")))
+    assert methods.productivity(results).alpha[1:] == pytest.approx(published("tahltan"), rel=0.12)
+    assert "presses on its prior's bound of 0" in results.alerts[0]
 
 
 def test_each_period_averages_its_own_years_of_one_fit():
