@@ -1,5 +1,6 @@
 """The Ricker curve, R = αS·exp(−βS)."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Ricker(Curve):
         return x[0], x[1]
 
     def _x_recruitment(self, fraction: float) -> tuple[float, float]:
-        return -lambertw(-fraction / np.e).real, -lambertw(-fraction / np.e, -1).real
+        return -lambertw(-fraction / math.e).real, -lambertw(-fraction / math.e, -1).real
 
 
 def hilborn_s_msy(ln_alpha: Floats, beta: Floats) -> Floats:
