@@ -19,10 +19,12 @@ from modules.region_page import region_server, region_ui
 from modules.report_page import report_server, report_ui
 from modules.service import service
 from modules.simulate_page import simulate_server, simulate_ui
+from modules.startup import serve_when_shown, skip_source_lookups
 from modules.status_bar import status_server, status_ui
 from modules.widgets.goal import goal_server
 from modules.workspace import Workspace
 
+skip_source_lookups()
 settings = Settings.load()
 pool = WorkerPool(settings)
 store = StudyStore(settings)
@@ -54,16 +56,19 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
     goal_server("goal", workspace)
     status_server("status", workspace, keeper, input.page)
     data_server("data", workspace)
-    model_server("model", workspace)
-    fit_server("fit", workspace)
-    goals_server("goals", workspace)
-    report_server("report", workspace, keeper)
-    compare_server("compare", workspace)
-    simulate_server("simulate", workspace)
-    methods_server("methods", workspace)
-    region_server("region", workspace)
-    board_server("board", workspace)
-    help_server("help", workspace)
+    pages = {
+        "model": lambda: model_server("model", workspace),
+        "fit": lambda: fit_server("fit", workspace),
+        "goals": lambda: goals_server("goals", workspace),
+        "compare": lambda: compare_server("compare", workspace),
+        "simulate": lambda: simulate_server("simulate", workspace),
+        "report": lambda: report_server("report", workspace, keeper),
+        "methods": lambda: methods_server("methods", workspace),
+        "region": lambda: region_server("region", workspace),
+        "board": lambda: board_server("board", workspace),
+        "help": lambda: help_server("help", workspace),
+    }
+    serve_when_shown(input.page, pages)
 
 
 app = service(App(page, server), pool, settings)

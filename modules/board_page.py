@@ -8,7 +8,7 @@ from escgoal.reports.goal_tables import goal_sentence, trade_off
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields
-from modules.widgets.text import enter_current_goal, notices
+from modules.widgets.text import enter_current_goal, notices, plain_output
 from modules.workspace import Workspace
 
 
@@ -22,7 +22,7 @@ def board_ui() -> TagList:
         tags.header(ui.output_ui("heading"), goal_fields(module.resolve_id("proposed")), full_screen),
         ui.output_ui("alerts"),
         chart_ui("profile", height="100%", draggable=True),
-        ui.output_ui("sentence", aria_live="polite", class_="board-sentence"),
+        plain_output("sentence", aria_live="polite", class_="board-sentence"),
     )
     return gate_ui("ready", board, otherwise=needs_fit())
 

@@ -18,7 +18,7 @@ from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields, parse_fish
 from modules.widgets.table import table_server, table_ui
-from modules.widgets.text import columns, enter_current_goal, fields, glossed, hint, notice, panel
+from modules.widgets.text import columns, enter_current_goal, fields, glossed, hint, notice, panel, plain_output
 from modules.workspace import Workspace
 
 
@@ -32,7 +32,7 @@ def goals_ui() -> TagList:
             ui.input_action_button("pin", "Pin", class_="btn-outline-primary", title="Keep this goal for comparison"),
         ),
         form_fault(),
-        ui.output_ui("sentence", aria_live="polite"),
+        plain_output("sentence", aria_live="polite"),
         ui.output_ui("pins"),
     )
     kinds = {"yield": "Yield", "recruitment": "Recruitment"}

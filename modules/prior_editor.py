@@ -12,6 +12,7 @@ from escgoal.reports.table import significant
 from models.priors import ARGUMENTS, DEFAULTS, TERMS, Prior, from_term, prior_for, term_of, to_term
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.form import Fields, bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.text import fields
 from modules.workspace import Workspace
 
@@ -27,9 +28,7 @@ def prior_ui(parameter: str) -> Tag:
     def number(id: str, label: ui.TagChild) -> Tag:
         return ui.input_numeric(id, label, None, step="any", width="6.5rem")  # type: ignore[arg-type]
 
-    bounds = ui.panel_conditional(
-        "input.family !== 'uniform'", fields(number("lower", "Cut below"), number("upper", "Cut above"))
-    )
+    bounds = gate_ui("cut", fields(number("lower", "Cut below"), number("upper", "Cut above")))
     form = tags.div(
         {"class": "prior-form"},
         fields(
@@ -74,6 +73,7 @@ def prior_server(
 
     fault = bind_form(input, session, read, write, resets=workspace.opened)
     workspace.form_faults.append(lambda: fault() if workspace.spec().uses(parameter) else None)
+    gate_server("cut", lambda: stated()[1].family != "uniform")
     chart_server("density", lambda: prior_chart(*stated()))
 
     @output(suspend_when_hidden=False)

@@ -1,19 +1,23 @@
-"""Content that shows only while a condition holds. Hidden outputs are not computed."""
+"""Content that shows only while a condition holds. Hidden outputs are not computed.
+
+www/page.js does the showing. Shiny's conditional panels are all evaluated again on every message, which with this many
+takes the browser seconds.
+"""
 
 from collections.abc import Callable
 
 from htmltools import Tag, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, render
 
 from modules.widgets.text import go_to
 
 
 @module.ui
 def gate_ui(*content: TagChild, otherwise: TagChild = None) -> TagList:
-    return TagList(
-        ui.panel_conditional("output.open === 'yes'", *content),
-        ui.panel_conditional("output.open === 'no'", otherwise) if otherwise else None,
-    )
+    def side(answer: str, *children: TagChild) -> Tag:
+        return tags.div({"data-gate": module.resolve_id("open"), "data-when": answer, "hidden": ""}, *children)
+
+    return TagList(side("yes", *content), side("no", otherwise) if otherwise else None)
 
 
 @module.server

@@ -10,14 +10,14 @@ from data.errors import InputError
 from escgoal.reports.chart import markup
 from escgoal.reports.table import Table
 from modules.widgets.download import file_name
-from modules.widgets.text import hint, rich
+from modules.widgets.text import hint, plain_output, rich
 
 
 @module.ui
 def table_ui(max_height: str | None = None) -> Tag:
     return tags.section(
         {"class": "panel table-panel", "style": f"--max-height: {max_height or 'none'}"},
-        ui.output_ui("table"),
+        plain_output("table"),
         ui.download_link("csv", "CSV", class_="save", title="Download as CSV"),
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from htmltools import HTML, Tag, TagAttrs, TagChild, TagList, tags
+from shiny import module
 
 from escgoal.reports.chart import markup
 from modules.glossary import TERMS
@@ -59,6 +60,11 @@ def enter_current_goal() -> Tag:
     button = go_to("methods", "Enter the current goal")
     button.attrs["data-tab"] = "#methods-section [data-value=performance]"
     return button
+
+
+def plain_output(id: str, **attributes: str) -> Tag:
+    """A place for a `render.ui` that holds no Shiny input or output, and is redrawn often enough to follow a drag."""
+    return tags.div({"id": module.resolve_id(id), "class": "plain-output"}, **attributes)
 
 
 def panel(title: str, *content: TagChild) -> Tag:

@@ -3,7 +3,8 @@
 "use strict";
 
 const goals = { candidate: null, current: null };
-const thousands = (value) => value.toLocaleString("en-US", { maximumFractionDigits: value < 100 ? 2 : 0 });
+const [WHOLE, FINE] = [0, 2].map((maximumFractionDigits) => new Intl.NumberFormat("en-US", { maximumFractionDigits }));
+const thousands = (value) => (value < 100 ? FINE : WHOLE).format(value);
 const goalText = ({ lower, upper }) => (upper ? `${thousands(lower)}–${thousands(upper)}` : `${thousands(lower)} or more`);
 
 function showGoal() {

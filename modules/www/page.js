@@ -81,9 +81,26 @@ for (const type of ["mouseover", "focusin"]) {
 }
 document.addEventListener("keydown", ({ key }) => key === "Escape" && (tip.hidden = true));
 
+$(document).on("shiny:value", ({ name, value }) => {
+  if (!name.endsWith("-open")) return;
+  for (const side of document.querySelectorAll(`[data-gate="${name}"]`)) side.hidden = side.dataset.when !== value;
+});
+
+// Shiny's own HTML output measures every output of the app after each redraw, which a drag cannot afford.
+class PlainBinding extends Shiny.OutputBinding {
+  find(scope) {
+    return $(scope).find(".plain-output");
+  }
+
+  renderValue(element, value) {
+    element.innerHTML = value?.html ?? "";
+  }
+}
+Shiny.outputBindings.register(new PlainBinding(), "escgoal.plain");
+
 // An output that is drawn again keeps its scroll position, and the focus its place.
 const FOCUSABLE = "button, select, input, a, td, [tabindex]";
-$(document).on("shiny:value", ".shiny-html-output", ({ target }) => {
+$(document).on("shiny:value", ".shiny-html-output, .plain-output", ({ target }) => {
   const scrolled = [...target.querySelectorAll(".scroller")].map((box) => [box.scrollLeft, box.scrollTop]);
   const focused = [...target.querySelectorAll(FOCUSABLE)].indexOf(document.activeElement);
   const observer = new MutationObserver(() => {

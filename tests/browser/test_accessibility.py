@@ -4,15 +4,18 @@ from axe_playwright_python.sync_playwright import Axe
 from tests.browser.harness import go, open_example, settle
 
 
-def serious(page):
+def serious(page, within="body"):
     settle(page)
-    found = Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
+    found = page.evaluate("within => axe.run(within, {resultTypes: ['violations'], preload: false})", within)[
+        "violations"
+    ]
     return [
         (v["id"], node["target"]) for v in found if v["impact"] in ("serious", "critical") for node in v["nodes"][:3]
     ]
 
 
 def test_no_page_has_a_serious_violation_or_scrolls_sideways_on_a_tablet(page):
+    page.evaluate(Axe().axe_script)
     faults = {"start": serious(page)}
     open_example(page, "tahltan")
     page.locator("#goals-pin").click()
@@ -23,7 +26,7 @@ def test_no_page_has_a_serious_violation_or_scrolls_sideways_on_a_tablet(page):
         faults[name] = serious(page)
         for tab in page.locator(".tab-content .nav-link:visible").all()[1:]:
             tab.click()
-            faults[f"{name}: {tab.inner_text()}"] = serious(page)
+            faults[f"{name}: {tab.inner_text()}"] = serious(page, ".tab-pane.active .tab-pane.active")
     assert len(faults) > 15
     assert {name: found for name, found in faults.items() if found} == {}
 
