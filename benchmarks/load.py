@@ -56,7 +56,8 @@ async def visitor(
         async def send(**data: Any) -> None:
             await socket.send(json.dumps({"method": "update", "data": data}))
 
-        await socket.send(json.dumps({"method": "init", "data": inputs}))
+        await socket.send(json.dumps({"method": "init", "data": {**inputs, "page": "model"}}))
+        await send(page="goals")
         await until_output(socket, "goals-profiles-chart", errors)
         await send(**{"status-copy:shiny.action": 1})  # A study of its own, saved after every change.
         await ready.wait()

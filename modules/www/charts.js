@@ -3,7 +3,11 @@
 
 const CONFIG = { displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]], showTips: false };
 
+// Plotly is large and the first screen has no figure, so the page does not wait for it.
+const plotlyLoaded = new Promise((loaded) => (window.Plotly ? loaded() : addEventListener("load", loaded)));
+
 async function drawChart(chart) {
+  await plotlyLoaded;
   const plot = chart.querySelector(".plot");
   // A hidden figure has no size. It is drawn when it gets one.
   if (!chart.shown || !plot.offsetWidth) return;
