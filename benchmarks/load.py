@@ -1,9 +1,10 @@
 """25 visitors on a server that this script starts on loopback, 5 of them fitting: python -m benchmarks.load
 
 Each visitor speaks Shiny's WebSocket protocol with the inputs of a real Chromium on the Goals page. For 30 seconds,
-20 move the goal about twice a second, and 5 fit again as soon as their last fit is drawn.
+20 move the goal and 5 fit again and again. Each waits for its answer, then pauses for `--pause` seconds on average.
 """
 
+import argparse
 import asyncio
 import json
 import random
@@ -48,7 +49,7 @@ async def until_output(socket: ClientConnection, output: str, errors: list[str])
 
 
 async def visitor(
-    server: Server, inputs: dict[str, Any], number: int, ready: asyncio.Barrier, errors: list[str]
+    server: Server, inputs: dict[str, Any], number: int, ready: asyncio.Barrier, errors: list[str], pause: float
 ) -> list[float]:
     rng, waits = random.Random(number), []
     async with connect(f"ws://127.0.0.1:{server.port}/websocket/", proxy=None, max_size=None) as socket:
@@ -63,8 +64,7 @@ async def visitor(
         await ready.wait()
         end = time.monotonic() + SECONDS
         for step in range(1, 200):
-            if number >= FITTING:
-                await asyncio.sleep(rng.uniform(0, 1))
+            await asyncio.sleep(rng.uniform(0, 2 * pause))
             if (began := time.monotonic()) > end or (number < FITTING and step > 22):  # A study holds 24 fits.
                 break
             if number < FITTING:
@@ -78,9 +78,9 @@ async def visitor(
     return waits
 
 
-async def crowd(server: Server, inputs: dict[str, Any]) -> None:
+async def crowd(server: Server, inputs: dict[str, Any], pause: float) -> None:
     ready, errors = asyncio.Barrier(VISITORS), []
-    waits = await asyncio.gather(*(visitor(server, inputs, number, ready, errors) for number in range(VISITORS)))
+    waits = await asyncio.gather(*(visitor(server, inputs, number, ready, errors, pause) for number in range(VISITORS)))
     fits, moves = np.concatenate(waits[:FITTING]), 1000 * np.concatenate(waits[FITTING:])
     print(
         f"{len(moves)} goal moves: median {np.median(moves):.0f} ms, 95th percentile {np.quantile(moves, 0.95):.0f} ms"
@@ -91,10 +91,13 @@ async def crowd(server: Server, inputs: dict[str, Any]) -> None:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pause", type=float, default=0.5)
+    pause = parser.parse_args().pause
     with tempfile.TemporaryDirectory() as folder, Server(folder) as server:
         inputs = inputs_on_the_goals_page(server)
         server.wait_until(lambda health: health["warm"] == health["workers"])
-        asyncio.run(crowd(server, inputs))
+        asyncio.run(crowd(server, inputs, pause))
 
 
 if __name__ == "__main__":

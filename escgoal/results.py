@@ -1,6 +1,6 @@
 """What a fit record says: its summary, profiles, goal ranges and warnings."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ from data.checks import check, overview
 from data.errors import InputError
 from data.values import Floats
 from escgoal.record import FitRecord
-from models.candidates import Goal, expected_outcome, goal_chances
+from models.candidates import Estimate, Goal, expected_outcome, goal_chances
 from models.prior_checks import priors_and_posteriors
 from models.priors import term_of
 from models.profiles import KINDS, Profile, ProfileKind, profiles
@@ -37,6 +37,7 @@ class Results:
         self.record, self.basis, self.productivity_years = record, basis, productivity_years
         self.production = Production.of(record.posterior, record.spec, basis, productivity_years)
         self._profiles: dict[float, dict[ProfileKind, Profile]] = {}
+        self._of_goals: dict[tuple[float | None, ...], Any] = {}
 
     @cached_property
     def draws(self) -> dict[str, Floats]:
@@ -69,7 +70,21 @@ class Results:
         return self.profiles(percent)[kind].range_for(probability / 100)
 
     def chances(self, goal: Goal, percent: float = 90) -> dict[str, float | None]:
-        return goal_chances(goal, self.profiles(percent))
+        return dict(
+            self._remembered((goal.lower, goal.upper, percent), lambda: goal_chances(goal, self.profiles(percent)))
+        )
+
+    def outcome(self, goal: Goal) -> tuple[Estimate, Estimate]:
+        """Expected yield and run, with escapement spread evenly over the goal."""
+        return self._remembered((goal.lower, goal.upper), lambda: expected_outcome(goal, self.production))
+
+    def _remembered(self, key: tuple[float | None, ...], compute: Callable[[], Any]) -> Any:
+        """While one goal is dragged, the others beside it are not worked out again."""
+        if len(self._of_goals) > 200:
+            self._of_goals = {}
+        if (found := self._of_goals.get(key)) is None:
+            found = self._of_goals[key] = compute()
+        return found
 
     @property
     def has_yield(self) -> bool:
@@ -192,7 +207,7 @@ class Results:
             "provenance": record.provenance.model_dump(mode="json"),
         }
         if goal:
-            expected_yield, expected_run = expected_outcome(goal, self.production)
+            expected_yield, expected_run = self.outcome(goal)
             result["goal"] = {f"{q:g}": self.chances(goal, q) for q in percents}
             result["goal_outcome"] = {"yield": vars(expected_yield), "run": vars(expected_run)}
         if "ln_alpha_by_year" in record.posterior.draws:

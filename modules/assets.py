@@ -17,7 +17,9 @@ def assets() -> TagList:
     # The version is in the address, so a browser never keeps an old script with a new page.
     stamp = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(WWW.iterdir()))).hexdigest()
     return TagList(
-        HTMLDependency("plotly", version("plotly"), source={"subdir": str(plotly)}, script={"src": "plotly.min.js", "async": ""}),
+        HTMLDependency(
+            "plotly", version("plotly"), source={"subdir": str(plotly)}, script={"src": "plotly.min.js", "async": ""}
+        ),
         HTMLDependency(
             "escgoal",
             str(int(stamp[:8], 16)),

@@ -1,6 +1,6 @@
 """The Goals page: profiles, goal ranges, and candidates side by side."""
 
-from htmltools import TagChild, TagList, tags
+from htmltools import HTML, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
@@ -130,10 +130,9 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     def sentence() -> TagChild:
         if (goal := workspace.candidate()) is None:
             return hint("Type a goal, or click a row of the table of ranges.")
-        return TagList(
-            tags.p({"class": "lead-sentence"}, glossed(goal_tables.goal_sentence(results(), goal, percent()))),
-            hint(f"Based on {basis_of(results())}. Drag the goal, or click a row below."),
-        )
+        lead = glossed(goal_tables.goal_sentence(results(), goal, percent()))
+        advice = hint(f"Based on {basis_of(results())}. Drag the goal, or click a row below.")
+        return HTML(f'<p class="lead-sentence">{lead}</p>{advice}')
 
     @render.ui
     def pins() -> TagChild:

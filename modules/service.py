@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import gc
 import hashlib
 import logging
 import re
@@ -50,6 +51,7 @@ def service(pages: App, pool: WorkerPool, settings: Settings) -> Starlette:
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
         log.info("escgoal %s: %d workers, device %s", versions()["escgoal"], settings.workers, settings.device)
         pool.start()
+        gc.freeze()  # What start-up made lives for good, and every full collection would walk it again.
         try:
             yield
         finally:

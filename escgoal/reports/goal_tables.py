@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from escgoal.reports.labels import basis_of
 from escgoal.reports.table import Cell, Column, Table, fish, number, percent, significant
 from escgoal.results import PERCENTS, PROBABILITIES, Results
-from models.candidates import Estimate, Goal, expected_outcome, rules_of_thumb, target_chances
+from models.candidates import Estimate, Goal, rules_of_thumb, target_chances
 from models.profiles import ProfileKind
 
 MAXIMUM = {"yield": "MSY", "recruitment": "maximum recruitment"}
@@ -169,7 +169,7 @@ def _measures(
             measures[f"{what} {where}"] = chances[f"{kind}_{key}"]
         if kind == "yield":
             measures[f"{what} at its peak within the goal"] = chances["yield_peak"]
-    measures["Expected yield"], measures["Expected run"] = map(_interval, expected_outcome(goal, production))
+    measures["Expected yield"], measures["Expected run"] = map(_interval, results.outcome(goal))
     multiples = (f"{bound / production.s_msy:.2f}" for bound in (goal.lower, goal.upper) if bound and production.s_msy)
     measures["Bounds as multiples of S_msy"] = "–".join(multiples) or None
     for target, noun in ((yield_target, "yield"), (recruit_target, "run")):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from html import escape
 
-from htmltools import HTML, Tag, TagAttrs, TagChild, TagList, tags
+from htmltools import HTML, Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
@@ -42,11 +42,10 @@ def table_server(
         except InputError as error:
             return tags.p({"class": "message"}, rich(str(error)))
         picks = [bool(on_pick) and pickable(row) for row in range(len(shown.rows))]
-        scroller: TagAttrs = {"class": "scroller", "tabindex": "0", "role": "region", "aria-label": shown.title}
-        return TagList(
-            tags.header(tags.h2(rich(shown.title))),
-            tags.div(scroller, HTML(_html(shown, picks, session.ns("pick"), sortable))),
-            hint(shown.note) if shown.note else None,
+        return HTML(
+            f"<header><h2>{markup(shown.title)}</h2></header>"
+            f'<div class="scroller" tabindex="0" role="region" aria-label="{escape(shown.title)}">'
+            f"{_html(shown, picks, session.ns('pick'), sortable)}</div>{hint(shown.note) if shown.note else ''}"
         )
 
     @render.download_link(filename=lambda: file_name(made().title, ".csv"), media_type="text/csv")

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from html import escape
 from typing import Literal
 
-from htmltools import HTML, Tag, TagAttrs, TagChild, TagList, tags
+from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import module
 
 from escgoal.reports.chart import markup
@@ -21,17 +22,19 @@ def rich(text: str) -> HTML:
     return HTML(markup(text))
 
 
-def glossed(text: str) -> Tag:
-    """Text in which the first use of each term of the glossary explains itself on hover or focus."""
-    pieces: list[TagChild] = []
-    seen, end = set(), 0
+def glossed(text: str) -> HTML:
+    """Text in which the first use of each term of the glossary explains itself on hover or focus.
+
+    Written as a string: building tags is too slow to follow many visitors' drags.
+    """
+    pieces, seen, end = [], set(), 0
     for match in _PATTERN.finditer(text):
         if (term := match[0].lower()) in _MEANINGS and term not in seen:
             seen.add(term)
-            tip: TagAttrs = {"class": "term", "tabindex": "0", "data-meaning": _MEANINGS[term]}
-            pieces += [rich(text[end : match.start()]), tags.span(tip, rich(match[0]))]
+            tip = f'<span class="term" tabindex="0" data-meaning="{escape(_MEANINGS[term])}">{markup(match[0])}</span>'
+            pieces += [markup(text[end : match.start()]), tip]
             end = match.end()
-    return tags.span(*pieces, rich(text[end:]))
+    return HTML(f"<span>{''.join(pieces)}{markup(text[end:])}</span>")
 
 
 def notice(*content: TagChild, kind: Literal["danger", "warning", "info"] = "warning") -> Tag:
@@ -46,8 +49,8 @@ def notices(messages: Iterable[str], kind: Literal["danger", "warning", "info"] 
     return TagList(*(notice(message, kind=kind) for message in messages))
 
 
-def hint(text: str) -> Tag:
-    return tags.p({"class": "hint"}, glossed(text))
+def hint(text: str) -> HTML:
+    return HTML(f'<p class="hint">{glossed(text)}</p>')
 
 
 def go_to(page: str, text: str, style: str = "btn btn-outline-primary btn-sm") -> Tag:
