@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/.installed
 	$(BIN)/escgoal serve $(FLAGS)
 
+# In the order of the folders, so that the browser tests, which take longest, start at once.
 test: .venv/.dev-installed browser
-	$(BIN)/pytest -n 2 --dist loadgroup $(FLAGS)
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(FLAGS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .
