@@ -88,14 +88,6 @@ class WorkerPool:
                 return "Starting the sampler", 0.0
             return f"Waiting for a free worker: number {line.index(job) + 1} in line", 0.0
 
-    def cancel(self, visitor: Hashable) -> None:
-        """Cancel all of a visitor's jobs."""
-        with self._lock:
-            jobs = [*self._line(), *(slot.job for slot in self._slots if slot.job)]
-        for job in jobs:
-            if job.visitor == visitor:
-                job.cancel()
-
     def status(self) -> dict[str, int]:
         with self._lock:
             return {

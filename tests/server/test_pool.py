@@ -49,11 +49,12 @@ def test_visitors_take_turns_and_see_their_place(pool, held):
     assert eager[0].result() < late.result() < eager[1].result() < eager[3].result()
 
 
-def test_the_queue_is_bounded_and_a_cancelled_visitor_frees_it(pool, held):
+def test_the_queue_is_bounded_and_cancelled_jobs_free_it(pool, held):
     waiting = [pool.submit("a", stamp) for _ in range(6)]
     with pytest.raises(InputError, match="queue is full"):
         pool.submit("b", stamp)
-    pool.cancel("a")
+    for job in waiting:
+        job.cancel()
     assert not wait(waiting, timeout=60).not_done
     assert pool.status()["waiting"] == 0
     assert not held.done()
