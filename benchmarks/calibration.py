@@ -34,8 +34,10 @@ class Study:
 
     @property
     def size(self) -> int:
-        return 300 if self.structure == "brood" else 200
+        return 200 if self.structure == "state-space" else 300
 
+
+_miscounted = partial(stocks.fished_broods, counting_cv=0.3)
 
 STUDIES = {
     "independent": Study("Independent", stocks.designed_broods, "independent", True),
@@ -46,8 +48,9 @@ STUDIES = {
     "default-ar1": Study("AR1", stocks.fished_broods, "ar1", False),
     "default-random-walk": Study("Random walk", stocks.fished_broods, "random-walk", False),
     "default-state-space": Study("State-space, AR1", stocks.fished_runs, "ar1", False, "state-space"),
-    "default-miscounted": Study(
-        "AR1, spawners miscounted (CV 0.3)", partial(stocks.fished_broods, counting_cv=0.3), "ar1", False
+    "default-miscounted": Study("AR1, spawners miscounted (CV 0.3)", _miscounted, "ar1", False),
+    "default-measurement-error": Study(
+        "Measurement error, AR1, spawners miscounted (CV 0.3)", _miscounted, "ar1", False, "measurement-error"
     ),
 }
 

@@ -56,7 +56,8 @@ def fished_broods(rng: np.random.Generator, errors: str, counting_cv: float = 0.
     # A miscounted escapement also enters the run, and so the recruits of the broods before it.
     at_age = at_age * (spawners / run + rates)[:, None]
     recruits = sum(at_age[age : age + length, k] for k, age in enumerate(AGES))
-    return _stock("brood", {"spawners": spawners[:length], "recruits": recruits}, truth, ln_alpha[:length])
+    cvs = {"spawners_cv": np.full(length, counting_cv)} if counting_cv else {}
+    return _stock("brood", {"spawners": spawners[:length], "recruits": recruits, **cvs}, truth, ln_alpha[:length])
 
 
 def fished_runs(rng: np.random.Generator, errors: str) -> Stock:
