@@ -50,7 +50,6 @@ class TextTable:
     delimiter: str = ""
     decimal: Decimal = "."
     header: list[str] = field(default_factory=list)
-    has_names: bool = True
     rows: list[Row] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
@@ -141,7 +140,6 @@ def _choose_sheet(table: TextTable, book: Workbook, wanted: str | None, is_key: 
 
 def _lay_out(table: TextTable, grid: Grid, is_key: NameTest | None) -> None:
     span = header_rows(grid, is_key)
-    table.has_names = bool(span)
     for number, cells in enumerate(grid, 1):
         if number - 1 in span:
             continue

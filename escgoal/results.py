@@ -13,7 +13,7 @@ from escgoal.record import FitRecord
 from models.candidates import Estimate, Goal, expected_outcome, goal_chances
 from models.prior_checks import priors_and_posteriors
 from models.priors import term_of
-from models.profiles import KINDS, Profile, ProfileKind, profiles
+from models.profiles import KINDS, KeptProfiles, Profile, ProfileKind
 from models.reference_points import LN_ALPHA_CAP, Production, summarise
 from models.spec import Basis
 
@@ -36,7 +36,7 @@ class Results:
             raise InputError(f"The basis must be median or mean; got {basis!r}.")
         self.record, self.basis, self.productivity_years = record, basis, productivity_years
         self.production = Production.of(record.posterior, record.spec, basis, productivity_years)
-        self._profiles: dict[float, dict[ProfileKind, Profile]] = {}
+        self._profiles = KeptProfiles(self.production)
         self._of_goals: dict[tuple[float | None, ...], Any] = {}
 
     @cached_property
@@ -57,11 +57,7 @@ class Results:
 
     def profiles(self, percent: float = 90) -> dict[ProfileKind, Profile]:
         """The yield, recruitment and overfishing profiles for a percent of the maximum."""
-        if percent not in self._profiles:
-            if len(self._profiles) >= 8:
-                self._profiles.clear()
-            self._profiles[percent] = profiles(self.production, percent)
-        return self._profiles[percent]
+        return self._profiles(percent)
 
     def goal_range(self, percent: float, probability: float, kind: ProfileKind = "yield") -> tuple[float, float] | None:
         """The escapements with at least this probability (in percent) of this percent of the maximum, if any."""
@@ -95,6 +91,11 @@ class Results:
         return self.production.bounds_s_msy(self.largest_spawners)
 
     @property
+    def has_s_msy(self) -> bool:
+        """Whether S_msy may be quoted."""
+        return self.has_yield and self.s_msy_is_bounded
+
+    @property
     def largest_spawners(self) -> float:
         return float(self.record.posterior.known["spawners"].max())
 
@@ -106,7 +107,7 @@ class Results:
     @property
     def s_msy_doubt(self) -> str | None:
         """A sentence if S_msy is bounded, but its 90% interval still reaches past the data."""
-        if not (self.has_yield and self.s_msy_is_bounded and self.share_beyond_record > 0.05):
+        if not (self.has_s_msy and self.share_beyond_record > 0.05):
             return None
         return (
             f"In {self.share_beyond_record:.0%} of draws S_msy is above the largest escapement fitted "

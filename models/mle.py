@@ -17,8 +17,8 @@ from data.values import Floats, Ints
 from models.annual_series import checked_counts, checked_numbers, checked_years, left_out, line_note, require_choice
 from models.ar1_regression import PHI_LIMIT, regress, regress_ar1
 from models.curves import CURVES
+from models.spec import Basis
 
-Basis = Literal["median", "mean"]
 Stage = Literal["adults", "smolts"]
 
 RICKER = CURVES["ricker"]

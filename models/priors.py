@@ -209,6 +209,12 @@ def prior_for(parameter: str, chosen: Mapping[str, Prior]) -> tuple[str, Prior]:
     )
 
 
+def replacing(priors: Mapping[str, Prior], given: Mapping[str, Prior]) -> dict[str, Prior]:
+    """The priors, with those given in place of any others on the same parameters."""
+    replaced = {term_of(name).parameter for name in given}
+    return {**{name: prior for name, prior in priors.items() if term_of(name).parameter not in replaced}, **given}
+
+
 def to_term(name: str, values: Floats, largest_spawners: float) -> Floats:
     """A parameter (β per fish) in the units of a term."""
     with np.errstate(divide="ignore", over="ignore"):

@@ -17,6 +17,7 @@ from escgoal.comparing.usual_set import missing_specs, usual_fits
 from escgoal.record import FitRecord
 from escgoal.reports.comparison_charts import colour_of
 from escgoal.studies.study import MAX_FITS, NamedFit
+from modules.widgets.controls import event_button
 from modules.widgets.task import Control, task_server, task_ui
 from modules.widgets.text import hint, notice, panel, rich
 from modules.workspace import Workspace
@@ -31,11 +32,6 @@ class Shown(Value):
 
 def on_screen(workspace: Workspace) -> NamedFit:
     return next(fit for fit in workspace.fits() if fit.record is workspace.record())
-
-
-def text_button(input_id: str, text: str, value: str = "true", **attributes: Any) -> Tag:
-    """A button that looks like a link, and sends a JSON value."""
-    return tags.button(text, type="button", class_="link", data_input=input_id, data_value=value, **attributes)
 
 
 @module.ui
@@ -64,7 +60,7 @@ def fits_server(
         about, name = json.dumps(key), analysis.name
 
         def action(id: str, text: str) -> Tag:
-            return text_button(session.ns(id), text, about, aria_label=f"{text}: {name}")
+            return event_button(text, session.ns(id), key, "as-link", aria_label=f"{text}: {name}")
 
         tick = tags.input(
             {"type": "checkbox", "data-change": session.ns("show"), "data-about": about, "aria-label": f"Show {name}"},
@@ -169,7 +165,9 @@ def fits_server(
         if was_on_screen:
             activate(others[0])
         workspace.fits.set(others)
-        message.set(notice(f"{fit.name} was removed. ", text_button(session.ns("undo"), "Undo"), kind="info"))
+        message.set(
+            notice(f"{fit.name} was removed. ", event_button("Undo", session.ns("undo"), style="as-link"), kind="info")
+        )
 
     @reactive.effect
     @reactive.event(input.undo)

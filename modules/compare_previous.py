@@ -9,7 +9,7 @@ from data.source import Source
 from escgoal.reports.table import number
 from escgoal.studies.draws import read_previous
 from escgoal.studies.study import PreviousAnalysis
-from modules.compare_fits import text_button
+from modules.widgets.controls import event_button
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.task import task_server, task_ui
 from modules.widgets.text import hint, panel
@@ -49,22 +49,20 @@ def previous_server(input: Inputs, output: Outputs, session: Session, workspace:
             return hint("A CSV of a Ricker model's lnalpha, beta, sigma and any phi. It is drawn dashed.")
         errors = "AR1" if previous.draws["phi"].any() else "independent"
         text = f"{previous.name}: {len(previous.draws['beta']):,} draws, read as Ricker with {errors} errors. "
-        return tags.p({"class": "held"}, text, text_button(session.ns("remove"), "Remove"))
+        return tags.p({"class": "held"}, text, event_button("Remove", session.ns("remove"), style="as-link"))
 
-    @reactive.effect
-    @reactive.event(input.file)
+    @task.on(input.file)
     def _read() -> None:
         waiting.set(None)
-        with task.catching():
-            (source,) = take_uploads(input.file())
+        (source,) = take_uploads(input.file())
 
-            def ask(unscaled: PreviousAnalysis) -> None:
-                s_max = 1 / float(np.median(unscaled.draws["beta"]))
-                choices = {str(scale): f"{scale:,} (Smax {number(scale * s_max)})" for scale in _SCALES}
-                ui.update_select("scale", choices={"": "Choose…", **choices}, selected="", session=session)
-                waiting.set(source)
+        def ask(unscaled: PreviousAnalysis) -> None:
+            s_max = 1 / float(np.median(unscaled.draws["beta"]))
+            choices = {str(scale): f"{scale:,} (Smax {number(scale * s_max)})" for scale in _SCALES}
+            ui.update_select("scale", choices={"": "Choose…", **choices}, selected="", session=session)
+            waiting.set(source)
 
-            task.start(lambda _: read_previous(source, 1), ask)
+        task.start(lambda _: read_previous(source, 1), ask)
 
     @reactive.effect
     @reactive.event(input.take)

@@ -1,16 +1,16 @@
 """The reader's questions, and the choices of stock, sheet, years and ages."""
 
-import json
 from typing import Any
 
-from htmltools import Tag, TagAttrs, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.table import AgeOptions, YearSelection, format_years, parse_years
 from modules.loading import reread
+from modules.widgets.controls import LINES, event_button, number_field, picker
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
-from modules.widgets.questions import answered, ask, event_button
+from modules.widgets.questions import answered, ask
 from modules.widgets.text import fields, folded, hint, notice
 from modules.workspace import Workspace
 
@@ -20,16 +20,14 @@ _UNDO = {"roles": {}, "ignored": [], "edits": [], "by_position": False}
 @module.ui
 def choices_ui() -> Tag:
     years = fields(
-        ui.input_numeric("first", "First year", None, width="6.5rem", update_on="blur"),  # type: ignore[arg-type]
-        ui.input_numeric("last", "Last year", None, width="6.5rem", update_on="blur"),  # type: ignore[arg-type]
+        number_field("first", "First year", width="6.5rem", update_on="blur"),
+        number_field("last", "Last year", width="6.5rem", update_on="blur"),
         ui.input_text("excluded", "Leave out", placeholder="1964-1971, 1974", width="12rem", update_on="blur"),
-        ui.input_select(
-            "line", "Pink salmon line", {"": "All years", "odd": "Odd years", "even": "Even years"}, width="8.5rem"
-        ),
+        ui.input_select("line", "Pink salmon line", LINES, width="8.5rem"),
     )
     ages = fields(
-        ui.input_numeric("youngest", "Youngest age", None, width="7rem"),  # type: ignore[arg-type]
-        ui.input_numeric("oldest", "Oldest age", None, width="7rem"),  # type: ignore[arg-type]
+        number_field("youngest", "Youngest age", width="7rem"),
+        number_field("oldest", "Oldest age", width="7rem"),
         ui.input_select("outer", "Outer ages", {"pool": "Pool", "drop": "Drop"}, width="7rem"),
         ui.input_select("incomplete", "Incomplete broods", {"omit": "Leave out", "prorate": "Prorate"}, width="9rem"),
     )
@@ -63,16 +61,8 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
     gate_server("readable", workspace.has_table)
     gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in workspace.table().columns))
 
-    def picker(option: str, label: str, choices: dict[str, str], chosen: object) -> Tag:
-        offered = (
-            tags.option(text, value=key, selected=key == str(chosen or "") or None) for key, text in choices.items()
-        )
-        about: TagAttrs = {
-            "class": "form-select",
-            "data-change": session.ns("option"),
-            "data-about": json.dumps(option),
-        }
-        return tags.label({"class": "picker"}, label, tags.select(about, *offered))
+    def option_picker(option: str, label: str, choices: dict[str, str], chosen: object) -> Tag:
+        return picker(label, session.ns("option"), option, choices, chosen)
 
     @render.ui
     def questions() -> TagChild:
@@ -88,7 +78,7 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
         sheet = next((file.sheet for file in reading.files if len(file.sheets) > 1), None)
         return TagList(
             *(
-                picker(
+                option_picker(
                     option,
                     option.capitalize(),
                     ({} if chosen else {"": "Choose…"}) | {name: name for name in names},
@@ -109,30 +99,27 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
         kinds = {"brood": "Brood table", "run": "Run table", "escapement": "Escapement only"}
         return TagList(
             fields(
-                picker("kind", "Kind of table", found | kinds, now.kind),
-                picker(
+                option_picker("kind", "Kind of table", found | kinds, now.kind),
+                option_picker(
                     "return_age",
                     "All fish return at age",
                     {"": "Ages vary"} | {str(a): str(a) for a in range(1, 9)},
                     now.return_age,
                 ),
-                picker("decimal", "Decimal mark", found | {".": "Point", ",": "Comma"}, now.decimal),
-                picker("encoding", "Encoding", found | encodings, now.encoding),
+                option_picker("decimal", "Decimal mark", found | {".": "Point", ",": "Comma"}, now.decimal),
+                option_picker("encoding", "Encoding", found | encodings, now.encoding),
                 event_button("Undo my roles and corrections", session.ns("answer"), _UNDO),
             ),
             hint("Pink salmon all return at age 2; their odd and even years are separate lines."),
         )
 
     def take(answer: dict[str, Any]) -> None:
-        with workspace.loading.catching():
-            reread(workspace, answered(workspace.read_options(), answer))
+        reread(workspace, answered(workspace.read_options(), answer))
 
-    @reactive.effect
-    @reactive.event(input.option)
+    @workspace.loading.on(input.option)
     def _option() -> None:
         take({input.option()["about"]: input.option()["value"] or None})
 
-    @reactive.effect
-    @reactive.event(input.answer)
+    @workspace.loading.on(input.answer)
     def _answer() -> None:
         take(input.answer())

@@ -45,37 +45,29 @@ def grid_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
             )
         )
 
-    @reactive.effect
-    @reactive.event(input.role)
+    @workspace.loading.on(input.role)
     def _role() -> None:
         (file, column), role = input.role()["about"], input.role()["value"]
-        with workspace.loading.catching():
-            reread(
-                workspace,
-                with_role(
-                    workspace.read_options(), f"{file}:{column}" if len(workspace.sources()) > 1 else column, role
-                ),
-            )
+        reread(
+            workspace,
+            with_role(workspace.read_options(), f"{file}:{column}" if len(workspace.sources()) > 1 else column, role),
+        )
 
-    @reactive.effect
-    @reactive.event(input.cell)
+    @workspace.loading.on(input.cell)
     def _cell() -> None:
-        with workspace.loading.catching():
-            sheets = {file.name: file.sheet for file in workspace.as_read().files}
-            edit, options = (
-                CellEdit.of(**input.cell(), sheet=sheets.get(input.cell()["file"])),
-                workspace.read_options(),
-            )
-            others = (other for other in options.edits if other.but(text=edit.text) != edit)
-            reread(workspace, options.but(edits=(*others, edit)))
+        sheets = {file.name: file.sheet for file in workspace.as_read().files}
+        edit, options = (
+            CellEdit.of(**input.cell(), sheet=sheets.get(input.cell()["file"])),
+            workspace.read_options(),
+        )
+        others = (other for other in options.edits if other.but(text=edit.text) != edit)
+        reread(workspace, options.but(edits=(*others, edit)))
 
-    @reactive.effect
-    @reactive.event(input.year)
+    @workspace.loading.on(input.year)
     def _year() -> None:
         year, on = input.year()["about"], input.year()["value"]
-        with workspace.loading.catching():
-            excluded = {*selection().excluded, year} - ({year} if on else set())
-            workspace.change_spec(years=selection().but(excluded=sorted(excluded)))
+        excluded = {*selection().excluded, year} - ({year} if on else set())
+        workspace.change_spec(years=selection().but(excluded=sorted(excluded)))
 
 
 def _file(session: Session, reading: Reading, file: TextTable, options: ReadOptions, selection: YearSelection) -> Tag:

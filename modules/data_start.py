@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from htmltools import Tag, tags
+from htmltools import Tag, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
@@ -12,6 +12,7 @@ from data.source import Source
 from data.templates import TEMPLATES
 from escgoal.studies.file import MAX_STUDY_BYTES, SUFFIX, unpack
 from modules.loading import load_sources, open_example
+from modules.widgets.controls import event_button
 from modules.widgets.text import columns, fields, folded, hint, panel
 from modules.widgets.upload import TABLE_FILES, take_uploads, upload_ui
 from modules.workspace import Workspace
@@ -38,15 +39,11 @@ def start_ui() -> Tag:
         upload_ui("study", "Or open a saved study", [SUFFIX, ".zip"], MAX_STUDY_BYTES),
     )
     buttons = (
-        tags.button(
-            {
-                "type": "button",
-                "class": "example",
-                "data-input": module.resolve_id("example"),
-                "data-value": f'"{key}"',
-            },
-            tags.strong(example.title),
-            tags.span(example.summary),
+        event_button(
+            TagList(tags.strong(example.title), tags.span(example.summary)),
+            module.resolve_id("example"),
+            key,
+            "example",
         )
         for key, example in examples().items()
     )
@@ -74,20 +71,16 @@ def start_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         if input.example() in examples():
             open_example(workspace, examples()[input.example()])
 
-    @reactive.effect
-    @reactive.event(input.files)
+    @workspace.loading.on(input.files)
     def _upload() -> None:
-        with workspace.loading.catching():
-            load_sources(workspace, take_uploads(input.files()))
+        load_sources(workspace, take_uploads(input.files()))
 
-    @reactive.effect
-    @reactive.event(input.paste)
+    @workspace.loading.on(input.paste)
     def _paste() -> None:
-        with workspace.loading.catching():
-            if not input.pasted().strip():
-                raise InputError("Paste some cells first, with their header row.")
-            name = input.pasted_name().strip().replace("/", "∕") or "Pasted table"
-            load_sources(workspace, (Source.from_text(f"{name}.txt", input.pasted()),))
+        if not input.pasted().strip():
+            raise InputError("Paste some cells first, with their header row.")
+        name = input.pasted_name().strip().replace("/", "∕") or "Pasted table"
+        load_sources(workspace, (Source.from_text(f"{name}.txt", input.pasted()),))
 
     @reactive.effect
     @reactive.event(input.study)

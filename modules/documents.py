@@ -9,6 +9,7 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 from escgoal.reports.documents.formats import report
 from escgoal.reports.documents.subject import SECTION, ReportSettings, proposed_goal
 from escgoal.reports.labels import basis_of
+from modules.widgets.controls import number_field
 from modules.widgets.download import offer_download
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
@@ -31,7 +32,7 @@ def documents_ui() -> Tag:
         for kind, (name, _, use) in OFFERS.items()
     )
     label = "Last brood year of the previous analysis (optional)"
-    through = ui.input_numeric("previous_through", label, None, width="100%", update_on="blur")  # type: ignore[arg-type]
+    through = number_field("previous_through", label, width="100%", update_on="blur")
     no_fit = TagList(
         hint("A report needs a fit. Press Fit on the Model page, then come back."), go_to("model", "Go to Model")
     )

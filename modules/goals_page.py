@@ -9,14 +9,15 @@ from escgoal.reports.chart import Chart
 from escgoal.reports.fit_charts import yield_chart
 from escgoal.reports.goal_charts import profiles_chart, target_chart
 from escgoal.reports.labels import basis_of
-from escgoal.reports.table import Table, fish
+from escgoal.reports.table import Table
 from escgoal.results import PERCENTS
 from escgoal.studies.study import MAX_PINNED
 from models.candidates import Goal
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import event_button, fish_field, fish_text, parse_fish
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
-from modules.widgets.goal import goal_fields, parse_fish
+from modules.widgets.goal import goal_fields
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, enter_current_goal, fields, glossed, hint, notice, panel, plain_output
 from modules.workspace import Workspace
@@ -44,8 +45,8 @@ def goals_ui() -> TagList:
     targets = panel(
         "Targets",
         fields(
-            ui.input_text("yield_target", "Yield target (fish)", width="11rem", update_on="blur"),
-            ui.input_text("recruit_target", "Recruit target (fish)", width="11rem", update_on="blur"),
+            fish_field("yield_target", "Yield target (fish)", width="11rem"),
+            fish_field("recruit_target", "Recruit target (fish)", width="11rem"),
         ),
         form_fault("target_fault"),
     )
@@ -80,7 +81,7 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
 
     def read_targets() -> Fields:
         targets = {"yield_target": workspace.yield_target(), "recruit_target": workspace.recruit_target()}
-        return {name: "" if value is None else fish(value) for name, value in targets.items()}
+        return {name: fish_text(value) for name, value in targets.items()}
 
     def set_targets(form: Fields) -> None:
         workspace.choose(**{name: parse_fish(text, name.replace("_", " ")) for name, text in form.items()})
@@ -139,14 +140,8 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         chips = (
             tags.span(
                 {"class": "chip"},
-                tags.button(
-                    {"type": "button", "data-input": session.ns("recall"), "data-value": str(i)}, f"{goal.name}: {goal}"
-                ),
-                tags.button(
-                    {"type": "button", "data-input": session.ns("unpin"), "data-value": str(i)},
-                    "×",
-                    aria_label=f"Unpin {goal.name}",
-                ),
+                event_button(f"{goal.name}: {goal}", session.ns("recall"), i, None),
+                event_button("×", session.ns("unpin"), i, None, aria_label=f"Unpin {goal.name}"),
             )
             for i, goal in enumerate(workspace.pinned())
         )

@@ -7,7 +7,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.table import format_years
 from modules.loading import example_of, reread
-from modules.methods.inputs import Stock, distinct, on_event
+from modules.methods.inputs import Stock, distinct
 from modules.methods.markov import markov_server, markov_ui
 from modules.methods.mle import mle_server, mle_ui
 from modules.methods.percentile import percentile_server, percentile_ui
@@ -16,6 +16,7 @@ from modules.methods.productivity import productivity_server, productivity_ui
 from modules.methods.risk import risk_server, risk_ui
 from modules.methods.split import split_server, split_ui
 from modules.methods.summary import summary_server, summary_ui
+from modules.widgets.controls import LINES, picker
 from modules.widgets.gate import gate_server, gate_ui, needs_data
 from modules.widgets.text import go_to
 from modules.workspace import Workspace
@@ -30,7 +31,6 @@ _SECTIONS: dict[str, tuple[str, Callable[[str], TagChild], Callable[[str, Worksp
     "split": ("Split a goal", split_ui, split_server),
     "performance": ("Goal history and status", performance_ui, performance_server),
 }
-_LINES = {"": "All years", "odd": "Odd years", "even": "Even years"}
 
 
 @module.ui
@@ -47,12 +47,8 @@ def methods_server(input: Inputs, output: Outputs, session: Session, workspace: 
     for name, (_, _, serve) in _SECTIONS.items():
         serve(name, workspace, stock)
 
-    def picker(id: str, label: str, choices: dict[str, str], chosen: str | None) -> Tag:
-        options = (tags.option(text, value=key, selected=key == (chosen or "")) for key, text in choices.items())
-        about = {"id": session.ns(id), "data-change": session.ns(f"{id}_picked"), "data-about": "null"}
-        return tags.label(
-            label, tags.select({**about, "class": "form-select"}, *options, data_shiny_no_bind_input=True)
-        )
+    def pick(id: str, label: str, choices: dict[str, str], chosen: str | None) -> Tag:
+        return picker(label, session.ns(f"{id}_picked"), None, choices, chosen, session.ns(id))
 
     @render.ui
     def scope() -> TagChild:
@@ -62,19 +58,18 @@ def methods_server(input: Inputs, output: Outputs, session: Session, workspace: 
         may_be_pink = years.line or table.return_age == 2 or table.kind == "escapement"
         return tags.div(
             {"class": "scope"},
-            picker("stock", "Stock", stocks, reading.stock) if reading and len(stocks) > 1 else None,
-            picker("line", "Pink salmon line", _LINES, years.line) if may_be_pink else None,
+            pick("stock", "Stock", stocks, reading.stock) if reading and len(stocks) > 1 else None,
+            pick("line", "Pink salmon line", LINES, years.line) if may_be_pink else None,
             tags.span(f"Years: {format_years(kept) or 'none'}. ", go_to("data", "Change on the Data page", "as-link")),
         )
 
-    def pick_stock() -> None:
+    @workspace.loading.on(input.stock_picked)
+    def _pick_stock() -> None:
         reread(workspace, workspace.read_options().but(stock=input.stock_picked()["value"]))
 
-    def pick_line() -> None:
+    @workspace.loading.on(input.line_picked)
+    def _pick_line() -> None:
         workspace.change_spec(years=stock.years().but(line=input.line_picked()["value"] or None))
-
-    on_event(workspace.loading, input.stock_picked, pick_stock)
-    on_event(workspace.loading, input.line_picked, pick_line)
 
     line = distinct(lambda: workspace.spec().years.line)
     files = distinct(workspace.sources)
@@ -84,7 +79,7 @@ def methods_server(input: Inputs, output: Outputs, session: Session, workspace: 
     def _follow_line() -> None:
         """Each line of an example has published goals of its own. Goals that the user entered stay."""
         if (example := example_of(workspace.sources())) and (reading := workspace.reading()):
-            published = {key or None: example.goals_for(reading.stock, key) for key in _LINES}
+            published = {key or None: example.goals_for(reading.stock, key) for key in LINES}
             if workspace.goal_history() in published.values():
                 workspace.choose(goal_history=published[line()])
 

@@ -17,6 +17,7 @@ from models.spec import Covariate, Observations, Sampler
 from models.support import STRUCTURE_TITLES, offered, validate
 from modules.prior_editor import prior_server, prior_ui
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import number_field
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_data
 from modules.widgets.text import columns, fields, folded, hint, notice, panel
@@ -46,7 +47,7 @@ _SAMPLER = {"chains": "Chains", "warmup": "Warm-up", "draws": "Draws a chain", "
 @module.ui
 def model_ui() -> TagList:
     def numbers(labels: dict[str, str]) -> TagChild:
-        return fields(*(ui.input_numeric(id, label, None, step="any", width="8.5rem") for id, label in labels.items()))  # type: ignore[arg-type]
+        return fields(*(number_field(id, label, step="any", width="8.5rem") for id, label in labels.items()))
 
     starts = {"stationary": "Stationary", "free": "Free, as in the Stikine report"}
     choices = panel(

@@ -11,6 +11,7 @@ from escgoal.reports.parameter_charts import prior_chart
 from escgoal.reports.table import significant
 from models.priors import ARGUMENTS, DEFAULTS, TERMS, Prior, from_term, prior_for, term_of, to_term
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import number_field
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.text import fields
@@ -26,7 +27,7 @@ def prior_ui(parameter: str) -> Tag:
     families = _FAMILIES | ({"gamma_precision": "Gamma on 1/σ²"} if parameter.startswith("sigma") else {})
 
     def number(id: str, label: ui.TagChild) -> Tag:
-        return ui.input_numeric(id, label, None, step="any", width="6.5rem")  # type: ignore[arg-type]
+        return number_field(id, label, step="any", width="6.5rem")
 
     bounds = gate_ui("cut", fields(number("lower", "Cut below"), number("upper", "Cut above")))
     form = tags.div(

@@ -15,7 +15,8 @@ from data.templates import TEMPLATES
 from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import History, Region, example_region, read_goals
 from modules.loading import example_of
-from modules.widgets.questions import answered, ask, event_button
+from modules.widgets.controls import event_button
+from modules.widgets.questions import answered, ask
 from modules.widgets.task import Task
 from modules.widgets.text import columns, fields, hint, notice
 from modules.widgets.upload import take_uploads, upload_ui
@@ -87,11 +88,9 @@ def files_server(
 
         task.start(lambda _: example_region(key), finish)
 
-    @reactive.effect
-    @reactive.event(input.stocks)
+    @task.on(input.stocks)
     def _upload() -> None:
-        with task.catching():
-            read(take_uploads(input.stocks()), ReadOptions())
+        read(take_uploads(input.stocks()), ReadOptions())
 
     # Goals have a task of their own, so that they do not stop the reading of the stocks.
     reading_goals = workspace.task()
@@ -161,7 +160,7 @@ def files_server(
             workspace.read_options().but(stock=None),
         ):
             return None
-        return event_button(f"The {len(reading.stocks):,} stocks on the Data page", session.ns("use"), True)
+        return event_button(f"The {len(reading.stocks):,} stocks on the Data page", session.ns("use"))
 
     @render.download_link(filename=TEMPLATES["current_goals"].file_name)
     def template() -> Iterator[str]:

@@ -16,15 +16,15 @@ from escgoal.projection import (
     simulate,
 )
 from escgoal.reports.simulation_outputs import fan_chart, simulation_table
-from escgoal.reports.table import fish
 from escgoal.results import Results
 from models.candidates import Goal
 from models.fitted_population import MaturityNeeded
 from models.harvest_rule import HarvestRule
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import fish_field, fish_text, parse_fish
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
-from modules.widgets.goal import goal_fields, parse_fish
+from modules.widgets.goal import goal_fields
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.task import task_server, task_ui
 from modules.widgets.text import fields, folded, hint, notice, notices, panel, rich
@@ -56,9 +56,6 @@ def simulate_ui() -> TagList:
     def share(id: str, width: str = "14rem") -> Tag:
         return number(id, f"{_PERCENTS[id][0]} (%)", start[id], width)
 
-    def text(id: str, label: str, placeholder: str, width: str = "11rem") -> Tag:
-        return ui.input_text(id, label, placeholder=placeholder, width=width, update_on="blur")
-
     start = _form_of(Scenario())
     form = tags.div(
         {"class": "panel"},
@@ -66,14 +63,20 @@ def simulate_ui() -> TagList:
             goal_fields(module.resolve_id("candidate")),
             ui.input_select("rule", "Harvest rule", _RULES, width="19rem"),
             ui.panel_conditional("input.rule === 'rate'", share("harvest_rate", "9.5rem")),
-            text("maturity", "Maturity (age=percent)", "from the data, if any", "14rem"),
+            ui.input_text(
+                "maturity",
+                "Maturity (age=percent)",
+                placeholder="from the data, if any",
+                width="14rem",
+                update_on="blur",
+            ),
         ),
         hint("The candidate is projected with the current goal and any pinned goals. Click a row to see its fans."),
         folded(
             "Harvest limits, errors and replicates",
             fields(
-                text("harvest_floor", "Harvest floor (fish)", "none"),
-                text("harvest_cap", "Harvest cap (fish)", "none"),
+                fish_field("harvest_floor", "Harvest floor (fish)", "none", "11rem"),
+                fish_field("harvest_cap", "Harvest cap (fish)", "none", "11rem"),
                 *map(share, ("max_harvest_rate", "forecast_cv", "implementation_cv")),
             ),
             fields(
@@ -103,8 +106,8 @@ def _form_of(scenario: Scenario) -> dict[str, Any]:
     return {
         "rule": rule.target if rule.harvest_rate is None else "rate",
         **{name: _FIRST_RATE if value is None else round(100 * value, 8) for name, value in percents.items()},
-        "harvest_floor": fish(rule.harvest_floor) if rule.harvest_floor else "",
-        "harvest_cap": "" if rule.harvest_cap is None else fish(rule.harvest_cap),
+        "harvest_floor": fish_text(rule.harvest_floor or None),
+        "harvest_cap": fish_text(rule.harvest_cap),
         "maturity": format_maturity(scenario.maturity),
         **{name: getattr(scenario, name) for name in _PLAIN},
     }

@@ -38,9 +38,9 @@ class Opening:
 
     def open(self) -> Study:
         study = open_study(self.study)
-        given = {"basis": self.basis, "percent": self.percent, "candidate": self.goal and parse_goal(self.goal)}
-        changes = {name: value for name, value in given.items() if value is not None}
-        return replace(study, choices=study.choices.but(active=study.fit(self.name).name, **changes))
+        candidate = self.goal and parse_goal(self.goal)
+        active = study.fit(self.name).name
+        return study.choosing(active=active, basis=self.basis, percent=self.percent, candidate=candidate)
 
 
 def compare(

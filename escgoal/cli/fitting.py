@@ -1,6 +1,5 @@
 """`escgoal check`, `fit` and `show`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -90,9 +89,7 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Print a saved fit as `fit` did, without refitting."""
-    opened = open_study(study)
-    if basis:
-        opened = replace(opened, choices=opened.choices.but(basis=basis))
+    opened = open_study(study).choosing(basis=basis)
     results = opened.results(name)
     if draws_out:
         writers = {".csv": draws_csv, ".nc": draws_netcdf}

@@ -15,7 +15,7 @@ from data.reader import read_stock
 from data.source import Source
 from data.table import AgeOptions, Kind, StockTable, YearSelection, parse_years
 from models.presets import PRESETS
-from models.priors import Prior, term_of
+from models.priors import Prior, replacing
 from models.spec import Covariate, ModelSpec, Observations, Sampler, Structure
 from models.support import default_structure
 
@@ -152,9 +152,7 @@ class Fitting:
         if self.preset not in PRESETS:
             raise InputError(f"--preset must be one of {', '.join(PRESETS)}; got {self.preset!r}.")
         given = {name: Prior.parse(text) for name, text in pairs(self.prior, "--prior", "NAME=DIST(...)").items()}
-        replaced = {term_of(name).parameter for name in given}
-        kept = {name: p for name, p in PRESETS[self.preset].priors.items() if term_of(name).parameter not in replaced}
-        return {**kept, **given}
+        return replacing(PRESETS[self.preset].priors, given)
 
 
 def parse_covariate(text: str, table: StockTable) -> Covariate:

@@ -1,6 +1,5 @@
 """`escgoal report`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +30,7 @@ def report(
         if not opened.previous:
             raise InputError("--previous-through needs a study that holds a previous analysis.")
         settings = ReportSettings.of(previous_through=previous_through).model_dump(mode="json")
-        opened = replace(opened, choices=opened.choices.but(sections={**opened.choices.sections, SECTION: settings}))
+        opened = opened.choosing(sections={**opened.choices.sections, SECTION: settings})
     save_report(opened, out, name)
     fit, warnings = opened.fit(name).name, opened.results(name).warnings
     if as_json:

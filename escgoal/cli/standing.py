@@ -1,6 +1,6 @@
 """`escgoal split`, `performance`, `status` and `productivity`: commands that start from a goal or a fit."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -23,7 +23,6 @@ from escgoal.reports.methods import standing as report
 from escgoal.reports.methods.split import split_table
 from escgoal.reports.table import Table
 from escgoal.studies.file import open_study
-from escgoal.studies.study import Study
 from models.spec import Basis
 
 StudyFile = Annotated[Path, Argument(help="A study file, as `escgoal fit --save` writes.")]
@@ -84,7 +83,7 @@ def status(
     as_json: Json = False,
 ) -> None:
     """Judge escapement against a saved fit's S_gen and 80% of S_msy, and any harvest against U_msy."""
-    results = _open(study, basis).results(name)
+    results = open_study(study).choosing(basis=basis).results(name)
     table, years = results.record.table, results.record.spec.years
     zones = api.status(table, years, results=results, generation=generation)
     try:
@@ -109,7 +108,7 @@ def productivity(
     as_json: Json = False,
 ) -> None:
     """Give a saved random-walk fit's α by year, its regimes, and reference points for each period."""
-    opened = _open(study, basis)
+    opened = open_study(study).choosing(basis=basis)
     walks = [fit.name for fit in opened.fits if is_random_walk(fit.record)]
     if not walks:
         raise InputError("The study has no random walk. Make one: escgoal fit FILE --errors random-walk --save STUDY.")
@@ -132,11 +131,6 @@ def productivity(
     by_year = {key: getattr(found, key) for key in ("years", "alpha", "low", "high")}
     about = {"stock": stock, "basis": results.basis, "warnings": periods.alerts}
     print_json({**about, **by_year, **asdict(found.shifts), "periods": by_period})
-
-
-def _open(path: Path, basis: Basis | None) -> Study:
-    study = open_study(path)
-    return replace(study, choices=study.choices.but(basis=basis or study.choices.basis))
 
 
 COMMANDS = (split, performance, status, productivity)

@@ -1,7 +1,7 @@
 """A study's fits, and the previous analysis, read side by side."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,7 +12,7 @@ from escgoal.comparing.differences import differences
 from escgoal.results import PROBABILITIES, Results, range_json
 from escgoal.studies.study import PreviousAnalysis, Study
 from models.candidates import Estimate, Goal, goal_chances
-from models.profiles import Profile, ProfileKind, profiles
+from models.profiles import KeptProfiles, Profile, ProfileKind
 from models.reference_points import Production, summarise
 from models.spec import Basis
 
@@ -27,25 +27,19 @@ class Analysis:
     production: Production
     draws: dict[str, Floats]
     largest_spawners: float
+    profiles: Callable[[float], dict[ProfileKind, Profile]]
     results: Results | None = None
     """None for the previous analysis, which has draws and nothing else."""
-    _profiles: dict[float, dict[ProfileKind, Profile]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of_fit(cls, name: str, results: Results) -> Self:
-        return cls(name, results.production, results.draws, results.largest_spawners, results)
+        return cls(name, results.production, results.draws, results.largest_spawners, results.profiles, results)
 
     @classmethod
     def of_previous(cls, previous: PreviousAnalysis, basis: Basis, largest_spawners: float) -> Self:
         production = previous.production(basis)
         draws = {name: values for name, values in previous.draws.items() if values.any()}
-        return cls(PREVIOUS, production, draws | production.points, largest_spawners)
-
-    def profiles(self, percent: float) -> dict[ProfileKind, Profile]:
-        if percent not in self._profiles:
-            self._profiles.clear()
-            self._profiles[percent] = profiles(self.production, percent)
-        return self._profiles[percent]
+        return cls(PREVIOUS, production, draws | production.points, largest_spawners, KeptProfiles(production))
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:

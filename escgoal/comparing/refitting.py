@@ -2,8 +2,8 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import closing
 from typing import Any, TypeVar
 
 from data.errors import InputError
@@ -12,7 +12,7 @@ from escgoal.fitting import Progress
 from escgoal.record import FitRecord
 from escgoal.workers.batching import run_many
 from models.broods import select_broods
-from models.priors import Prior, prior_for, term_of
+from models.priors import Prior, prior_for, replacing
 from models.runs import select_runs
 from models.spec import ModelSpec
 
@@ -30,11 +30,9 @@ def run_all(
     report = progress or (lambda stage, share: None)
     waiting: dict[int, T | InputError] = {}
     given, began = 0, time.monotonic()
-    with ExitStack() as stack:
-        executor = executor or stack.enter_context(ThreadPoolExecutor(1))
-        report(f"0 of {len(jobs)} {noun} done", 0.0)
-        finished: Any = run_many(executor, function, enumerate(jobs))
-        for done, (index, future) in enumerate(stack.enter_context(closing(finished)), 1):
+    report(f"0 of {len(jobs)} {noun} done", 0.0)
+    with closing(run_many(executor, function, enumerate(jobs))) as finished:
+        for done, (index, future) in enumerate(finished, 1):
             left = (time.monotonic() - began) * (len(jobs) / done - 1)
             # The first few may have waited for a model to compile.
             wait = f", about {left / 60:.0f} min left" if done >= 6 and left >= 45 else ""
@@ -56,13 +54,6 @@ def _outcome(future: Future[T]) -> T | InputError:
         return InputError(f"It failed unexpectedly ({type(error).__name__}).")
 
 
-def with_priors(spec: ModelSpec, **priors: Prior) -> ModelSpec:
-    """The spec with these priors in place of any others on the same parameters."""
-    replaced = {term_of(name).parameter for name in priors}
-    kept = {name: prior for name, prior in spec.priors.items() if term_of(name).parameter not in replaced}
-    return spec.but(priors={**kept, **priors})
-
-
 def on_years(record: FitRecord, years: YearSelection) -> ModelSpec:
     """A fit's spec for other years, with the priors and the covariates' reference values that the fit had.
 
@@ -79,7 +70,7 @@ def on_years(record: FitRecord, years: YearSelection) -> ModelSpec:
     if spec.covariates:
         for covariate, ratio in zip(spec.covariates, _sds(record.table, spec) / known["covariate_sd"], strict=True):
             priors[covariate.parameter] = _scaled(prior_for(covariate.parameter, spec.priors)[1], float(ratio))
-    return with_priors(spec, **priors)
+    return spec.but(priors=replacing(spec.priors, priors))
 
 
 def _sds(table: StockTable, spec: ModelSpec) -> Any:

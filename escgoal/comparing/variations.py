@@ -7,11 +7,11 @@ from typing import Literal, get_args
 from data.errors import InputError
 from data.table import YearSelection
 from escgoal.comparing.differences import fitted_years, settings_of
-from escgoal.comparing.refitting import on_years, with_priors
+from escgoal.comparing.refitting import on_years
 from escgoal.record import FitRecord
 from escgoal.reports.table import significant
 from models.presets import PRESETS
-from models.priors import Prior, prior_for
+from models.priors import Prior, prior_for, replacing
 from models.spec import ModelSpec
 
 Check = Literal["drop-one", "retrospective", "priors"]
@@ -102,6 +102,6 @@ def _assumptions(record: FitRecord) -> Iterator[tuple[str, ModelSpec]]:
     ]
     for parameter, label, term, prior in alternatives:
         if spec.uses(parameter):
-            yield f"with {label}", with_priors(spec, **{term: Prior.parse(prior)})
+            yield f"with {label}", spec.but(priors=replacing(spec.priors, {term: Prior.parse(prior)}))
     start = "stationary" if spec.ar1_start == "free" else "free"
     yield f"with a {start} AR1 start", spec.but(ar1_start=start)

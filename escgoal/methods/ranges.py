@@ -88,7 +88,7 @@ def goal_ranges(
 def fit_range(name: str, results: Results) -> MethodRange:
     """The range that the Goals page starts from."""
     alerts = tuple(results.alerts)
-    if not results.has_yield or not results.s_msy_is_bounded:
+    if not results.has_s_msy:
         reason = "The data do not bound S_msy" if results.has_yield else "No sustainable yield"
         return MethodRange(name, reason, warnings=alerts)
     s_msy = results.production.s_msy

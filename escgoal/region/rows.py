@@ -102,7 +102,6 @@ def _of_fit(results: Results, current: Goal | None, settings: ReviewSettings) ->
     record, spawners = results.record, results.record.posterior.known["spawners"]
     goal, standard, doubts = _fitted_goal(results, settings)
     support = methods.supported_methods(record.table, record.spec.years, ages=record.spec.ages, results=results)
-    sound = results.has_yield and results.s_msy_is_bounded
 
     def chances(goal: Goal | None) -> Chances:
         found = results.chances(goal, settings.percent) if goal and results.has_yield else {}
@@ -115,7 +114,7 @@ def _of_fit(results: Results, current: Goal | None, settings: ReviewSettings) ->
         "contrast": spawners.max() / spawners.min(),
         "goal": goal,
         "standard": standard,
-        "s_msy": Estimate.of(results.draws["S_msy"]) if sound else None,
+        "s_msy": Estimate.of(results.draws["S_msy"]) if results.has_s_msy else None,
         "current_chances": chances(current),
         "chances": chances(goal),
         "converged": record.diagnostics.converged,

@@ -3,8 +3,8 @@
 import hashlib
 import json
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from concurrent.futures import CancelledError, Executor
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -101,9 +101,8 @@ def review(
     reused = len(rows)
     jobs = [(index, (stock, settings)) for index, stock in enumerate(stocks) if index not in rows]
     progress(reused, len(stocks))
-    with ExitStack() as stack:
-        executor = executor or stack.enter_context(ThreadPoolExecutor(1))
-        for index, future in stack.enter_context(closing(run_many(executor, review_stock, jobs, window))):  # type: ignore[type-var]
+    with closing(run_many(executor, review_stock, jobs, window)) as finished:
+        for index, future in finished:
             try:
                 rows[index] = future.result()
             except CancelledError:

@@ -17,6 +17,8 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GOLD, SKY, INK)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x")
 
+NO_HOVER: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
+
 _HATCH = {"fillmode": "overlay", "fgcolor": "white", "solidity": 0.15, "size": 6}
 _FORMATS: dict[str, dict[str, Any]] = {
     "fish": {"tickformat": ",~r", "hoverformat": ",.0f", "rangemode": "tozero"},

@@ -7,7 +7,7 @@ import numpy as np
 
 from data.errors import InputError
 from escgoal.comparing.comparison import Analysis, Comparison
-from escgoal.reports.chart import COLOURS, GREY, INK, Axis, Chart, Panel, density
+from escgoal.reports.chart import COLOURS, GREY, INK, NO_HOVER, Axis, Chart, Panel, density
 from escgoal.reports.fit_charts import spawner_limit
 from escgoal.reports.goal_charts import CHANCE
 from escgoal.reports.labels import basis_of
@@ -16,7 +16,6 @@ from models.profiles import ProfileKind
 
 # The plain dash is kept for the previous analysis. Six colours and five dashes repeat only after thirty fits.
 _COLOURS, _DASHES = COLOURS[:6], ("solid", "dot", "dashdot", "2px,6px", "14px,3px,2px,3px,2px,3px")
-_NO_HOVER: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
 
 
 def colour_of(place: int, analysis: Analysis) -> str:
@@ -120,7 +119,7 @@ def s_msy_intervals(comparison: Comparison) -> Chart:
     for place, analysis in reversed(list(comparison.placed())):
         found, colour, name = analysis.estimates["S_msy"], colour_of(place, analysis), analysis.marked_name
         ends = np.minimum([found.low, found.high], 0.985 * limit)
-        panel.line(ends, [name, name], name, colour, "solid" if analysis.results else "dash", **_NO_HOVER)
+        panel.line(ends, [name, name], name, colour, "solid" if analysis.results else "dash", **NO_HOVER)
         if analysis.has_s_msy:
             symbol = "circle" if analysis.results else "circle-open"
             interval = [f"90% interval {number(found.low)} to {number(found.high)}"]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from data.values import Floats
-from escgoal.reports.chart import BLUE, GREY, ORANGE, SKY, Axis, Chart, Panel
+from escgoal.reports.chart import BLUE, GREY, NO_HOVER, ORANGE, SKY, Axis, Chart, Panel
 from escgoal.reports.labels import basis_of
 from escgoal.reports.table import number
 from escgoal.results import Results
@@ -39,7 +39,7 @@ def s_msy_phrase(results: Results) -> str:
 
 
 def mark_s_msy(panel: Panel, results: Results, label: str = "S_msy") -> None:
-    if results.has_yield and results.s_msy_is_bounded:
+    if results.has_s_msy:
         panel.rule("x", results.production.s_msy, label, dash="dot")
 
 
@@ -63,7 +63,7 @@ def spawner_recruit_chart(results: Results) -> Chart:
     sampled = curves[:, :: max(1, curves.shape[1] // 25)].T
     apart = np.column_stack([sampled, np.full(len(sampled), np.nan)])  # A gap between one curve and the next.
     x = np.tile(np.append(grid, np.nan), len(sampled))
-    panel.line(x, apart.ravel(), "Sampled curves", GREY, width=0.6, opacity=0.4, hoverinfo="skip", hovertemplate=None)
+    panel.line(x, apart.ravel(), "Sampled curves", GREY, width=0.6, opacity=0.4, **NO_HOVER)
     panel.line(grid, middle, "Fitted curve")
     panel.line(grid, grid, "Replacement", ORANGE, "dash", 1.5)
     _add_broods(panel, results, less_spawners=False)

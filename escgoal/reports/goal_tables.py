@@ -66,7 +66,7 @@ _BOUNDS = (Column("Lower bound", "fish"), Column("Upper bound", "fish"))
 
 def suggested_goal(results: Results) -> Goal | None:
     """A place to start: the most certain range for 90% of MSY, up to a 70% chance. None if the data give none."""
-    if results.has_yield and results.s_msy_is_bounded:
+    if results.has_s_msy:
         for share, probability in ((90, 70), (90, 60), (90, 50), (80, 50), (70, 50)):
             if found := results.goal_range(share, probability):
                 return rounded_goal(*found)

@@ -26,7 +26,7 @@ def escapement_chart(results: Results) -> Chart:
     known, estimates = posterior.known, RunEstimates(posterior)
     years, middle = estimates.years, np.median(estimates["escapement"], axis=0)
     sentence = f"Escapement {_extremes(years, middle)}"
-    if _has_s_msy(results):
+    if results.has_s_msy:
         under = np.sum(middle < results.production.s_msy)
         sentence += f", and was under S_msy ({basis_of(results)}) in {under} of {len(years)} years"
     chart = Chart("Escapement and its counts", f"{sentence}.", goal_axis="y", alerts=results.alerts)
@@ -42,7 +42,7 @@ def escapement_chart(results: Results) -> Chart:
         values, log_sd = known[f"observed_index_{index}"] / q, known[f"log_sd_index_{index}"]
         name = f"{index.replace('_', ' ').capitalize()} index ÷ {number(q)}"
         add_measured(panel, years, values, log_sd, name, COLOURS[k % len(COLOURS)], SYMBOLS[k % len(SYMBOLS)])
-    if _has_s_msy(results):
+    if results.has_s_msy:
         panel.rule("y", results.production.s_msy, "S_msy", dash="dot")
     return chart
 
@@ -142,13 +142,9 @@ def measured_broods_chart(results: Results) -> Chart:
             low, middle, high = np.quantile(draws, BAND, axis=0)
             panel.points(years, middle, "Median and 90% interval", BLUE, y_limits=(low, high))
             panel.points(years, known[f"observed_{name}"], "Count", ORANGE, "x-thin-open")
-    if _has_s_msy(results):
+    if results.has_s_msy:
         chart.panels[0].rule("y", results.production.s_msy, "S_msy", GREY, "dot")
     return chart
-
-
-def _has_s_msy(results: Results) -> bool:
-    return results.has_yield and results.s_msy_is_bounded
 
 
 def _extremes(years: Ints, values: Floats) -> str:

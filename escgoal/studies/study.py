@@ -80,6 +80,10 @@ class Study:
         """A study that holds one fit. The other arguments are fields of `Choices`."""
         return cls(sources, Choices.of(**{"title": record.table.name, "spec": record.spec, **choices})).with_fit(record)
 
+    def choosing(self, **choices: Any) -> Self:
+        """The study with these fields of `Choices` changed. A None leaves its field as it is."""
+        return replace(self, choices=self.choices.but(**{k: v for k, v in choices.items() if v is not None}))
+
     def with_fit(self, record: FitRecord, name: str | None = None) -> Self:
         """The study with one more fit, which becomes the active one."""
         fits = add_fit(self.fits, record, name)

@@ -1,7 +1,7 @@
 """Many jobs through any standard executor."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
@@ -14,15 +14,20 @@ T = TypeVar("T")
 
 
 def run_many(
-    executor: Executor,
+    executor: Executor | None,
     function: Callable[..., T],
     jobs: Iterable[tuple[K, tuple[Any, ...]]],
     window: int = WAITING_EACH // 2,
-) -> Iterator[tuple[K, Future[T]]]:
+) -> Generator[tuple[K, Future[T]], None, None]:
     """For each (key, arguments), the key and its finished future, as they finish.
 
-    Only `window` jobs are submitted at a time, so memory stays flat and other visitors get their turn.
+    Only `window` jobs are submitted at a time, so memory stays flat and other visitors get their turn. With no
+    executor they run in this process, one by one.
     """
+    if executor is None:
+        with ThreadPoolExecutor(1) as thread:
+            yield from run_many(thread, function, jobs, window)
+        return
     remaining = iter(jobs)
     running: dict[Future[T], K] = {}
     try:

@@ -57,7 +57,6 @@ class Stretch(NamedTuple):
     position: Any
     gradient: Any
     diverging: Any
-    leapfrogs: Any
     sites: Any
     """The model's deterministic sites."""
 
@@ -85,7 +84,7 @@ def _advance(problem: Problem, data: Any, metric: Metric, chain: Chain, count: A
         return {name: site["value"] for name, site in trace.items() if site["type"] == "deterministic"}
 
     def keep(state: Any) -> Stretch:
-        return Stretch(state.z, state.z_grad, state.diverging, state.num_steps, sites(state.z))
+        return Stretch(state.z, state.z_grad, state.diverging, sites(state.z))
 
     init_kernel, sample_kernel = hmc(potential, algo="NUTS")
     _, update_averaging = dual_averaging()

@@ -58,10 +58,6 @@ class Chains:
         self._program = compiled(problem, self._metric, example, device, lambda: progress("Compiling the model", 0))
         self._data = jax.device_put(problem.data, device)
 
-    @property
-    def step_size(self) -> float:
-        return float(np.exp(self._chains.averaging[0][0]))
-
     def warm_up(self, iterations: int, target_accept: float, stage: str = "Warming up") -> None:
         done = 0.0
         for window, share in enumerate(_WINDOWS, 1):

@@ -11,9 +11,7 @@ from data.errors import InputError
 from data.goals import GoalPeriod, read_goal_history
 from data.templates import TEMPLATES
 from escgoal.studies.study import current_goal
-from modules.methods.inputs import on_event
-from modules.methods.layout import event_button, fish_text
-from modules.widgets.goal import parse_fish
+from modules.widgets.controls import event_button, fish_text, parse_fish
 from modules.widgets.task import task_server, task_ui
 from modules.widgets.text import fields, folded, hint, panel
 from modules.widgets.upload import take_uploads, upload_ui
@@ -51,7 +49,7 @@ def history_server(input: Inputs, output: Outputs, session: Session, workspace: 
 
     def row(goal: GoalPeriod) -> Tag:
         buttons = (
-            event_button(verb, session.ns(verb.lower()), str(goal.year), aria_label=f"{verb} the goal of {goal.year}")
+            event_button(verb, session.ns(verb.lower()), goal.year, aria_label=f"{verb} the goal of {goal.year}")
             for verb in ("Edit", "Remove")
         )
         bounds = f"{goal.lower:,.0f} or more" if goal.upper is None else f"{goal.lower:,.0f}–{goal.upper:,.0f}"
@@ -80,7 +78,8 @@ def history_server(input: Inputs, output: Outputs, session: Session, workspace: 
     def others(year: object) -> list[GoalPeriod]:
         return [goal for goal in workspace.goal_history() if goal.year != year]
 
-    def add() -> None:
+    @task.on(input.add)
+    def _add() -> None:
         year = input.year().strip() or str(date.today().year)
         if not re.fullmatch(r"[12]\d{3}", year):
             raise InputError(f"The year must have four digits, such as 2010; got {year[:20]!r}.")
@@ -96,17 +95,16 @@ def history_server(input: Inputs, output: Outputs, session: Session, workspace: 
             current_goal((goal,))  # Any of them may become the current goal, so each must be able to.
         workspace.choose(goal_history=ordered)
 
-    def edit() -> None:
+    @task.on(input.edit)
+    def _edit() -> None:
         for goal in workspace.goal_history():
             if goal.year == input.edit():
                 fill(str(goal.year), fish_text(goal.lower), fish_text(goal.upper))
 
-    def upload() -> None:
+    @task.on(input.file)
+    def _upload() -> None:
         source = take_uploads(input.file())[0]
         task.start(lambda _: read_goal_history(source), keep)
 
-    on_event(task, input.add, add)
-    on_event(task, input.edit, edit)
-    on_event(task, input.remove, lambda: keep(others(input.remove())))
-    on_event(task, input.file, upload)
-    on_event(task, workspace.opened, task.cancel)
+    task.on(input.remove)(lambda: keep(others(input.remove())))
+    task.on(workspace.opened)(task.cancel)

@@ -10,7 +10,6 @@ from data.table import StockTable
 from data.values import Value
 from escgoal.methods.series import is_fitted_to
 from escgoal.results import Results
-from modules.widgets.task import Task
 from modules.workspace import Workspace
 
 T = TypeVar("T")
@@ -97,14 +96,3 @@ def later(workspace: Workspace, prepare: Callable[[], Callable[[], T]]) -> Calla
         raise InputError(req(task.fault(), cancel_output="progress"))
 
     return result
-
-
-def on_event(task: Task, event: Callable[[], object], change: Callable[[], None]) -> None:
-    """Make a change when an event comes, and show a refusal as the task's fault."""
-
-    @reactive.effect
-    @reactive.event(event)
-    def _handle() -> None:
-        task.fault.set(None)
-        with task.catching():
-            change()

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any
 
-from htmltools import Tag, TagAttrs, TagChild, TagList, tags
+from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
 from escgoal.methods.ranges import MethodRange
-from escgoal.reports.table import fish
+from modules.widgets.controls import event_button
 from modules.widgets.form import form_fault
 from modules.widgets.text import columns, glossed, hint, notice, notices, panel, rich
 from modules.workspace import Workspace
@@ -25,25 +24,6 @@ def section(title: str, form: Iterable[TagChild], main: TagChild, *more: TagChil
         columns(side, tags.div({"class": "outcome"}, main), widths="1fr 2.1fr"),
         tags.div({"class": "outcome"}, *more),
     )
-
-
-def number_field(id: str, label: str, value: float | None = None, width: str = "6.5rem", **limits: Any) -> Tag:
-    return ui.input_numeric(id, label, value, width=width, **limits)  # type: ignore[arg-type]
-
-
-def fish_field(id: str, label: str, placeholder: str = "") -> Tag:
-    return ui.input_text(id, label, placeholder=placeholder, width="8rem", update_on="blur")
-
-
-def fish_text(value: float | None) -> str:
-    """What a `fish_field` shows."""
-    return "" if value is None else fish(value) if value % 1 == 0 else f"{value:,.2f}"
-
-
-def event_button(text: str, input_id: str, value: str = "true", **attributes: str) -> Tag:
-    """A button that sends a JSON value, which unlike an action button may be drawn any number of times."""
-    about: TagAttrs = {"class": "btn btn-sm btn-outline-primary", "data-input": input_id, "data-value": value}
-    return tags.button(about, text, type="button", **attributes)
 
 
 def remarks(sentence: str, warnings: Iterable[str] = (), notes: Iterable[str] = (), action: TagChild = None) -> TagList:

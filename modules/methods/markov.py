@@ -8,10 +8,10 @@ from escgoal.methods.ranges import markov_range
 from escgoal.methods.settings import MarkovSettings
 from escgoal.reports.methods.markov import yield_chart, yield_table
 from modules.methods.inputs import Kept, Stock
-from modules.methods.layout import TALL, fish_field, fish_text, section, verdict_server
+from modules.methods.layout import TALL, section, verdict_server
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import fish_field, fish_text, parse_fish
 from modules.widgets.form import bind_form
-from modules.widgets.goal import parse_fish
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import fields, hint
 from modules.workspace import Workspace

@@ -10,8 +10,9 @@ from escgoal.methods.settings import PercentileSettings
 from escgoal.reports.methods import percentile as report
 from models.percentile import TIER_TITLES
 from modules.methods.inputs import Kept, Stock
-from modules.methods.layout import TALL, number_field, section, verdict_server
+from modules.methods.layout import TALL, section, verdict_server
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import number_field
 from modules.widgets.form import Fields, bind_form
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields, folded

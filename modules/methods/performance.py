@@ -12,8 +12,9 @@ from escgoal.results import Results
 from models.performance import BenchmarkStatus, GoalPerformance, Kobe
 from modules.methods.goal_history import history_server, history_ui
 from modules.methods.inputs import Kept, Stock
-from modules.methods.layout import TALL, number_field
+from modules.methods.layout import TALL
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import number_field
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.table import table_server, table_ui

@@ -17,8 +17,9 @@ from escgoal.reports.methods import productivity as report
 from escgoal.results import Results
 from escgoal.studies.study import NamedFit
 from modules.methods.inputs import Kept, Stock, later
-from modules.methods.layout import TALL, event_button, number_field, section, verdict_server
+from modules.methods.layout import TALL, section, verdict_server
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import event_button, number_field
 from modules.widgets.form import bind_form
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields, go_to, hint, notices
@@ -78,7 +79,7 @@ def productivity_server(input: Inputs, output: Outputs, session: Session, worksp
         used = workspace.record() is period.results.record and (
             workspace.results().productivity_years == period.results.productivity_years
         )
-        return event_button("✓ " * used + period.title, session.ns("use"), str(index), aria_pressed=str(used).lower())
+        return event_button("✓ " * used + period.title, session.ns("use"), index, aria_pressed=str(used).lower())
 
     @render.ui
     def actions() -> TagChild:
@@ -104,12 +105,10 @@ def productivity_server(input: Inputs, output: Outputs, session: Session, worksp
             hint(f"From the fit “{fit.name}”."),
         )
 
-    @reactive.effect
-    @reactive.event(input.fit)
+    @workspace.fitting.on(input.fit)
     def _fit() -> None:
-        with workspace.fitting.catching():
-            workspace.change_spec(errors="random-walk")
-            workspace.fit()
+        workspace.change_spec(errors="random-walk")
+        workspace.fit()
 
     @reactive.effect
     @reactive.event(input.use)

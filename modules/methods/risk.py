@@ -13,10 +13,10 @@ from escgoal.methods.settings import RiskSettings
 from escgoal.reports.methods import risk as report
 from models.risk import FEWEST_YEARS, RiskAnalysis
 from modules.methods.inputs import Kept, Stock, distinct, later
-from modules.methods.layout import TALL, event_button, number_field, section, verdict_server
+from modules.methods.layout import TALL, section, verdict_server
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import event_button, number_field, parse_fish
 from modules.widgets.form import Fields, bind_form
-from modules.widgets.goal import parse_fish
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields, folded, notice
 from modules.workspace import Workspace
@@ -94,8 +94,8 @@ def risk_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
         current, send = workspace.current_goal(), session.ns("threshold")
         return tags.div(
             fields(
-                event_button("Balance the risks", send, '""'),
-                event_button(f"Current goal: {current.lower:,.0f}", send, str(current.lower)) if current else None,
+                event_button("Balance the risks", send, ""),
+                event_button(f"Current goal: {current.lower:,.0f}", send, current.lower) if current else None,
             ),
             notice(threshold_fault(), kind="danger") if threshold_fault() else None,
         )

@@ -17,11 +17,11 @@ from escgoal.reports.methods.split import shares_chart, split_table
 from escgoal.reports.table import Table
 from models.candidates import Goal
 from models.goal_split import GoalSplit
-from modules.methods.inputs import Kept, Stock, distinct, later, on_event
-from modules.methods.layout import event_button, fish_field, fish_text, section, verdict_server
+from modules.methods.inputs import Kept, Stock, distinct, later
+from modules.methods.layout import section, verdict_server
 from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import event_button, fish_field, fish_text, parse_fish
 from modules.widgets.form import Fields, bind_form
-from modules.widgets.goal import parse_fish
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.task import task_server, task_ui
 from modules.widgets.text import fields, folded, hint
@@ -118,28 +118,28 @@ def split_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         forget = event_button("Remove the uploaded components", session.ns("forget")) if uploaded() else None
         return TagList(listed if len(names) > 1 else None, forget)
 
-    def take_candidate() -> None:
+    @task.on(input.take)
+    def _take_candidate() -> None:
         if workspace.candidate() is None:
             raise InputError("There is no candidate goal yet. Type the combined goal instead.")
         settings.change(goal=workspace.candidate())
 
-    def include() -> None:
+    @task.on(input.include)
+    def _include() -> None:
         name, wanted = input.include()["about"], input.include()["value"]
         settings.change(left_out=sorted({*settings().left_out, name} - ({name} if wanted else set())))
 
-    def expand() -> None:
+    @task.on(input.expand)
+    def _expand() -> None:
         settings.change(expansions={**settings().expansions, input.expand()["about"]: input.expand()["value"]})
 
-    def upload() -> None:
+    @task.on(input.file)
+    def _upload() -> None:
         sources = take_uploads(input.file())
         task.start(
             lambda _: choose_components(read_stocks(sources)),
             lambda tables: settings.change(components=tables, left_out=(), expansions={}),
         )
 
-    on_event(task, input.take, take_candidate)
-    on_event(task, input.include, include)
-    on_event(task, input.expand, expand)
-    on_event(task, input.file, upload)
-    on_event(task, input.forget, lambda: settings.change(components={}))
-    on_event(task, workspace.opened, task.cancel)
+    task.on(input.forget)(lambda: settings.change(components={}))
+    task.on(workspace.opened)(task.cancel)

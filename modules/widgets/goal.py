@@ -1,6 +1,5 @@
 """The candidate goal, shared by every plot and field that shows it (www/goal.js)."""
 
-import re
 from typing import Any
 
 from htmltools import Tag, TagAttrs, tags
@@ -8,6 +7,7 @@ from shiny import Inputs, Outputs, Session, module, reactive
 
 from data.errors import InputError
 from models.candidates import Goal
+from modules.widgets.controls import parse_fish
 from modules.workspace import Workspace
 
 
@@ -65,14 +65,3 @@ def goal_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
         # An echo of a drag would arrive late and pull the handle back.
         await send(echo=dragged[0] is not None and workspace.candidate() == dragged[0])
         dragged[0] = None
-
-
-def parse_fish(typed: object, what: str) -> float | None:
-    """A number of fish as people type it, such as 70,000; None if blank."""
-    if isinstance(typed, int | float):
-        return float(typed)
-    if not (text := str(typed or "").strip()):
-        return None
-    if not re.fullmatch(r"(\d+|\d{1,3}([, ]\d{3})+)(\.\d{1,2}|\.\d{4,})?", text):
-        raise InputError(f"The {what} must be a number of fish, such as 70,000; got {text[:40]!r}.")
-    return float(re.sub(r"[, ]", "", text))

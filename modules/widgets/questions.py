@@ -1,22 +1,16 @@
 """The reader's questions, with buttons in place of command-line flags."""
 
-import json
 import re
 
-from htmltools import Tag, TagAttrs, tags
+from htmltools import Tag
 
 from data.options import ReadOptions
 from data.questions import Question
 from data.roles import canonical
+from modules.widgets.controls import event_button
 from modules.widgets.text import fields, notice
 
 _BY_POSITION = "Are the columns in Shiny-SRA's order (year, spawners, recruits; or year, escapement, run, ages)?"
-
-
-def event_button(text: str, input_id: str, value: object) -> Tag:
-    """A button that sends a JSON value to an input."""
-    sends: TagAttrs = {"data-input": input_id, "data-value": json.dumps(value)}
-    return tags.button(sends, text, type="button", class_="btn btn-sm btn-outline-primary")
 
 
 def ask(question: Question, input_id: str) -> Tag:

@@ -97,6 +97,19 @@ class Task:
         except InputError as error:
             self.fault.set(str(error))
 
+    def on(self, event: Callable[[], object]) -> Callable[[Callable[[], None]], None]:
+        """Decorates what to do when an event comes. A refusal becomes this task's fault."""
+
+        def attach(handle: Callable[[], None]) -> None:
+            @reactive.effect
+            @reactive.event(event)
+            def _handle() -> None:
+                self.fault.set(None)
+                with self.catching():
+                    handle()
+
+        return attach
+
     def running(self) -> bool:
         return self._control() is not None
 

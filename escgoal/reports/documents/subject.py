@@ -1,6 +1,5 @@
 """What a report is about: one fit of a study, with the goals and the previous analysis that it is set against."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -33,7 +32,7 @@ def proposed_goal(candidate: Goal | None, current: Goal | None) -> Goal | None:
 class Subject:
     def __init__(self, study: Study, fit: str | None = None) -> None:
         self.fit_name, self.choices = study.fit(fit).name, study.choices
-        self.comparison = compare(replace(study, choices=study.choices.but(active=self.fit_name)))
+        self.comparison = compare(study.choosing(active=self.fit_name))
         self.results = self.comparison.on_screen
         self.record = self.results.record
         self.analysis = next(a for a in self.comparison.analyses if a.results is self.results)

@@ -53,7 +53,7 @@ def period_profiles_chart(found: Productivity, share: float = 90) -> Chart:
 
 def _s_msy(period: Period) -> float | None:
     results = period.results
-    return results.production.s_msy if results.has_yield and results.s_msy_is_bounded else None
+    return results.production.s_msy if results.has_s_msy else None
 
 
 def periods_table(found: Productivity) -> Table:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, ORANGE, PURPLE, SKY, Axis, Chart
+from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, NO_HOVER, ORANGE, PURPLE, SKY, Axis, Chart
 from escgoal.reports.labels import basis_of
 from escgoal.reports.table import Column, Table, number
 from escgoal.results import Results
@@ -85,7 +85,7 @@ def kobe_chart(found: Kobe, results: Results) -> Chart:
     ):
         panel.band(across, [up[0]] * 2, [up[1]] * 2, "", colour, 0.13)
         corner = [sum(across) / 2], [0.96 * top if up[0] else 0.04 * top]
-        panel.points(*corner, "", mode="text", text=[quadrant], hoverinfo="skip", hovertemplate=None)
+        panel.points(*corner, "", mode="text", text=[quadrant], **NO_HOVER)
     panel.line(x[-10:], y[-10:], "The latest years, in order", GREY, width=1)
     panel.points(x, y, "Year", INK, labels=found.years.tolist(), show_labels=len(x) <= 20)
     panel.points(x[-1:], y[-1:], str(found.years[-1]), marker={"color": BLUE, "symbol": "diamond", "size": 15})

@@ -1,17 +1,15 @@
 """Every method's range side by side, and the methods that the data support."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from escgoal.methods.ranges import MethodRange
 from escgoal.methods.support import METHOD_TITLES, Support
-from escgoal.reports.chart import BLUE, GREY, INK, ORANGE, Axis, Chart
+from escgoal.reports.chart import BLUE, GREY, INK, NO_HOVER, ORANGE, Axis, Chart
 from escgoal.reports.table import Column, Table, number, significant
 from models.candidates import Goal
 
 WARNED = "⚠"
 _S_MSY = {"color": "white", "symbol": "diamond", "size": 12, "line": {"color": INK, "width": 1.5}}
-_NO_HOVER: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
 
 
 def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> Chart:
@@ -26,8 +24,8 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
     for row, colour in rows:
         label, lower = _label(row), row.lower or 0
         if row.upper is None:
-            panel.line([lower, 0.97 * end], [label] * 2, "", colour, "dot", 3, **_NO_HOVER)
-            panel.points([0.97 * end], [label], "", colour, "triangle-right", **_NO_HOVER)
+            panel.line([lower, 0.97 * end], [label] * 2, "", colour, "dot", 3, **NO_HOVER)
+            panel.points([0.97 * end], [label], "", colour, "triangle-right", **NO_HOVER)
         else:
             panel.line([lower, row.upper], [label] * 2, "", colour, width=9)
         ends = [lower] if row.upper is None else [lower, row.upper]
