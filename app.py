@@ -64,7 +64,7 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         "simulate": lambda: simulate_server("simulate", workspace),
         "report": lambda: report_server("report", workspace, keeper),
         "methods": lambda: methods_server("methods", workspace),
-        "region": lambda: region_server("region", workspace),
+        "region": lambda: region_server("region", workspace, store),
         "board": lambda: board_server("board", workspace),
         "help": lambda: help_server("help", workspace),
     }

@@ -34,7 +34,7 @@ class Study:
 
     @property
     def size(self) -> int:
-        return 200 if self.structure == "state-space" else 300
+        return 200 if self.structure == "state-space" else 1000 if self.true_priors else 300
 
 
 _miscounted = partial(stocks.fished_broods, counting_cv=0.3)

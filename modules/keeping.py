@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 from functools import partial
-from urllib.parse import parse_qs
+from urllib.parse import parse_qsl
 
 from shiny import Session, reactive, ui
 
@@ -16,6 +16,11 @@ from modules.workspace import Workspace
 log = logging.getLogger("escgoal.studies")
 
 
+def link_of(session: Session) -> dict[str, str]:
+    """The parameters of the address that the visitor came by."""
+    return dict(parse_qsl(session.clientdata.url_search().lstrip("?")))
+
+
 class Keeper:
     """`?study=ID` in the address opens a study to work on, and `?view=TOKEN` opens it without ever writing to it."""
 
@@ -24,6 +29,8 @@ class Keeper:
         self.study_id = reactive.value[str | None](None)
         self.read_only = reactive.value(False)
         self.trouble = reactive.value[str | None](None)
+        self._landing = reactive.value[str | None](None)
+        """The page that a link leads to, unless the browser remembers the one that it was on."""
         self._opened = 0
         """The count of `workspace.opened` that the id belongs to."""
         self._stored: Study | None = None
@@ -34,7 +41,12 @@ class Keeper:
         @reactive.effect
         def _start() -> None:
             with reactive.isolate():
-                self._open_link(parse_qs(session.clientdata.url_search().lstrip("?")))
+                self._open_link(link_of(session))
+
+        @reactive.effect
+        @reactive.event(self._landing)
+        async def _land() -> None:
+            await session.send_custom_message("land", {"page": self._landing()})
 
         @reactive.effect(priority=-10)
         def _changed() -> None:
@@ -70,10 +82,10 @@ class Keeper:
             self._workspace.earlier.set(None)
             self._workspace.show("data")
 
-    def _open_link(self, query: dict[str, list[str]]) -> None:
-        study_id = query["study"][0] if "study" in query else None
-        token = view_token(study_id) if study_id else query.get("view", [""])[0]
-        if not token:
+    def _open_link(self, link: dict[str, str]) -> None:
+        study_id = link.get("study")
+        if not (token := view_token(study_id) if study_id else link.get("view")):
+            self._landing.set("region" if "review" in link else None)
             return
 
         def find() -> Study:
@@ -85,6 +97,7 @@ class Keeper:
             self._opened, self._stored = self._workspace.opened(), self._workspace.study()
             self.study_id.set(study_id)
             self.read_only.set(study_id is None)
+            self._landing.set(self._workspace.first_page())
 
         self._workspace.open_later(find, adopt)
 

@@ -19,7 +19,7 @@ def open_example(workspace: Workspace, example: Example) -> None:
 
     def finish(found: tuple[Study, Reading]) -> None:
         workspace.open(*found)
-        if workspace.table().kind == "escapement":
+        if workspace.has_escapements_alone():
             workspace.show("methods")
         else:
             workspace.show("goals")

@@ -58,10 +58,11 @@ def files_server(
     session: Session,
     workspace: Workspace,
     task: Task,
+    found: reactive.Value[Region | None],
     on_new: Callable[[ReviewSettings | None], None],
 ) -> Callable[[], Region | None]:
-    """Returns the region. `on_new` is told of other stocks, with their report's settings if they are published."""
-    found = reactive.value[Region | None](None)
+    """Sets `found`, and returns it with any goals uploaded. `on_new` is told of other stocks, with their report's
+    settings if they are published."""
     unread = reactive.value[Unread | None](None)
     own_goals = reactive.value[tuple[str, dict[str, History]] | None](None)
 

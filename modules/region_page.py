@@ -13,12 +13,15 @@ from data.table import YearSelection, format_years, parse_years
 from escgoal.region.rows import Row
 from escgoal.region.running import Review, review
 from escgoal.region.settings import ReviewSettings
+from escgoal.region.stocks import Region
 from escgoal.reports import region_tables
 from escgoal.reports.table import Table
+from escgoal.studies.store import StudyStore
 from models.curves import CURVES
 from models.error_processes import ERROR_PROCESSES
 from models.percentile import TIER_TITLES
 from modules.region_files import files_server, files_ui
+from modules.region_keeping import keeping_server, keeping_ui
 from modules.widgets.download import offer_download
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
@@ -83,6 +86,7 @@ def region_ui() -> TagList:
             "done",
             tags.div({"class": "region-table"}, table_ui("stocks", max_height="max(20rem, 100vh - 11rem)")),
             tags.div({"class": "tiles"}, table_ui("warnings", "24rem"), table_ui("notes", "24rem")),
+            keeping_ui("kept"),
         ),
     )
 
@@ -110,10 +114,11 @@ def _settings_of(form: Fields) -> ReviewSettings:
 
 
 @module.server
-def region_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+def region_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, store: StudyStore) -> None:
     task = workspace.task()
     settings = reactive.value(ReviewSettings())
     finished = reactive.value[Review | None](None)
+    found = reactive.value[Region | None](None)
     from_example = [False]
 
     def on_new(published: ReviewSettings | None) -> None:
@@ -124,7 +129,14 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
         if published:
             start()
 
-    region = files_server("files", workspace, task, on_new)
+    def restore(kept: Review) -> None:
+        found.set(kept.region)
+        settings.set(kept.settings)
+        finished.set(kept)
+        from_example[0] = bool(kept.region.citation)
+
+    region = files_server("files", workspace, task, found, on_new)
+    keep_review = keeping_server("kept", workspace, store, task, restore)
 
     def keep(form: Fields) -> None:
         settings.set(_settings_of(form))
@@ -152,6 +164,7 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
 
         def finish(made: Review) -> None:
             finished.set(made)
+            keep_review(made)
 
         task.start(work, finish)
 
@@ -168,11 +181,9 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
         study, method = done().study(index), done().rows[index].method
 
         def show() -> None:
+            workspace.show("goals" if method == "fit" else "methods" if method else "data")
             if method == "fit":
-                workspace.show("goals")
                 workspace.fit()
-            elif method:
-                workspace.show("methods")
 
         workspace.open_later(lambda: study, show)
 

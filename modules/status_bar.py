@@ -37,7 +37,7 @@ def status_server(
 ) -> None:
     gate_server("started", lambda: workspace.has_table() or workspace.has_fit())
     gate_server("fitted", workspace.has_fit)
-    gate_server("fittable", lambda: workspace.has_table() and workspace.table().kind != "escapement")
+    gate_server("fittable", lambda: workspace.has_table() and not workspace.has_escapements_alone())
     task_server("fitting", workspace.fitting)
     task_server("loading", workspace.loading)
     bind_form(input, session, lambda: {"basis": workspace.basis()}, lambda form: workspace.choose(**form))

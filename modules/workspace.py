@@ -112,15 +112,21 @@ class Workspace:
         self.reading.set(reading)
         self.last_table = (reading.table or self.last_table) if reading else None
 
-    def open_later(self, find: Callable[[], Study], then: Callable[[], None] = lambda: None) -> None:
-        """Open the study that `find` gives, which runs off the event loop."""
+    def open_later(self, find: Callable[[], Study], then: Callable[[], None] | None = None) -> None:
+        """Open the study that `find` gives, off the event loop. Unless there is a `then`, show its first page."""
 
         def finish(found: tuple[Study, Reading | None]) -> None:
             self.open(*found)
-            self.show("goals" if found[0].fits else "data")
-            then()
+            if then:
+                then()
+            else:
+                self.show(self.first_page())
 
         self.loading.start(lambda _: (study := find(), read_study(study)), finish)
+
+    def first_page(self) -> str:
+        """Where a study's results are, if it has any."""
+        return "goals" if self.has_fit() else "methods" if self.has_escapements_alone() else "data"
 
     def as_read(self) -> Reading:
         """How the files were read; an output that asks before there are any stays blank."""
@@ -129,6 +135,9 @@ class Workspace:
     def has_table(self) -> bool:
         reading = self.reading()
         return reading is not None and reading.table is not None
+
+    def has_escapements_alone(self) -> bool:
+        return self.has_table() and self.table().kind == "escapement"
 
     def has_fit(self) -> bool:
         return bool(self.fits())

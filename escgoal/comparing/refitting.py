@@ -43,7 +43,7 @@ def run_all(
                 given += 1
 
 
-def _outcome(future: Future[T]) -> T | InputError:
+def _outcome(future: Future[Any]) -> Any:
     try:
         return future.result()
     except CancelledError:

@@ -9,6 +9,7 @@ from data.errors import InputError
 from data.table import StockTable
 from data.values import Value
 from escgoal import methods
+from escgoal.methods.ranges import risk_range
 from escgoal.methods.series import best_known
 from escgoal.methods.support import ABBREVIATIONS
 from escgoal.record import FitRecord
@@ -183,6 +184,7 @@ def _of_risk(table: StockTable, spec: ModelSpec, current: Goal | None, settings:
         "model": f"Risk, {'AR1' if found.errors == 'ar1' else found.errors}",
         "goal": rounded_goal(balance.threshold, np.inf),
         "standard": standard,
+        "warnings": risk_range(found, settings.drop).warnings,
     }
 
 

@@ -14,10 +14,12 @@ from modules.widgets.text import go_to
 
 @module.ui
 def gate_ui(*content: TagChild, otherwise: TagChild = None) -> TagList:
-    def side(answer: str, *children: TagChild) -> Tag:
-        return tags.div({"data-gate": module.resolve_id("open"), "data-when": answer, "hidden": ""}, *children)
+    gate = module.resolve_id("open")
+    return TagList(_side(gate, "yes", *content), _side(gate, "no", otherwise) if otherwise else None)
 
-    return TagList(side("yes", *content), side("no", otherwise) if otherwise else None)
+
+def _side(gate: str, answer: str, *children: TagChild) -> Tag:
+    return tags.div({"data-gate": gate, "data-when": answer, "hidden": ""}, *children)
 
 
 @module.server
@@ -29,19 +31,35 @@ def gate_server(input: Inputs, output: Outputs, session: Session, condition: Cal
 
 
 def needs_data() -> Tag:
-    return _next_step(
-        "There is no table yet.", "Upload one, or open an example.", go_to("data", "Go to Data", "btn btn-primary")
-    )
+    return _next_step(_NO_TABLE)
 
 
 def needs_fit() -> Tag:
-    return _next_step(
+    """Says what stands between this study and a fit. It follows the status bar's gates."""
+    no_fit = _advice(
         "There is no fit yet.",
-        "Load a table on the Data page, then press Fit. The default model is a sound start.",
-        go_to("data", "Go to Data", "btn btn-primary"),
+        "Press Fit, at the top right. The default model is a sound start.",
+        go_to("model", "Choose the model first", "btn btn-outline-primary"),
     )
+    no_recruits = _advice(
+        "Escapements alone cannot be fitted.",
+        "This page needs recruits too, or harvests and ages. Percentiles and risk analysis can still set a goal.",
+        go_to("methods", "Go to Other methods", "btn btn-primary"),
+    )
+    started, fittable = "status-started-open", "status-fittable-open"
+    with_table = _side(started, "yes", _side(fittable, "yes", no_fit), _side(fittable, "no", no_recruits))
+    return _next_step(_side(started, "no", _NO_TABLE), with_table)
 
 
-def _next_step(state: str, advice: str, button: Tag) -> Tag:
+def _advice(state: str, advice: str, button: Tag) -> TagList:
+    return TagList(tags.h2(state), tags.p(advice), button)
+
+
+_NO_TABLE = _advice(
+    "There is no table yet.", "Upload one, or open an example.", go_to("data", "Go to Data", "btn btn-primary")
+)
+
+
+def _next_step(*advice: TagChild) -> Tag:
     busy = tags.div({"class": "when-fitting"}, tags.h2("Fitting the model…"), tags.p("Results will appear here."))
-    return tags.div({"class": "panel next-step"}, tags.div(tags.h2(state), tags.p(advice), button), busy)
+    return tags.div({"class": "panel next-step"}, tags.div(*advice), busy)

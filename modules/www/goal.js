@@ -37,22 +37,34 @@ delegate("change", ".goal-fields", (fields) => {
   sendEvent("goal-bounds", { lower: lower.value, upper: upper.value });
 });
 
-// The first move goes at once, and the last is never dropped.
-let resting = false;
-let unsent = false;
+/** Sends a moving value every so many milliseconds. The first move goes at once, and the last is never dropped. */
+function throttled(send, pause) {
+  let [resting, unsent] = [false, false];
+  function wake() {
+    [resting, unsent] = [unsent, false];
+    if (!resting) return;
+    send();
+    setTimeout(wake, pause);
+  }
+  return () => {
+    unsent = true;
+    if (!resting) wake();
+  };
+}
+
+/** How many steps a key press moves a slider; 0 for a key that does not. */
+function keySteps({ key, altKey, shiftKey }) {
+  const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -5, PageUp: 5 }[key];
+  return steps && !altKey ? steps * (shiftKey ? 5 : 1) : 0;
+}
+
+const sendGoal = throttled(() => sendEvent("goal-bounds", { lower: goals.candidate.lower, upper: goals.candidate.upper, dragged: true }), 50);
+
 function moveGoal(lower, upper) {
   if (lower === goals.candidate.lower && upper === goals.candidate.upper) return;
   goals.candidate = { lower, upper };
   showGoal();
-  unsent = true;
-  const send = () => {
-    resting = unsent;
-    if (!unsent) return;
-    unsent = false;
-    sendEvent("goal-bounds", { lower: goals.candidate.lower, upper: goals.candidate.upper, dragged: true });
-    setTimeout(send, 50);
-  };
-  if (!resting) send();
+  sendGoal();
 }
 
 function goalAxis(chart) {
@@ -134,12 +146,12 @@ delegate("pointerdown", ".handle", (handle, down) => {
 document.addEventListener("keydown", (event) => {
   const presenting = document.body.dataset.showing === "board" && !event.target.matches("input");
   const handle = event.target.closest?.(".handle") ?? (presenting && document.querySelector(".board .handle"));
-  const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -5, PageUp: 5 }[event.key];
-  if (!handle || !steps || !goals.candidate || event.altKey) return;
+  const steps = keySteps(event);
+  if (!handle || !steps || !goals.candidate) return;
   event.preventDefault();
   event.stopPropagation();
   const axis = goalAxis(handle.closest(".chart"));
-  shiftGoal(handle.dataset.part, goals.candidate, steps * goalStep(axis) * (event.shiftKey ? 5 : 1), axis);
+  shiftGoal(handle.dataset.part, goals.candidate, steps * goalStep(axis), axis);
 }, true);
 
 /** The same shading as Plotly shapes, for a downloaded figure. */

@@ -18,7 +18,7 @@ function addThresholdHandle(plot, field) {
   Object.assign(handle, { ariaLabel: "Lower bound", ariaValueMin: 0 });
   plot.after(handle);
   const axis = () => plot._fullLayout.xaxis;
-  let value, sent, timer;
+  let value, sent;
 
   function place() {
     const { l, t, h } = plot._fullLayout._size;
@@ -33,20 +33,14 @@ function addThresholdHandle(plot, field) {
     place();
   }
 
-  // The first move goes at once, and the last is never dropped.
-  function send() {
-    timer = null;
-    if (sent === value) return;
-    sendEvent(field.dataset.threshold, (sent = value));
-    timer = setTimeout(send, 120);
-  }
+  const send = throttled(() => sent !== value && sendEvent(field.dataset.threshold, (sent = value)), 120);
 
   function move(to) {
     const step = goalStep(axis());
     const last = Math.floor(axis().range[1] / step);
     value = Number((Math.max(1, Math.min(last, Math.round(to / step))) * step).toPrecision(12));
     place();
-    if (!timer) send();
+    send();
   }
 
   handle.onpointerdown = (down) => {
@@ -58,10 +52,10 @@ function addThresholdHandle(plot, field) {
     handle.onlostpointercapture = () => (handle.onpointermove = null);
   };
   handle.onkeydown = (event) => {
-    const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -5, PageUp: 5 }[event.key];
-    if (!steps || event.altKey) return;
+    const steps = keySteps(event);
+    if (!steps) return;
     event.preventDefault();
-    move(value + steps * goalStep(axis()) * (event.shiftKey ? 5 : 1));
+    move(value + steps * goalStep(axis()));
   };
   plot.on("plotly_afterplot", follow);
   follow();

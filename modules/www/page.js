@@ -1,8 +1,9 @@
-// Small behaviours that the pages ask for with data-* attributes, and the page's link to its stored study.
+// Small behaviours that the pages ask for with data-* attributes.
 "use strict";
 
 const sendEvent = (id, value) => Shiny.setInputValue(id, value, { priority: "event" });
 const onMessage = (name, handler) => Shiny.addCustomMessageHandler(name, (message) => void handler(message));
+const showPage = (name) => document.querySelector(`#page [data-value="${name}"]`)?.click();
 
 function delegate(type, selector, handler, capture = false) {
   document.addEventListener(type, (event) => {
@@ -24,7 +25,7 @@ delegate("change", "[data-change]", (element) => {
 });
 delegate("click", "[data-page]", (button) => {
   if (document.fullscreenElement) document.exitFullscreen();
-  document.querySelector(`#page [data-value="${button.dataset.page}"]`).click();
+  showPage(button.dataset.page);
   if (button.dataset.tab) document.querySelector(button.dataset.tab).click();
 });
 delegate("click", "[data-full-screen]", (button) => {
@@ -127,12 +128,6 @@ Shiny.addCustomMessageHandler("form", async ({ inputs, receipt, count }) => {
   }
   Shiny.setInputValue(receipt, count);
 });
-onMessage("study", ({ id }) => {
-  const address = id ? `?study=${id}` : location.pathname;
-  // A new study is a new entry in the history, so Back leads to the one before it.
-  if (location.search !== (id ? address : "")) history.pushState(null, "", address);
-});
-addEventListener("popstate", () => location.reload());
 onMessage("fitting", ({ running }) => document.body.classList.toggle("fitting", running));
 onMessage("fold", ({ id, open }) => {
   const details = document.getElementById(id);
@@ -146,22 +141,6 @@ onMessage("disable-choices", ({ id, values }) => {
 $(document).on("shown.bs.tab", "#page a", ({ target }) => {
   document.body.dataset.showing = target.dataset.value;
   scrollTo(0, 0);
-});
-
-// Wait for the server to come back, then reload: the study is kept under the id in the address.
-let leaving = false;
-addEventListener("pagehide", () => (leaving = true));
-$(document).on("shiny:disconnected", () => {
-  if (leaving) return;
-  const banner = Object.assign(document.createElement("div"), { className: "disconnected", role: "alert" });
-  (document.fullscreenElement ?? document.body).append(banner);
-  if (!Shiny.shinyapp.config) {
-    banner.textContent = "The page could not open its connection to the server. Behind a proxy, WebSockets and the Host header must be passed on.";
-    return;
-  }
-  banner.textContent = "The connection was lost, so the numbers have stopped updating. Reconnecting…";
-  const retry = () => fetch("health").then((reply) => (reply.ok ? location.reload() : Promise.reject())).catch(() => setTimeout(retry, 1500));
-  setTimeout(retry, 1000);
 });
 
 // Shiny's markup leaves these without a name or role that a screen reader accepts.

@@ -1,4 +1,5 @@
 import io
+import re
 
 import openpyxl
 import pandas as pd
@@ -46,6 +47,10 @@ def test_from_an_upload_to_a_stock_s_study_and_back(page):
     go(page, "region")
     expect(page.locator(ROWS).first).to_be_visible()
     assert cells(page, "Tahltan") == row
+    page.go_back()  # This loads the page anew, so the review must come from the server's store.
+    expect(page).to_have_url(re.compile(r"/\?review=[\w-]+$"))
+    expect(page.locator(ROWS).first).to_be_visible()
+    assert cells(page, "Tahltan") == row
     book = openpyxl.load_workbook(io.BytesIO(download(page, "#region-excel")[1]))
     assert "Tahltan" in [cell.value for cell in book.worksheets[0]["A"]]
     assert download(page, "#region-word")[0] == "regional-review.docx"
@@ -70,9 +75,18 @@ def test_a_published_region_sorts_and_is_never_shown_under_other_settings(page):
     expect(page.locator(".methods tr", has_text="Percentile").first).to_contain_text(row["New lower"])
 
 
-def test_the_file_on_the_data_page(page):
+def test_the_file_on_the_data_page_is_reviewed_kept_and_deleted(page, new_page):
     upload(page, "counts.csv", examples()["copper-bering-coho"].path.read_bytes())
     go(page, "region")
     page.get_by_role("button", name="The 2 stocks on the Data page").click()
     page.locator("#region-review").click()
     expect(page.locator(ROWS)).to_have_count(2, timeout=FIT_TIMEOUT)
+
+    expect(page).to_have_url(re.compile("review="))
+    address = page.url
+    page.reload()
+    expect(page.locator(ROWS).first).to_be_visible()
+    page.get_by_role("button", name="Delete it from the server").click()
+    expect(page).not_to_have_url(re.compile("review="))
+    other = new_page(re.sub(r"study=[\w-]+&", "", address))
+    expect(other.locator("#region-task-fault")).to_contain_text("leads to no study")

@@ -29,7 +29,7 @@ def test_goals_are_projected_as_the_api_does(page, example_results):
 
     table = page.locator("#simulate-outcomes-table table")
     go(page, "simulate")
-    expect(page.get_by_text("There is no fit yet.").locator("visible=true")).to_be_visible()
+    expect(page.get_by_text("There is no table yet.").locator("visible=true")).to_be_visible()
     go(page, "data")
     open_example(page, "tahltan")
     type_goal(page, "11000", "25000")

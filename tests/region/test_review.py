@@ -3,6 +3,7 @@
 import io
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import docx
 import numpy as np
@@ -16,9 +17,11 @@ from data.examples import examples
 from data.reader import read_stock
 from data.source import Source
 from escgoal.region import Region, ReviewSettings, example_region, read_region, review
+from escgoal.region.keeping import review_as_study, review_from_study
 from escgoal.region.resuming import RowFolder
 from escgoal.region.stocks import read_goals
 from escgoal.reports.region_tables import review_excel, review_table, review_word
+from escgoal.studies.file import pack, unpack
 
 
 @pytest.fixture
@@ -102,6 +105,32 @@ def test_a_lower_bound_goal_gets_a_risk_analysis_on_the_report_s_years():
     balance = escgoal.methods.risk(table, spec.years).balance(0.9)
     assert (row.method, row.goal.upper) == ("risk", None)
     assert row.goal.lower == pytest.approx(balance.threshold, rel=0.005)
+
+
+def test_a_bound_under_every_escapement_is_warned_of():
+    counts = [9000, 11000, 10000, 12500, 8000, 10500, 9500, 13000, 8500, 11500]
+    text = "year,escapement\n" + "\n".join(f"{year},{count}" for year, count in enumerate(counts, 2000))
+    (row,) = review(Region.read((Source.from_text("elk.csv", text),)), ReviewSettings(method="risk")).rows
+    assert row.goal.lower < min(counts)
+    assert "below every escapement on record (the lowest is 8,000)" in " ".join(row.warnings)
+
+
+def test_a_kept_review_comes_back_whole(mixed):
+    kept = review_from_study(unpack(pack(review_as_study(mixed))))
+    assert kept.to_dict() == mixed.to_dict()
+    assert kept.study(0) == mixed.study(0)
+    with pytest.raises(InputError, match="not to a regional review"):
+        review_from_study(mixed.study(0))
+
+
+def test_a_review_kept_in_format_1_still_opens():
+    """The file holds the published coho region. Never write it again: it stands for what servers have kept."""
+    kept = review_from_study(escgoal.open_study(Path(__file__).with_name("review-version-1.escgoal")))
+    counts = pd.read_csv(examples()["copper-bering-coho"].path)
+    assert [row.name for row in kept.rows] == list(counts.columns[1:])
+    for row in kept.rows:
+        assert row.contrast == pytest.approx(counts[row.name].max() / counts[row.name].min())
+    assert kept.study(1).current_goal == escgoal.Goal(lower=32_000, upper=67_000, name="Current goal")
 
 
 def test_two_goals_for_one_stock_are_refused():
