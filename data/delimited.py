@@ -40,7 +40,10 @@ def decode(source: Source, encoding: str | None) -> tuple[str, list[str]]:
         _require_text(source, content[:_SAMPLE].decode("latin-1"))
         encoding = _code_page(source)
         text = content.decode(encoding, errors="replace")
-        notes.append(f"The text is not sound UTF-8 and was read as {encoding}. If names look wrong, set --encoding.")
+        notes.append(
+            f"The text is not sound UTF-8 and was read as {encoding}. "
+            "If names look wrong, name its encoding (--encoding)."
+        )
     text = _INVISIBLE.sub("", text).rstrip("\0")
     _require_text(source, text)
     return text, notes

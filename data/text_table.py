@@ -77,7 +77,9 @@ class TextTable:
             return parse_number(row.cells[at], self.decimal)
         except InputError:
             if is_number(row.cells[at]):
-                fault = f"does not fit the decimal mark of the file, '{self.decimal}'. Correct it, or set --decimal."
+                fault = (
+                    f"does not fit the file's decimal mark, '{self.decimal}'. Correct it, or name the mark (--decimal)."
+                )
             else:
                 fault = "is not a number. Correct it, or leave the cell blank if the value is unknown."
             raise self.fault(row, at, fault) from None

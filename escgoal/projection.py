@@ -10,6 +10,7 @@ from pydantic import Field
 from data.errors import InputError
 from data.values import Floats, Value
 from escgoal.results import Results
+from escgoal.studies.study import CURRENT
 from models import simulation
 from models.candidates import Goal
 from models.fitted_population import fitted_population
@@ -21,6 +22,7 @@ Quantity = Literal["run", "escapement", "harvest"]
 SECTION = "simulation"
 """Where a study keeps its scenario."""
 FEWEST_DRAWS = 500
+_ALSO = " = "
 
 
 class Scenario(Value):
@@ -55,12 +57,19 @@ class Projection:
     def alerts(self) -> list[str]:
         return [*self.results.alerts, *self.warnings]
 
+    @property
+    def baseline(self) -> int:
+        """The place of the goal that the others are set against: the current goal, or else the first."""
+        names = (outcome.candidate.name.split(_ALSO) for outcome in self.simulation.outcomes)
+        return next((index for index, own in enumerate(names) if CURRENT in own), 0)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that `escgoal simulate --json` prints."""
         goals = [
             {
                 **outcome.candidate.model_dump(),
                 **{name: value for name, value in vars(outcome).items() if name != "candidate"},
+                **vars(self.simulation.difference(i, self.baseline)),
                 "fans": {
                     quantity: {f"q{q}": row.tolist() for q, row in zip(FAN, fan[i], strict=True)}
                     for quantity, fan in self.fans.items()
@@ -74,6 +83,7 @@ class Projection:
             "scenario": self.scenario.model_dump(mode="json"),
             "years": self.simulation.years.tolist(),
             "goals": goals,
+            "baseline": self.baseline,
             "notes": list(self.notes),
             "warnings": self.alerts,
         }
@@ -105,7 +115,7 @@ def goals_to_project(candidate: Goal | None, current: Goal | None, pinned: Seque
     names: dict[Goal, list[str]] = {}
     for goal in filter(None, (candidate and candidate.but(name="Candidate"), current, *pinned)):
         names.setdefault(goal.but(name=""), []).append(goal.name)
-    return [goal.but(name=" = ".join(filter(None, shared))[:80]) for goal, shared in names.items()]
+    return [goal.but(name=_ALSO.join(filter(None, shared))[:80]) for goal, shared in names.items()]
 
 
 def parse_maturity(text: str) -> dict[int, float]:

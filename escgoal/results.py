@@ -106,13 +106,20 @@ class Results:
 
     @property
     def s_msy_doubt(self) -> str | None:
-        """A sentence if S_msy is bounded, but its 90% interval still reaches past the data."""
-        if not (self.has_s_msy and self.share_beyond_record > 0.05):
+        """A sentence if S_msy is bounded, but its 90% interval reaches above the data or its median is under them."""
+        if not self.has_s_msy:
             return None
-        return (
-            f"In {self.share_beyond_record:.0%} of draws S_msy is above the largest escapement fitted "
-            f"({self.largest_spawners:,.0f}), so the best escapement may be higher than any yet seen."
-        )
+        if self.share_beyond_record > 0.05:
+            return (
+                f"In {self.share_beyond_record:.0%} of draws S_msy is above the largest escapement fitted "
+                f"({self.largest_spawners:,.0f}), so the best escapement may be higher than any yet seen."
+            )
+        if self.production.s_msy < (smallest := self.record.posterior.known["spawners"].min()):
+            return (
+                f"In {np.mean(self.draws['S_msy'] < smallest):.0%} of draws S_msy is below the smallest escapement "
+                f"fitted ({smallest:,.0f}), so only the curve's shape says what so few spawners would produce."
+            )
+        return None
 
     @cached_property
     def alerts(self) -> list[str]:

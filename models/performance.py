@@ -120,8 +120,8 @@ def goal_performance(
             f"Of the years with a goal, escapement was below it in {n_below}, "
             f"within it in {n_within} and above it in {n_above}."
         )
-        if earlier := [row.year for row in rows if row.outcome is None]:
-            notes += (f"No goal was in force in {format_years(earlier)}.",)
+        if len(outcomes) < len(rows):
+            notes += (f"No goal was in force before {min(starts)}.",)
     else:
         why = "No goal was in force in any year with an escapement."
     return GoalPerformance(tuple(rows), n_below, n_within, n_above, max(runs.values(), default=0), window, why, notes)

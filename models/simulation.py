@@ -53,6 +53,15 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class Difference:
+    """One candidate's mean harvest against another's, replicate by replicate."""
+
+    harvest_change: float | None
+    """The median of their ratio, less 1; None if the other mostly catches nothing and this does."""
+    chance_of_more_harvest: float
+
+
+@dataclass(frozen=True)
 class Simulation:
     years: Ints
     run: Floats = field(repr=False)
@@ -72,6 +81,13 @@ class Simulation:
         """Percentiles over replicates, as [candidate, percentile, year]."""
         require_choice("The quantity", quantity, ("run", "escapement", "harvest"))
         return np.percentile(getattr(self, quantity), percentiles, axis=1).swapaxes(0, 1)
+
+    def difference(self, index: int, baseline: int) -> Difference:
+        """Far surer than either candidate's own harvest, since the two share their draws and errors."""
+        own, other = self.harvest[[index, baseline]].mean(axis=2)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = float(np.median(np.where(own == other, 1, own / other)))
+        return Difference(ratio - 1 if np.isfinite(ratio) else None, float(np.mean(own > other)))
 
 
 def simulate(
@@ -214,5 +230,8 @@ def _warnings(population: Population, outcomes: tuple[Outcome, ...]) -> tuple[st
             "Productivity follows a random walk, so in later years it drifts far outside what has been seen."
         )
     if any(outcome.mean_harvest > 1.5 * outcome.harvest_median for outcome in outcomes):
-        warnings.append("A few very productive replicates pull the mean harvest up. Compare candidates by the median.")
+        warnings.append(
+            "A few very productive replicates pull up the overall mean harvest and the mean run. Go by the typical "
+            "harvest, which is the median."
+        )
     return tuple(warnings)

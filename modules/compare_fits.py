@@ -79,7 +79,7 @@ def fits_server(
         return tags.li(
             {"class": "on-screen" if active else None},
             tick,
-            tags.input(field, value=name, title="Type to rename", aria_label=f"Name of {name}"),
+            tags.input(field, value=name, title=f"{name}. Type to rename it.", aria_label=f"Name of {name}"),
             tags.div(
                 {"class": "actions"},
                 tags.strong("On screen") if active else action("activate", "Put on screen"),

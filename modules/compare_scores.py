@@ -60,7 +60,7 @@ def scores_server(
             if offered(workspace.record().table)["brood"] is None:
                 advice += " To score curves and error processes, choose the brood-table structure on the Model page."
         return panel(
-            "There is nothing to score yet",
+            "There is nothing to score yet" if chosen else "These fits cannot be scored",
             tags.p(glossed("Predictive scores need two or more brood-table fits of the same observations.")),
             tags.ul({"class": "notes"}, *reasons) if reasons else None,
             hint(advice),

@@ -22,7 +22,7 @@ def choices_ui() -> Tag:
     years = fields(
         number_field("first", "First year", width="6.5rem", update_on="blur"),
         number_field("last", "Last year", width="6.5rem", update_on="blur"),
-        ui.input_text("excluded", "Leave out", placeholder="1964-1971, 1974", width="12rem", update_on="blur"),
+        ui.input_text("excluded", "Leave out", placeholder="1964-1971, 1974", width="15rem", update_on="blur"),
         ui.input_select("line", "Pink salmon line", LINES, width="8.5rem"),
     )
     ages = fields(

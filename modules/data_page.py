@@ -5,8 +5,15 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.brood import brood_table, year_status
 from data.checks import check
+from data.errors import InputError
 from data.table import StockTable
-from escgoal.reports.data_charts import abundance_chart, age_chart, harvest_rate_chart, productivity_chart
+from escgoal.reports.data_charts import (
+    abundance_chart,
+    age_chart,
+    harvest_rate_chart,
+    has_harvest_rates,
+    productivity_chart,
+)
 from escgoal.reports.data_tables import stock_table, year_table
 from modules.data_choices import choices_server, choices_ui
 from modules.data_grid import grid_server, grid_ui
@@ -70,12 +77,19 @@ def data_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
     def broods() -> StockTable:
         return brood_table(table(), spec().ages)
 
+    def has_broods() -> bool:
+        try:
+            broods()
+        except InputError:
+            return False  # The brood table's place says why.
+        return True
+
     gate_server("loaded", workspace.reading)
     for gate in ("checked", "read"):
         gate_server(gate, workspace.has_table)
-    for gate in ("paired", "built"):
-        gate_server(gate, lambda: workspace.has_table() and table().kind != "escapement")
-    gate_server("harvested", lambda: workspace.has_table() and table().kind == "run")
+    gate_server("built", lambda: workspace.has_table() and not workspace.has_escapements_alone())
+    gate_server("paired", lambda: workspace.has_table() and has_broods())
+    gate_server("harvested", lambda: workspace.has_table() and has_harvest_rates(table()))
     gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in table().columns))
     chart_server("abundance", lambda: abundance_chart(table()))
     chart_server("productivity", lambda: productivity_chart(broods(), spec().years))

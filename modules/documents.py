@@ -1,4 +1,4 @@
-"""The reports of the fit on screen: Word, Excel, a web page and print figures."""
+"""The reports of the fit on screen, or of escapements alone: Word, Excel, a web page and print figures."""
 
 from collections.abc import Callable
 from functools import partial
@@ -20,7 +20,7 @@ from modules.workspace import Workspace
 OFFERS = {
     "docx": ("Word", ".docx", "Methods, tables and figures to edit."),
     "xlsx": ("Excel", ".xlsx", "Every table, with unrounded numbers."),
-    "html": ("Web page", ".html", "One offline file; the goal can still be dragged."),
+    "html": ("Web page", ".html", "One offline file; a fit's goal can still be dragged."),
     "zip": ("Print figures", "-figures.zip", "300 dpi PNG, PDF and SVG, with captions."),
 }
 
@@ -33,13 +33,11 @@ def documents_ui() -> Tag:
     )
     label = "Last brood year of the previous analysis (optional)"
     through = number_field("previous_through", label, width="100%", update_on="blur")
-    no_fit = TagList(
-        hint("A report needs a fit. Press Fit on the Model page, then come back."), go_to("model", "Go to Model")
-    )
+    no_fit = TagList(hint("A report needs a fit. Press Fit, at the top right."), go_to("model", "Go to Model"))
     return panel(
         "Reports",
         gate_ui(
-            "fitted",
+            "ready",
             ui.output_ui("about"),
             tags.div({"class": "offers"}, *offers),
             gate_ui("has_previous", through, hint("Figures draw the broods up to that year hollow."), form_fault()),
@@ -50,7 +48,7 @@ def documents_ui() -> Tag:
 
 @module.server
 def documents_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
-    gate_server("fitted", workspace.has_fit)
+    gate_server("ready", lambda: workspace.has_fit() or workspace.has_escapements_alone())
     gate_server("has_previous", workspace.previous)
     bind_form(
         input,
@@ -67,10 +65,9 @@ def documents_server(input: Inputs, output: Outputs, session: Session, workspace
 
     @render.ui
     def about() -> TagChild:
-        basis, current = basis_of(workspace.results()), workspace.current_goal()
+        current, subject = workspace.current_goal(), "the percentile approach and the risk analysis"
+        if workspace.has_fit():
+            subject = f"the fit “{workspace.study().fit().name}”, on {basis_of(workspace.results())}"
         goals = ((current, "current"), (proposed_goal(workspace.candidate(), current), "proposed"))
         named = " and ".join(f"the {word} goal of {goal}" for goal, word in goals if goal)
-        return hint(
-            f"Of the fit “{workspace.study().fit().name}”, on {basis}, with {named or 'no goal'}. "
-            "Word and the figures take some seconds to draw."
-        )
+        return hint(f"Of {subject}, with {named or 'no goal'}. Word and the figures take some seconds to draw.")

@@ -19,7 +19,7 @@ from modules.prior_editor import prior_server, prior_ui
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import number_field
 from modules.widgets.form import Fields, bind_form, form_fault
-from modules.widgets.gate import gate_server, gate_ui, needs_data
+from modules.widgets.gate import gate_server, gate_ui, needs_data, needs_recruits
 from modules.widgets.text import columns, fields, folded, hint, notice, panel
 from modules.workspace import Workspace
 
@@ -93,7 +93,8 @@ def model_ui() -> TagList:
         ),
         *(gate_ui(f"uses_{parameter}", prior_ui(parameter, parameter)) for parameter in _PARAMETERS),
     )
-    return gate_ui("ready", columns(choices, priors, widths="1fr 2fr"), otherwise=needs_data())
+    form = gate_ui("fittable", columns(choices, priors, widths="1fr 2fr"), otherwise=needs_recruits())
+    return gate_ui("ready", form, otherwise=needs_data())
 
 
 @module.server
@@ -182,6 +183,7 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
             raise InputError(f"There are no broods to draw the priors' curves over yet. {error}") from None
 
     gate_server("ready", workspace.has_table)
+    gate_server("fittable", lambda: not workspace.has_escapements_alone())
     gate_server("has_covariates", lambda: model_choices()["covariates"])
     gate_server("reconstructs", lambda: spec().structure == "state-space" and is_reconstruction(table()))
     chart_server("curves", curves)

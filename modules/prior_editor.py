@@ -34,7 +34,7 @@ def prior_ui(parameter: str) -> Tag:
         {"class": "prior-form"},
         fields(
             ui.input_select("term", "Stated on", terms, width="21rem"),
-            ui.input_select("family", "Distribution", families, width="9.5rem"),
+            ui.input_select("family", "Distribution", families, width="11.5rem"),
         ),
         fields(
             number("a", ui.output_text("a_label", inline=True)),

@@ -15,7 +15,7 @@ from escgoal.projection import (
     parse_maturity,
     simulate,
 )
-from escgoal.reports.simulation_outputs import fan_chart, simulation_table
+from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
 from escgoal.results import Results
 from models.candidates import Goal
 from models.fitted_population import MaturityNeeded
@@ -27,7 +27,7 @@ from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.task import task_server, task_ui
-from modules.widgets.text import fields, folded, hint, notice, notices, panel, rich
+from modules.widgets.text import fields, folded, glossed, hint, notice, notices, panel, rich
 from modules.workspace import Workspace
 
 Request = tuple[Results, list[Goal], Scenario]
@@ -71,7 +71,7 @@ def simulate_ui() -> TagList:
                 update_on="blur",
             ),
         ),
-        hint("The candidate is projected with the current goal and any pinned goals. Click a row to see its fans."),
+        hint("The candidate is projected with the current goal and any pinned goals. Click a row to see that goal."),
         folded(
             "Harvest limits, errors and replicates",
             fields(
@@ -93,6 +93,7 @@ def simulate_ui() -> TagList:
     )
     shown = gate_ui(
         "shown",
+        tags.div({"class": "panel"}, ui.output_ui("sentence", aria_live="polite")),
         tags.div({"class": "outcomes"}, table_ui("outcomes")),
         chart_ui("fans", "max(19rem, 100vh - 32rem)"),
         panel("What the simulation assumes", ui.output_ui("notes")),
@@ -196,11 +197,18 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
     def pick(row: int) -> None:
         picked.set(row)
 
+    def index() -> int:
+        return picked() if picked() < len(request()[1]) else 0
+
     gate_server("ready", workspace.has_fit)
     gate_server("shown", is_shown)
     task_server("task", task)
     table_server("outcomes", lambda: simulation_table(projection()), on_pick=pick)
-    chart_server("fans", lambda: fan_chart(projection(), picked() if picked() < len(request()[1]) else 0))
+    chart_server("fans", lambda: fan_chart(projection(), index()))
+
+    @render.ui
+    def sentence() -> TagChild:
+        return tags.p({"class": "lead-sentence"}, glossed(outcome_sentence(projection(), index())))
 
     @render.ui
     def state() -> TagChild:

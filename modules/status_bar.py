@@ -46,7 +46,8 @@ def status_server(
     @render.ui
     def summary() -> TagChild:
         if not workspace.has_fit():
-            return TagList(tags.strong(workspace.title()), tags.span("No fit yet"))
+            state = "Escapements alone" if workspace.has_escapements_alone() else "No fit yet"
+            return TagList(tags.strong(workspace.title()), tags.span(state))
         converged = workspace.record().diagnostics.converged
         return TagList(
             tags.strong(workspace.title()),

@@ -32,11 +32,11 @@ def report(
         settings = ReportSettings.of(previous_through=previous_through).model_dump(mode="json")
         opened = opened.choosing(sections={**opened.choices.sections, SECTION: settings})
     save_report(opened, out, name)
-    fit, warnings = opened.fit(name).name, opened.results(name).warnings
+    fit, warnings = (opened.fit(name).name, opened.results(name).warnings) if opened.fits else (None, [])
     if as_json:
         print_json({"file": str(out), "format": kind, "fit": fit, "warnings": warnings})
     else:
-        print_report(f"Wrote {out}, for the fit {fit}.", warnings=warnings)
+        print_report(f"Wrote {out}, for {f'the fit {fit}' if fit else 'escapements alone'}.", warnings=warnings)
 
 
 COMMANDS = (report,)

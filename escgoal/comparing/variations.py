@@ -13,6 +13,7 @@ from escgoal.reports.table import significant
 from models.presets import PRESETS
 from models.priors import Prior, prior_for, replacing
 from models.spec import ModelSpec
+from models.support import validate
 
 Check = Literal["drop-one", "retrospective", "priors"]
 CHECKS: tuple[Check, ...] = get_args(Check)
@@ -69,7 +70,10 @@ def variations(record: FitRecord, checks: Iterable[str] = CHECKS, peels: int = P
 
 def _on_years(record: FitRecord, years: YearSelection, check: Check, label: str, year: int) -> Variation:
     try:
-        return Variation(check, label, on_years(record, years), year)
+        spec = on_years(record, years)
+        if check == "retrospective":  # An earlier end can leave, say, no absolute count.
+            validate(record.table, spec)
+        return Variation(check, label, spec, year)
     except InputError as error:
         return Variation(check, label, None, year, str(error))
 

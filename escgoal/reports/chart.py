@@ -160,6 +160,12 @@ class Chart:
         self.panels.append(Panel(x, y, title))
         return self.panels[-1]
 
+    @property
+    def categories(self) -> int:
+        """How many named rows it has, each of which needs a line's height."""
+        listing = (panel for panel in self.panels if panel.y.kind == "category")
+        return len({name for panel in listing for trace in panel.traces for name in trace["y"]})
+
     def figure(self) -> dict[str, Any]:
         """Plotly's figure, as JSON types only; `plotly.graph_objects.Figure` accepts it."""
         layout: dict[str, Any] = {
@@ -209,7 +215,9 @@ class Chart:
         if self.panels[index].x.kind == "year" and years and max(years) - min(years) < 10:
             x["dtick"] = 1  # Plotly would put ticks at half years.
         x.update(anchor=f"y{suffix}", domain=_span(column, self.columns, 0.2 / self.columns))
-        y.update(anchor=f"x{suffix}", domain=_span(rows - 1 - row, rows, (0.22 if self.share_x else 0.42) / rows))
+        top = 0.96 if self.legend and self.panels[0].title else 1.0  # A title would run into the legend.
+        up = _span(rows - 1 - row, rows, (0.22 if self.share_x else 0.42) / rows)
+        y.update(anchor=f"x{suffix}", domain=[top * edge for edge in up])
         if self.share_x:
             x.update({"matches": "x"} if index else {})
             x.update({"title": None, "showticklabels": False} if index + self.columns < len(self.panels) else {})

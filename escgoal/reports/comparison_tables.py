@@ -3,9 +3,9 @@
 from data.errors import InputError
 from escgoal.comparing.comparison import Analysis, Comparison
 from escgoal.reports.comparison_charts import basis_note, require_shown
-from escgoal.reports.goal_tables import rounded_goal
+from escgoal.reports.goal_tables import interval_text, rounded_goal
 from escgoal.reports.labels import label
-from escgoal.reports.table import Cell, Column, Table, number
+from escgoal.reports.table import Cell, Column, Table
 from models.candidates import goal_chances
 
 _FIT = Column("Fit", "text")
@@ -38,10 +38,7 @@ def parameters_table(comparison: Comparison) -> Table:
     names = dict.fromkeys(name for analysis in shown for name in _parameters(analysis))
 
     def cell(analysis: Analysis, name: str) -> Cell:
-        if not (found := analysis.estimates.get(name)):
-            return None
-        # The interval goes on a line of its own where the column is narrow.
-        return f"{number(found.median)} ({number(found.low)}\u00a0to\u00a0{number(found.high)})".replace("-", "−")
+        return interval_text(analysis.estimates[name]) if name in analysis.estimates else None
 
     return Table(
         "Parameters",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from data.ages import AGE_PREFIXES, age_matrix, run_totals
-from data.brood import usable
+from data.brood import recruits_of, usable
 from data.errors import InputError
 from data.table import StockTable, YearSelection
 from data.values import Floats
@@ -22,7 +22,7 @@ def abundance_chart(table: StockTable) -> Chart:
     years, (escapement, harvest, run) = table.year_array, run_totals(table)
     brood = table.kind == "brood"
     bars = {"Spawners": table.spawners} if brood else {"Escapement": escapement, "Harvest": harvest}
-    lines = {"Recruits": table.values("recruits")} if brood else {"Run": run}
+    lines = {"Recruits": recruits_of(table)} if brood else {"Run": run}
     others = (*table.indices, "inriver_run", "tributary_run")
     lines |= {role.replace("_", " ").replace("inriver", "in-river").capitalize(): table.values(role) for role in others}
     bars, lines = ({name: v for name, v in series.items() if not np.isnan(v).all()} for series in (bars, lines))
@@ -44,12 +44,19 @@ def abundance_chart(table: StockTable) -> Chart:
     return chart
 
 
-def harvest_rate_chart(table: StockTable) -> Chart:
+def _harvest_rates(table: StockTable) -> Floats:
     _, harvest, run = run_totals(table)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        rate = np.where(run > 0, harvest / run, np.nan)
-    if table.kind != "run" or np.isnan(rate).all():
+    return harvest / np.where(run > 0, run, np.nan)
+
+
+def has_harvest_rates(table: StockTable) -> bool:
+    return table.kind == "run" and not np.isnan(_harvest_rates(table)).all()
+
+
+def harvest_rate_chart(table: StockTable) -> Chart:
+    if not has_harvest_rates(table):
         raise InputError("A harvest rate needs a run table with escapement and harvest in the same year.")
+    rate = _harvest_rates(table)
     mean = float(np.nanmean(rate))
     chart = Chart(
         "Harvest rate",

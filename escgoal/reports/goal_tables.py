@@ -169,7 +169,7 @@ def _measures(
             measures[f"{what} {where}"] = chances[f"{kind}_{key}"]
         if kind == "yield":
             measures[f"{what} at its peak within the goal"] = chances["yield_peak"]
-    measures["Expected yield"], measures["Expected run"] = map(_interval, results.outcome(goal))
+    measures["Expected yield"], measures["Expected run"] = map(interval_text, results.outcome(goal))
     multiples = (f"{bound / production.s_msy:.2f}" for bound in (goal.lower, goal.upper) if bound and production.s_msy)
     measures["Bounds as multiples of S_msy"] = "–".join(multiples) or None
     for target, noun in ((yield_target, "yield"), (recruit_target, "run")):
@@ -180,5 +180,6 @@ def _measures(
     return measures
 
 
-def _interval(estimate: Estimate) -> str:
-    return f"{number(estimate.median)} ({number(estimate.low)} to {number(estimate.high)})".replace("-", "−")
+def interval_text(estimate: Estimate) -> str:
+    """Unbreakable spaces put the interval on a line of its own where the column is narrow."""
+    return f"{number(estimate.median)} ({number(estimate.low)}\u00a0to\u00a0{number(estimate.high)})".replace("-", "−")

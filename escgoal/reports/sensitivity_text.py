@@ -121,9 +121,8 @@ def sensitivity_table(found: Sensitivity) -> Table:
     rows = [row("The fit itself", found.base, found.figures, None, "")]
     for change in found.changes:
         status = "not converged" if not change.converged else "" if change.is_real("S_msy") else "within noise"
-        move = round(change.moves["S_msy"], 2) + 0.0  # Adding 0 turns −0 into 0.
         remark = "; ".join(filter(None, (status, change.variation.detail)))
-        rows.append(row(refit_name(change), change.summary, change.figures, move, remark))
+        rows.append(row(refit_name(change), change.summary, change.figures, change.moves["S_msy"], remark))
     return Table(
         "Every refit",
         [

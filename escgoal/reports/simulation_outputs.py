@@ -5,6 +5,7 @@ import numpy as np
 from escgoal.projection import Projection, Quantity
 from escgoal.reports.chart import GREY, Axis, Chart, series_style
 from escgoal.reports.table import Column, Table, fish, number, percent
+from escgoal.studies.study import CURRENT
 from models.candidates import Goal
 from models.harvest_rule import HarvestRule
 
@@ -32,39 +33,67 @@ def rule_sentence(rule: HarvestRule) -> str:
 def simulation_table(projection: Projection) -> Table:
     """One row a goal."""
     made, scenario = projection.simulation, projection.scenario
-    shares = ("Harvest CV", "Years closed", "Years under goal", "Years over goal", "Chance of 3 years running under")
+    fields = {
+        "target": Column("Target", "fish"),
+        "harvest_median": Column("Mean harvest, typical"),
+        "harvest_low": Column("Low (5%)"),
+        "harvest_high": Column("High (95%)"),
+        "mean_harvest": Column("Mean harvest, overall"),
+        "harvest_cv": Column("Harvest CV", "percent"),
+        "years_closed": Column("Years closed", "percent"),
+        "years_below": Column("Years under goal", "percent"),
+        "years_above": Column("Years over goal", "percent"),
+        "three_below": Column("Chance of 3 years running under", "percent"),
+        "mean_escapement": Column("Mean escapement"),
+        "mean_run": Column("Mean run"),
+    }
+    columns = [Column("Goal", "text"), *fields.values()]
+    rows = [[goal_label(o.candidate), *(getattr(o, name) for name in fields)] for o in made.outcomes]
+    against = ""
+    if len(rows) > 1:
+        columns.append(Column("Harvest change", "percent"))
+        against = f" The change is the median, replicate by replicate, against {_baseline(projection)}."
+        for index, row in enumerate(rows):
+            change = made.difference(index, projection.baseline).harvest_change
+            row.append(None if index == projection.baseline else change)
     return Table(
         f"What each goal would do, {made.years[0]}–{made.years[-1]}",
-        [
-            Column("Goal", "text"),
-            Column("Target", "fish"),
-            *map(Column, ("Mean harvest", "Low (5%)", "Median", "High (95%)")),
-            *(Column(title, "percent") for title in shares),
-            Column("Mean escapement"),
-            Column("Mean run"),
-        ],
-        [
-            [
-                *(goal_label(o.candidate), o.target, o.mean_harvest, o.harvest_low, o.harvest_median, o.harvest_high),
-                *(o.harvest_cv, o.years_closed, o.years_below, o.years_above, o.three_below),
-                *(o.mean_escapement, o.mean_run),
-            ]
-            for o in made.outcomes
-        ],
-        f"{rule_sentence(scenario.rule)} Low, median and high are of the mean harvests of {scenario.replicates:,} "
-        f"replicates (seed {scenario.seed}); the CV is from year to year. Each goal is judged by its own bounds, so a "
-        "lower goal is easier to meet. Good and bad years are drawn, so the recruitment basis plays no part.",
+        columns,
+        rows,
+        f"{rule_sentence(scenario.rule)} Each of {scenario.replicates:,} replicates (seed {scenario.seed}) has a mean "
+        "harvest: typical is their median, and overall their mean. The CV is from year to year."
+        f"{against} Each goal is judged by its own bounds, so a lower goal is easier to meet. Good and bad years are "
+        "drawn, so the recruitment basis plays no part.",
         projection.alerts,
     )
 
 
 def outcome_sentence(projection: Projection, index: int) -> str:
-    """What one goal means for the fishery, for a Board member."""
+    """What one goal means for the fishery, for a Board member. It quotes the median replicate, because a few very
+    productive draws can double the mean."""
     outcome = projection.simulation.outcomes[index]
     return (
-        f"With a goal of {outcome.candidate}, the harvest averages {number(outcome.mean_harvest)} fish a year. The "
-        f"fishery is closed in {percent(outcome.years_closed)} of years, and escapement is under the goal in "
+        f"With a goal of {outcome.candidate}, the harvest averages about {number(outcome.harvest_median)} fish a year "
+        f"(90% interval {number(outcome.harvest_low)} to {number(outcome.harvest_high)}).{_against(projection, index)} "
+        f"The fishery is closed in {percent(outcome.years_closed)} of years, and escapement is under the goal in "
         f"{percent(outcome.years_below)}."
+    )
+
+
+def _baseline(projection: Projection) -> str:
+    goal = projection.simulation.outcomes[projection.baseline].candidate
+    return f"the current goal of {goal}" if CURRENT in goal.name else f"a goal of {goal}"
+
+
+def _against(projection: Projection, index: int) -> str:
+    found = projection.simulation.difference(index, projection.baseline)
+    if index == projection.baseline or (change := found.harvest_change) is None:
+        return ""
+    if abs(change) < 0.005:
+        return f" That is about the same as with {_baseline(projection)}."
+    return (
+        f" That is typically {percent(abs(change))} {'more' if change > 0 else 'less'} than with "
+        f"{_baseline(projection)}; the chance that it is more is {percent(found.chance_of_more_harvest)}."
     )
 
 
@@ -74,7 +103,8 @@ def fan_chart(projection: Projection, index: int = 0) -> Chart:
     goal, style = made.outcomes[index].candidate, series_style(index)
     chart = Chart(
         f"Run, escapement and harvest with {goal_label(goal)}",
-        f"{outcome_sentence(projection, index)} Lines are medians; the bands hold half and nine tenths of replicates.",
+        f"Escapement is under this goal in {percent(made.outcomes[index].years_below)} of years. Lines are medians of "
+        "single years; the bands hold half and nine tenths of replicates.",
         columns=3,
         alerts=projection.alerts,
     )

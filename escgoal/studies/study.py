@@ -21,6 +21,7 @@ from models.spec import Basis, ModelSpec
 
 MAX_FITS = 24
 MAX_PINNED = 8
+CURRENT = "Current goal"
 
 
 class Choices(Value):
@@ -128,6 +129,4 @@ def current_goal(history: tuple[GoalPeriod, ...]) -> Goal | None:
     latest = max(history, key=lambda period: period.year, default=None)
     if latest is None or latest.lower <= 0:
         return None
-    return Goal.of(
-        lower=latest.lower, upper=None if latest.upper == latest.lower else latest.upper, name="Current goal"
-    )
+    return Goal.of(lower=latest.lower, upper=None if latest.upper == latest.lower else latest.upper, name=CURRENT)

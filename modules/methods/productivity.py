@@ -49,10 +49,14 @@ def productivity_server(input: Inputs, output: Outputs, session: Session, worksp
 
     @reactive.calc
     def walk() -> NamedFit | None:
-        """The random walk on screen, or else the latest one of these data."""
+        """The random walk on screen, or else the latest one of these data, by preference with the same curve."""
         given = stock.table(), stock.years()
         walks = [fit for fit in workspace.fits() if is_random_walk(fit.record) and is_fitted_to(fit.record, *given)]
-        return next((fit for fit in walks if fit.name == workspace.active()), walks[-1] if walks else None)
+        return max(
+            reversed(walks),
+            key=lambda fit: (fit.name == workspace.active(), fit.record.spec.curve == workspace.record().spec.curve),
+            default=None,
+        )
 
     def prepare() -> Callable[[], Productivity]:
         if stock.table().kind == "escapement":

@@ -53,5 +53,6 @@ def chart_server(input: Inputs, output: Outputs, session: Session, make: Callabl
             "sentence": str(glossed(made.sentence)),
             "caption": [markup(text) for text in (made.sentence, *made.alerts)],
             "goalAxis": made.goal_axis,
+            "categories": made.categories,
             **made.figure(),
         }

@@ -34,6 +34,10 @@ def needs_data() -> Tag:
     return _next_step(_NO_TABLE)
 
 
+def needs_recruits() -> Tag:
+    return _next_step(_NO_RECRUITS)
+
+
 def needs_fit() -> Tag:
     """Says what stands between this study and a fit. It follows the status bar's gates."""
     no_fit = _advice(
@@ -41,13 +45,8 @@ def needs_fit() -> Tag:
         "Press Fit, at the top right. The default model is a sound start.",
         go_to("model", "Choose the model first", "btn btn-outline-primary"),
     )
-    no_recruits = _advice(
-        "Escapements alone cannot be fitted.",
-        "This page needs recruits too, or harvests and ages. Percentiles and risk analysis can still set a goal.",
-        go_to("methods", "Go to Other methods", "btn btn-primary"),
-    )
     started, fittable = "status-started-open", "status-fittable-open"
-    with_table = _side(started, "yes", _side(fittable, "yes", no_fit), _side(fittable, "no", no_recruits))
+    with_table = _side(started, "yes", _side(fittable, "yes", no_fit), _side(fittable, "no", _NO_RECRUITS))
     return _next_step(_side(started, "no", _NO_TABLE), with_table)
 
 
@@ -57,6 +56,11 @@ def _advice(state: str, advice: str, button: Tag) -> TagList:
 
 _NO_TABLE = _advice(
     "There is no table yet.", "Upload one, or open an example.", go_to("data", "Go to Data", "btn btn-primary")
+)
+_NO_RECRUITS = _advice(
+    "Escapements alone cannot be fitted.",
+    "This page needs recruits too, or harvests and ages. Percentiles and risk analysis can still set a goal.",
+    go_to("methods", "Go to Other methods", "btn btn-primary"),
 )
 
 

@@ -44,6 +44,7 @@ class ChartBinding extends Shiny.OutputBinding {
     chart.querySelector(".sentence").innerHTML = value?.message ?? value?.sentence ?? "";
     if (!drawn) return;
     chart.querySelector("h2").innerHTML = value.title;
+    chart.querySelector(".frame").style.minHeight = value.categories ? `${7 + 1.8 * value.categories}rem` : "";
     resizing.observe(chart.querySelector(".plot"));
     return drawChart(chart);
   }

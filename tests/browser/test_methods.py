@@ -185,3 +185,14 @@ def test_a_brood_table_has_every_method_and_a_period_reaches_the_goals_page(page
     page.get_by_role("button", name="Last 5, 2010–2014").click()
     go(page, "goals")
     expect(page.locator("#goals-profiles-chart")).to_contain_text("productivity of 2010–2014")
+
+
+def test_every_page_leads_somewhere_with_escapements_alone(page):
+    open_counts(page, "pws-chum")
+    for name in ("model", "fit", "goals", "compare", "simulate", "board"):
+        go(page, name)
+        expect(page.locator(".next-step h2:visible")).to_have_text("Escapements alone cannot be fitted.")
+    go(page, "report")
+    assert b"The percentile approach gives" in download(page, "#report-documents-html")[1]
+    page.reload()
+    expect(page.locator("#report-documents-about")).to_be_visible()

@@ -43,6 +43,7 @@ def test_goals_are_projected_as_the_api_does(page, example_results):
     expect_table()
     page.locator("#simulate-outcomes-table tbody tr").nth(2).press("Enter")
     expect(page.locator("#simulate-fans-chart h2")).to_contain_text("Option A (11,000–25,000)")
+    expect(page.locator("#simulate-sentence")).to_contain_text(re.compile("11,000–25,000, the .* the current goal"))
     expect(page.locator("#simulate-fans-chart .scatterlayer .trace")).to_have_count(3 * (4 + len(GOALS)))
     assert "Option A" in download(page, "#simulate-outcomes-csv")[1].decode()
 

@@ -15,7 +15,7 @@ def test_each_year_meets_the_goal_then_in_force():
     assert [row.outcome for row in found.rows] == outcomes
     assert (found.below, found.within, found.above, found.longest_run_below) == (3, 4, 1, 2)
     assert [row.moving_mean for row in found.rows] == [None] * 4 + [12, 16] + [None] * 3
-    assert found.notes == ("No goal was in force in 2000.",)
+    assert found.notes == ("No goal was in force before 2001.",)
 
 
 def test_a_pink_line_averages_its_own_returns():

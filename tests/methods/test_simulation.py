@@ -42,6 +42,18 @@ def close_to(expected, standard_error):
     return pytest.approx(expected, abs=4 * standard_error)
 
 
+def test_a_difference_is_taken_replicate_by_replicate():
+    """Three draws that start at their targets' recruits, so each year's harvest is the curve's surplus."""
+    ln_alpha, goals = np.array([1.0, 1.5, 3.0]), [Goal(lower=4000), Goal(lower=7000)]
+    result = simulate(annual(ln_alpha=ln_alpha, escapements=[7000]), goals, EXACT, years=500, replicates=3)
+    low, high = (s * np.expm1(ln_alpha - BETA * s) for s in (4000, 7000))
+    found = result.difference(1, 0)
+    assert found.harvest_change == pytest.approx(np.median(high / low) - 1, abs=0.002)
+    assert found.chance_of_more_harvest == np.mean(high > low) == 2 / 3
+    closed = simulate(annual(), [goals[0], Goal(lower=1e6), Goal(lower=2e6)], EXACT, replicates=2)
+    assert [closed.difference(index, 2).harvest_change for index in (0, 1)] == [None, 0]
+
+
 @pytest.mark.parametrize("curve", RECRUITS)
 class TestWithNoNoise:
     @pytest.mark.parametrize(("target", "spawners"), [("lower", 4000), ("middle", 6000), ("upper", 8000)])

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
@@ -9,8 +10,8 @@ import escgoal
 from data.errors import InputError
 from data.examples import examples
 from escgoal.cli import app
-from escgoal.projection import SECTION, Scenario, simulate
-from escgoal.reports.simulation_outputs import fan_chart, simulation_table
+from escgoal.projection import SECTION, Scenario, goals_to_project, simulate
+from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
 from models.harvest_rule import HarvestRule
 
 TABLE = examples()["tahltan"].path
@@ -86,3 +87,16 @@ def test_a_fit_s_alerts_travel_with_the_table_and_the_fans():
     assert results.alerts
     for output in (simulation_table(made), fan_chart(made, 1)):
         assert set(results.alerts) <= set(output.alerts)
+
+
+def test_the_sentence_quotes_the_median_replicate_against_the_current_goal(results):
+    goals = goals_to_project(GOALS[1], GOALS[0].but(name="Current goal"), ())
+    made = simulate(results, goals, Scenario(maturity=SAVED.maturity))
+    candidate, current = made.simulation.harvest.mean(axis=2)
+    change = np.median([a / b if b else np.inf if a else 1 for a, b in zip(candidate, current, strict=True)]) - 1
+    sentence = outcome_sentence(made, 0)
+    assert f"averages about {float(f'{np.median(candidate):.3g}'):,.0f} fish" in sentence
+    assert f"{-change:.0%} less than with the current goal of 18,000–30,000" in sentence
+    assert "than with" not in outcome_sentence(made, 1)
+    printed = made.to_dict()
+    assert (printed["baseline"], printed["goals"][0]["harvest_change"]) == (1, pytest.approx(change))

@@ -73,6 +73,12 @@ def test_the_fish_add_up(request, fit):
     assert (np.nansum(estimates.maturity[:, [0, 1, -2, -1]], axis=2) <= 1 + 1e-5).all()
 
 
+def test_an_s_msy_under_every_escapement_is_called_an_extrapolation(alsek, chilkat):
+    assert alsek.summary["S_msy"]["median"] < alsek.record.posterior.known["spawners"].min()
+    assert "below the smallest escapement" in " ".join(alsek.warnings)
+    assert "below the smallest escapement" not in " ".join(chilkat.warnings)
+
+
 def test_a_reconstruction_survives_a_study_file(alsek, tmp_path):
     escgoal.save_study(escgoal.Study.of_fit(alsek.record, (), basis="mean"), tmp_path / "alsek.escgoal")
     opened = escgoal.open_study(tmp_path / "alsek.escgoal").results()

@@ -10,7 +10,7 @@ import numpy as np
 from data.values import Floats
 from escgoal.reports.chart import BROWN, GREY, INK, Axis, Chart, Panel
 from escgoal.reports.documents.blocks import Figure
-from escgoal.reports.documents.subject import Subject
+from escgoal.reports.documents.subject import Stock, Subject
 from escgoal.reports.fit_charts import BAND, spawner_limit
 from escgoal.reports.goal_charts import profile_limit
 from escgoal.reports.labels import basis_of
@@ -24,12 +24,11 @@ MOST_LABELS = 60
 """Beyond this many broods, their years would hide them."""
 
 
-def escapement_figure(subject: Subject) -> Figure:
+def escapement_figure(subject: Stock) -> Figure:
     (years, counts), history = subject.escapements, sorted(subject.choices.goal_history, key=lambda goal: goal.year)
     below = np.array([row.outcome == "below" for row in goal_performance(years, counts, history).rows])
-    estimated = "escapement" in subject.record.posterior.draws
-    caption = f"Escapement{' (posterior medians)' * estimated}, {years[0]}–{years[-1]}."
-    chart = Chart("Escapement", "", alerts=subject.results.alerts if estimated else ())
+    caption = f"Escapement{' (posterior medians)' * subject.estimated}, {years[0]}–{years[-1]}."
+    chart = Chart("Escapement", "", alerts=subject.alerts if subject.estimated else ())
     end = max([years[-1], *(goal.year for goal in history)]) + 0.5
     room = max(2, 0.06 * (end - years[0])) if subject.proposed else 0
     panel = chart.panel(Axis("Year", "year", (years[0] - 1, end + 0.5 + room)), Axis("Escapement"))

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from data.errors import InputError
 from escgoal.reports.documents.blocks import Outline, Paragraph
+from escgoal.reports.documents.escapement_outline import escapement_outline
 from escgoal.reports.documents.excel import excel_tables
 from escgoal.reports.documents.outline import outline_of
-from escgoal.reports.documents.subject import Subject
+from escgoal.reports.documents.subject import Stock, Subject, subject_of
 from escgoal.reports.documents.tables import outcome_table, profile_table
 from escgoal.reports.documents.text import printable
 from escgoal.reports.table import Column, Table
@@ -28,11 +29,15 @@ _WORD_STYLES = {
 
 
 def report(study: Study, format: str, fit: str | None = None) -> bytes:
-    """The report of the named fit, or else the active one, as `docx`, `xlsx`, `html`, or a `zip` of print figures."""
+    """The report of the named fit, or else the active one, as `docx`, `xlsx`, `html`, or a `zip` of print figures.
+
+    A study of escapements alone has no fit, and gets a report of the percentile approach and the risk analysis.
+    """
     if format not in FORMATS:
         raise InputError(f"A report's format must be one of {', '.join(FORMATS)}; got {format!r}.")
-    subject = Subject(study, fit)
-    return FORMATS[format](outline_of(subject), subject)
+    subject = subject_of(study, fit)
+    outline = outline_of(subject) if isinstance(subject, Subject) else escapement_outline(subject)
+    return FORMATS[format](outline, subject)
 
 
 def save_report(study: Study, path: str | PathLike[str], fit: str | None = None) -> None:
@@ -46,7 +51,7 @@ def format_of(path: Path) -> str:
     return found
 
 
-def _word(outline: Outline, subject: Subject) -> bytes:
+def _word(outline: Outline, subject: Stock) -> bytes:
     from escgoal.reports.documents.printing import draw
     from escgoal.reports.documents.word import WordFile, is_wide
 
@@ -68,7 +73,7 @@ def _word(outline: Outline, subject: Subject) -> bytes:
     return file.content()
 
 
-def _excel(outline: Outline, subject: Subject) -> bytes:
+def _excel(outline: Outline, subject: Stock) -> bytes:
     """The text comes first, with the sheets' names in place of the tables, then the tables."""
     rows = [["Report", outline.subtitle]]
     for section in outline.sections:
@@ -80,22 +85,24 @@ def _excel(outline: Outline, subject: Subject) -> bytes:
             elif not isinstance(block, Paragraph) and isinstance(block.item, Table):
                 rows.append([section.title, f"{block.label} is the sheet “{block.item.title}”."])
     columns = [Column("Section", "text"), Column("Text", "text")]
-    text = Table(outline.title, columns, rows, "The figures are in the Word and HTML reports.", subject.results.alerts)
-    extra = [profile_table(subject), *([outcome_table(subject)] if subject.goals else [])]
-    return excel_tables([text, *outline.tables, *(extra if subject.results.has_yield else [])], first_name="Report")
+    text = Table(outline.title, columns, rows, "The figures are in the Word and HTML reports.", subject.alerts)
+    extra = []
+    if isinstance(subject, Subject) and subject.results.has_yield:
+        extra = [profile_table(subject), *([outcome_table(subject)] if subject.goals else [])]
+    return excel_tables([text, *outline.tables, *extra], first_name="Report")
 
 
-def _html(outline: Outline, subject: Subject) -> bytes:
+def _html(outline: Outline, subject: Stock) -> bytes:
     from escgoal.reports.documents.web import web_page
 
     return web_page(outline, subject).encode()
 
 
-def _figures(outline: Outline, subject: Subject) -> bytes:
+def _figures(outline: Outline, subject: Stock) -> bytes:
     from escgoal.reports.documents.printing import draw
 
     out, kinds = io.BytesIO(), ("png", "pdf", "svg")
-    captions = [outline.title, *(f"Warning: {alert}" for alert in subject.results.alerts)]
+    captions = [outline.title, *(f"Warning: {alert}" for alert in subject.alerts)]
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, figure in enumerate(outline.figures, 1):
             captions.append(f"Figure {number}.–{figure.caption}")
@@ -105,7 +112,7 @@ def _figures(outline: Outline, subject: Subject) -> bytes:
     return out.getvalue()
 
 
-FORMATS: dict[str, Callable[[Outline, Subject], bytes]] = {
+FORMATS: dict[str, Callable[[Outline, Stock], bytes]] = {
     "docx": _word,
     "xlsx": _excel,
     "html": _html,

@@ -258,6 +258,7 @@ def references(text: str) -> list[str]:
         "Alaska Sea Grant Report No. 93-02, University of Alaska, Fairbanks.",
         "Eggers and Bernard (2011)": examples()["alsek"].citation,
         "Miller and Heinl (2018)": examples()["chilkat"].citation,
+        "Moffitt et al. (2014)": examples()["copper"].citation,
         "Ricker 1954": "Ricker, W. E. 1954. Stock and recruitment. Journal of the Fisheries Research Board of Canada "
         "11:559–623.",
         "Scheuerell (2016)": "Scheuerell, M. D. 2016. An explicit solution for calculating optimum spawning stock size "

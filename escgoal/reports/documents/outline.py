@@ -1,8 +1,7 @@
-"""What a report says, and in what order. Every format draws from this."""
+"""What the report of a fit says, and in what order. Every format draws from this."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 
@@ -15,7 +14,8 @@ from escgoal.reports.chart import Axis, Chart
 from escgoal.reports.data_tables import year_table
 from escgoal.reports.documents import methods_text, tables
 from escgoal.reports.documents.blocks import Figure, Outline, Paragraph
-from escgoal.reports.documents.figures import borrowed_figure, curve_figure, escapement_figure, profile_figure
+from escgoal.reports.documents.figures import borrowed_figure, curve_figure, profile_figure
+from escgoal.reports.documents.sections import add_data, add_notes, add_references, goal_statements, new_outline
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.fit_charts import BAND, residual_chart, s_msy_phrase
 from escgoal.reports.fit_tables import diagnostics_table, parameter_table, prior_table
@@ -32,10 +32,11 @@ from models.error_processes import ERROR_PROCESSES
 
 
 def outline_of(subject: Subject) -> Outline:
-    today = date.today()
-    outline = Outline(subject.title, f"Escapement goal analysis, {today:%B} {today.day}, {today.year}")
-    for write in (_summary, _data, _methods, _results, _goals, _comparisons, _checks, _references, _appendices):
+    outline = new_outline(subject)
+    for write in (_summary, _data, _methods, _results, _goals, _comparisons, _checks):
         write(outline, subject)
+    add_references(outline)
+    _appendices(outline, subject)
     return outline
 
 
@@ -58,9 +59,7 @@ def _summary(outline: Outline, subject: Subject) -> None:
     else:
         outline.add(f"{fitted} It did not converge, so its tables and figures serve only to find out why.")
     current, proposed = subject.current, subject.proposed
-    stated = [
-        f"The {word} goal is {goal} spawners." for word, goal in (("current", current), ("proposed", proposed)) if goal
-    ]
+    stated = goal_statements(subject)
     if not subject.is_firm:
         stated.append("This fit does not support setting a goal from S_msy.")
     elif goal := proposed or current:
@@ -70,8 +69,7 @@ def _summary(outline: Outline, subject: Subject) -> None:
     outline.add(" ".join(stated))
     outline.exhibit("", tables.reference_table(subject))
     outline.bullets("Cautions:", results.cautions)
-    if notes := [line for line in subject.choices.notes.splitlines() if line.strip()]:
-        outline.add(Paragraph("Notes", "subheading"), *(Paragraph(line, "verbatim") for line in notes))
+    add_notes(outline, subject)
 
 
 def _previous_s_msy(subject: Subject) -> str:
@@ -81,27 +79,9 @@ def _previous_s_msy(subject: Subject) -> str:
 
 
 def _data(outline: Outline, subject: Subject) -> None:
-    record, results = subject.record, subject.results
-    table, spec = record.table, record.spec
-    outline.start("Data")
-    kind = "brood table" if table.kind == "brood" else "table of runs by calendar year"
-    text = (
-        f"The data are a {kind} for {table.years[0]}–{table.years[-1]}, listed in Appendix A. The curve was fitted to "
-        f"the broods of {format_years(record.posterior.brood_years)}."
-    )
-    if spec.years.excluded:
-        text += f" The analyst excluded the data of {format_years(spec.years.excluded)}."
-    if not any(note.startswith("Corrected ") for note in table.notes):
-        text += " No cell was corrected after the table was loaded."
-    outline.add(text)
-    if subject.choices.citation:
-        outline.add(Paragraph(f"Source: {subject.choices.citation}", "verbatim"))
-    outline.bullets("Corrections, and decisions made in reading and preparing the data:", results.notes)
-    if subject.choices.goal_history:
-        lead = "Each year's escapement is set against the goal then in force"
-        outline.exhibit(lead, escapement_figure(subject), tables.history_table(subject))
-    else:
-        outline.exhibit("The study records no earlier goal to set the escapements against", escapement_figure(subject))
+    kind = "brood table" if subject.table.kind == "brood" else "table of runs by calendar year"
+    used = f"The curve was fitted to the broods of {format_years(subject.record.posterior.brood_years)}."
+    add_data(outline, subject, kind, used, subject.results.notes)
 
 
 def _methods(outline: Outline, subject: Subject) -> None:
@@ -220,17 +200,10 @@ def _checks(outline: Outline, subject: Subject) -> None:
     )
 
 
-def _references(outline: Outline, subject: Subject) -> None:
-    texts = [block.text for section in outline.sections for block in section.blocks if isinstance(block, Paragraph)]
-    cells = [cell for table in outline.tables for row in table.rows for cell in row if isinstance(cell, str)]
-    outline.start("References")
-    outline.add(*methods_text.references(" ".join([*texts, *cells])))
-
-
 def _appendices(outline: Outline, subject: Subject) -> None:
     record = subject.record
     outline.start("Appendix A. Data")
-    outline.exhibit("", tables.data_table(record))
+    outline.exhibit("", tables.data_table(record.table))
     if record.table.kind == "brood" and not record.spec.covariates and record.spec.ages == ALL_AGES:
         outline.exhibit("", replace(year_table(record.table, record.spec.years), title="Years used and not used"))
     annual = [make() for make in run_tables(subject.results).values()]

@@ -1,16 +1,19 @@
-"""What a report is about: one fit of a study, with the goals and the previous analysis that it is set against."""
+"""What a report is about: a stock and its goals, and usually one fit with the analyses that it is set against."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from pydantic import Field
 
 from data.ages import run_totals
-from data.table import YearSelection
+from data.reader import read_stock
+from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
 from escgoal.comparing.comparison import compare
 from escgoal.studies.study import Study
 from models.candidates import Goal
+from models.spec import ModelSpec
 
 SECTION = "documents"
 
@@ -29,24 +32,16 @@ def proposed_goal(candidate: Goal | None, current: Goal | None) -> Goal | None:
     return candidate.but(name=candidate.name or "Proposed goal")
 
 
-class Subject:
-    def __init__(self, study: Study, fit: str | None = None) -> None:
-        self.fit_name, self.choices = study.fit(fit).name, study.choices
-        self.comparison = compare(study.choosing(active=self.fit_name))
-        self.results = self.comparison.on_screen
-        self.record = self.results.record
-        self.analysis = next(a for a in self.comparison.analyses if a.results is self.results)
-        self.previous = next((a for a in self.comparison.analyses if a.results is None), None)
-        self.previous_name = study.previous.name if study.previous else ""
-        self.title = self.choices.title.strip() or self.record.table.name
-        self.current, self.proposed = study.current_goal, proposed_goal(study.choices.candidate, study.current_goal)
-        settings = ReportSettings.of(**self.choices.sections.get(SECTION, {}))
-        self.previous_through = settings.previous_through if study.previous else None
+class Stock:
+    """All that a report needs when there is no fit."""
 
-    @property
-    def is_firm(self) -> bool:
-        """Whether the report may state S_msy, and what a goal achieves, as findings."""
-        return self.analysis.converged and self.analysis.has_s_msy
+    def __init__(self, study: Study, table: StockTable, spec: ModelSpec) -> None:
+        self.choices, self.table, self.spec = study.choices, table, spec
+        self.title = self.choices.title.strip() or table.name
+        self.current, self.proposed = study.current_goal, proposed_goal(study.choices.candidate, study.current_goal)
+        self.alerts: Sequence[str] = ()
+        self.estimated = False
+        """Whether `escapements` are a fit's estimates."""
 
     @property
     def goals(self) -> list[Goal]:
@@ -55,10 +50,44 @@ class Subject:
 
     @cached_property
     def escapements(self) -> tuple[Ints, Floats]:
-        """Posterior medians where the model estimates every year, and otherwise all of the table's counts."""
-        posterior, table = self.record.posterior, self.record.table
-        if "escapement" in posterior.draws:
-            return posterior.known["year"], np.median(posterior.flat("escapement"), axis=0).astype(float)
-        counts = run_totals(table)[0]
-        kept = ~np.isnan(counts) & YearSelection(line=self.record.spec.years.line).keeps(table.year_array)
-        return table.year_array[kept], counts[kept]
+        """All of the table's counts."""
+        counts = run_totals(self.table)[0]
+        kept = ~np.isnan(counts) & YearSelection(line=self.spec.years.line).keeps(self.table.year_array)
+        return self.table.year_array[kept], counts[kept]
+
+
+class Subject(Stock):
+    def __init__(self, study: Study, fit: str | None = None) -> None:
+        self.fit_name = study.fit(fit).name
+        self.comparison = compare(study.choosing(active=self.fit_name))
+        self.results = self.comparison.on_screen
+        self.record = self.results.record
+        super().__init__(study, self.record.table, self.record.spec)
+        self.alerts, self.estimated = self.results.alerts, "escapement" in self.record.posterior.draws
+        self.analysis = next(a for a in self.comparison.analyses if a.results is self.results)
+        self.previous = next((a for a in self.comparison.analyses if a.results is None), None)
+        self.previous_name = study.previous.name if study.previous else ""
+        settings = ReportSettings.of(**self.choices.sections.get(SECTION, {}))
+        self.previous_through = settings.previous_through if study.previous else None
+
+    @property
+    def is_firm(self) -> bool:
+        """Whether the report may state S_msy, and what a goal achieves, as findings."""
+        return self.analysis.converged and self.analysis.has_s_msy
+
+    @cached_property
+    def escapements(self) -> tuple[Ints, Floats]:
+        """Posterior medians where the model estimates every year."""
+        if not self.estimated:
+            return super().escapements
+        posterior = self.record.posterior
+        return posterior.known["year"], np.median(posterior.flat("escapement"), axis=0).astype(float)
+
+
+def subject_of(study: Study, fit: str | None = None) -> Stock:
+    """The named or active fit; or the stock by itself, if its table has escapements alone and so can have none."""
+    if not study.fits and fit is None and study.sources:
+        table = read_stock(study.sources, study.choices.read_options)
+        if table.kind == "escapement":
+            return Stock(study, table, study.choices.spec)
+    return Subject(study, fit)

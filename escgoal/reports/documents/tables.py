@@ -5,11 +5,11 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from data.table import format_years
+from data.table import StockTable, format_years
 from escgoal.comparing.comparison import Analysis
-from escgoal.record import FitRecord, versions
+from escgoal.record import versions
 from escgoal.reports.data_tables import stock_table
-from escgoal.reports.documents.subject import Subject
+from escgoal.reports.documents.subject import Stock, Subject
 from escgoal.reports.fit_charts import BAND
 from escgoal.reports.goal_charts import profile_limit
 from escgoal.reports.goal_tables import MAXIMUM
@@ -50,7 +50,7 @@ def _estimate(analysis: Analysis, name: str) -> list[Cell]:
     return [found.median, found.low, found.high]
 
 
-def history_table(subject: Subject) -> Table:
+def history_table(subject: Stock) -> Table:
     history = sorted(subject.choices.goal_history, key=lambda goal: goal.year)
     years = goal_performance(*subject.escapements, history).rows
     rows: list[list[Cell]] = []
@@ -62,8 +62,8 @@ def history_table(subject: Subject) -> Table:
     return Table("Goal history", columns, rows, "An escapement on a bound counts as within the goal.")
 
 
-def data_table(record: FitRecord) -> Table:
-    table = stock_table(record.table, "The table as it was read, with any corrections, including years not fitted.")
+def data_table(data: StockTable) -> Table:
+    table = stock_table(data, "The table as it was read, with any corrections, including years not used.")
     columns = []
     for index, column in enumerate(table.columns):
         title = re.sub(r"(?<=age)(?=\d)", " ", column.title.replace("_cv", " CV").replace("_", " "))

@@ -15,7 +15,7 @@ from data.values import Floats
 from escgoal.reports.chart import BROWN, GREY, ORANGE, markup
 from escgoal.reports.documents.blocks import Figure, Numbered, Outline, Paragraph, Section
 from escgoal.reports.documents.figures import THIS_ANALYSIS, profile_figure
-from escgoal.reports.documents.subject import Subject
+from escgoal.reports.documents.subject import Stock, Subject
 from escgoal.reports.documents.tables import shares_of
 from escgoal.reports.documents.text import aligns_right, pieces, printable
 from escgoal.reports.goal_charts import CHANCE
@@ -24,12 +24,12 @@ from escgoal.reports.labels import basis_of
 from escgoal.reports.table import Table
 
 
-def web_page(outline: Outline, subject: Subject) -> str:
-    explorer = _explorer_data(subject) if subject.results.has_yield else None
-    data = {"figures": {figure.name: _plotly(figure) for figure in outline.figures}, "explorer": explorer}
+def web_page(outline: Outline, subject: Stock) -> str:
+    data: dict[str, Any] = {"figures": {figure.name: _plotly(figure) for figure in outline.figures}, "explorer": None}
     sections = [str(_section(section, index)) for index, section in enumerate(outline.sections)]
     links = [tags.a(section.title, href=f"#section-{index}") for index, section in enumerate(outline.sections)]
-    if explorer:
+    if isinstance(subject, Subject) and subject.results.has_yield:
+        data["explorer"] = _explorer_data(subject)
         warnings = TagList(*map(_warning, subject.results.alerts))
         sections.insert(
             1, Template(_asset("explorer.html")).substitute(warnings=warnings, basis=basis_of(subject.results))

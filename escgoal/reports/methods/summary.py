@@ -30,13 +30,16 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
             panel.line([lower, row.upper], [label] * 2, "", colour, width=9)
         ends = [lower] if row.upper is None else [lower, row.upper]
         past_upper = "top center" if (row.s_msy or 0) > ends[-1] else "middle right"  # Clear of S_msy's mark.
+        texts = [number(significant(bound)) for bound in ends]
+        if row.upper and lower < 0.12 * end:  # No room on the left.
+            texts = ["", "–".join(texts)]
         panel.points(
             ends,
             [label] * len(ends),
             "",
             marker={"color": colour, "symbol": "square", "size": 12},
             mode="markers+text",
-            text=[number(significant(bound)) for bound in ends],
+            text=texts,
             textposition=["middle left" if lower > 0.12 * end else "top right", past_upper][: len(ends)],
         )
         if row.s_msy:

@@ -1,0 +1,110 @@
+"""What the report of a stock with escapements alone says: the percentile approach and the risk analysis."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from data.checks import check
+from data.errors import InputError
+from data.table import format_years
+from escgoal import methods
+from escgoal.methods.ranges import risk_range
+from escgoal.methods.series import counted
+from escgoal.reports.data_tables import year_table
+from escgoal.reports.documents import tables
+from escgoal.reports.documents.blocks import Figure, Outline, Paragraph
+from escgoal.reports.documents.sections import add_data, add_notes, add_references, goal_statements, new_outline
+from escgoal.reports.documents.subject import Stock
+from escgoal.reports.methods import percentile, risk
+from escgoal.reports.methods.summary import range_warnings, ranges_table
+from escgoal.reports.table import Cell, Column, Table
+from models.percentile import PercentileGoal
+from models.risk import RiskAnalysis
+
+
+def escapement_outline(stock: Stock) -> Outline:
+    table, years = stock.table, stock.spec.years
+    settings = methods.MethodSettings.of_sections(stock.choices.sections)
+    # Too few years for percentiles are too few for any report, so that refusal stands.
+    by_percentile = methods.percentile(table, years, **dict(settings.percentile))
+    by_risk = None
+    with suppress(InputError):
+        by_risk = methods.risk(table, years, errors=settings.risk.errors, k=settings.risk.k)
+
+    outline = new_outline(stock)
+    _summary(outline, stock, settings, by_risk)
+    used = f"The methods used the years {format_years(by_percentile.years)}."
+    add_data(outline, stock, "table of escapements", used, table.notes)
+    _percentiles(outline, stock, by_percentile)
+    outline.start("Risk analysis")
+    if by_risk:
+        _risks(outline, by_risk, settings)
+    else:
+        outline.add(methods.supported_methods(table, years).refusals["risk"] or "Its settings do not suit these data.")
+    add_references(outline)
+    outline.start("Appendix A. Data")
+    outline.exhibit("", tables.data_table(table), replace(year_table(table, years), title="Years used and not used"))
+    return outline
+
+
+def _summary(outline: Outline, stock: Stock, settings: methods.MethodSettings, by_risk: RiskAnalysis | None) -> None:
+    table, years = stock.table, stock.spec.years
+    ranges = methods.goal_ranges(table, stock.spec, settings=settings)
+    outline.start("Summary")
+    outline.add(*(Paragraph(warning, "warning") for warning in range_warnings(ranges)))
+    outline.add(" ".join([methods.supported_methods(table, years).why, *goal_statements(stock)]))
+    outline.exhibit("Each method that the data support gives a range", ranges_table(ranges))
+    if stock.goals:
+        outline.exhibit("Each goal was set against the record", _goals_table(stock, by_risk, settings.risk.drop))
+    outline.bullets("Cautions:", [finding.message for finding in check(table, years) if finding.level == "warning"])
+    add_notes(outline, stock)
+
+
+def _goals_table(stock: Stock, by_risk: RiskAnalysis | None, drop: float) -> Table:
+    counts = counted(stock.table, stock.spec.years).escapement
+    counts = counts[~np.isnan(counts)]
+    columns = [Column("Goal", "text"), Column("Lower bound", "fish"), Column("Upper bound", "fish")]
+    columns += map(Column, ("Years below", "Years within", "Years above"))
+    if by_risk:
+        columns += [Column("Unwarranted concern", "percent"), Column(f"Missed {100 * drop:g}% drop", "percent")]
+    rows: list[list[Cell]] = []
+    for goal in stock.goals:
+        below, above = int(np.sum(counts < goal.lower)), int(np.sum(counts > (goal.upper or np.inf)))
+        rows.append([goal.name or str(goal), goal.lower, goal.upper, below, len(counts) - below - above, above])
+        if by_risk:
+            rows[-1] += [float(by_risk.unwarranted_concern(goal.lower)), float(by_risk.missed_drop(goal.lower, drop))]
+    note = f"Each goal is applied to all {len(counts)} chosen years." + " Risks are at its lower bound." * bool(by_risk)
+    return Table("What each goal means", columns, rows, note, by_risk.warnings if by_risk else ())
+
+
+def _percentiles(outline: Outline, stock: Stock, found: PercentileGoal) -> None:
+    outline.start("Percentile approach")
+    outline.add(
+        "The range lies between two percentiles of past escapement, interpolated linearly. Which two depends on the "
+        f"contrast, the largest escapement over the smallest. {percentile.percentile_sentence(found)}"
+    )
+    outline.bullets("Assumptions:", found.notes)
+    chart = percentile.distribution_chart(found)
+    figure = Figure("percentiles", chart, f"{chart.title}. {chart.sentence}", 3.2, stock.current, stock.proposed)
+    outline.exhibit("The bounds can be read from the escapements", figure, percentile.percentile_table(found))
+
+
+def _risks(outline: Outline, found: RiskAnalysis, settings: methods.MethodSettings) -> None:
+    drop = settings.risk.drop
+    span = risk_range(found, drop, settings.risk.threshold)
+    bound, chosen = span.lower or 0, "balances the two risks" if settings.risk.threshold is None else "was chosen"
+    outline.add(
+        f"The method is that of Moffitt et al. (2014). A concern is raised when {found.model.k} escapements running "
+        "are under a lower bound. It is unwarranted if the stock is as it has always been, and a drop is missed if "
+        f"mean escapement has fallen and none is raised. Escapements were taken as lognormal. {found.why}",
+        f"{risk.risk_sentence(found, bound, drop)} That bound {chosen}. {risk.observed_sentence(found, bound)}",
+    )
+    outline.bullets("Notes:", found.notes)
+    chart = replace(risk.risk_chart(found, bound, drop), alerts=span.warnings)
+    outline.exhibit(
+        "A higher bound raises one risk and lowers the other",
+        Figure("risks", chart, f"{chart.title}. {chart.sentence}", 3.6),
+        replace(risk.risk_table(found, bound, drop), alerts=span.warnings),
+        risk.assumptions_table(found),
+    )

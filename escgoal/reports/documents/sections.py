@@ -1,0 +1,53 @@
+"""The parts that every report has, whether or not it is of a fit."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from data.table import format_years
+from escgoal.reports.documents import methods_text, tables
+from escgoal.reports.documents.blocks import Outline, Paragraph
+from escgoal.reports.documents.figures import escapement_figure
+from escgoal.reports.documents.subject import Stock
+
+
+def new_outline(stock: Stock) -> Outline:
+    today = date.today()
+    return Outline(stock.title, f"Escapement goal analysis, {today:%B} {today.day}, {today.year}")
+
+
+def goal_statements(stock: Stock) -> list[str]:
+    goals = {"current": stock.current, "proposed": stock.proposed}
+    return [f"The {word} goal is {goal} spawners." for word, goal in goals.items() if goal]
+
+
+def add_notes(outline: Outline, stock: Stock) -> None:
+    if notes := [line for line in stock.choices.notes.splitlines() if line.strip()]:
+        outline.add(Paragraph("Notes", "subheading"), *(Paragraph(line, "verbatim") for line in notes))
+
+
+def add_data(outline: Outline, stock: Stock, kind: str, used: str, decisions: Sequence[str]) -> None:
+    """`kind` names the table, and `used` is a sentence on the years that the analysis took."""
+    table, excluded = stock.table, stock.spec.years.excluded
+    outline.start("Data")
+    text = f"The data are a {kind} for {table.years[0]}–{table.years[-1]}, listed in Appendix A. {used}"
+    if excluded:
+        text += f" The analyst excluded the data of {format_years(excluded)}."
+    if not any(note.startswith("Corrected ") for note in table.notes):
+        text += " No cell was corrected after the table was loaded."
+    outline.add(text)
+    if stock.choices.citation:
+        outline.add(Paragraph(f"Source: {stock.choices.citation}", "verbatim"))
+    outline.bullets("Corrections, and decisions made in reading and preparing the data:", decisions)
+    if stock.choices.goal_history:
+        lead = "Each year's escapement is set against the goal then in force"
+        outline.exhibit(lead, escapement_figure(stock), tables.history_table(stock))
+    else:
+        outline.exhibit("The study records no earlier goal to set the escapements against", escapement_figure(stock))
+
+
+def add_references(outline: Outline) -> None:
+    texts = [block.text for section in outline.sections for block in section.blocks if isinstance(block, Paragraph)]
+    cells = [cell for table in outline.tables for row in table.rows for cell in row if isinstance(cell, str)]
+    if works := methods_text.references(" ".join([*texts, *cells])):
+        outline.start("References")
+        outline.add(*works)
