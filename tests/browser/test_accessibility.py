@@ -6,11 +6,14 @@ from tests.browser.harness import go, open_example, settle
 
 def serious(page, within="body"):
     settle(page)
-    found = page.evaluate("within => axe.run(within, {resultTypes: ['violations'], preload: false})", within)[
-        "violations"
-    ]
+    # Axe passes over hidden tabs in any case, but only after a long look.
+    context = {"include": [within], "exclude": [".tab-pane:not(.active)"]}
+    found = page.evaluate("context => axe.run(context, {resultTypes: ['violations'], preload: false})", context)
     return [
-        (v["id"], node["target"]) for v in found if v["impact"] in ("serious", "critical") for node in v["nodes"][:3]
+        (v["id"], node["target"])
+        for v in found["violations"]
+        if v["impact"] in ("serious", "critical")
+        for node in v["nodes"][:3]
     ]
 
 
@@ -19,7 +22,8 @@ def test_no_page_has_a_serious_violation_or_scrolls_sideways_on_a_tablet(page):
     faults = {"start": serious(page)}
     open_example(page, "tahltan")
     page.locator("#goals-pin").click()
-    for name in page.locator("#page a[data-value]").evaluate_all("links => links.map(link => link.dataset.value)"):
+    pages = page.locator("#page a[data-value]").evaluate_all("links => links.map(link => link.dataset.value)")
+    for name in pages:
         go(page, name)
         settle(page)
         page.locator("details:visible").evaluate_all("all => all.forEach(details => details.open = true)")
@@ -31,19 +35,7 @@ def test_no_page_has_a_serious_violation_or_scrolls_sideways_on_a_tablet(page):
     assert {name: found for name, found in faults.items() if found} == {}
 
     page.set_viewport_size({"width": 768, "height": 1024})
-    for name in (
-        "data",
-        "model",
-        "fit",
-        "goals",
-        "compare",
-        "simulate",
-        "report",
-        "methods",
-        "region",
-        "board",
-        "help",
-    ):
+    for name in pages:
         page.evaluate("name => document.querySelector(`#page a[data-value=${name}]`).click()", name)
         settle(page)
         assert page.evaluate("document.documentElement.scrollWidth") == pytest.approx(768, abs=1), name
