@@ -1,6 +1,6 @@
 """Time and peak memory of reading, up to the limits and just past them.
 
-Run `python benchmarks/reading.py`. Each file is read in a process of its own.
+Run `python -m benchmarks.reading`. Each file is read in a process of its own.
 """
 
 import resource

@@ -1,7 +1,7 @@
 """Time and peak memory of a regional review on warm workers.
 
-python benchmarks/region.py                            52 and 520 simulated stocks
-python benchmarks/region.py FILE [--map ROLE=COLUMN]   the stocks of a file
+python -m benchmarks.region                            52 and 520 simulated stocks
+python -m benchmarks.region FILE [--map ROLE=COLUMN]   the stocks of a file
 """
 
 import argparse

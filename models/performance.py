@@ -12,6 +12,7 @@ from data.goals import GoalPeriod
 from data.table import format_years
 from data.values import Bools, Floats, Ints
 from models.annual_series import checked_counts, checked_years, left_out, line_note, require_whole, year_step
+from models.chances import percent
 
 Outcome = Literal["below", "within", "above"]
 
@@ -148,7 +149,7 @@ def kobe(years: ArrayLike, escapement: ArrayLike, harvest: ArrayLike, s_msy: Arr
     probabilities = _shares(QUADRANTS, [~low & ~heavy, ~low & heavy, low & ~heavy, low & heavy])
     quadrant = _likeliest(probabilities)
     why = (
-        f"In {years[kept][-1]} the stock most probably ({probabilities[quadrant[-1]][-1]:.0%}) "
+        f"In {years[kept][-1]} the stock most probably ({percent(probabilities[quadrant[-1]][-1])}) "
         f"had {QUADRANTS[quadrant[-1]]}."
     )
     return Kobe(
@@ -205,7 +206,7 @@ def benchmark_status(
         recent_probabilities={name: float(share[0]) for name, share in now.items()},
         why=(
             f"The geometric mean escapement of {format_years(years[recent])}, {np.median(mean):,.0f}, "
-            f"is most probably ({now[zone][0]:.0%}) {ZONES[zone]}."
+            f"is most probably ({percent(now[zone][0])}) {ZONES[zone]}."
         ),
         notes=notes,
     )

@@ -13,10 +13,10 @@ from escgoal.methods.settings import MethodSettings
 from escgoal.methods.support import METHOD_TITLES
 from escgoal.reports import goal_tables
 from escgoal.reports.labels import basis_of
-from escgoal.reports.table import percent
 from escgoal.results import Results
 from models.annual_series import require_choice
 from models.candidates import Goal
+from models.chances import percent
 from models.markov import MarkovTable
 from models.mle import Hierarchy
 from models.percentile import TIER_TITLES, PercentileGoal

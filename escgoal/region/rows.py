@@ -16,10 +16,10 @@ from escgoal.record import FitRecord
 from escgoal.region.settings import Method, ReviewSettings
 from escgoal.region.stocks import Stock
 from escgoal.reports.goal_tables import rounded_goal
-from escgoal.reports.table import percent
 from escgoal.results import Results
 from escgoal.workers.worker import fit_job
 from models.candidates import Estimate, Goal
+from models.chances import percent
 from models.spec import ModelSpec
 from models.support import validate
 

@@ -11,7 +11,8 @@ from escgoal.reports.chart import COLOURS, GREY, INK, NO_HOVER, Axis, Chart, Pan
 from escgoal.reports.fit_charts import spawner_limit
 from escgoal.reports.goal_charts import CHANCE
 from escgoal.reports.labels import basis_of
-from escgoal.reports.table import fish, number, percent
+from escgoal.reports.table import fish, number
+from models.chances import percent
 from models.profiles import ProfileKind
 
 # The plain dash is kept for the previous analysis. Six colours and five dashes repeat only after thirty fits.

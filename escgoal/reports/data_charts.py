@@ -8,7 +8,8 @@ from data.errors import InputError
 from data.table import StockTable, YearSelection
 from data.values import Floats
 from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, series_style
-from escgoal.reports.table import fish, number, percent
+from escgoal.reports.table import fish, number
+from models.chances import percent
 
 _PATTERNS = ("", "/", ".", "\\", "x", "-")
 

@@ -8,8 +8,9 @@ from data.values import Floats
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
 from escgoal.reports.fit_charts import mark_s_msy, spawner_grid, spawner_limit
 from escgoal.reports.labels import basis_of
-from escgoal.reports.table import fish, number, percent
+from escgoal.reports.table import fish, number
 from escgoal.results import PERCENTS, Results
+from models.chances import percent
 from models.profiles import ProfileKind
 
 CHANCE = Axis("Chance", "percent", (0, 1.04))

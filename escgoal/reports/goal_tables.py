@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from escgoal.reports.labels import basis_of
-from escgoal.reports.table import Cell, Column, Table, fish, number, percent, significant
+from escgoal.reports.table import Cell, Column, Table, fish, number, significant
 from escgoal.results import PERCENTS, PROBABILITIES, Results
 from models.candidates import Estimate, Goal, rules_of_thumb, target_chances
+from models.chances import percent
 from models.profiles import ProfileKind
 
 MAXIMUM = {"yield": "MSY", "recruitment": "maximum recruitment"}

@@ -7,8 +7,9 @@ import numpy as np
 
 from data.values import Floats, Ints
 from escgoal.reports.chart import BLUE, GOLD, INK, ORANGE, PURPLE, Axis, Chart, Panel, series_style
-from escgoal.reports.table import number, percent
+from escgoal.reports.table import number
 from escgoal.results import Results
+from models.chances import percent
 from models.reconstruction import VARIANT_TITLES
 
 Z_90 = 1.645

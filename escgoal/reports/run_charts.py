@@ -11,8 +11,9 @@ from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axi
 from escgoal.reports.fit_charts import BAND
 from escgoal.reports.labels import basis_of
 from escgoal.reports.reconstruction_charts import add_measured, calibration_chart, reconstruction_chart
-from escgoal.reports.table import number, percent
+from escgoal.reports.table import number
 from escgoal.results import Results
+from models.chances import percent
 from models.residuals import residuals
 from models.run_estimates import RunEstimates, cv, shares
 

@@ -3,7 +3,8 @@
 from escgoal.comparing.firmness import CHANCES, Change, Figure, Sensitivity, Summary
 from escgoal.comparing.variations import Check
 from escgoal.reports.labels import basis_of
-from escgoal.reports.table import Cell, Column, Table, fish, number, percent
+from escgoal.reports.table import Cell, Column, Table, fish, number
+from models.chances import percent
 
 CHECK_TITLES: dict[Check, str] = {
     "drop-one": "Leaving out one year",

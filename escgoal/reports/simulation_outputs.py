@@ -4,9 +4,10 @@ import numpy as np
 
 from escgoal.projection import Projection, Quantity
 from escgoal.reports.chart import GREY, Axis, Chart, series_style
-from escgoal.reports.table import Column, Table, fish, number, percent
+from escgoal.reports.table import Column, Table, fish, number
 from escgoal.studies.study import CURRENT
 from models.candidates import Goal
+from models.chances import percent
 from models.harvest_rule import HarvestRule
 
 _AIMS = {"lower": "each goal's lower bound", "middle": "the middle of each goal", "upper": "each goal's upper bound"}

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from models.chances import percent
+
 Cell = str | int | float | None
 Style = Literal["text", "year", "fish", "number", "ratio", "percent"]
 
@@ -85,12 +87,3 @@ def number(value: float) -> str:
 
 def significant(value: float) -> float:
     return float(f"{value:.3g}")
-
-
-def percent(share: float) -> str:
-    """Whole percents that never round an open question to 0% or 100%."""
-    if 0 < share < 0.005:
-        return "<1%"
-    if -0.005 <= share <= 0:
-        return "0%"
-    return ">99%" if 0.995 <= share < 1 else f"{share:,.0%}"

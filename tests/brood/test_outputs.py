@@ -17,8 +17,9 @@ from escgoal.reports.chart import Axis, Chart
 from escgoal.reports.data_tables import stock_table
 from escgoal.reports.fit_tables import parameter_table
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence, thumb_table, trade_off
-from escgoal.reports.table import Column, Table, number, percent
+from escgoal.reports.table import Column, Table, number
 from models.broods import select_broods
+from models.chances import percent
 from models.presets import PRESETS
 from tests.brood.stocks import ricker_stock
 

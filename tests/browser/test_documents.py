@@ -13,7 +13,7 @@ import escgoal
 from data.examples import examples
 from escgoal import Goal
 from escgoal.reports.documents.formats import save_report
-from escgoal.reports.table import percent
+from models.chances import percent
 from tests.browser.harness import download, expect_profile, go, settle, upload
 from tests.documents.studies import SCRIPT, awkward, reviewed, with_draws
 

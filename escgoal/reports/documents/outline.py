@@ -26,7 +26,8 @@ from escgoal.reports.methods.summary import ranges_table
 from escgoal.reports.parameter_charts import prior_posterior_chart
 from escgoal.reports.run_charts import run_charts
 from escgoal.reports.run_tables import run_tables
-from escgoal.reports.table import number, percent
+from escgoal.reports.table import number
+from models.chances import percent
 from models.curves import CURVES
 from models.error_processes import ERROR_PROCESSES
 

@@ -81,11 +81,12 @@ def kobe_chart(found: Kobe, results: Results) -> Chart:
         ("Healthy", (1, right), (0, 1), GREEN),
         ("Overfishing", (1, right), (1, top), GOLD),
         ("Depleted", (0, 1), (0, 1), SKY),
-        ("Both", (0, 1), (1, top), ORANGE),
+        ("Depleted and<br>overfishing", (0, 1), (1, top), ORANGE),
     ):
         panel.band(across, [up[0]] * 2, [up[1]] * 2, "", colour, 0.13)
-        corner = [across[0] + 0.01 * right], [0.96 * top if up[0] else 0.04 * top]
-        panel.points(*corner, "", mode="text", text=[quadrant], textposition="middle right", **NO_HOVER)
+        corner = [across[0] + 0.01 * right], [top if up[0] else 0]
+        inward = "bottom right" if up[0] else "top right"
+        panel.points(*corner, "", mode="text", text=[quadrant], textposition=inward, **NO_HOVER)
     panel.line(x[-10:], y[-10:], "The latest years, in order", GREY, width=1)
     panel.points(x, y, "Year", INK, labels=found.years.tolist(), show_labels=len(x) <= 20)
     panel.points(x[-1:], y[-1:], str(found.years[-1]), marker={"color": BLUE, "symbol": "diamond", "size": 15})
