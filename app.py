@@ -15,16 +15,16 @@ from modules.help_page import help_server, help_ui
 from modules.keeping import Keeper
 from modules.methods_page import methods_server, methods_ui
 from modules.model_page import model_server, model_ui
+from modules.overheads import serve_when_shown, skip_tracing
 from modules.region_page import region_server, region_ui
 from modules.report_page import report_server, report_ui
 from modules.service import service
 from modules.simulate_page import simulate_server, simulate_ui
-from modules.startup import serve_when_shown, skip_source_lookups
 from modules.status_bar import status_server, status_ui
 from modules.widgets.goal import goal_server
 from modules.workspace import Workspace
 
-skip_source_lookups()
+skip_tracing()
 settings = Settings.load()
 pool = WorkerPool(settings)
 store = StudyStore(settings)

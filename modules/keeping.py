@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from urllib.parse import parse_qsl
 
@@ -14,6 +15,9 @@ from escgoal.studies.study import Study
 from modules.workspace import Workspace
 
 log = logging.getLogger("escgoal.studies")
+
+PAUSE_SECONDS = 2.0
+"""The least time between two writes of one visitor's study."""
 
 
 def link_of(session: Session) -> dict[str, str]:
@@ -37,6 +41,8 @@ class Keeper:
         self._revisions: dict[str, str] = {}
         self._unsaved: dict[str, Study] = {}
         self._writer: asyncio.Task[None] | None = None
+        self._left = asyncio.Event()
+        session.on_ended(self._left.set)
 
         @reactive.effect
         def _start() -> None:
@@ -127,7 +133,9 @@ class Keeper:
                 changed = trouble != self.trouble()
             if changed:
                 await self._tell(partial(self.trouble.set, trouble))
-            await asyncio.sleep(0.15)
+            # A drag would otherwise write many times a second. A reload must find the latest, so it ends the pause.
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._left.wait(), PAUSE_SECONDS)
 
     def _part_ways(self) -> None:
         self.make_copy()

@@ -27,6 +27,7 @@ from escgoal.record import versions
 from escgoal.settings import Settings
 from escgoal.studies.file import MAX_STUDY_BYTES, is_study
 from escgoal.workers.pool import WorkerPool
+from modules.overheads import without_empty_updates
 
 log = logging.getLogger("escgoal.service")
 
@@ -66,7 +67,8 @@ def service(pages: App, pool: WorkerPool, settings: Settings) -> Starlette:
     pages.sanitize_error_msg = "This could not be shown. The server's log has the cause; your work is kept."
     origins = {origin.strip().rstrip("/").lower() for origin in settings.allowed_origins.split(",")} - {""}
     guard = Middleware(Guard, origins, security_headers(cast(RenderedHTML, pages.ui)["html"]))
-    return Starlette(routes=[Route("/health", health), Mount("/", pages)], middleware=[guard], lifespan=lifespan)
+    routes = [Route("/health", health), Mount("/", without_empty_updates(pages))]
+    return Starlette(routes=routes, middleware=[guard], lifespan=lifespan)
 
 
 class Guard:

@@ -121,3 +121,14 @@ def test_a_disk_that_cannot_be_written_is_said_so_and_the_work_goes_on(new_page,
         expect(page.locator("#status-alerts")).to_contain_text("Your work is not being kept")
         go(page, "report")
         assert download(page, "#report-study")[1].startswith(b"PK")
+
+
+def test_a_reload_straight_after_a_change_has_it_and_stays_on_the_page(page):
+    open_example(page, "tahltan")
+    go(page, "board")
+    type_goal(page, "12,500", "26,000", "#board-proposed")
+    address = page.url
+    page.reload()
+    expect(page.locator("#board-sentence")).to_contain_text("from 18,000 to 12,500")
+    expect(page.locator("#board-proposed-upper")).to_have_value("26,000")
+    assert page.url == address

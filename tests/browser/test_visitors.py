@@ -70,3 +70,12 @@ def test_200_goal_moves_and_repeated_redraws_leak_nothing(page):
     # A leak of one node or listener a move would add 200.
     assert after["nodes"] - before["nodes"] < 100
     assert after["jsEventListeners"] - before["jsEventListeners"] < 20
+
+
+def test_an_idle_visitor_is_sent_nothing_while_another_works(server, page, new_page):
+    settle(page)
+    page.evaluate(
+        "() => { window.heard = []; Shiny.shinyapp.$socket.addEventListener('message', (m) => heard.push(m.data)); }"
+    )
+    open_example(new_page(server.url), "tahltan")
+    assert page.evaluate("heard") == []
