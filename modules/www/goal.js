@@ -86,9 +86,9 @@ function shadeGoals(chart) {
   const layer = chart.querySelector(".goal-layer") ?? (axis && addGoalLayer(chart));
   if (layer) layer.hidden = !axis;
   if (!axis) return;
-  const { l, t, w, h } = chart.querySelector(".plot")._fullLayout._size;
+  const { _size: { l, t, w, h }, yaxis: first } = chart.querySelector(".plot")._fullLayout;
   const across = chart.shown.goalAxis === "x";
-  Object.assign(layer.style, { left: `${l}px`, top: `${across ? t : axis._offset}px`, width: `${w}px`, height: `${across ? h : axis._length}px` });
+  Object.assign(layer.style, { left: `${l}px`, top: `${first._offset}px`, width: `${w}px`, height: `${across ? t + h - first._offset : first._length}px` });
   layer.dataset.axis = chart.shown.goalAxis;
   const place = (value) => Math.max(0, Math.min(100, (100 * (value - axis.range[0])) / (axis.range[1] - axis.range[0])));
   for (const [name, goal] of Object.entries(goals)) {
