@@ -86,7 +86,7 @@ def keeping_server(
     def state() -> TagChild:
         if fault := writing.fault():
             return notice(f"{fault} This review is not being kept: download it before you leave.")
-        if not kept():
+        if writing.running() or not kept():
             return None
         text = f"The server keeps this review at this page's address, until it goes unused for {store.days:g} days. "
         return tags.p(

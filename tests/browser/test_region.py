@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from data.examples import examples
-from tests.browser.harness import FIT_TIMEOUT, download, expect_profile, go, upload
+from tests.browser.harness import FIT_TIMEOUT, download, expect_profile, go, settle, upload
 
 ROWS = "#region-stocks-table tbody tr"
 
@@ -70,6 +70,12 @@ def test_a_published_region_sorts_and_is_never_shown_under_other_settings(page):
     expect(page.locator(ROWS).first).to_contain_text("Percentiles 15–85", timeout=FIT_TIMEOUT)
 
     row = cells(page, "Montague (even)")
+    expect(page.locator("#region-kept-state")).to_contain_text("The server keeps this review")
+    page.reload()
+    expect(page.locator("#region-tiers")).to_have_value("bue-hasbrouck")
+    settle(page)
+    expect(page.locator(ROWS).first).to_be_visible()
+    assert cells(page, "Montague (even)") == row
     page.locator(ROWS, has_text="Montague (even)").press("Enter")
     expect(page.locator("#methods-line")).to_have_value("even")
     expect(page.locator(".methods tr", has_text="Percentile").first).to_contain_text(row["New lower"])
