@@ -4,18 +4,8 @@ from data.errors import InputError
 from data.table import StockTable
 from models.brood_errors import select_measured_broods
 from models.broods import select_broods
-from models.reconstruction import is_reconstruction, reconstruction_variants
 from models.runs import select_runs
 from models.spec import ModelSpec, Structure
-
-__all__ = [
-    "STRUCTURE_TITLES",
-    "default_structure",
-    "is_reconstruction",
-    "offered",
-    "reconstruction_variants",
-    "validate",
-]
 
 STRUCTURE_TITLES: dict[Structure, str] = {
     "brood": "Brood table",

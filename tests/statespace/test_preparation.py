@@ -10,9 +10,9 @@ from pytest import approx
 import escgoal
 from escgoal import AgeOptions, Covariate, InputError, ModelSpec, Observations, YearSelection
 from models.brood_errors import select_measured_broods
-from models.reconstruction import constant_catchability, constant_share
+from models.reconstruction import constant_catchability, constant_share, is_reconstruction, reconstruction_variants
 from models.runs import select_runs
-from models.support import is_reconstruction, offered, reconstruction_variants, validate
+from models.support import offered, validate
 
 SPEC = ModelSpec(structure="state-space")
 YEARS = range(2000, 2020)
