@@ -192,6 +192,6 @@ def _refuse_short_run(name: str, columns: dict[str, Floats]) -> None:
         if (short := int(np.sum(surplus < 0))) > max(int(np.sum(surplus >= 0)), 2):
             raise InputError(
                 f"The total run of {name} is less than its escapement in {short} years, but a run includes the "
-                "escapement. If that column is the catch or the recruits, say so with --map harvest=COLUMN or "
-                "--map recruits=COLUMN."
+                "escapement. If that column is the catch or the recruits, give it that role (on the command line, "
+                "--map harvest=COLUMN or --map recruits=COLUMN)."
             )

@@ -180,7 +180,7 @@ def _require_run(table: StockTable, escapement: Floats, run: Floats, has_ages: b
     if np.isnan(run).all():
         lacking.append("harvest or total run in the years with escapement")
     if not has_ages and not table.return_age:
-        lacking.append("ages of the run, or a fixed return age (2 for pink salmon; the flag is --return-age)")
+        lacking.append("ages of the run, or a fixed return age (2 for pink salmon; on the command line, --return-age)")
     if lacking:
         advice = "With escapement alone, use the percentile approach or the risk analysis."
         if any(table.ages(prefix) for prefix in AGE_PREFIXES) and table.kind == "run":

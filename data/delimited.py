@@ -42,7 +42,7 @@ def decode(source: Source, encoding: str | None) -> tuple[str, list[str]]:
         text = content.decode(encoding, errors="replace")
         notes.append(
             f"The text is not sound UTF-8 and was read as {encoding}. "
-            "If names look wrong, name its encoding (--encoding)."
+            "If names look wrong, choose its encoding (on the command line, --encoding)."
         )
     text = _INVISIBLE.sub("", text).rstrip("\0")
     _require_text(source, text)

@@ -203,7 +203,8 @@ def refuse_lost_ages(plan: Plan) -> None:
         if unknown and re.search(r"\d", name) and _holds_numbers(plan.table, name):
             raise InputError(
                 f"Column {quoted(name)} of {plan.table.name} lies among the ages, but is not named as one. "
-                "Give its age, as in --map age1.2=COLUMN or --map age4=COLUMN, or ignore it."
+                "Give it an age as its role (on the command line, --map age1.2=COLUMN or --map age4=COLUMN), "
+                "or ignore it."
             )
 
 

@@ -95,7 +95,7 @@ def dated_rows(table: TextTable, rows: list[Row], year: str) -> dict[int, Row]:
                 row,
                 at,
                 f"repeats the year of row {first.number}. A stock has one row a year: correct it, or if the file "
-                "holds several stocks, name their column with --map stock=COLUMN.",
+                "holds several stocks, give their column the role 'stock' (on the command line, --map stock=COLUMN).",
             )
     return dated
 

@@ -78,7 +78,8 @@ class TextTable:
         except InputError:
             if is_number(row.cells[at]):
                 fault = (
-                    f"does not fit the file's decimal mark, '{self.decimal}'. Correct it, or name the mark (--decimal)."
+                    f"does not fit the file's decimal mark, '{self.decimal}'. Correct it, or choose the mark "
+                    "(on the command line, --decimal)."
                 )
             else:
                 fault = "is not a number. Correct it, or leave the cell blank if the value is unknown."

@@ -51,7 +51,7 @@ def _samples(
     if not found:
         raise InputError(
             "The state-space model needs the ages of the run (columns such as age4, age5) in the chosen years, or a "
-            "fixed return age (2 for pink salmon; the flag is --return-age)."
+            "fixed return age (2 for pink salmon; on the command line, --return-age)."
         )
     if "harvest_age" in found and "inriver_age" in found:
         used = {"inriver": "inriver_age", "harvest": "harvest_age"}
