@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from typer.testing import CliRunner
@@ -54,12 +55,15 @@ def test_tables_progress_and_files(files, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to another process.")
-def test_an_interrupted_command_resumes(mixed_csv, tmp_path):
+def test_an_interrupted_command_resumes(mixed_csv, tmp_path, request):
     header, *lines = mixed_csv.splitlines()
     copies = [f"{line} {copy}" for copy in range(8) for line in lines if line.endswith("Tahltan")]
     (tmp_path / "stocks.csv").write_text("\n".join([header, *copies]))
     arguments = [str(tmp_path / "stocks.csv"), "--json", "--keep", str(tmp_path / "rows")]
     command = [sys.executable, "-m", "escgoal", "batch", *arguments, "--workers", "1"]
+    # A shell's background job ignores SIGINT, and its children would too.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(partial(signal.signal, signal.SIGINT, before))
     with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         next(line for line in process.stderr if line.startswith("2 of 8"))
         process.send_signal(signal.SIGINT)
