@@ -15,7 +15,7 @@ from data.table import AgeOptions, StockTable, YearSelection
 from escgoal import methods, region
 from escgoal.comparing.comparison import compare
 from escgoal.comparing.firmness import sensitivity
-from escgoal.comparing.scoring import cross_validate
+from escgoal.comparing.scoring import cross_validate, score_fits
 from escgoal.comparing.usual_set import fit_usual_set
 from escgoal.fitting import fit
 from escgoal.projection import Scenario, simulate
@@ -61,6 +61,7 @@ __all__ = [
     "report",
     "save_report",
     "save_study",
+    "score_fits",
     "sensitivity",
     "simulate",
 ]

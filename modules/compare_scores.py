@@ -6,16 +6,9 @@ from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
-from escgoal.comparing.scoring import (
-    Method,
-    Predictions,
-    Scores,
-    by_reason,
-    comparable,
-    forecast_years,
-    predict,
-)
+from escgoal.comparing.scoring import Scores, by_reason, comparable, forecast_years, predict_fits, still_to_predict
 from escgoal.reports.score_reports import score_sentence, score_table
+from escgoal.studies.kept import KeptPredictions, Method, add_predictions, predictions_by_fit
 from escgoal.studies.study import NamedFit
 from models.support import offered
 from modules.widgets.gate import gate_server, gate_ui
@@ -86,7 +79,7 @@ def method_server(
     """Predictions are kept by fit, so a new fit costs only its own. While `unasked` holds, they start by themselves."""
     task = workspace.task()
     task_server("task", task)
-    made = reactive.value[dict[str, Predictions]]({})
+    made = reactive.calc(lambda: predictions_by_fit(workspace.predictions(), method))
 
     @reactive.calc
     def unscored() -> list[NamedFit]:
@@ -100,18 +93,15 @@ def method_server(
         return Scores.of(method, {fit: made()[fit.key] for fit in chosen}, left_out)
 
     def start() -> None:
-        # A failure may have been a passing one, so those fits are tried again.
-        fits = [fit for fit in group()[0] if fit.key not in made() or made()[fit.key].faults]
+        fits = still_to_predict(group()[0], made())
 
-        def keep(found: list[Predictions]) -> None:
-            present = {fit.key for fit in workspace.fits()}
-            both = made() | {fit.key: own for fit, own in zip(fits, found, strict=True)}
-            made.set({key: own for key, own in both.items() if key in present})
+        def keep(found: list[KeptPredictions]) -> None:
+            workspace.predictions.set(add_predictions(workspace.predictions(), found))
 
-        task.start(lambda control: predict(method, [fit.record for fit in fits], control, control.report), keep)
+        task.start(lambda control: predict_fits(method, fits, control, control.report), keep)
 
     def wanted() -> bool:
-        return not task.running() and any(fit.key not in made() or made()[fit.key].faults for fit in group()[0])
+        return not task.running() and bool(still_to_predict(group()[0], made()))
 
     gate_server("wanted", wanted)
     gate_server("scored", lambda: len(group()[0]) > 1 and not unscored())

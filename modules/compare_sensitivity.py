@@ -8,21 +8,19 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
 from data.values import Value
-from escgoal.comparing.firmness import Refit, Sensitivity, require_yield, sensitivity
-from escgoal.comparing.variations import CHECKS, PEELS, Check, variations
+from escgoal.comparing.firmness import Refit, Sensitivity, make_refits, require_yield, still_to_make
+from escgoal.comparing.variations import CHECKS, PEELS, Check, Variation, variations
 from escgoal.reports.sensitivity_charts import check_chart, movers_chart
-from escgoal.reports.sensitivity_text import CHECK_TITLES, findings, sensitivity_table
+from escgoal.reports.sensitivity_text import CHECK_TITLES, findings, refit_counts, sensitivity_table
+from escgoal.studies.kept import Footing, add_refits, refits_on
 from modules.compare_fits import on_screen
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.table import table_server, table_ui
-from modules.widgets.task import Control, task_server, task_ui
+from modules.widgets.task import task_server, task_ui
 from modules.widgets.text import fields, folded, glossed, hint, notice, notices, panel
 from modules.workspace import Workspace
-
-_KEPT = 6
-"""Finished runs that a visitor can go back to by putting their fit on screen."""
 
 
 class Checks(Value):
@@ -60,9 +58,9 @@ def sensitivity_ui() -> TagList:
 def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
     task = workspace.task()
     task_server("task", task)
-    finished = reactive.value[dict[tuple[Any, ...], tuple[Refit, ...]]]({})
     testing = reactive.value("")
 
+    @reactive.calc
     def chosen() -> Checks:
         return workspace.section("sensitivity", Checks)
 
@@ -73,29 +71,35 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
 
     fault = bind_form(input, session, lambda: dict(chosen()), choose, resets=workspace.opened)
 
-    def key() -> tuple[Any, ...]:
-        """All that the refits depend on. The basis and the goal are applied afterwards."""
-        return on_screen(workspace).key, workspace.percent(), workspace.results().productivity_years, chosen()
+    def footing() -> Footing:
+        return Footing.of(on_screen(workspace).key, workspace.results(), workspace.percent())
 
-    def done() -> bool:
-        return workspace.has_fit() and key() in finished()
+    def made() -> tuple[Refit, ...]:
+        return refits_on(workspace.refits(), footing()) if workspace.has_fit() else ()
+
+    @reactive.calc
+    def planned() -> list[Variation]:
+        return variations(workspace.record(), chosen().checks, chosen().peels)
 
     @reactive.calc
     def result() -> Sensitivity:
-        req(done())
+        req(made())
         goal = workspace.candidate() or workspace.current_goal()
-        return Sensitivity(workspace.results(), finished()[key()], workspace.percent(), goal)
+        return Sensitivity(workspace.results(), made(), workspace.percent(), goal)
 
     def wanted() -> bool:
         if task.running() or not workspace.has_fit() or workspace.results().production.s_msy == 0:
             return False
-        return not done() or any(refit.fault and refit.variation.spec for refit in finished()[key()])
+        try:
+            return not made() or bool(still_to_make(planned(), made()))
+        except InputError:
+            return False  # The panel says why.
 
     def serve_check(n: int, check: Check) -> None:
-        gate_server(f"has_{n}", lambda: check in chosen().checks)
+        gate_server(f"has_{n}", lambda: any(refit.variation.check == check for refit in made()))
         chart_server(f"check_{n}", lambda: check_chart(result(), check))
 
-    gate_server("done", done)
+    gate_server("done", made)
     gate_server("wanted", wanted)
     chart_server("movers", lambda: movers_chart(result()))
     table_server("refits", lambda: sensitivity_table(result()), sortable=True)
@@ -106,47 +110,40 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
     def found() -> TagChild:
         name = on_screen(workspace).name
         elsewhere = task.running() and testing() != name
+        said = TagList()
         try:
             require_yield(workspace.results())
-            if done():
+            if made():
                 sentences = (tags.p({"class": "finding"}, glossed(text)) for text in findings(result()))
-                said = TagList(hint(f"{name}, refitted {len(result().changes)} times."), *sentences)
-                said.append(notices(result().warnings))
-            else:
-                said = TagList(tags.p(glossed(plan(name))))
+                counts = Counter(change.variation.check for change in result().changes)
+                said.append(hint(f"{name}, refitted {refit_counts(counts)}."), *sentences, notices(result().warnings))
+            if text := plan(name):
+                said.append(tags.p(glossed(text)))
         except InputError as error:
-            said = TagList(hint(str(error)))
+            said.append(hint(str(error)))
         return TagList(said, notice(f"The refits under way are of {testing()}.", kind="info") if elsewhere else None)
 
     def plan(name: str) -> str:
-        record = workspace.record()
-        counts = Counter(v.check for v in variations(record, chosen().checks, chosen().peels) if v.spec)
-        parts = {
-            "drop-one": "each without one year",
-            "retrospective": "each ending a year earlier",
-            "priors": "under other priors and assumptions",
-        }
-        listed = ", ".join(f"{count} {parts[check]}" for check, count in counts.items())
-        slow = " With latent states each takes seconds, so allow a few minutes; you can use the other pages meanwhile."
+        counts = Counter(v.check for v in still_to_make(planned(), made()) if v.spec)
+        if made() and not counts:
+            return ""
+        lead = "Find the year or assumption that moves S_msy and the goal most."
+        slow = " With latent states each takes seconds, so allow some minutes; you can use the other pages meanwhile."
         return (
-            f"Find the year or assumption that moves S_msy and the goal most. This refits {name} {counts.total()} "
-            f"times: {listed}.{slow * (record.spec.structure != 'brood')}"
+            f"{'More checks are chosen than have been run.' if made() else lead} This refits {name} "
+            f"{refit_counts(counts)}.{slow * (workspace.record().spec.structure != 'brood')}"
         )
 
-    @reactive.effect
-    @reactive.event(input.run)
+    @task.on(input.run)
     def _run() -> None:
-        results, percent, settings, started = workspace.results(), workspace.percent(), chosen(), key()
-
-        def work(control: Control) -> tuple[Refit, ...]:
-            return sensitivity(results, None, percent, settings.checks, settings.peels, control, control.report).refits
+        results, started, to_make = workspace.results(), footing(), still_to_make(planned(), made())
 
         def keep(refits: tuple[Refit, ...]) -> None:
-            finished.set(dict([*finished().items(), (started, refits)][-_KEPT:]))
+            workspace.refits.set(add_refits(workspace.refits(), started, refits))
 
         if not fault():
             testing.set(on_screen(workspace).name)
-            task.start(work, keep)
+            task.start(lambda control: make_refits(results, started.percent, to_make, control, control.report), keep)
 
     @reactive.effect
     @reactive.event(workspace.opened)

@@ -70,4 +70,5 @@ def documents_server(input: Inputs, output: Outputs, session: Session, workspace
             subject = f"the fit “{workspace.study().fit().name}”, on {basis_of(workspace.results())}"
         goals = ((current, "current"), (proposed_goal(workspace.candidate(), current), "proposed"))
         named = " and ".join(f"the {word} goal of {goal}" for goal, word in goals if goal)
-        return hint(f"Of {subject}, with {named or 'no goal'}. Word and the figures take some seconds to draw.")
+        added = " Whatever the Compare and Simulate pages have found is included." * workspace.has_fit()
+        return hint(f"Of {subject}, with {named or 'no goal'}.{added} Word and the figures take some seconds to draw.")

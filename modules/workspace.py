@@ -16,6 +16,7 @@ from escgoal.comparing.differences import same_table
 from escgoal.record import FitRecord
 from escgoal.reports.goal_tables import suggested_goal
 from escgoal.results import Results
+from escgoal.studies.kept import KeptPredictions, KeptRefits
 from escgoal.studies.study import Choices, NamedFit, PreviousAnalysis, Study, add_fit, current_goal, read_fit
 from escgoal.workers.pool import WorkerPool
 from escgoal.workers.worker import fit_job
@@ -53,6 +54,8 @@ class Workspace:
         self.reading = reactive.value[Reading | None](None)
         self.fits = reactive.value[tuple[NamedFit, ...]](())
         self.previous = reactive.value[PreviousAnalysis | None](None)
+        self.refits = reactive.value[tuple[KeptRefits, ...]](())
+        self.predictions = reactive.value[tuple[KeptPredictions, ...]](())
         self.opened = reactive.value(0)
         """Counts the studies opened, each of which is kept under an id of its own."""
         self.earlier = reactive.value[Study | None](None)
@@ -94,7 +97,7 @@ class Workspace:
 
     def study(self) -> Study:
         choices = Choices(**{name: getattr(self, name)() for name in Choices.model_fields})
-        return Study(self.sources(), choices, self.fits(), self.previous())
+        return Study(self.sources(), choices, self.fits(), self.previous(), self.refits(), self.predictions())
 
     def open(self, study: Study, reading: Reading | None) -> None:
         """Put another study in this one's place. `reading` is from `read_study`."""
@@ -105,6 +108,8 @@ class Workspace:
         self.take_reading(reading)
         self.fits.set(study.fits)
         self.previous.set(study.previous)
+        self.refits.set(study.refits)
+        self.predictions.set(study.predictions)
         self.opened.set(self.opened() + 1)
         self._offer_candidate()
 

@@ -13,16 +13,17 @@ from escgoal.cli.fitting import GoalBounds, parse_goal
 from escgoal.cli.options import Json
 from escgoal.cli.output import print_json, print_report, stages
 from escgoal.comparing import comparison, firmness
-from escgoal.comparing.scoring import Method, Scores, by_reason, cross_validate
+from escgoal.comparing.scoring import Scores, kept_scores, score_fits
 from escgoal.comparing.usual_set import fit_usual_set
 from escgoal.comparing.variations import CHECKS, PEELS, variations
 from escgoal.reports.comparison_charts import s_msy_sentence
 from escgoal.reports.comparison_tables import differences_table, parameters_table, ranges_table, reference_table
-from escgoal.reports.score_reports import score_sentence, score_table
+from escgoal.reports.score_reports import left_out_notes, score_sentence, score_table
 from escgoal.reports.sensitivity_text import findings, sensitivity_table
 from escgoal.reports.table import Table
 from escgoal.studies.draws import read_previous
 from escgoal.studies.file import open_study, save_study
+from escgoal.studies.kept import Method
 from escgoal.studies.study import Study
 from escgoal.workers.batching import local_workers
 from models.spec import Basis
@@ -65,14 +66,18 @@ def compare(
     with stages() as progress, local_workers() if usual or one_step else nullcontext() as workers:
         if usual:
             study, failures = fit_usual_set(study, executor=workers, progress=progress)
-        if save:
+        if save:  # The new fits are safe even if the scoring is interrupted.
             save_study(study, save)
         methods: tuple[Method, ...] = ("loo", "one-step") if one_step else ("loo",)
         for method in methods:
             try:
-                scores[method] = cross_validate(study, method, workers, progress)
+                study = score_fits(study, method, workers, progress)
+                if kept := kept_scores(study, method):
+                    scores[method] = kept
             except InputError as error:
                 refusals[method] = str(error)
+    if save and scores:
+        save_study(study, save)
     found = comparison.compare(study)
     warnings = [*found.alerts, *failures]
     if as_json:
@@ -87,7 +92,7 @@ def compare(
     for each in scores.values():
         parts += [score_table(each), score_sentence(each)]
         warnings += each.warnings
-        notes += [f"Not scored: {'; '.join(names)}. {why}" for why, names in by_reason(each.left_out).items()]
+        notes += left_out_notes(each)
     print_report(*parts, notes=dict.fromkeys(notes), warnings=warnings)
 
 
@@ -95,6 +100,7 @@ def sensitivity(
     opening: Opening,
     check: Annotated[list[str] | None, Option(help=f"Only these of {', '.join(CHECKS)}; repeatable.")] = None,
     peels: Annotated[int, Option(help="The most years that the retrospective drops.")] = PEELS,
+    save: Annotated[Path | None, Option(metavar="STUDY", help="Save the study with the refits.")] = None,
     as_json: Json = False,
 ) -> None:
     """Refit without each year, without the latest years and under other priors, and say what moves the goal."""
@@ -103,6 +109,8 @@ def sensitivity(
     variations(results.record, checks, peels)  # Refuses bad options before the workers start.
     with stages() as progress, local_workers() as workers:
         found = firmness.sensitivity(results, goal, study.choices.percent, checks, peels, workers, progress)
+    if save:
+        save_study(study.with_sensitivity(found), save)
     if as_json:
         named: dict[str, Any] = {"fit": study.fit().name, "findings": findings(found)}
         print_json(named | found.to_dict())

@@ -1,6 +1,6 @@
 """How firm a fit's S_msy and goal are: how far each refit moves them, against the sampler's own noise."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -227,7 +227,13 @@ def sensitivity(
     """Refit without each year (`drop-one`), without the latest years (`retrospective`) and under other `priors`."""
     require_yield(results)
     results.profiles(percent)  # Refuses a bad percent before any refit.
-    planned = variations(results.record, checks, peels)
+    refits = make_refits(results, percent, variations(results.record, checks, peels), executor, progress)
+    return Sensitivity(results, refits, percent, goal)
+
+
+def make_refits(
+    results: Results, percent: float, planned: Sequence[Variation], executor: Executor | None, progress: Progress | None
+) -> tuple[Refit, ...]:
     jobs = [(results.record.table, v.spec, percent, results.productivity_years) for v in planned if v.spec]
     outcomes = iter(list(run_all(summary_job, jobs, "refits", executor, progress)))
     refits = []
@@ -236,4 +242,10 @@ def sensitivity(
         refits.append(
             Refit(variation, fault=str(outcome)) if isinstance(outcome, InputError) else Refit(variation, *outcome)
         )
-    return Sensitivity(results, tuple(refits), percent, goal)
+    return tuple(refits)
+
+
+def still_to_make(planned: Iterable[Variation], made: Iterable[Refit]) -> list[Variation]:
+    """A failure may have been a passing one, so it is tried again, unless the data cannot support the refit."""
+    settled = {refit.variation.label for refit in made if not (refit.fault and refit.variation.spec)}
+    return [variation for variation in planned if variation.label not in settled]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, replace
 from itertools import islice
-from typing import Any, Literal, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -13,25 +13,16 @@ from data.table import StockTable, format_years
 from escgoal.comparing.refitting import on_years, run_all
 from escgoal.fitting import Progress
 from escgoal.record import FitRecord
+from escgoal.studies.kept import KeptPredictions, Method, Predictions, add_predictions, predictions_by_fit
 from escgoal.studies.study import NamedFit, Study
 from escgoal.workers.worker import fit_job
 from models.broods import Broods
 from models.predictive import Prediction, leave_one_out, one_step_ahead
 from models.spec import ModelSpec
 
-Method = Literal["loo", "one-step"]
-
 FEWEST_TO_TRAIN, FEWEST_SCORED, MOST_SCORED = 10, 5, 15
 SMALL_DIFFERENCE = 4.0
 """Under this, a difference in summed log density is small and its standard error is itself unreliable."""
-
-
-@dataclass(frozen=True)
-class Predictions:
-    """One fit's predicted years, and why any could not be predicted."""
-
-    made: tuple[Prediction, ...]
-    faults: tuple[str, ...] = ()
 
 
 def comparable(fits: Sequence[NamedFit], active: str | None = None) -> tuple[list[NamedFit], dict[str, str]]:
@@ -206,13 +197,42 @@ def _sum_and_se(values: Any) -> tuple[float, float]:
     return float(values.sum()), float(np.sqrt(len(values)) * values.std(ddof=1))
 
 
-def cross_validate(
+def still_to_predict(fits: Sequence[NamedFit], made: Mapping[str, Predictions]) -> list[NamedFit]:
+    """A failure may have been a passing one, so those fits are tried again."""
+    return [fit for fit in fits if fit.key not in made or made[fit.key].faults]
+
+
+def predict_fits(
+    method: Method, fits: Sequence[NamedFit], executor: Executor | None, progress: Progress | None
+) -> list[KeptPredictions]:
+    found = predict(method, [fit.record for fit in fits], executor, progress) if fits else []
+    return [KeptPredictions(fit.key, method, own) for fit, own in zip(fits, found, strict=True)]
+
+
+def score_fits(
     study: Study, method: Method = "loo", executor: Executor | None = None, progress: Progress | None = None
-) -> Scores:
-    """Score a study's comparable fits by `loo` (PSIS, no refit) or `one-step` (a refit for each year and fit)."""
+) -> Study:
+    """The study with the predictions that `cross_validate` and a report need. Those that it holds are not remade."""
     if method not in ("loo", "one-step"):
         raise InputError(f"The method must be loo or one-step; got {method!r}.")
     chosen, left_out = comparable(study.fits, study.fit().name)
     require_rivals(chosen, left_out)
-    found = predict(method, [fit.record for fit in chosen], executor, progress)
-    return Scores.of(method, dict(zip(chosen, found, strict=True)), left_out)
+    wanted = still_to_predict(chosen, predictions_by_fit(study.predictions, method))
+    made = predict_fits(method, wanted, executor, progress)
+    return replace(study, predictions=add_predictions(study.predictions, made))
+
+
+def kept_scores(study: Study, method: Method) -> Scores | None:
+    """The scores of the comparable fits whose predictions the study holds, if it holds two or more."""
+    chosen, left_out = comparable(study.fits, study.fit().name)
+    made = predictions_by_fit(study.predictions, method)
+    scored = {fit: made[fit.key] for fit in chosen if fit.key in made}
+    left_out |= {fit.name: "It has not been scored yet." for fit in chosen if fit not in scored}
+    return Scores.of(method, scored, left_out) if len(scored) > 1 else None
+
+
+def cross_validate(
+    study: Study, method: Method = "loo", executor: Executor | None = None, progress: Progress | None = None
+) -> Scores:
+    """Score a study's comparable fits by `loo` (PSIS, no refit) or `one-step` (a refit for each year and fit)."""
+    return cast(Scores, kept_scores(score_fits(study, method, executor, progress), method))

@@ -20,6 +20,8 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x")
 NO_HOVER: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None}
 
 _HATCH = {"fillmode": "overlay", "fgcolor": "white", "solidity": 0.15, "size": 6}
+_GAPS = {2: 0.1, 3: 0.085}
+"""The share of a figure's width between its columns, which must hold the next axis's numbers."""
 _FORMATS: dict[str, dict[str, Any]] = {
     "fish": {"tickformat": ",~r", "hoverformat": ",.0f", "rangemode": "tozero"},
     "percent": {"tickformat": ".0%", "hoverformat": ".1%", "rangemode": "tozero"},
@@ -214,7 +216,7 @@ class Chart:
         years = [at for trace in self.panels[index].traces for at in trace["x"] if isinstance(at, float)]
         if self.panels[index].x.kind == "year" and years and max(years) - min(years) < 10:
             x["dtick"] = 1  # Plotly would put ticks at half years.
-        x.update(anchor=f"y{suffix}", domain=_span(column, self.columns, 0.2 / self.columns))
+        x.update(anchor=f"y{suffix}", domain=_span(column, self.columns, _GAPS.get(self.columns, 0.05)))
         top = 0.96 if self.legend and self.panels[0].title else 1.0  # A title would run into the legend.
         up = _span(rows - 1 - row, rows, (0.22 if self.share_x else 0.42) / rows)
         y.update(anchor=f"x{suffix}", domain=[top * edge for edge in up])
@@ -253,6 +255,6 @@ def density(draws: ArrayLike, low: float, high: float, bins: int = 100) -> tuple
     """A smoothed histogram between two limits, scaled to a peak of 1."""
     from scipy.ndimage import gaussian_filter1d
 
-    counts, edges = np.histogram(draws, bins, (low, high))
+    counts, edges = np.histogram(np.asarray(draws, float), bins, (low, high))
     smooth = gaussian_filter1d(counts.astype(float), bins / 50)
     return (edges[1:] + edges[:-1]) / 2, smooth / max(smooth.max(), 1e-300)

@@ -1,7 +1,7 @@
 """The table and verdict of a cross-validation."""
 
 from data.table import format_years
-from escgoal.comparing.scoring import SMALL_DIFFERENCE, Scores
+from escgoal.comparing.scoring import SMALL_DIFFERENCE, Scores, by_reason
 from escgoal.reports.table import Cell, Column, Table
 
 TITLES = {"loo": "Each year from all the others (PSIS-LOO)", "one-step": "Each year from those before it"}
@@ -19,6 +19,10 @@ def score_sentence(scores: Scores) -> str:
     return text + " Some scores are not reliable: see the warnings." * any(
         score.unreliable_years or not score.converged for score in scores.ranked
     )
+
+
+def left_out_notes(scores: Scores) -> list[str]:
+    return [f"Not scored: {'; '.join(names)}. {why}" for why, names in by_reason(scores.left_out).items()]
 
 
 def score_table(scores: Scores) -> Table:

@@ -1,5 +1,7 @@
 """What a sensitivity analysis found, in sentences and as a table."""
 
+from collections import Counter
+
 from escgoal.comparing.firmness import CHANCES, Change, Figure, Sensitivity, Summary
 from escgoal.comparing.variations import Check
 from escgoal.reports.labels import basis_of
@@ -12,6 +14,17 @@ CHECK_TITLES: dict[Check, str] = {
     "priors": "Other priors and assumptions",
 }
 _SUBJECTS = {None: "No refit", "drop-one": "No one year", "retrospective": "No earlier end", "priors": "No assumption"}
+_KINDS = {
+    "drop-one": "each without one year",
+    "retrospective": "each ending a year earlier",
+    "priors": "under other priors and assumptions",
+}
+
+
+def refit_counts(counts: Counter[Check]) -> str:
+    """Completes "The model was refitted ..."."""
+    listed = ", ".join(f"{count} {_KINDS[check]}" for check, count in counts.items())
+    return f"{'once' if counts.total() == 1 else f'{counts.total()} times'}: {listed}"
 
 
 def s_msy_finding(found: Sensitivity, check: Check | None = None) -> str:

@@ -11,6 +11,7 @@ from models.chances import percent
 from models.harvest_rule import HarvestRule
 
 _AIMS = {"lower": "each goal's lower bound", "middle": "the middle of each goal", "upper": "each goal's upper bound"}
+_OF_HARVEST = ("Mean harvest", "Low", "High", "Harvest", "Years closed")
 
 
 def goal_label(goal: Goal) -> str:
@@ -66,6 +67,21 @@ def simulation_table(projection: Projection) -> Table:
         f"{against} Each goal is judged by its own bounds, so a lower goal is easier to meet. Good and bad years are "
         "drawn, so the recruitment basis plays no part.",
         projection.alerts,
+    )
+
+
+def narrow_tables(projection: Projection) -> tuple[Table, Table]:
+    """The same table as two that fit a page: the harvest, and then the escapement."""
+    whole, years = simulation_table(projection), projection.simulation.years
+    fishery = [k for k, title in enumerate(whole.header) if title.startswith(_OF_HARVEST)]
+
+    def part(what: str, places: list[int], note: str) -> Table:
+        columns, rows = [whole.columns[k] for k in places], [[row[k] for k in places] for row in whole.rows]
+        return Table(f"Simulated {what}, {years[0]}–{years[-1]}", columns, rows, note, whole.alerts)
+
+    rest = [k for k in range(len(whole.columns)) if k not in fishery]
+    return part("harvest", [0, *fishery], whole.note), part(
+        "escapement", rest, "Each goal is judged by its own bounds."
     )
 
 

@@ -1,7 +1,6 @@
 """The parts of a study, the same in a study file and in the server's store: JSON, plain arrays, and the uploads."""
 
 import hashlib
-import io
 import json
 import math
 from collections.abc import Callable, Mapping
@@ -16,12 +15,14 @@ from data.source import Source
 from data.table import StockTable
 from data.values import Value, describe
 from escgoal.record import FitRecord, Provenance, versions
+from escgoal.studies.arrays import from_npy, to_npy
+from escgoal.studies.kept_layout import prediction_parts, read_predictions, read_refits, refit_parts
 from escgoal.studies.study import MAX_FITS, Choices, NamedFit, PreviousAnalysis, Study
 from models.diagnostics import Diagnostics
 from models.posterior import Posterior
 from models.spec import ModelSpec
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "study.json"
 
 _Key = Annotated[str, Field(pattern=r"^[0-9a-f]{16,64}$")]
@@ -40,6 +41,9 @@ class _Manifest(Value):
     sources: tuple[_Entry, ...]
     fits: tuple[_Entry, ...] = Field(max_length=MAX_FITS)
     previous: _Entry | None
+    refits: tuple[_Key, ...] = ()
+    predictions: tuple[_Key, ...] = ()
+    """Format 1 has neither these nor `refits`."""
 
 
 class _Fit(Value):
@@ -67,15 +71,22 @@ def parts(study: Study) -> dict[str, Callable[[], bytes]]:
         posterior = fit.record.posterior
         found[f"fit-{fit.key}.json"] = partial(_fit_json, fit.record)
         for group, arrays in (("draws", posterior.draws), ("known", posterior.known)):
-            found |= {f"fit-{fit.key}-{group}-{i}.npy": partial(_npy, a) for i, a in enumerate(arrays.values())}
+            found |= {f"fit-{fit.key}-{group}-{i}.npy": partial(to_npy, a) for i, a in enumerate(arrays.values())}
     if previous := study.previous:
-        found |= {f"previous-{previous.key}-{name}.npy": partial(_npy, previous.draws[name]) for name in _PREVIOUS}
+        found |= {f"previous-{previous.key}-{name}.npy": partial(to_npy, previous.draws[name]) for name in _PREVIOUS}
+    present = {fit.key for fit in study.fits}
+    refits = [kept for kept in study.refits if kept.footing.fit in present]
+    predictions = [kept for kept in study.predictions if kept.fit in present]
+    for more in (*map(refit_parts, refits), *map(prediction_parts, predictions)):
+        found |= more
     manifest = _Manifest(
         versions=versions(),
         choices=study.choices,
         sources=sources,
         fits=tuple(_Entry(name=fit.name, key=fit.key) for fit in study.fits),
         previous=_Entry(name=previous.name, key=previous.key) if previous else None,
+        refits=tuple(kept.key for kept in refits),
+        predictions=tuple(kept.key for kept in predictions),
     )
     return {**found, MANIFEST: lambda: manifest.model_dump_json(indent=1).encode()}
 
@@ -103,7 +114,7 @@ def _assemble(read: Callable[[str], bytes]) -> Study:
     manifest = _Manifest(**stated)
     previous = None
     if entry := manifest.previous:
-        draws = {name: _array(read(f"previous-{entry.key}-{name}.npy")) for name in _PREVIOUS}
+        draws = {name: from_npy(read(f"previous-{entry.key}-{name}.npy")) for name in _PREVIOUS}
         if len({values.shape for values in draws.values()}) > 1 or draws["beta"].ndim != 1:
             raise ValueError("the previous analysis has draws of unequal length")
         previous = PreviousAnalysis(entry.name, draws, entry.key)
@@ -112,6 +123,8 @@ def _assemble(read: Callable[[str], bytes]) -> Study:
         manifest.choices,
         tuple(NamedFit(entry.name, _record(read, f"fit-{entry.key}"), entry.key) for entry in manifest.fits),
         previous,
+        tuple(read_refits(read, key) for key in manifest.refits),
+        tuple(read_predictions(read, key) for key in manifest.predictions),
     )
 
 
@@ -133,7 +146,7 @@ def _fit_json(record: FitRecord) -> bytes:
 def _record(read: Callable[[str], bytes], stem: str) -> FitRecord:
     fit = _Fit.model_validate_json(read(f"{stem}.json"))
     draws, known = (
-        {name: _array(read(f"{stem}-{group}-{i}.npy")) for i, name in enumerate(names)}
+        {name: from_npy(read(f"{stem}-{group}-{i}.npy")) for i, name in enumerate(names)}
         for group, names in (("draws", fit.draws), ("known", fit.known))
     )
     _check_arrays(fit, draws, known)
@@ -149,19 +162,3 @@ def _check_arrays(fit: _Fit, draws: Mapping[str, Any], known: Mapping[str, Any])
         raise ValueError("some draws are not numbers")
     if len({len(known[name]) for name in ("brood_year", "step", "spawners", "recruits", "covariates")}) > 1:
         raise ValueError("the broods have unequal lengths")
-
-
-def _npy(array: Any) -> bytes:
-    out = io.BytesIO()
-    np.save(out, array, allow_pickle=False)
-    return out.getvalue()
-
-
-def _array(content: bytes) -> Any:
-    """A .npy part, whose header may not claim more than the part holds."""
-    file = io.BytesIO(content)
-    np.lib.format.read_magic(file)
-    shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(file)
-    if dtype.kind not in "biufU":
-        raise ValueError("an array is not of plain numbers or text")
-    return np.frombuffer(content, dtype, offset=file.tell()).reshape(shape, order="F" if fortran_order else "C")

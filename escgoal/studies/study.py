@@ -1,6 +1,5 @@
 """A study: one stock's data, fits, goals and notes."""
 
-import secrets
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -11,8 +10,10 @@ from data.goals import GoalPeriod
 from data.options import ReadOptions
 from data.source import Source
 from data.values import Floats, Value
+from escgoal.comparing.firmness import Sensitivity
 from escgoal.record import FitRecord
 from escgoal.results import Results
+from escgoal.studies.kept import Footing, KeptPredictions, KeptRefits, add_refits, new_key, refits_on
 from models.candidates import Goal
 from models.curves import CURVES
 from models.error_processes import ERROR_PROCESSES
@@ -51,8 +52,7 @@ class Choices(Value):
 class NamedFit:
     name: str
     record: FitRecord
-    key: str = field(default_factory=lambda: secrets.token_hex(8))
-    """Names the fit's parts in a study file, so that they are written only once."""
+    key: str = field(default_factory=new_key)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class PreviousAnalysis:
 
     name: str
     draws: dict[str, Floats]
-    key: str = field(default_factory=lambda: secrets.token_hex(8))
+    key: str = field(default_factory=new_key)
 
     def production(self, basis: Basis) -> Production:
         variance = ERROR_PROCESSES["ar1"].variance(self.draws)
@@ -75,6 +75,8 @@ class Study:
     choices: Choices = field(default_factory=Choices)
     fits: tuple[NamedFit, ...] = ()
     previous: PreviousAnalysis | None = None
+    refits: tuple[KeptRefits, ...] = ()
+    predictions: tuple[KeptPredictions, ...] = ()
 
     @classmethod
     def of_fit(cls, record: FitRecord, sources: tuple[Source, ...] = (), **choices: Any) -> Self:
@@ -102,6 +104,20 @@ class Study:
     def results(self, name: str | None = None) -> Results:
         """A fit, read as the study was last left."""
         return read_fit(self.fit(name).record, self.choices.basis, self.choices.productivity_years)
+
+    def with_sensitivity(self, found: Sensitivity) -> Self:
+        """The study with these refits of one of its fits, beside any that it holds already."""
+        keys = [fit.key for fit in self.fits if fit.record is found.results.record]
+        if not keys:
+            raise InputError("These refits are not of one of the study's fits. Make them from `study.results()`.")
+        footing = Footing.of(keys[0], found.results, found.percent)
+        return replace(self, refits=add_refits(self.refits, footing, found.refits))
+
+    def sensitivity(self, name: str | None = None) -> Sensitivity | None:
+        """The refits that the study holds of a fit, at its percent of MSY and its years of productivity."""
+        results, percent = self.results(name), self.choices.percent
+        refits = refits_on(self.refits, Footing.of(self.fit(name).key, results, percent))
+        return Sensitivity(results, refits, percent, self.choices.candidate or self.current_goal) if refits else None
 
     @property
     def current_goal(self) -> Goal | None:

@@ -4,7 +4,7 @@ import io
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.harness import FIT_TIMEOUT, download, go, open_example, upload
+from tests.browser.harness import FIT_TIMEOUT, download, go, open_example, settle, upload
 
 
 def open_compare(page):
@@ -109,6 +109,16 @@ def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, se
     page.locator("#status-basis input[value='mean']").check()
     expect(page.locator("#compare-firm-movers-chart .sentence")).to_contain_text("mean recruitment")
     assert own_s_msy() > on_median
+
+    on_mean = own_s_msy()
+    page.reload()
+    settle(page)
+    tab(page, "firm")
+    expect(found).to_contain_text("refitted 10 times: 2 each ending a year earlier, 8 under")
+    assert own_s_msy() == on_mean
+    expect(page.locator("#compare-firm-run")).to_be_hidden()
+    page.get_by_text("Choose the checks").click()
     page.locator("#compare-firm-peels").fill("3")
-    expect(found.locator(".finding")).to_have_count(0)
-    expect(page.locator("#compare-firm-movers-chart")).to_be_hidden()
+    expect(found).to_contain_text("This refits Ricker, AR1 once")
+    press(page, "Test how firm it is")
+    expect(found).to_contain_text("refitted 11 times: 3 each", timeout=FIT_TIMEOUT)

@@ -11,6 +11,7 @@ from escgoal import InputError, Prior
 from escgoal.comparing import usual_set
 from escgoal.comparing.comparison import compare
 from escgoal.comparing.differences import differences
+from escgoal.comparing.scoring import kept_scores
 from escgoal.reports.comparison_charts import curves_overlay, profiles_overlay, s_msy_intervals, s_msy_overlay
 from escgoal.reports.comparison_tables import ranges_table, reference_table
 from escgoal.studies.draws import read_previous
@@ -109,16 +110,18 @@ def test_the_commands_give_the_numbers_of_the_study(two_fits, r_posterior, run_e
     escgoal.save_study(two_fits, tmp_path / "s.escgoal")
     (tmp_path / "old.csv").write_text(r_posterior[0])
     flags = ("--previous", "old.csv", "--beta-per", 10_000, "--basis", "mean", "--goal", 18_000, 30_000, "--json")
-    compared = json.loads(run_escgoal("compare", "s.escgoal", *flags).stdout)
+    compared = json.loads(run_escgoal("compare", "s.escgoal", *flags, "--save", "scored.escgoal").stdout)
     mean = escgoal.Results(two_fits.fit().record, "mean")
     assert compared["fits"]["Ricker, AR1"]["summary"] == mean.summary
     assert compared["fits"]["Ricker, AR1"]["goal"] == mean.chances(escgoal.Goal(lower=18_000, upper=30_000))
     assert compared["previous"]["summary"]["sigma"]["median"] == 0.8
     assert [score["name"] for score in compared["loo"]["scores"]] == ["Ricker, AR1", "Ricker, independent"]
+    scored = kept_scores(escgoal.open_study(tmp_path / "scored.escgoal"), "loo")
+    assert scored.to_dict() == compared["loo"]
 
-    tested = json.loads(
-        run_escgoal("sensitivity", "s.escgoal", "--check", "retrospective", "--peels", 2, "--json").stdout
-    )
+    flags = ("--check", "retrospective", "--peels", 2, "--json", "--save", "s.escgoal")
+    tested = json.loads(run_escgoal("sensitivity", "s.escgoal", *flags).stdout)
+    assert escgoal.open_study(tmp_path / "s.escgoal").sensitivity().to_dict()["refits"] == tested["refits"]
     assert tested["base"]["S_msy"] == two_fits.results().summary["S_msy"]["median"]
     assert [refit["year"] for refit in tested["refits"]] == [2012, 2013]
 

@@ -26,9 +26,9 @@ def study():
     return escgoal.open_study(VERSION_1)
 
 
-def altered(change):
-    """The version-1 file after `change` has had its way with the parts."""
-    with zipfile.ZipFile(VERSION_1) as archive:
+def altered(change, path=VERSION_1):
+    """A saved file after `change` has had its way with the parts."""
+    with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     change(parts)
     out = io.BytesIO()
@@ -94,7 +94,7 @@ def test_the_file_is_json_and_plain_arrays(study):
     content = pack(study)
     assert is_study(content[:64])
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        assert json.loads(archive.read("study.json"))["format_version"] == 1
+        assert json.loads(archive.read("study.json"))["format_version"] == 2
         for name in archive.namelist():
             if name.endswith(".npy"):
                 assert np.load(io.BytesIO(archive.read(name)), allow_pickle=False).dtype != object
@@ -109,7 +109,7 @@ def test_the_file_is_json_and_plain_arrays(study):
         (lambda: VERSION_1.read_bytes()[:5000], "not an escgoal study, or it is damaged"),
         (lambda: altered(lambda parts: parts.pop("study.json")), "has no study.json"),
         (lambda: altered(lambda parts: parts.popitem()), "a part is missing"),
-        (lambda: altered(manifest(format_version=2, added="later")), "newer escgoal, in format 2"),
+        (lambda: altered(manifest(format_version=3, added="later")), "newer escgoal, in format 3"),
         (lambda: altered(manifest(choices={"percent": 300})), "damaged.*percent"),
         (lambda: altered(manifest(sources=[{"name": "a", "key": "../elsewhere"}])), "damaged"),
         (lambda: altered(first_draws(npy(np.array([{}], dtype=object)))), "not of plain numbers"),

@@ -107,6 +107,7 @@ def borrowed_figure(subject: Subject, name: str, chart: Chart, caption: str = ""
             panel.rules = [rule for rule in panel.rules if rule[-1] != "dot"]  # Reference points are dotted.
     rows = -(-len(chart.panels) // chart.columns)
     height = min(7.2, 0.4 + 1.4 * rows if chart.columns > 1 else 2.2 + 0.9 * rows)
+    height = max(height, 1.2 + 0.2 * chart.categories)
     goals = (subject.current, subject.proposed) if chart.goal_axis == "x" else (None, None)
     return Figure(name.replace("_", "-"), chart, f"{caption or chart.title}. {sentence}".strip(), height, *goals)
 

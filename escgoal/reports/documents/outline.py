@@ -14,6 +14,7 @@ from escgoal.reports.chart import Axis, Chart
 from escgoal.reports.data_tables import year_table
 from escgoal.reports.documents import methods_text, tables
 from escgoal.reports.documents.blocks import Figure, Outline, Paragraph
+from escgoal.reports.documents.evidence import add_scores, add_sensitivity, add_simulation
 from escgoal.reports.documents.figures import borrowed_figure, curve_figure, profile_figure
 from escgoal.reports.documents.sections import add_data, add_notes, add_references, goal_statements, new_outline
 from escgoal.reports.documents.subject import Subject
@@ -34,7 +35,7 @@ from models.error_processes import ERROR_PROCESSES
 
 def outline_of(subject: Subject) -> Outline:
     outline = new_outline(subject)
-    for write in (_summary, _data, _methods, _results, _goals, _comparisons, _checks):
+    for write in (_summary, _data, _methods, _results, _goals, add_simulation, _comparisons, add_sensitivity, _checks):
         write(outline, subject)
     add_references(outline)
     _appendices(outline, subject)
@@ -172,6 +173,7 @@ def _comparisons(outline: Outline, subject: Subject) -> None:
         outline.exhibit(
             f"This report is of the fit “{subject.fit_name}”, set here beside the study's other analyses", *side_by_side
         )
+    add_scores(outline, subject)
     settings, fits = MethodSettings.of_sections(subject.choices.sections), {subject.fit_name: subject.results}
     ranges = goal_ranges(record.table, record.spec, basis=subject.results.basis, settings=settings, fits=fits)
     if len(ranges) > 1:

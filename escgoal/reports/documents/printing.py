@@ -36,7 +36,8 @@ _SETTINGS: Any = {
 }
 _GREYS = {INK: "0", BLUE: "0", ORANGE: "0.3", GREEN: "0.45", PURPLE: "0.2", GOLD: "0.5", SKY: "0.6", GREY: "0.45"}
 _DASHES = {"dash": (5, 2.5), "dot": (1, 1.8), "dashdot": (5, 2, 1, 2), "longdash": (9, 3), "longdashdot": (9, 2, 1, 2)}
-_MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "cross": "P", "x": "X", "x-thin": "x"}
+_MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "x": "X", "x-thin": "x"}
+_MARKERS |= {"triangle-up": "^", "triangle-down": "v", "triangle-left": "<", "triangle-right": ">"}
 _POINTS_PER_PIXEL = 0.6
 
 
@@ -100,10 +101,15 @@ def _dashes(dash: str) -> Any:
 def _panel(axes: Any, panel: Panel, keys: dict[str, list[Any]]) -> None:
     """`keys` gathers, by name, one artist of each kind for the legend."""
     under = np.zeros(1)
+    rows = list(dict.fromkeys(name for trace in panel.traces for name in trace["y"] if isinstance(name, str)))
+    if rows:
+        axes.set_yticks(range(len(rows)), map(_plain, rows), fontsize=9)
     for trace in panel.traces:
-        x, y = np.array(trace["x"], float), np.array(trace["y"], float)
+        x, y = np.array(trace["x"], float), np.array([*map(rows.index, trace["y"])] if rows else trace["y"], float)
         artists = []
-        if trace["type"] == "bar":
+        if trace.get("orientation") == "h":
+            artists.append(_row_bars(axes, x, y, trace))
+        elif trace["type"] == "bar":
             look = {"color": _ink(trace["marker"]["color"]), "edgecolor": "0", "linewidth": 0.4, "zorder": 1.5}
             artists.append(axes.bar(x, y, trace.get("width", 0.8), **look)[0])
         if "fill" in trace:
@@ -127,6 +133,15 @@ def _panel(axes: Any, panel: Panel, keys: dict[str, list[Any]]) -> None:
     if panel.y.kind == "number" and not panel.y.log and axes.dataLim.y0 < 0 < axes.dataLim.y1:
         axes.axhline(0, color="0.6", linewidth=0.5, zorder=1)
     axes.set_title(panel.title, loc="left", fontsize=10)
+
+
+def _row_bars(axes: Any, x: Any, y: Any, trace: dict[str, Any]) -> Any:
+    marker = trace["marker"]
+    hatch = 2 * marker["pattern"]["shape"]
+    colour = "white" if hatch else _ink(marker["color"])
+    bars = axes.barh(y, x, color=colour, hatch=hatch, edgecolor="0", linewidth=0.4)
+    axes.bar_label(bars, trace["text"], padding=2, fontsize=8)
+    return bars[0]
 
 
 def _points(axes: Any, x: Any, y: Any, trace: dict[str, Any]) -> Any:
@@ -171,6 +186,8 @@ def _goals(axes: Any, figure: Figure, keys: dict[str, list[Any]]) -> None:
 
 
 def _axis(axes: Any, along: str, axis: Axis, ticks: int) -> None:
+    if axis.kind == "category":
+        return  # Its ticks are the names of its rows.
     side = getattr(axes, f"{along}axis")
     axes.set(**{f"{along}label": axis.title, f"{along}scale": "log" if axis.log else "linear"})
     if axis.range and axis.range[0] < axis.range[1]:

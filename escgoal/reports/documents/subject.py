@@ -11,6 +11,7 @@ from data.reader import read_stock
 from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
 from escgoal.comparing.comparison import compare
+from escgoal.comparing.firmness import Sensitivity
 from escgoal.studies.study import Study
 from models.candidates import Goal
 from models.spec import ModelSpec
@@ -59,7 +60,8 @@ class Stock:
 class Subject(Stock):
     def __init__(self, study: Study, fit: str | None = None) -> None:
         self.fit_name = study.fit(fit).name
-        self.comparison = compare(study.choosing(active=self.fit_name))
+        self.study = study.choosing(active=self.fit_name)
+        self.comparison = compare(self.study)
         self.results = self.comparison.on_screen
         self.record = self.results.record
         super().__init__(study, self.record.table, self.record.spec)
@@ -74,6 +76,12 @@ class Subject(Stock):
     def is_firm(self) -> bool:
         """Whether the report may state S_msy, and what a goal achieves, as findings."""
         return self.analysis.converged and self.analysis.has_s_msy
+
+    @property
+    def sensitivity(self) -> Sensitivity | None:
+        """The study's refits of this fit, if it has a finding for them to test and any could be made."""
+        found = self.study.sensitivity() if self.is_firm else None
+        return found if found and not all(refit.fault for refit in found.refits) else None
 
     @cached_property
     def escapements(self) -> tuple[Ints, Floats]:

@@ -1,0 +1,74 @@
+"""What a study keeps of the tests of its fits, which can take minutes to run again."""
+
+import secrets
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Self
+
+from escgoal.comparing.firmness import Refit
+from escgoal.comparing.variations import CHECKS
+from escgoal.results import Results
+from models.predictive import Prediction
+
+Method = Literal["loo", "one-step"]
+
+
+def new_key() -> str:
+    """Names a thing's parts in a study file, so that they are written only once."""
+    return secrets.token_hex(8)
+
+
+class Footing(NamedTuple):
+    """All that a sensitivity check's refits depend on. The basis and the goal are applied afterwards."""
+
+    fit: str
+    """The fit's key."""
+    percent: float
+    productivity_years: tuple[int, int] | None
+
+    @classmethod
+    def of(cls, fit: str, results: Results, percent: float) -> Self:
+        return cls(fit, percent, results.productivity_years)
+
+
+@dataclass(frozen=True, eq=False)
+class KeptRefits:
+    footing: Footing
+    refits: tuple[Refit, ...]
+    key: str = field(default_factory=new_key)
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """One fit's predicted years, and why any could not be predicted."""
+
+    made: tuple[Prediction, ...]
+    faults: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class KeptPredictions:
+    fit: str
+    """The fit's key."""
+    method: Method
+    predictions: Predictions
+    key: str = field(default_factory=new_key)
+
+
+def refits_on(kept: tuple[KeptRefits, ...], footing: Footing) -> tuple[Refit, ...]:
+    return next((own.refits for own in kept if own.footing == footing), ())
+
+
+def add_refits(kept: tuple[KeptRefits, ...], footing: Footing, refits: Iterable[Refit]) -> tuple[KeptRefits, ...]:
+    """Refits add up, so that a short check never displaces a long one."""
+    by_label = {refit.variation.label: refit for refit in (*refits_on(kept, footing), *refits)}
+    ordered = sorted(by_label.values(), key=lambda r: (CHECKS.index(r.variation.check), r.variation.year or 0))
+    return (*(own for own in kept if own.footing != footing), KeptRefits(footing, tuple(ordered)))
+
+
+def predictions_by_fit(kept: tuple[KeptPredictions, ...], method: Method) -> dict[str, Predictions]:
+    return {own.fit: own.predictions for own in kept if own.method == method}
+
+
+def add_predictions(kept: tuple[KeptPredictions, ...], new: Iterable[KeptPredictions]) -> tuple[KeptPredictions, ...]:
+    return tuple({(own.fit, own.method): own for own in (*kept, *new)}.values())
