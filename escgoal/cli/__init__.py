@@ -1,5 +1,7 @@
 """The `escgoal` command."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -41,6 +43,7 @@ def _root(version: Annotated[bool, typer.Option("--version", callback=_print_ver
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Collecting all that JAX made would hold the prompt back for a second.
     # A Windows pipe may not have β or σ; a stand-in for the letter is better than a crash.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

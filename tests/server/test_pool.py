@@ -8,6 +8,7 @@ import pytest
 import escgoal
 from escgoal import InputError, ModelSpec, Sampler
 from escgoal.settings import Settings
+from escgoal.workers import worker
 from escgoal.workers.batching import run_many
 from escgoal.workers.pool import WorkerPool
 from escgoal.workers.worker import fit_job
@@ -77,7 +78,13 @@ def test_many_jobs_pass_through_a_small_queue(pool):
     assert found == {n: n * n for n in range(40)}
 
 
-def test_a_killed_worker_is_replaced_and_its_job_retried(pool, held):
+@pytest.fixture
+def no_warm_up(monkeypatch):
+    """The replacement workers of these tests fit nothing, so they need not load JAX."""
+    monkeypatch.setattr(worker, "warm_up", os.getpid)
+
+
+def test_a_killed_worker_is_replaced_and_its_job_retried(pool, held, no_warm_up):
     (killed,) = pool.pids()
     psutil.Process(killed).kill()
     until(lambda: not psutil.pid_exists(killed))
@@ -85,12 +92,12 @@ def test_a_killed_worker_is_replaced_and_its_job_retried(pool, held):
     assert held.result(180) != killed
 
 
-def test_a_job_that_kills_its_worker_twice_is_reported(pool):
+def test_a_job_that_kills_its_worker_twice_is_reported(pool, no_warm_up):
     with pytest.raises(InputError, match="died twice"):
         pool.submit("a", os._exit, 1).result(180)
 
 
-def test_a_job_is_stopped_at_the_time_limit(pool, tmp_path, monkeypatch):
+def test_a_job_is_stopped_at_the_time_limit(pool, tmp_path, monkeypatch, no_warm_up):
     monkeypatch.setattr(pool, "settings", pool.settings.but(max_fit_seconds=0.5))
     with pytest.raises(InputError, match=r"limit of 0\.5 seconds"):
         pool.submit("a", hold, tmp_path / "never").result(180)
