@@ -118,7 +118,7 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
                 counts = Counter(change.variation.check for change in result().changes)
                 said.append(hint(f"{name}, refitted {refit_counts(counts)}."), *sentences, notices(result().warnings))
             if text := plan(name):
-                said.append(tags.p(glossed(text)))
+                said.append(notice(text, kind="info") if made() else tags.p(glossed(text)))
         except InputError as error:
             said.append(hint(str(error)))
         return TagList(said, notice(f"The refits under way are of {testing()}.", kind="info") if elsewhere else None)
