@@ -28,7 +28,8 @@ def report_ui() -> TagList:
     study = panel(
         "Study",
         hint(
-            "One file holds the data, corrections, fits, checks, goals and notes. It reopens on the Data page, with no refit."
+            "One file holds the data, corrections, fits, checks, goals and notes. It reopens on the Data page, "
+            "with no refit."
         ),
         fields(ui.download_button("study", "Download the study", class_="btn-primary")),
         ui.output_ui("kept"),
