@@ -122,3 +122,11 @@ def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, se
     expect(found).to_contain_text("This refits Ricker, AR1 once")
     press(page, "Test how firm it is")
     expect(found).to_contain_text("refitted 11 times: 3 each", timeout=FIT_TIMEOUT)
+
+    # Refits made for one percent of MSY are never shown under another.
+    go(page, "goals")
+    page.locator("#goals-percent").fill("80")
+    expect(page.locator("#goals-sentence")).to_contain_text("80%")
+    go(page, "compare")
+    expect(found.locator(".finding")).to_have_count(0)
+    expect(page.locator("#compare-firm-movers-chart")).to_be_hidden()
