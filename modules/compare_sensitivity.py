@@ -1,6 +1,5 @@
 """How firm is it? Refits of the fit on screen, and what moves its S_msy and the goal most."""
 
-from collections import Counter
 from typing import Any
 
 from htmltools import TagChild, TagList, tags
@@ -115,8 +114,8 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
             require_yield(workspace.results())
             if made():
                 sentences = (tags.p({"class": "finding"}, glossed(text)) for text in findings(result()))
-                counts = Counter(change.variation.check for change in result().changes)
-                said.append(hint(f"{name}, refitted {refit_counts(counts)}."), *sentences, notices(result().warnings))
+                counts = refit_counts(change.variation for change in result().changes)
+                said.append(hint(f"{name}, refitted {counts}."), *sentences, notices(result().warnings))
             if text := plan(name):
                 said.append(notice(text, kind="info") if made() else tags.p(glossed(text)))
         except InputError as error:
@@ -124,14 +123,14 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
         return TagList(said, notice(f"The refits under way are of {testing()}.", kind="info") if elsewhere else None)
 
     def plan(name: str) -> str:
-        counts = Counter(v.check for v in still_to_make(planned(), made()) if v.spec)
-        if made() and not counts:
+        possible = [v for v in still_to_make(planned(), made()) if v.spec]
+        if made() and not possible:
             return ""
         lead = "Find the year or assumption that moves S_msy and the goal most."
         slow = " With latent states each takes seconds, so allow some minutes; you can use the other pages meanwhile."
         return (
             f"{'More checks are chosen than have been run.' if made() else lead} This refits {name} "
-            f"{refit_counts(counts)}.{slow * (workspace.record().spec.structure != 'brood')}"
+            f"{refit_counts(possible)}.{slow * (workspace.record().spec.structure != 'brood')}"
         )
 
     @task.on(input.run)

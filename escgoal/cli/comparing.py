@@ -105,7 +105,7 @@ def sensitivity(
 ) -> None:
     """Refit without each year, without the latest years and under other priors, and say what moves the goal."""
     study, checks = opening.open(), check or CHECKS
-    results, goal = study.results(), study.choices.candidate or study.current_goal
+    results, goal = study.results(), study.goal
     variations(results.record, checks, peels)  # Refuses bad options before the workers start.
     with stages() as progress, local_workers() as workers:
         found = firmness.sensitivity(results, goal, study.choices.percent, checks, peels, workers, progress)

@@ -148,4 +148,4 @@ def compare(study: Study) -> Comparison:
     analyses = [Analysis.of_fit(fit.name, study.results(fit.name)) for fit in study.fits]
     if study.previous:
         analyses.append(Analysis.of_previous(study.previous, choices.basis, study.results().largest_spawners))
-    return Comparison(tuple(analyses), active, choices.percent, choices.candidate or study.current_goal)
+    return Comparison(tuple(analyses), active, choices.percent, study.goal)

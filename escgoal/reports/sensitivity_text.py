@@ -1,9 +1,10 @@
 """What a sensitivity analysis found, in sentences and as a table."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from escgoal.comparing.firmness import CHANCES, Change, Figure, Sensitivity, Summary
-from escgoal.comparing.variations import Check
+from escgoal.comparing.variations import Check, Variation
 from escgoal.reports.labels import basis_of
 from escgoal.reports.table import Cell, Column, Table, fish, number
 from models.chances import percent
@@ -21,8 +22,9 @@ _KINDS = {
 }
 
 
-def refit_counts(counts: Counter[Check]) -> str:
+def refit_counts(variations: Iterable[Variation]) -> str:
     """Completes "The model was refitted ..."."""
+    counts = Counter(variation.check for variation in variations)
     listed = ", ".join(f"{count} {_KINDS[check]}" for check, count in counts.items())
     return f"{'once' if counts.total() == 1 else f'{counts.total()} times'}: {listed}"
 

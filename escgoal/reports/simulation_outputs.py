@@ -80,9 +80,8 @@ def narrow_tables(projection: Projection) -> tuple[Table, Table]:
         return Table(f"Simulated {what}, {years[0]}–{years[-1]}", columns, rows, note, whole.alerts)
 
     rest = [k for k in range(len(whole.columns)) if k not in fishery]
-    return part("harvest", [0, *fishery], whole.note), part(
-        "escapement", rest, "Each goal is judged by its own bounds."
-    )
+    harvest = part("harvest", [0, *fishery], whole.note)
+    return harvest, part("escapement", rest, "Each goal is judged by its own bounds.")
 
 
 def outcome_sentence(projection: Projection, index: int) -> str:

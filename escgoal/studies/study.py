@@ -117,7 +117,12 @@ class Study:
         """The refits that the study holds of a fit, at its percent of MSY and its years of productivity."""
         results, percent = self.results(name), self.choices.percent
         refits = refits_on(self.refits, Footing.of(self.fit(name).key, results, percent))
-        return Sensitivity(results, refits, percent, self.choices.candidate or self.current_goal) if refits else None
+        return Sensitivity(results, refits, percent, self.goal) if refits else None
+
+    @property
+    def goal(self) -> Goal | None:
+        """The goal that comparisons and refits judge: the candidate, or else the current one."""
+        return self.choices.candidate or self.current_goal
 
     @property
     def current_goal(self) -> Goal | None:

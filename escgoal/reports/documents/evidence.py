@@ -1,11 +1,11 @@
 """The parts of a report that test a goal: its simulation, the fits' predictive scores and the sensitivity checks."""
 
-from collections import Counter
 from dataclasses import replace
 from typing import get_args
 
 from data.errors import InputError
 from escgoal.comparing.scoring import kept_scores
+from escgoal.comparing.variations import CHECKS
 from escgoal.projection import SECTION, Scenario, simulate
 from escgoal.reports.documents.blocks import Outline, Paragraph
 from escgoal.reports.documents.figures import borrowed_figure
@@ -59,13 +59,16 @@ def add_scores(outline: Outline, subject: Subject) -> None:
 
 
 def add_sensitivity(outline: Outline, subject: Subject) -> None:
-    if not (found := subject.sensitivity):
+    kept = subject.study.sensitivity()
+    if not subject.is_firm or not kept or all(refit.fault for refit in kept.refits):
         return
+    found = replace(kept, results=subject.results)  # Its reference points and profiles are already worked out.
     outline.start("Sensitivity")
-    counts = Counter(change.variation.check for change in found.changes)
     outline.add(*(Paragraph(warning, "warning") for warning in found.warnings))
-    outline.add(f"The model was refitted {refit_counts(counts)}.", *findings(found))
-    charts = {f"refits-{check}": check_chart(found, check) for check in counts}
+    outline.add(
+        f"The model was refitted {refit_counts(change.variation for change in found.changes)}.", *findings(found)
+    )
+    charts = {f"refits-{check}": check_chart(found, check) for check in CHECKS if found.of_check(check)}
     if any(change.converged for change in found.changes):
         charts = {"largest-moves": movers_chart(found), **charts}
     figures = (borrowed_figure(subject, name, chart) for name, chart in charts.items())

@@ -11,7 +11,6 @@ from data.reader import read_stock
 from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
 from escgoal.comparing.comparison import compare
-from escgoal.comparing.firmness import Sensitivity
 from escgoal.studies.study import Study
 from models.candidates import Goal
 from models.spec import ModelSpec
@@ -76,12 +75,6 @@ class Subject(Stock):
     def is_firm(self) -> bool:
         """Whether the report may state S_msy, and what a goal achieves, as findings."""
         return self.analysis.converged and self.analysis.has_s_msy
-
-    @property
-    def sensitivity(self) -> Sensitivity | None:
-        """The study's refits of this fit, if it has a finding for them to test and any could be made."""
-        found = self.study.sensitivity() if self.is_firm else None
-        return found if found and not all(refit.fault for refit in found.refits) else None
 
     @cached_property
     def escapements(self) -> tuple[Ints, Floats]:
