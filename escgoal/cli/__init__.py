@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from data.errors import InputError
-from escgoal.cli import comparing, fitting, methods, region, reporting, serving, simulating
+from escgoal.cli import checking, comparing, fitting, methods, region, reporting, serving, simulating
 from escgoal.cli.options import with_groups
 from escgoal.record import versions
 
@@ -17,7 +17,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     serving.serve,
-    fitting.check,
+    checking.check,
     fitting.fit,
     fitting.show,
     *comparing.COMMANDS,

@@ -1,4 +1,4 @@
-"""`escgoal check`, `fit` and `show`."""
+"""`escgoal fit` and `escgoal show`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -6,13 +6,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import escgoal
-from data.brood import brood_table, year_status
-from data.checks import overview
 from data.errors import InputError
 from data.table import parse_years
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import print_json, print_report, stages
-from escgoal.reports.data_tables import stock_table, year_table
 from escgoal.reports.fit_tables import parameter_table
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence
 from escgoal.results import PERCENTS, Results
@@ -25,29 +22,6 @@ from models.spec import Basis
 GoalBounds = Annotated[
     tuple[float, float] | None, Option(metavar="LOWER UPPER", help="A goal to judge; UPPER may be inf.")
 ]
-
-
-def check(
-    reading: Reading,
-    ages: Ages,
-    brood_out: Annotated[Path | None, Option(help="Write the brood table to this CSV file.")] = None,
-    as_json: Json = False,
-) -> None:
-    """Read a table, and say how it was read and what to look at before a fit."""
-    table, selection = reading.table(), reading.selection
-    data, findings = overview(table, selection), escgoal.check(table, selection)
-    warnings = [finding.message for finding in findings if finding.level == "warning"]
-    notes = [*table.notes, *(finding.message for finding in findings if finding.level == "info")]
-    if brood_out:
-        write_file(brood_out, stock_table(brood_table(table, ages.options)).to_csv())
-    if as_json:
-        unused = {str(status.year): status.reason for status in year_status(table, selection) if not status.used}
-        print_json(
-            {"data": data, "warnings": warnings, "notes": notes, "roles": list(table.columns), "unused_years": unused}
-        )
-    else:
-        heading = f"{table.name}: {table.kind} table with {', '.join(table.columns)}."
-        print_report(heading, year_table(table, selection), notes=notes, warnings=warnings)
 
 
 def fit(

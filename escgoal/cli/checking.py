@@ -1,0 +1,37 @@
+"""`escgoal check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import escgoal
+from data.brood import brood_table, year_status
+from data.checks import overview
+from escgoal.cli.options import Ages, Json, Reading
+from escgoal.cli.output import print_json, print_report
+from escgoal.reports.data_tables import stock_table, year_table
+from escgoal.studies.file import write_file
+
+
+def check(
+    reading: Reading,
+    ages: Ages,
+    brood_out: Annotated[Path | None, Option(help="Write the brood table to this CSV file.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Read a table, and say how it was read and what to look at before a fit."""
+    table, selection = reading.table(), reading.selection
+    data, findings = overview(table, selection), escgoal.check(table, selection)
+    warnings = [finding.message for finding in findings if finding.level == "warning"]
+    notes = [*table.notes, *(finding.message for finding in findings if finding.level == "info")]
+    if brood_out:
+        write_file(brood_out, stock_table(brood_table(table, ages.options)).to_csv())
+    if as_json:
+        unused = {str(status.year): status.reason for status in year_status(table, selection) if not status.used}
+        print_json(
+            {"data": data, "warnings": warnings, "notes": notes, "roles": list(table.columns), "unused_years": unused}
+        )
+    else:
+        heading = f"{table.name}: {table.kind} table with {', '.join(table.columns)}."
+        print_report(heading, year_table(table, selection), notes=notes, warnings=warnings)
