@@ -27,6 +27,8 @@ class Finding(Value):
     level: Level
     years: tuple[int, ...] = ()
     message: str
+    changes_answer: bool = False
+    """Whether it bears on the result itself. Other findings are routine prompts to look at the data."""
 
 
 def overview(table: StockTable, selection: YearSelection = ALL_YEARS) -> dict[str, Any]:
@@ -65,11 +67,13 @@ def check(table: StockTable, selection: YearSelection = ALL_YEARS) -> list[Findi
     return sorted(findings, key=lambda finding: finding.level != "warning")
 
 
-def _about(code: str, years: Ints, message: str, level: Level = "warning") -> Iterator[Finding]:
+def _about(
+    code: str, years: Ints, message: str, level: Level = "warning", changes_answer: bool = False
+) -> Iterator[Finding]:
     """A finding if any year is concerned, with those years in place of `{years}`."""
     if len(years):
         text = message.replace("{years}", format_years(years), 1)
-        yield Finding(code=code, level=level, years=tuple(years.tolist()), message=text)
+        yield Finding(code=code, level=level, years=tuple(years.tolist()), message=text, changes_answer=changes_answer)
 
 
 def _enough(table: StockTable, used: Bools, code: str = "few_years") -> Iterator[Finding]:
@@ -81,7 +85,7 @@ def _enough(table: StockTable, used: Bools, code: str = "few_years") -> Iterator
             f"Too few {what}: {len(years)}{listed}, where {FEWEST_YEARS} or more are needed for a dependable result. "
             "Add years if you can, and treat any goal as provisional."
         )
-        yield Finding(code=code, level="warning", years=tuple(years.tolist()), message=message)
+        yield Finding(code=code, level="warning", years=tuple(years.tolist()), message=message, changes_answer=True)
 
 
 def _contrast(table: StockTable, used: Bools) -> Iterator[Finding]:
@@ -142,9 +146,8 @@ def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
         advice = {
             "spawners": "Spawners are 0 in {years}, and the model cannot use those broods. Leave a cell blank if there "
             "was no count.",
-            "recruits": "Recruits are 0 in {years}, so those broods are left out. That is right if they are not back "
-            "yet; if they truly failed, the fit overstates productivity.",
         }
+        yield from _zero_recruits(table, kept)
     else:
         advice = {
             role: f"In {{years}}, {role} is 0, which methods on the log scale cannot use. Leave the cell blank if "
@@ -153,6 +156,26 @@ def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
         }
     for role, message in advice.items():
         yield from _about("zeros", table.year_array[kept & (table.values(role) == 0)], message)
+
+
+def _zero_recruits(table: StockTable, kept: Bools) -> Iterator[Finding]:
+    years, recruits = table.year_array, recruits_of(table)
+    zero = kept & (recruits == 0)
+    amid = np.logical_or.accumulate(recruits > 0) & np.logical_or.accumulate(recruits[::-1] > 0)[::-1]
+    failed = zero & amid & (table.spawners > 0)
+    yield from _about(
+        "zeros",
+        years[failed],
+        "Recruits are 0 in {years}, although earlier and later broods have returned. Those broods are left out, so if "
+        "they truly failed, the fit overstates productivity. Leave a cell blank if the return is unknown.",
+        changes_answer=True,
+    )
+    yield from _about(
+        "zeros",
+        years[zero & ~failed],
+        "Recruits are 0 in {years}, so those broods are left out. That is right if they are not back yet; if they "
+        "truly failed, the fit overstates productivity.",
+    )
 
 
 def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[Finding]:
@@ -171,7 +194,7 @@ def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[
 def _lines(table: StockTable, used: Bools) -> Iterator[Finding]:
     if table.return_age == 2 and len(set(table.year_array[used] % 2)) == 2:
         message = "With a return age of 2, odd and even years are separate lines. Choose one line at a time."
-        yield Finding(code="two_lines", level="warning", message=message)
+        yield Finding(code="two_lines", level="warning", message=message, changes_answer=True)
 
 
 def _suspect_values(table: StockTable, kept: Bools, used: Bools) -> Iterator[Finding]:
@@ -180,18 +203,20 @@ def _suspect_values(table: StockTable, kept: Bools, used: Bools) -> Iterator[Fin
         "future",
         years[used & (years > date.today().year)],
         "There are counts for years still to come: {years}. Look for a mistyped year, or switch forecasts off.",
+        changes_answer=True,
     )
     if len(spawners) and np.median(spawners) < FEWEST_FISH and np.any(spawners % 1):
         message = (
             f"Spawners are small fractions (median {np.median(spawners):.3g}). If they are in thousands or millions, "
             "so is every result: add (thousands) or (millions) to the names of the columns to get fish."
         )
-        yield Finding(code="units", level="warning", message=message)
+        yield Finding(code="units", level="warning", message=message, changes_answer=True)
     for role in table.covariates:
         yield from _about(
             "missing_code",
             years[kept & np.isin(table.values(role), (-99, -999, -9999))],
             f"In {{years}}, {role} looks like a code for a missing value, but is read as a number. Leave it blank.",
+            changes_answer=True,
         )
 
 
@@ -202,7 +227,8 @@ def _absent_ages(table: StockTable) -> Iterator[Finding]:
                 f"There is no column {', '.join(absent)}, though there are younger and older ages. "
                 "No fish are taken to return at that age: add the column if some do."
             )
-            yield Finding(code="absent_age", level="warning", message=message)
+            unused = table.kind == "brood" and table.has("recruits")
+            yield Finding(code="absent_age", level="warning", message=message, changes_answer=not unused)
 
 
 def _ratio(table: StockTable, used: Bools) -> Floats:
@@ -230,6 +256,7 @@ def _incomplete(table: StockTable, used: Bools) -> Iterator[Finding]:
             years[partial],
             "Recruits of {years} look incomplete: they lack ages that usually make up as much as "
             f"{missing[partial].max(initial=0):.1%} of a brood. Switch those years off, or prorate them.",
+            changes_answer=True,
         )
     elif used.sum() >= FEWEST_YEARS:
         # With no ages, the sign is a last brood or two far below the rest, in numbers and per spawner.
@@ -241,6 +268,7 @@ def _incomplete(table: StockTable, used: Bools) -> Iterator[Finding]:
             years[used][::-1][:3][trailing][::-1],
             "The last broods ({years}) have under a third of the usual recruits and R/S. If their older ages are not "
             "back yet, switch those years off.",
+            changes_answer=True,
         )
 
 
@@ -270,6 +298,7 @@ def _totals(table: StockTable, kept: Bools) -> Iterator[Finding]:
         "run_too_small",
         table.year_array[kept & short],
         "The total run is less than the escapement or the harvest in {years}. Correct those years or switch them off.",
+        changes_answer=True,
     )
     yield from _about(
         "totals_differ",

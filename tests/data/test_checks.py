@@ -79,3 +79,24 @@ def test_checks_follow_the_selection():
 def test_the_step_of_a_pink_line_is_not_a_gap():
     assert "gaps" not in warnings(table("run", return_age=2), line="odd")
     assert warnings(table("run", return_age=2, escapement={2005: None}), line="odd")["gaps"] == (2005,)
+
+
+@pytest.mark.parametrize(
+    ("stock", "codes"),
+    [
+        (table(spawners={2001: 3000, 2002: 3000}, recruits={2005: 800}), set()),
+        (table(spawners={2004: None, 2006: 350000}), set()),
+        (table(recruits={2012: 0}), set()),
+        (table("run", run={2002: 9000}), set()),
+        (table(recruits={2006: 0}), {"zeros"}),
+        (table(recruits={2011: 1900, 2012: 1000}), {"incomplete"}),
+        (table(spawners=every(1.5)), {"units"}),
+        (table(cov_sst={2003: -999}), {"missing_code"}),
+        (table("run", run={2002: 100}), {"run_too_small"}),
+        (table("run", return_age=2), {"two_lines"}),
+        (table("run", return_age=4), {"few_pairs"}),
+    ],
+)
+def test_findings_that_change_the_answer_are_set_apart_from_routine_prompts(stock, codes):
+    assert warnings(stock)
+    assert {finding.code for finding in check(stock) if finding.changes_answer} == codes
