@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, get_args
 
 from pydantic import Field
 
 from data.errors import InputError
-from data.values import Floats, Value
+from data.values import Floats, Ints, Value
+from escgoal.fitting import Progress
 from escgoal.results import Results
 from escgoal.studies.study import CURRENT
 from models import simulation
@@ -16,7 +17,7 @@ from models.candidates import Goal
 from models.fitted_population import fitted_population
 from models.harvest_rule import HarvestRule
 from models.population import Population
-from models.simulation import FAN, Simulation
+from models.simulation import FAN, Difference, Outcome, Simulation
 
 Quantity = Literal["run", "escapement", "harvest"]
 SECTION = "simulation"
@@ -42,26 +43,33 @@ DEFAULT_SCENARIO = Scenario()
 
 
 @dataclass(frozen=True, eq=False)
-class Projection:
-    results: Results = field(repr=False)
+class ProjectionSummary:
+    """All that pages and reports show of a projection. It holds no replicate, so a worker can send it back."""
+
     scenario: Scenario
-    simulation: Simulation
-    """Every replicate, and each goal's outcome."""
+    years: Ints = field(repr=False)
+    outcomes: tuple[Outcome, ...]
+    baseline: int
+    """The place of the goal that the others are set against: the current goal, or else the first."""
+    differences: tuple[Difference, ...]
+    """Each goal against the baseline."""
     fans: dict[Quantity, Floats] = field(repr=False)
     """The 5th, 25th, 50th, 75th and 95th percentiles, as [goal, percentile, year]."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    """The simulation's own. The fit's are `results.alerts`."""
+    """The simulation's own."""
+    alerts: list[str]
+    """The fit's alerts, and then the simulation's warnings."""
 
-    @property
-    def alerts(self) -> list[str]:
-        return [*self.results.alerts, *self.warnings]
 
-    @property
-    def baseline(self) -> int:
-        """The place of the goal that the others are set against: the current goal, or else the first."""
-        names = (outcome.candidate.name.split(_ALSO) for outcome in self.simulation.outcomes)
-        return next((index for index, own in enumerate(names) if CURRENT in own), 0)
+@dataclass(frozen=True, eq=False)
+class Projection(ProjectionSummary):
+    results: Results = field(repr=False)
+    simulation: Simulation = field(repr=False)
+    """Every replicate."""
+
+    def summary(self) -> ProjectionSummary:
+        return ProjectionSummary(**{part.name: getattr(self, part.name) for part in fields(ProjectionSummary)})
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that `escgoal simulate --json` prints."""
@@ -69,19 +77,19 @@ class Projection:
             {
                 **outcome.candidate.model_dump(),
                 **{name: value for name, value in vars(outcome).items() if name != "candidate"},
-                **vars(self.simulation.difference(i, self.baseline)),
+                **vars(self.differences[i]),
                 "fans": {
                     quantity: {f"q{q}": row.tolist() for q, row in zip(FAN, fan[i], strict=True)}
                     for quantity, fan in self.fans.items()
                 },
             }
-            for i, outcome in enumerate(self.simulation.outcomes)
+            for i, outcome in enumerate(self.outcomes)
         ]
         return {
             "stock": self.results.record.table.name,
             "model": self.results.record.spec.title,
             "scenario": self.scenario.model_dump(mode="json"),
-            "years": self.simulation.years.tolist(),
+            "years": self.years.tolist(),
             "goals": goals,
             "baseline": self.baseline,
             "notes": list(self.notes),
@@ -89,17 +97,45 @@ class Projection:
         }
 
 
-def simulate(results: Results, goals: Sequence[Goal], scenario: Scenario = DEFAULT_SCENARIO) -> Projection:
-    """Project the fitted stock under each goal, from its latest escapements. All goals meet the same errors."""
+def simulate(
+    results: Results, goals: Sequence[Goal], scenario: Scenario = DEFAULT_SCENARIO, *, progress: Progress | None = None
+) -> Projection:
+    """Project the fitted stock under each goal, from its latest escapements. All goals meet the same errors.
+
+    `progress` is called between steps with a stage and the share of it that is done, and may raise to stop the work.
+    """
+    progress = progress or (lambda stage, share: None)
     population, notes = population_of(results, scenario)
     made = simulation.simulate(
-        population, goals, scenario.rule, years=scenario.years, replicates=scenario.replicates, seed=scenario.seed
+        population,
+        goals,
+        scenario.rule,
+        years=scenario.years,
+        replicates=scenario.replicates,
+        seed=scenario.seed,
+        progress=progress,
     )
     warnings = made.warnings
     if population.draws < FEWEST_DRAWS:
         warnings += (f"The fit has only {population.draws} draws; a simulation should rest on {FEWEST_DRAWS} or more.",)
-    fans = {quantity: made.fan(quantity) for quantity in get_args(Quantity)}
-    return Projection(results, scenario, made, fans, (*notes, *made.notes), warnings)
+    fans = {}
+    for done, quantity in enumerate(quantities := get_args(Quantity)):
+        progress("Summarizing each year", done / len(quantities))
+        fans[quantity] = made.fan(quantity)
+    baseline = next((i for i, goal in enumerate(goals) if CURRENT in goal.name.split(_ALSO)), 0)
+    return Projection(
+        scenario=scenario,
+        years=made.years,
+        outcomes=made.outcomes,
+        baseline=baseline,
+        differences=tuple(made.difference(i, baseline) for i in range(len(goals))),
+        fans=fans,
+        notes=(*notes, *made.notes),
+        warnings=warnings,
+        alerts=[*results.alerts, *warnings],
+        results=results,
+        simulation=made,
+    )
 
 
 def population_of(results: Results, scenario: Scenario = DEFAULT_SCENARIO) -> tuple[Population, list[str]]:

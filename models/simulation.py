@@ -4,7 +4,8 @@ A replicate is one posterior draw with errors of its own. Every candidate meets 
 between candidates is the goal alone.
 """
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -23,6 +24,7 @@ from models.population import Population
 FAN = (5, 25, 50, 75, 95)
 LOW_YEARS_RUNNING = 3
 MOST_CELLS = 10_000_000
+"""It bounds the memory: a cell takes about 40 bytes, and nothing else grows much."""
 # An escapement that lands on a bound must not fall either side of it by rounding.
 ROUNDING = 1e-9
 
@@ -98,8 +100,12 @@ def simulate(
     years: int = 50,
     replicates: int = 1000,
     seed: int = 1,
+    progress: Callable[[str, float], None] = lambda stage, share: None,
 ) -> Simulation:
-    """Project every candidate from the population's latest escapements. The errors depend on neither goal nor rule."""
+    """Project every candidate from the population's latest escapements. The errors depend on neither goal nor rule.
+
+    `progress` is called before each year and each candidate's outcome, and may raise to stop the work.
+    """
     require_whole("The number of years", years, LOW_YEARS_RUNNING * population.step, 500)
     require_whole("The number of replicates", replicates, 2, 100_000)
     require_whole("The seed", seed, 0, 2**32 - 1)
@@ -113,24 +119,27 @@ def simulate(
     # Time runs along the first axis: the broods still at sea, then the projected years.
     past, steps = population.lifetime, years // population.step
     productivity = _productivity(population, draws, steps, surviving)
-    maturity = _maturity(population, draws, past + steps, maturing)
-    fishery_z = fishing.standard_normal((steps, 2, replicates))
+    maturity = _maturity(population, draws, maturing)
     curve, beta = CURVES[population.curve], population.parameter("beta", draws)
     aims = np.array([[rule.aim(candidate)] for candidate in candidates])
 
-    recruits = np.empty((past + steps, len(candidates), replicates))
     first_recruits, notes = _broods_at_sea(population, draws, productivity[:past])
-    recruits[:past] = first_recruits[:, None]
+    # Only the broods still at sea are held, each as its recruits and their shares by age.
+    at_sea = deque(((recruits, next(maturity)) for recruits in first_recruits), maxlen=past)
     run, harvest = np.empty((2, steps, len(candidates), replicates))
     closed = np.empty(run.shape, dtype=bool)
     for t in range(steps):
-        broods = [past + t - age // population.step for age in population.ages]
-        run[t] = sum(recruits[brood] * maturity[brood, :, i] for i, brood in enumerate(broods))
-        harvest[t], closed[t] = rule.fish(run[t], aims, *fishery_z[t])
-        recruits[past + t] = curve.recruits(run[t] - harvest[t], productivity[past + t], beta)
+        progress("Simulating", t / steps)
+        broods = [at_sea[-(age // population.step)] for age in population.ages]
+        run[t] = sum(recruits * shares[:, i] for i, (recruits, shares) in enumerate(broods))
+        harvest[t], closed[t] = rule.fish(run[t], aims, *fishing.standard_normal((2, replicates)))
+        at_sea.append((curve.recruits(run[t] - harvest[t], productivity[past + t], beta), next(maturity)))
 
     run, harvest, closed = np.moveaxis(run, 0, -1), np.moveaxis(harvest, 0, -1), np.moveaxis(closed, 0, -1)
-    outcomes = tuple(_outcome(goal, rule, run[i], harvest[i], closed[i]) for i, goal in enumerate(candidates))
+    outcomes: tuple[Outcome, ...] = ()
+    for i, goal in enumerate(candidates):
+        progress("Summarizing each goal", i / len(candidates))
+        outcomes += (_outcome(goal, rule, run[i], harvest[i], closed[i]),)
     return Simulation(
         years=population.last_year + population.step * np.arange(1, steps + 1),
         run=run,
@@ -163,13 +172,13 @@ def _productivity(population: Population, draws: Ints, steps: int, rng: np.rando
     return (level + residual)[history - population.lifetime :]
 
 
-def _maturity(population: Population, draws: Ints, broods: int, rng: np.random.Generator) -> Floats:
-    """The share of each brood that returns at each age, [brood, replicate, age]."""
-    weights = population.rows("maturity", draws)
-    shape = (broods, *weights.shape)
-    if population.concentration is not None:
-        weights = rng.standard_gamma(weights * population.parameter("concentration", draws)[:, None], shape)
-    return np.broadcast_to(weights / weights.sum(axis=-1, keepdims=True), shape)
+def _maturity(population: Population, draws: Ints, rng: np.random.Generator) -> Iterator[Floats]:
+    """For one brood after another, the share that returns at each age, [replicate, age]."""
+    weights = mean = population.rows("maturity", draws)
+    while True:
+        if population.concentration is not None:
+            weights = rng.standard_gamma(mean * population.parameter("concentration", draws)[:, None])
+        yield weights / weights.sum(axis=-1, keepdims=True)
 
 
 def _broods_at_sea(population: Population, draws: Ints, productivity: Floats) -> tuple[Floats, tuple[str, ...]]:

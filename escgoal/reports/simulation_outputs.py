@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from escgoal.projection import Projection, Quantity
+from escgoal.projection import ProjectionSummary, Quantity
 from escgoal.reports.chart import GREY, Axis, Chart, series_style
 from escgoal.reports.table import Column, Table, fish, number
 from escgoal.studies.study import CURRENT
@@ -32,9 +32,9 @@ def rule_sentence(rule: HarvestRule) -> str:
     return f"{'; it '.join(parts)}. {errors} {100 * rule.implementation_cv:g}%."
 
 
-def simulation_table(projection: Projection) -> Table:
+def simulation_table(projection: ProjectionSummary) -> Table:
     """One row a goal."""
-    made, scenario = projection.simulation, projection.scenario
+    scenario = projection.scenario
     fields = {
         "target": Column("Target", "fish"),
         "harvest_median": Column("Mean harvest, typical"),
@@ -50,16 +50,16 @@ def simulation_table(projection: Projection) -> Table:
         "mean_run": Column("Mean run"),
     }
     columns = [Column("Goal", "text"), *fields.values()]
-    rows = [[goal_label(o.candidate), *(getattr(o, name) for name in fields)] for o in made.outcomes]
+    rows = [[goal_label(o.candidate), *(getattr(o, name) for name in fields)] for o in projection.outcomes]
     against = ""
     if len(rows) > 1:
         columns.append(Column("Harvest change", "percent"))
         against = f" The change is the median, replicate by replicate, against {_baseline(projection)}."
         for index, row in enumerate(rows):
-            change = made.difference(index, projection.baseline).harvest_change
+            change = projection.differences[index].harvest_change
             row.append(None if index == projection.baseline else change)
     return Table(
-        f"What each goal would do, {made.years[0]}–{made.years[-1]}",
+        f"What each goal would do, {projection.years[0]}–{projection.years[-1]}",
         columns,
         rows,
         f"{rule_sentence(scenario.rule)} Each of {scenario.replicates:,} replicates (seed {scenario.seed}) has a mean "
@@ -70,9 +70,9 @@ def simulation_table(projection: Projection) -> Table:
     )
 
 
-def narrow_tables(projection: Projection) -> tuple[Table, Table]:
+def narrow_tables(projection: ProjectionSummary) -> tuple[Table, Table]:
     """The same table as two that fit a page: the harvest, and then the escapement."""
-    whole, years = simulation_table(projection), projection.simulation.years
+    whole, years = simulation_table(projection), projection.years
     fishery = [k for k, title in enumerate(whole.header) if title.startswith(_OF_HARVEST)]
 
     def part(what: str, places: list[int], note: str) -> Table:
@@ -84,10 +84,10 @@ def narrow_tables(projection: Projection) -> tuple[Table, Table]:
     return harvest, part("escapement", rest, "Each goal is judged by its own bounds.")
 
 
-def outcome_sentence(projection: Projection, index: int) -> str:
+def outcome_sentence(projection: ProjectionSummary, index: int) -> str:
     """What one goal means for the fishery, for a Board member. It quotes the median replicate, because a few very
     productive draws can double the mean."""
-    outcome = projection.simulation.outcomes[index]
+    outcome = projection.outcomes[index]
     return (
         f"With a goal of {outcome.candidate}, the harvest averages about {number(outcome.harvest_median)} fish a year "
         f"(90% interval {number(outcome.harvest_low)} to {number(outcome.harvest_high)}).{_against(projection, index)} "
@@ -96,13 +96,13 @@ def outcome_sentence(projection: Projection, index: int) -> str:
     )
 
 
-def _baseline(projection: Projection) -> str:
-    goal = projection.simulation.outcomes[projection.baseline].candidate
+def _baseline(projection: ProjectionSummary) -> str:
+    goal = projection.outcomes[projection.baseline].candidate
     return f"the current goal of {goal}" if CURRENT in goal.name else f"a goal of {goal}"
 
 
-def _against(projection: Projection, index: int) -> str:
-    found = projection.simulation.difference(index, projection.baseline)
+def _against(projection: ProjectionSummary, index: int) -> str:
+    found = projection.differences[index]
     if index == projection.baseline or (change := found.harvest_change) is None:
         return ""
     if abs(change) < 0.005:
@@ -113,25 +113,24 @@ def _against(projection: Projection, index: int) -> str:
     )
 
 
-def fan_chart(projection: Projection, index: int = 0) -> Chart:
+def fan_chart(projection: ProjectionSummary, index: int = 0) -> Chart:
     """Run, escapement and harvest: the fan of one goal, and the medians of all."""
-    made = projection.simulation
-    goal, style = made.outcomes[index].candidate, series_style(index)
+    goal, style = projection.outcomes[index].candidate, series_style(index)
     chart = Chart(
         f"Run, escapement and harvest with {goal_label(goal)}",
-        f"Escapement is under this goal in {percent(made.outcomes[index].years_below)} of years. Lines are medians of "
-        "single years; the bands hold half and nine tenths of replicates.",
+        f"Escapement is under this goal in {percent(projection.outcomes[index].years_below)} of years. Lines are "
+        "medians of single years; the bands hold half and nine tenths of replicates.",
         columns=3,
         alerts=projection.alerts,
     )
     for quantity, fan in projection.fans.items():
         fish_axis = Axis("" if chart.panels else "Fish", range=(0, _top(projection, quantity, index)))
         panel = chart.panel(Axis("Year", "year"), fish_axis, quantity.capitalize())
-        panel.band(made.years, fan[index, 0], fan[index, 4], "90% of replicates", style["colour"], 0.13)
-        panel.band(made.years, fan[index, 1], fan[index, 3], "50% of replicates", style["colour"], 0.25)
-        for i, outcome in enumerate(made.outcomes):
+        panel.band(projection.years, fan[index, 0], fan[index, 4], "90% of replicates", style["colour"], 0.13)
+        panel.band(projection.years, fan[index, 1], fan[index, 3], "50% of replicates", style["colour"], 0.25)
+        for i, outcome in enumerate(projection.outcomes):
             name = outcome.candidate.name or str(outcome.candidate)
-            panel.line(made.years, fan[i, 2], name, width=3 if i == index else 1.5, **series_style(i))
+            panel.line(projection.years, fan[i, 2], name, width=3 if i == index else 1.5, **series_style(i))
         if quantity == "escapement":
             panel.rule("y", goal.lower, "Lower bound", GREY, "solid")
             if goal.upper:
@@ -139,8 +138,8 @@ def fan_chart(projection: Projection, index: int = 0) -> Chart:
     return chart
 
 
-def _top(projection: Projection, quantity: Quantity, index: int) -> float:
+def _top(projection: ProjectionSummary, quantity: Quantity, index: int) -> float:
     """Room for the fan, every median and the goal, whose lines would not stretch the axis by themselves."""
-    fan, goal = projection.fans[quantity], projection.simulation.outcomes[index].candidate
+    fan, goal = projection.fans[quantity], projection.outcomes[index].candidate
     bound = (goal.upper or goal.lower) if quantity == "escapement" else 1.0
     return 1.1 * float(np.max([fan[index].max(), fan[:, 2].max(), bound]))

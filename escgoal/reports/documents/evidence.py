@@ -28,7 +28,8 @@ def add_simulation(outline: Outline, subject: Subject) -> None:
     if not (subject.is_firm and subject.goals):
         return
     try:
-        made = simulate(subject.results, subject.goals, Scenario.of(**subject.choices.sections.get(SECTION, {})))
+        scenario = Scenario.of(**subject.choices.sections.get(SECTION, {}))
+        made = simulate(subject.results, subject.goals, scenario, progress=subject.progress)
     except MaturityNeeded:
         return
     except InputError as error:

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from data.errors import InputError
+from escgoal.fitting import Progress
 from escgoal.reports.documents.blocks import Outline, Paragraph
 from escgoal.reports.documents.escapement_outline import escapement_outline
 from escgoal.reports.documents.excel import excel_tables
@@ -28,14 +29,17 @@ _WORD_STYLES = {
 }
 
 
-def report(study: Study, format: str, fit: str | None = None) -> bytes:
+def report(study: Study, format: str, fit: str | None = None, *, progress: Progress | None = None) -> bytes:
     """The report of the named fit, or else the active one, as `docx`, `xlsx`, `html`, or a `zip` of print figures.
 
     A study of escapements alone has no fit, and gets a report of the percentile approach and the risk analysis.
+    `progress` is called between the slow steps, and may raise to stop the work.
     """
     if format not in FORMATS:
         raise InputError(f"A report's format must be one of {', '.join(FORMATS)}; got {format!r}.")
     subject = subject_of(study, fit)
+    if progress:
+        subject.progress = progress
     outline = outline_of(subject) if isinstance(subject, Subject) else escapement_outline(subject)
     return FORMATS[format](outline, subject)
 
@@ -69,6 +73,7 @@ def _word(outline: Outline, subject: Stock) -> bytes:
             elif isinstance(block.item, Table):
                 file.table(block.item, block.number)
             else:
+                subject.progress("Drawing the figures", (block.number - 1) / len(outline.figures))
                 file.figure(draw(block.item)[0], block.number, block.item.caption, block.item.chart.alerts)
     return file.content()
 
@@ -105,6 +110,7 @@ def _figures(outline: Outline, subject: Stock) -> bytes:
     captions = [outline.title, *(f"Warning: {alert}" for alert in subject.alerts)]
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, figure in enumerate(outline.figures, 1):
+            subject.progress("Drawing the figures", (number - 1) / len(outline.figures))
             captions.append(f"Figure {number}.–{figure.caption}")
             for kind, content in zip(kinds, draw(figure, kinds, with_alerts=True), strict=True):
                 archive.writestr(f"figure-{number:02}-{figure.name}.{kind}", content)

@@ -11,6 +11,7 @@ from data.reader import read_stock
 from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
 from escgoal.comparing.comparison import compare
+from escgoal.fitting import Progress
 from escgoal.studies.study import Study
 from models.candidates import Goal
 from models.spec import ModelSpec
@@ -42,6 +43,8 @@ class Stock:
         self.alerts: Sequence[str] = ()
         self.estimated = False
         """Whether `escapements` are a fit's estimates."""
+        self.progress: Progress = lambda stage, share: None
+        """Called between the report's slow steps. It may raise to stop the work."""
 
     @property
     def goals(self) -> list[Goal]:
