@@ -6,6 +6,7 @@ from escgoal.region.rows import Row
 from escgoal.region.running import Review
 from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import History, Region
+from escgoal.studies.faults import read_section
 from escgoal.studies.study import Choices, Study
 
 SECTION = "review"
@@ -30,7 +31,9 @@ def review_from_study(study: Study) -> Review:
     choices = study.choices
     if SECTION not in choices.sections:
         raise InputError("This link leads to a study, not to a regional review.")
-    kept = _Kept.of(**choices.sections[SECTION])
+    if study.unreadable:
+        raise InputError("The review is damaged: its files could not be read. Upload them and review again.")
+    kept = read_section(_Kept, choices.sections[SECTION], "review")
     region = Region.read(
         study.sources, choices.read_options, title=kept.title, goals=kept.goals, citation=choices.citation
     )

@@ -3,8 +3,12 @@
 import io
 import os
 import secrets
+import shutil
+import warnings
 import zipfile
 import zlib
+from contextlib import suppress
+from itertools import count
 from os import PathLike
 from pathlib import Path
 
@@ -15,6 +19,11 @@ from escgoal.studies.study import Study
 MAX_STUDY_BYTES = 600_000_000
 """Packed or unpacked."""
 SUFFIX = ".escgoal"
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, ValueError, OSError, EOFError)
+
+
+class StudyWarning(UserWarning):
+    """A study file could not be read whole."""
 
 
 def pack(study: Study) -> bytes:
@@ -46,33 +55,78 @@ def unpack(content: bytes) -> Study:
                 nonlocal budget  # A manifest could name one part many times.
                 budget -= archive.getinfo(name).file_size
                 _check_size(MAX_STUDY_BYTES - budget)
-                with archive.open(name) as part:
-                    return part.read(archive.getinfo(name).file_size + 1)
+                try:
+                    with archive.open(name) as part:
+                        return part.read(archive.getinfo(name).file_size + 1)
+                except _ZIP_FAULTS as error:
+                    raise ValueError("its bytes have changed since it was saved") from error
 
             return assemble(read)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, ValueError, OSError) as error:
+    except _ZIP_FAULTS as error:
         raise InputError(f"This is not an escgoal study, or it is damaged ({error!s:.200}).") from None
 
 
 def save_study(study: Study, path: str | PathLike[str]) -> None:
-    """Write a study file. If that fails, a file already there is left whole."""
-    write_file(Path(path), pack(study))
+    """Write a study file in place of any that is there. If that fails, the file there is left whole.
+
+    A file that cannot be read whole as a study is kept beside the new one, and a warning gives its name.
+    """
+    path, content = Path(path), pack(study)
+    if holds_something(path) and ((earlier := study_or_none(path)) is None or earlier.unreadable):
+        copy = keep_beside(path)
+        warnings.warn(f"{path} could not be read whole as a study, so it is kept as {copy}.", StudyWarning, 2)
+    write_file(path, content)
 
 
 def open_study(path: str | PathLike[str]) -> Study:
-    """Read a study file. Nothing is refitted."""
+    """Read a study file. Nothing is refitted. A damaged part is left out, and named in a warning and `unreadable`."""
+    study = read_study_file(Path(path))
+    for sentence in study.unreadable:
+        warnings.warn(sentence, StudyWarning, 2)
+    return study
+
+
+def read_study_file(path: Path) -> Study:
+    """As `open_study`, for a caller that shows `unreadable` itself."""
     try:
-        _check_size(Path(path).stat().st_size)
-        return unpack(Path(path).read_bytes())
+        _check_size(path.stat().st_size)
+        return unpack(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def write_file(path: Path, content: bytes) -> None:
+def study_or_none(path: Path) -> Study | None:
     try:
-        write_atomically(path, content)
+        return read_study_file(path)
+    except InputError:
+        return None
+
+
+def holds_something(path: Path) -> bool:
+    return os.path.isfile(path) and path.stat().st_size > 0
+
+
+def keep_beside(path: Path) -> Path:
+    """Copy a file to the first free name of `river.earlier-1.escgoal`, `river.earlier-2.escgoal` and so on."""
+    names = (path.with_name(f"{path.stem}.earlier-{n}{path.suffix}") for n in count(1))
+    copy = next(name for name in names if not os.path.lexists(name))
+    try:
+        shutil.copy2(path, copy)
+    except OSError as error:
+        with suppress(OSError):
+            copy.unlink()
+        raise InputError(f"Nothing was saved, since {path} could not be kept as {copy}: {error.strerror}.") from None
+    return copy
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """A symbolic link stays a link, to the new content."""
+    if os.path.exists(path) and not path.is_file():
+        raise InputError(f"{path} could not be written: it is a folder or a device.")
+    try:
+        write_atomically(Path(os.path.realpath(path)), content)
     except OSError as error:
         raise InputError(f"{path} could not be written: {error.strerror}.") from None
 

@@ -1,8 +1,8 @@
 """The parts of a study that hold its sensitivity checks and predictive scores."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 from pydantic import ConfigDict, Field
@@ -11,7 +11,7 @@ from data.values import Value
 from escgoal.comparing.firmness import Refit, Summary
 from escgoal.comparing.variations import Check, Variation
 from escgoal.studies.arrays import from_npy, to_npy
-from escgoal.studies.kept import Footing, KeptPredictions, KeptRefits, Method, Predictions
+from escgoal.studies.kept import Footing, KeptPredictions, KeptRefits, Method, Predictions, new_key
 from models.candidates import Estimate
 from models.predictive import Prediction
 from models.profiles import Profile
@@ -45,10 +45,14 @@ class _Refit(Value):
     summaries: dict[Basis, _Summary]
 
 
-class _Refits(Value):
+class _UncheckedRefits(Value):
     fit: str
     percent: float
     productivity_years: tuple[int, int] | None
+    refits: tuple[Any, ...]
+
+
+class _Refits(_UncheckedRefits):
     refits: tuple[_Refit, ...]
 
 
@@ -86,28 +90,54 @@ def _profiles_npy(kept: KeptRefits) -> bytes:
     return to_npy(np.hstack([np.empty((2, 0)), *(np.stack([own.starts, own.ends]) for own in profiles)]))
 
 
-def read_refits(read: Callable[[str], bytes], key: str) -> KeptRefits:
-    stated, edges = _Refits.model_validate_json(read(f"refits-{key}.json")), from_npy(read(f"refits-{key}.npy"))
-    points = [summary.points for refit in stated.refits for summary in refit.summaries.values()]
-    if edges.shape != (2, sum(points)) or edges.dtype.kind != "f":
-        raise ValueError("the profiles of the refits have the wrong shape")
-    if any(not refit.fault and len(refit.summaries) < len(get_args(Basis)) for refit in stated.refits):
-        raise ValueError("a refit has no result")
-    profiles = (Profile(*own) for own in np.split(edges, np.cumsum(points, dtype=int)[:-1], axis=1))
-
-    def summary(own: _Summary) -> Summary:
-        return Summary(own.s_msy, own.s_msy_error, own.ess, next(profiles), own.has_yield, own.bounded)
-
-    refits = tuple(
-        Refit(
-            Variation(refit.check, refit.label, refit.spec, refit.year, refit.detail),
-            {basis: summary(own) for basis, own in refit.summaries.items()},
-            refit.converged,
-            refit.fault,
-        )
-        for refit in stated.refits
+def read_refits(read: Callable[[str], bytes], key: str) -> tuple[KeptRefits, list[tuple[str, Exception]]]:
+    """The refits that can be read, and the label and fault of each other one."""
+    stated, edges = (
+        _UncheckedRefits.model_validate_json(read(f"refits-{key}.json")),
+        from_npy(read(f"refits-{key}.npy")),
     )
-    return KeptRefits(Footing(stated.fit, stated.percent, stated.productivity_years), refits, key)
+    refits: list[Refit] = []
+    refused: list[tuple[str, Exception]] = []
+    for entry, profiles in zip(stated.refits, _profiles_by_refit(stated.refits, edges), strict=True):
+        try:
+            refits.append(_refit(_Refit.model_validate(entry), profiles))
+        except ValueError as error:
+            refused.append((f"{entry.get('label', '')!s:.100}" if isinstance(entry, dict) else "", error))
+    footing = Footing(stated.fit, stated.percent, stated.productivity_years)
+    # A part never changes under its name, so what is left of it needs another.
+    return KeptRefits(footing, tuple(refits), new_key() if refused else key), refused
+
+
+def _profiles_by_refit(entries: Sequence[Any], edges: Any) -> list[Any]:
+    """Each refit's columns. If one does not say how many it has, it has those that the others leave."""
+    if edges.ndim != 2 or len(edges) != 2 or edges.dtype.kind != "f":
+        raise ValueError("the profiles of the refits have the wrong shape")
+    stated = [_points(entry) for entry in entries]
+    spare = edges.shape[1] - sum(filter(None, stated))
+    if stated.count(None) > 1 or spare < 0 or (spare and None not in stated):
+        raise ValueError("the profiles of the refits have the wrong shape")
+    return np.split(edges, np.cumsum([spare if n is None else n for n in stated], dtype=int), axis=1)[:-1]
+
+
+def _points(entry: Any) -> int | None:
+    try:
+        points = [summary["points"] for summary in entry["summaries"].values()]
+        whole = entry["fault"] or len(points) >= len(get_args(Basis))
+    except (LookupError, TypeError, AttributeError):
+        return None
+    return sum(points) if whole and all(isinstance(n, int) and n > 0 for n in points) else None
+
+
+def _refit(stated: _Refit, edges: Any) -> Refit:
+    if not stated.fault and len(stated.summaries) < len(get_args(Basis)):
+        raise ValueError("it has no result")
+    summaries, first = {}, 0
+    for basis, own in stated.summaries.items():
+        profile = Profile(*edges[:, first : first + own.points])
+        summaries[basis] = Summary(own.s_msy, own.s_msy_error, own.ess, profile, own.has_yield, own.bounded)
+        first += own.points
+    variation = Variation(stated.check, stated.label, stated.spec, stated.year, stated.detail)
+    return Refit(variation, summaries, stated.converged, stated.fault)
 
 
 def prediction_parts(kept: KeptPredictions) -> dict[str, Callable[[], bytes]]:

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -13,9 +14,11 @@ from pydantic import Field, ValidationError
 from data.errors import InputError
 from data.source import Source
 from data.table import StockTable
-from data.values import Value, describe
+from data.values import Value
 from escgoal.record import FitRecord, Provenance, versions
 from escgoal.studies.arrays import from_npy, to_npy
+from escgoal.studies.faults import UNREADABLE, NewerRelease, damage, sign_of_newer
+from escgoal.studies.kept import KeptPredictions, KeptRefits
 from escgoal.studies.kept_layout import prediction_parts, read_predictions, read_refits, refit_parts
 from escgoal.studies.study import MAX_FITS, Choices, NamedFit, PreviousAnalysis, Study
 from models.diagnostics import Diagnostics
@@ -92,40 +95,109 @@ def parts(study: Study) -> dict[str, Callable[[], bytes]]:
 
 
 def assemble(read: Callable[[str], bytes]) -> Study:
-    """The study whose parts `read` gives by name. Whatever is wrong with them is an `InputError`."""
+    """The study whose parts `read` gives by name, less those that are damaged, which its `unreadable` names.
+
+    A damaged manifest, or a manifest or fit of a newer release, is an `InputError`.
+    """
     try:
-        return _assemble(read)
+        return _Opening(read, _manifest(read)).study()
     except InputError:
         raise
-    except ValidationError as error:
-        raise InputError(f"The study is damaged. {describe(error):.400}") from None
-    except (LookupError, OSError, ValueError, TypeError, EOFError, RecursionError) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
-        raise InputError(f"The study is damaged: a part is missing or unreadable ({cause!s:.200}).") from None
+    except UNREADABLE as error:
+        raise InputError(f"The study is damaged ({damage(error)}).") from None
+    except OSError as error:
+        raise InputError(f"The study cannot be read: {error.strerror}.") from None
 
 
-def _assemble(read: Callable[[str], bytes]) -> Study:
+def _manifest(read: Callable[[str], bytes]) -> _Manifest:
     stated = json.loads(read(MANIFEST))
+    if not isinstance(stated, dict) or stated.get("format") != "escgoal-study":
+        raise InputError(f"This is not an escgoal study: its {MANIFEST} is another program's.")
     if stated["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            f"This study was saved by a newer escgoal, in format {stated['format_version']}; this one reads up to "
-            f"format {FORMAT_VERSION}. Update escgoal to open it."
-        )
-    manifest = _Manifest(**stated)
-    previous = None
-    if entry := manifest.previous:
-        draws = {name: from_npy(read(f"previous-{entry.key}-{name}.npy")) for name in _PREVIOUS}
-        if len({values.shape for values in draws.values()}) > 1 or draws["beta"].ndim != 1:
-            raise ValueError("the previous analysis has draws of unequal length")
-        previous = PreviousAnalysis(entry.name, draws, entry.key)
-    return Study(
-        tuple(Source(entry.name, read(f"source-{entry.key}")) for entry in manifest.sources),
-        manifest.choices,
-        tuple(NamedFit(entry.name, _record(read, f"fit-{entry.key}"), entry.key) for entry in manifest.fits),
-        previous,
-        tuple(read_refits(read, key) for key in manifest.refits),
-        tuple(read_predictions(read, key) for key in manifest.predictions),
-    )
+        raise NewerRelease(f"in format {stated['format_version']}; this one reads up to format {FORMAT_VERSION}")
+    try:
+        return _Manifest(**stated)
+    except ValidationError as error:
+        if sign := sign_of_newer(error, str(dict(stated.get("versions", {})).get("escgoal", ""))):
+            raise NewerRelease(sign) from None
+        raise
+
+
+class _Opening:
+    """Reads each part by itself, so that a damaged one costs no other."""
+
+    def __init__(self, read: Callable[[str], bytes], manifest: _Manifest) -> None:
+        self._read, self._manifest = read, manifest
+        self._saved_by = manifest.versions.get("escgoal", "")
+        self._unreadable: list[str] = []
+
+    def study(self) -> Study:
+        sources, fits, previous = self._sources(), self._fits(), self._previous()
+        refits, predictions = self._refits(), self._predictions()
+        unreadable = tuple(dict.fromkeys(self._unreadable))
+        return Study(sources, self._manifest.choices, fits, previous, refits, predictions, unreadable)
+
+    def _sources(self) -> tuple[Source, ...]:
+        """All or none, since the rest would read as a different table."""
+        entries = self._manifest.sources
+        with self._part(f"The data of {', '.join(e.name for e in entries)}", "Each fit still has its own table."):
+            return tuple(Source(entry.name, self._read(f"source-{entry.key}")) for entry in entries)
+        return ()
+
+    def _fits(self) -> tuple[NamedFit, ...]:
+        fits, active = [], self._manifest.choices.active
+        for entry in self._manifest.fits:
+            with self._part(f"The fit “{entry.name}”", "It is left out.", refuse_newer=True):
+                fits.append(NamedFit(entry.name, _record(self._read, f"fit-{entry.key}"), entry.key))
+        if fits and active in {entry.name for entry in self._manifest.fits} - {fit.name for fit in fits}:
+            self._unreadable.append(f"“{fits[-1].name}” takes the place of “{active}” as the active fit.")
+        return tuple(fits)
+
+    def _previous(self) -> PreviousAnalysis | None:
+        if entry := self._manifest.previous:
+            with self._part(f"The previous analysis, {entry.name},", "Import it again."):
+                draws = {name: from_npy(self._read(f"previous-{entry.key}-{name}.npy")) for name in _PREVIOUS}
+                if len({values.shape for values in draws.values()}) > 1 or draws["beta"].ndim != 1:
+                    raise ValueError("its draws are of unequal length")
+                if not all(np.isfinite(values).all() for values in draws.values()):
+                    raise ValueError("some draws are not numbers")
+                return PreviousAnalysis(entry.name, draws, entry.key)
+        return None
+
+    def _refits(self) -> tuple[KeptRefits, ...]:
+        sets, advice = [], "Run the sensitivity checks again to replace what is missing."
+        for key in self._manifest.refits:
+            with self._part("One fit's sensitivity refits", advice):
+                refits, refused = read_refits(self._read, key)
+                sets.append(refits)
+                fit = next((f" of “{e.name}”" for e in self._manifest.fits if e.key == refits.footing.fit), "")
+                for label, error in refused:
+                    self._give_up(f"The refit{fit} {label}".strip(), error, advice)
+        return tuple(sets)
+
+    def _predictions(self) -> tuple[KeptPredictions, ...]:
+        predictions = []
+        for key in self._manifest.predictions:
+            with self._part("One fit's predictive scores", "Score the fits again to replace them."):
+                predictions.append(read_predictions(self._read, key))
+        return tuple(predictions)
+
+    @contextmanager
+    def _part(self, title: str, advice: str, refuse_newer: bool = False) -> Iterator[None]:
+        try:
+            yield
+        except InputError:  # The study as a whole is too large.
+            raise
+        except UNREADABLE as error:
+            if refuse_newer and (sign := sign_of_newer(error, self._saved_by)):
+                raise NewerRelease(sign) from None
+            self._give_up(title, error, advice)
+
+    def _give_up(self, title: str, error: Exception, advice: str) -> None:
+        if sign := sign_of_newer(error, self._saved_by):
+            self._unreadable.append(f"{title} came from a newer escgoal, {sign}. Update escgoal to read all of it.")
+        else:
+            self._unreadable.append(f"{title} could not be read, as the study is damaged ({damage(error)}). {advice}")
 
 
 def _fit_json(record: FitRecord) -> bytes:

@@ -77,6 +77,8 @@ class Study:
     previous: PreviousAnalysis | None = None
     refits: tuple[KeptRefits, ...] = ()
     predictions: tuple[KeptPredictions, ...] = ()
+    unreadable: tuple[str, ...] = field(default=(), compare=False)
+    """A sentence for each part that could not be read when the study was opened. It is not saved."""
 
     @classmethod
     def of_fit(cls, record: FitRecord, sources: tuple[Source, ...] = (), **choices: Any) -> Self:
@@ -95,10 +97,11 @@ class Study:
     def fit(self, name: str | None = None) -> NamedFit:
         """The fit of this name, or else the active one."""
         if not self.fits:
-            raise InputError("This study has no fit yet.")
+            raise InputError(" ".join(["This study has no fit yet.", *self.unreadable]))
         by_name = {fit.name: fit for fit in self.fits}
         if name is not None and name not in by_name:
-            raise InputError(f"The study has no fit named {name!r}. Its fits: {'; '.join(by_name)}.")
+            absent = f"The study has no fit named {name!r}. Its fits: {'; '.join(by_name)}."
+            raise InputError(" ".join([absent, *self.unreadable]))
         return by_name.get(name or self.choices.active or "", self.fits[-1])
 
     def results(self, name: str | None = None) -> Results:

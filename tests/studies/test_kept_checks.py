@@ -79,9 +79,10 @@ def test_numbers_that_json_lacks_survive(study):
     assert saved.predictions[0].predictions == wild
 
 
-def test_profiles_of_the_wrong_shape_are_refused():
+def test_profiles_of_the_wrong_shape_are_left_out():
     def spoil(parts):
         parts[next(name for name in parts if name.startswith("refits-") and name.endswith(".npy"))] = npy(np.ones(9))
 
-    with pytest.raises(InputError, match=r"damaged.*wrong shape"):
-        unpack(altered(spoil, VERSION_2))
+    opened = unpack(altered(spoil, VERSION_2))
+    assert (opened.refits, len(opened.fits), len(opened.predictions)) == ((), 2, 4)
+    assert "wrong shape" in opened.unreadable[0]

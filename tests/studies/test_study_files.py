@@ -108,13 +108,10 @@ def test_the_file_is_json_and_plain_arrays(study):
         (lambda: b"year,spawners", "not an escgoal study"),
         (lambda: VERSION_1.read_bytes()[:5000], "not an escgoal study, or it is damaged"),
         (lambda: altered(lambda parts: parts.pop("study.json")), "has no study.json"),
-        (lambda: altered(lambda parts: parts.popitem()), "a part is missing"),
         (lambda: altered(manifest(format_version=3, added="later")), "newer escgoal, in format 3"),
         (lambda: altered(manifest(choices={"percent": 300})), "damaged.*percent"),
         (lambda: altered(manifest(sources=[{"name": "a", "key": "../elsewhere"}])), "damaged"),
-        (lambda: altered(first_draws(npy(np.array([{}], dtype=object)))), "not of plain numbers"),
-        (lambda: altered(first_draws(npy(np.zeros(3)))), "wrong shape"),
-        (lambda: altered(first_draws(npy(np.zeros((900, 900)))[:500])), "damaged"),
+        (lambda: altered(manifest(format="other")), "not an escgoal study"),
     ],
 )
 def test_a_damaged_or_newer_file_gets_a_clear_message(content, cause):
@@ -122,9 +119,26 @@ def test_a_damaged_or_newer_file_gets_a_clear_message(content, cause):
         unpack(content())
 
 
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda parts: parts.pop(next(name for name in parts if name.endswith("draws-0.npy"))), "a part is missing"),
+        (first_draws(npy(np.array([{}], dtype=object))), "not of plain numbers"),
+        (first_draws(npy(np.zeros(3))), "wrong shape"),
+        (first_draws(npy(np.zeros((900, 900)))[:500]), "damaged"),
+    ],
+)
+def test_a_damaged_fit_is_left_out_and_named(study, change, cause):
+    opened = unpack(altered(change))
+    (lost,) = {fit.name for fit in study.fits} - {fit.name for fit in opened.fits}
+    assert lost in opened.unreadable[0]
+    assert cause in opened.unreadable[0]
+    assert (opened.choices, opened.sources) == (study.choices, study.sources)
+
+
 @settings(max_examples=60)
 @given(st.floats(0, 1, exclude_max=True) | st.floats(0.995, 1, exclude_max=True), st.integers(1, 255))
-def test_a_flipped_byte_is_refused_or_harmless(study, place, flip):
+def test_a_flipped_byte_is_refused_named_or_harmless(study, place, flip):
     content = bytearray(VERSION_1.read_bytes())
     content[int(place * len(content))] ^= flip
     try:
@@ -132,10 +146,9 @@ def test_a_flipped_byte_is_refused_or_harmless(study, place, flip):
     except InputError:
         return
     assert opened.choices == study.choices
-    assert all(
-        np.array_equal(a.record.posterior.draws["beta"], b.record.posterior.draws["beta"])
-        for a, b in zip(opened.fits, study.fits, strict=True)
-    )
+    assert opened.unreadable or (len(opened.fits), opened.sources) == (len(study.fits), study.sources)
+    for fit in opened.fits:
+        assert np.array_equal(fit.record.posterior.draws["beta"], study.fit(fit.name).record.posterior.draws["beta"])
 
 
 def test_an_oversized_file_is_refused_packed_or_unpacked(monkeypatch):

@@ -17,6 +17,7 @@ from escgoal.reports.documents.subject import Stock, Subject, subject_of
 from escgoal.reports.documents.tables import outcome_table, profile_table
 from escgoal.reports.documents.text import printable
 from escgoal.reports.table import Column, Table
+from escgoal.studies.destination import check_output
 from escgoal.studies.file import write_file
 from escgoal.studies.study import Study
 
@@ -46,7 +47,9 @@ def report(study: Study, format: str, fit: str | None = None, *, progress: Progr
 
 def save_report(study: Study, path: str | PathLike[str], fit: str | None = None) -> None:
     """Write the report in the format that the file's extension names."""
-    write_file(Path(path), report(study, format_of(Path(path)), fit))
+    path = Path(path)
+    check_output(path, "The report", suffixes=SUFFIXES, study=study)
+    write_file(path, report(study, format_of(path), fit))
 
 
 def format_of(path: Path) -> str:
@@ -124,3 +127,4 @@ FORMATS: dict[str, Callable[[Outline, Stock], bytes]] = {
     "html": _html,
     "zip": _figures,
 }
+SUFFIXES = tuple(f".{name}" for name in FORMATS)
