@@ -20,7 +20,8 @@ class Settings(Value):
     cache_dir: Path = platformdirs.user_cache_path("escgoal")
     study_dir: Path = platformdirs.user_data_path("escgoal") / "studies"
     study_quota_mb: float = Field(default=2000, gt=0)
-    study_days: float = Field(default=90, gt=0)
+    study_days: float | None = Field(default=None, gt=0)
+    """Days without use after which a study is removed. Reviews are years apart, so by default none ever is."""
     queue_limit: int = Field(default=50, ge=1)
     max_fit_seconds: float = Field(default=300, gt=0)
     max_draws: int = Field(default=10_000, ge=100)
@@ -34,7 +35,8 @@ class Settings(Value):
 
     def export(self) -> None:
         """Put the settings in the environment, where the app and its workers read them."""
-        os.environ.update({variable(name): str(value) for name, value in self})
+        # `load` takes an empty variable as not set.
+        os.environ.update({variable(name): "" if value is None else str(value) for name, value in self})
 
 
 def variable(name: str) -> str:

@@ -9,7 +9,7 @@ from htmltools import HTMLDependency, TagList, tags
 from shiny import ui
 
 WWW = Path(__file__).parent / "www"
-SCRIPTS = ("page.js", "address.js", "grid.js", "goal.js", "charts.js", "methods.js")
+SCRIPTS = ("page.js", "address.js", "typing.js", "connection.js", "grid.js", "goal.js", "charts.js", "methods.js")
 
 
 def assets() -> TagList:

@@ -2,23 +2,22 @@
 
 from collections.abc import Callable
 
-from htmltools import Tag, TagChild, tags
+from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.source import Source
 from escgoal.region.keeping import review_as_study, review_from_study
 from escgoal.region.running import Review
-from escgoal.studies.store import Conflict, StudyStore, new_id, view_token
-from modules.keeping import link_of
+from escgoal.studies.store import StudyStore
+from modules.autosave import Autosave, link_of
 from modules.widgets.controls import event_button
 from modules.widgets.task import Task
 from modules.widgets.text import notice
-from modules.workspace import Workspace
 
 
 @module.ui
-def keeping_ui() -> Tag:
-    return ui.output_ui("state")
+def keeping_ui() -> TagList:
+    return TagList(ui.output_ui("trouble"), ui.output_ui("state"))
 
 
 @module.server
@@ -26,24 +25,28 @@ def keeping_server(
     input: Inputs,
     output: Outputs,
     session: Session,
-    workspace: Workspace,
     store: StudyStore,
     reading: Task,
     restore: Callable[[Review], None],
+    is_shown: Callable[[], object],
 ) -> Callable[[Review], None]:
-    """`restore` gets the review that `?review=ID` names, which `reading` opens. Returns the way to keep a new one."""
-    writing = workspace.task()
-    # The id, the revision, and the files that it is about.
-    kept = reactive.value[tuple[str, str, tuple[Source, ...]] | None](None)
+    """`restore` gets the review that `?review=ID` names, which `reading` opens. `is_shown` says whether the page shows
+    the finished review. Returns the way to keep a new one."""
+    autosave = Autosave(session, store, "review", reading)
+    sources: tuple[Source, ...] = ()
+    """The files that the id belongs to."""
 
     def reopen(review_id: str) -> None:
-        def find(_: object) -> tuple[Review, str]:
-            study, revision = store.load(view_token(review_id), touch=True)
-            return review_from_study(study), revision
+        def find(_: object) -> tuple[Review, Callable[[], None]]:
+            study, resume = autosave.find(review_id)
+            return review_from_study(study), lambda: resume(study)
 
-        def finish(found: tuple[Review, str]) -> None:
-            kept.set((review_id, found[1], found[0].region.sources))
-            restore(found[0])
+        def finish(opened: tuple[Review, Callable[[], None]]) -> None:
+            nonlocal sources
+            review, resume = opened
+            sources = review.region.sources
+            resume()
+            restore(review)
 
         reading.start(find, finish)
 
@@ -53,44 +56,30 @@ def keeping_server(
 
     def keep(review: Review) -> None:
         """A review of other files gets a new id, so that the earlier one stays at its address."""
-        before, sources = kept(), review.region.sources
-
-        def write(_: object) -> tuple[str, str, tuple[Source, ...]]:
-            study = review_as_study(review)
-            try:
-                if before and before[2] == sources:
-                    return before[0], store.save(before[0], study, before[1]), sources
-            except Conflict:
-                pass  # Another tab has reviewed again, and keeps that id.
-            return (review_id := new_id()), store.save(review_id, study, None), sources
-
-        def finish(written: tuple[str, str, tuple[Source, ...]]) -> None:
-            kept.set(written)
-
-        writing.start(write, finish)
-
-    @writing.on(input.delete)
-    def _delete() -> None:
-        def finish(_: None) -> None:
-            kept.set(None)
-
-        if held := kept():
-            writing.start(lambda _: store.delete(held[0]), finish)
+        nonlocal sources
+        if autosave.study_id() and review.region.sources == sources:
+            autosave.save(review_as_study(review))
+        else:
+            sources = review.region.sources
+            autosave.start(review_as_study(review))
 
     @reactive.effect
-    @reactive.event(kept, ignore_none=False, ignore_init=True)
-    async def _address() -> None:
-        await session.send_custom_message("review", {"id": (held := kept()) and held[0]})
+    @reactive.event(input.delete)
+    async def _delete() -> None:
+        with reading.catching():
+            await autosave.delete()
+
+    @render.ui
+    def trouble() -> TagChild:
+        return notice(warning) if (warning := autosave.trouble()) else None
 
     @render.ui
     def state() -> TagChild:
-        if fault := writing.fault():
-            return notice(f"{fault} This review is not being kept: download it before you leave.")
-        if writing.running() or not kept():
+        if not is_shown() or not autosave.is_saved():
             return None
-        text = f"The server keeps this review at this page's address, until it goes unused for {store.days:g} days. "
+        delete = event_button("Delete it from the server", session.ns("delete"), style="as-link")
         return tags.p(
-            {"class": "hint"}, text, event_button("Delete it from the server", session.ns("delete"), style="as-link")
+            {"class": "hint"}, f"This review is saved at this page's address. {autosave.retention()} ", delete
         )
 
     return keep

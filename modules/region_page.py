@@ -81,12 +81,13 @@ def region_ui() -> TagList:
         gate_ui("saveable", fields(*saves)),
     )
     return TagList(
-        tags.div({"class": "panel"}, files_ui("files"), settings, form_fault(), controls, task_ui("task")),
+        tags.div(
+            {"class": "panel"}, files_ui("files"), settings, form_fault(), controls, task_ui("task"), keeping_ui("kept")
+        ),
         gate_ui(
             "done",
             tags.div({"class": "region-table"}, table_ui("stocks", max_height="max(20rem, 100vh - 11rem)")),
             tags.div({"class": "tiles"}, table_ui("warnings", "24rem"), table_ui("notes", "24rem")),
-            keeping_ui("kept"),
         ),
     )
 
@@ -136,7 +137,6 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
         from_example[0] = bool(kept.region.citation)
 
     region = files_server("files", workspace, task, found, on_new)
-    keep_review = keeping_server("kept", workspace, store, task, restore)
 
     def keep(form: Fields) -> None:
         settings.set(_settings_of(form))
@@ -153,6 +153,8 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
     def current() -> Review | None:
         done = finished()
         return done if done and (done.region, done.settings) == (region(), settings()) and not refused() else None
+
+    keep_review = keeping_server("kept", store, task, restore, current)
 
     def start() -> None:
         if (stocks := region()) is None:
@@ -217,7 +219,7 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
             sentence = f"{region_tables.review_sentence(shown)} Click a row to open that stock."
             return tags.div(tags.p(sentence), notices(shown.warnings))
         count, unmatched = len(stocks.tables), stocks.unmatched_goals()
-        kept = f" {len(rows()):,} rows are done and kept." if not task.running() and rows() else ""
+        kept = f" {len(rows()):,} rows are done, and Review goes on from them." if not task.running() and rows() else ""
         return tags.div(
             tags.p(f"{count:,} stock{'s' * (count != 1)} in {stocks.title}.{kept}"),
             notice(f"Goals that match no stock: {listed(unmatched, 20)}.") if unmatched else None,

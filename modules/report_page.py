@@ -32,6 +32,7 @@ def report_ui() -> TagList:
             "with no refit."
         ),
         fields(ui.download_button("study", "Download the study", class_="btn-primary")),
+        ui.output_ui("saved"),
         ui.output_ui("kept"),
     )
     draws = panel(
@@ -63,10 +64,20 @@ def report_server(input: Inputs, output: Outputs, session: Session, workspace: W
         output, workspace.title, "draws_netcdf", "-draws.nc", lambda: partial(draws_netcdf, workspace.results())
     )
 
+    # Apart from `kept`, which a save must not draw again under the user's hand.
+    @render.ui
+    def saved() -> TagChild:
+        if keeper.read_only():
+            return hint("This is a read-only view, so nothing that you change here is saved on the server.")
+        if keeper.autosave.is_saved():
+            return hint("This study is saved on the server.")
+        state = keeper.autosave.state()
+        return hint("Your latest work is not saved." if state.trouble or state.refusal else "Saving…")
+
     @render.ui
     def kept() -> TagChild:
         if not (study_id := keeper.study_id()):
-            return hint("This is a read-only view, so nothing that you change here is kept on the server.")
+            return None
         link: TagAttrs = {
             "class": "form-control",
             "readonly": "",
@@ -78,11 +89,8 @@ def report_server(input: Inputs, output: Outputs, session: Session, workspace: W
                 {"class": "share"}, "Read-only link for the committee", tags.input(link, data_shiny_no_bind_input=True)
             ),
             hint(
-                "The server keeps this study as you work. "
-                "Bookmark this page's address to come back to it, and keep that "
-                f"address to yourself: it allows changes. "
-                f"A study is removed after {keeper.store.days:g} days without use, "
-                f"and all studies share {keeper.store.quota_mb:,g} MB, so download what must last."
+                "Bookmark this page's address to come back to the study, and keep that address to yourself: it allows "
+                f"changes. {keeper.autosave.retention()} Download what must last, since the server is no archive."
             ),
             folded(
                 "Delete from the server…",

@@ -10,20 +10,41 @@ import secrets
 import shutil
 import threading
 import time
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from data.errors import InputError
 from escgoal.settings import Settings
 from escgoal.studies.file import write_atomically
 from escgoal.studies.layout import MANIFEST, assemble, parts
 from escgoal.studies.study import Study
+from escgoal.studies.unread import carry_over, keys_of
 
 _DAY = 86_400
+_TOKEN = "[0-9a-f]" * 40
+_DELETED = ".deleted"
+"""Ends the name of the empty folder that stands for a deleted study, so that no tab can write it again."""
 
 
 class Conflict(Exception):
     """The stored study changed since this revision of it, as when it is open in two tabs."""
+
+
+class Deleted(Conflict):
+    """The study was deleted, and its id cannot be used again."""
+
+
+class NoStudy(InputError):
+    """The store has no trace of a study under this link."""
+
+
+class Revision(NamedTuple):
+    digest: str
+    """The hash of the manifest."""
+    unread: frozenset[str] = frozenset()
+    """The keys of the parts that the study was opened without. A save leaves them in place."""
 
 
 def new_id() -> str:
@@ -37,76 +58,112 @@ def view_token(study_id: str) -> str:
 class StudyStore:
     def __init__(self, settings: Settings) -> None:
         self.folder, self.days, self.quota_mb = settings.study_dir, settings.study_days, settings.study_quota_mb
+        self.in_use: Container[str] = ()
+        """The tokens of the studies that are open or waiting to be saved, which never expire."""
         self._lock = threading.Lock()
         self._swept = 0.0
 
-    def load(self, token: str, touch: bool = False) -> tuple[Study, str]:
-        """The study behind a read-only token, and its revision. `touch` restarts its time of retention."""
+    def load(self, token: str) -> tuple[Study, Revision]:
+        """The study behind a read-only token, and its revision. This counts as use."""
         folder = self.folder / token
         with self._lock:
-            self._sweep()
-            if not re.fullmatch(r"[0-9a-f]{40}", token) or not (revision := _revision(folder)):
-                raise InputError(
-                    f"This link leads to no study. It may be mistyped, or the study went unused for {self.days:g} days."
-                )
-            if touch:
-                with suppress(OSError):
-                    (folder / MANIFEST).touch()
-            return assemble(lambda name: (folder / name).read_bytes()), revision
+            manifest = self._find(token)
+            with suppress(OSError):
+                (folder / MANIFEST).touch()
+            self._expire(but=token)
+            study = assemble(lambda name: manifest if name == MANIFEST else (folder / name).read_bytes())
+        return study, Revision(_digest(manifest), keys_of(manifest) - keys_of(parts(study)[MANIFEST]()))
 
-    def save(self, study_id: str, study: Study, revision: str | None) -> str:
+    def save(self, study_id: str, study: Study, revision: Revision | None) -> Revision:
         """Write what is new, then swap the manifest in, so that a crash leaves the last revision whole."""
-        folder = self.folder / view_token(study_id)
-        wanted = parts(study)
         with self._lock:
             try:
-                self._sweep()
-                if _revision(folder) not in (revision, None):
-                    raise Conflict
-                new = {
-                    name: make() for name, make in wanted.items() if name == MANIFEST or not (folder / name).exists()
-                }
-                if len(new) > 1 or not folder.exists():
-                    self._check_quota(sum(map(len, new.values())))
-                self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                folder.mkdir(exist_ok=True)
-                for name, content in new.items():
-                    write_atomically(folder / name, content)
-                for path in folder.iterdir():
-                    if path.name not in wanted:
-                        path.unlink()
+                return self._write(self.folder / view_token(study_id), study, revision or Revision(""))
             except OSError as error:
                 raise InputError(f"The server cannot write to its disk ({error.strerror}).") from None
-        return hashlib.sha256(new[MANIFEST]).hexdigest()
 
     def delete(self, study_id: str) -> None:
+        folder = self.folder / view_token(study_id)
+        marker = folder.with_suffix(_DELETED)
         with self._lock:
-            shutil.rmtree(self.folder / view_token(study_id), ignore_errors=True)
+            try:
+                if folder.exists():
+                    folder.rename(marker)  # One step, which needs no free space.
+                marker.mkdir(exist_ok=True)
+                for path in marker.iterdir():
+                    path.unlink()
+            except OSError as error:
+                raise InputError(f"The server could not delete it from its disk ({error.strerror}).") from None
 
-    def _studies(self) -> list[Path]:
-        """Only folders of our own making: the store's folder may hold other things."""
-        return list(self.folder.glob("[0-9a-f]" * 40))
+    def _find(self, token: str) -> bytes:
+        if re.fullmatch(_TOKEN, token):
+            try:
+                if (self.folder / token).with_suffix(_DELETED).exists():
+                    raise InputError("This link leads to no study: it was deleted.")
+                return (self.folder / token / MANIFEST).read_bytes()
+            except (FileNotFoundError, NotADirectoryError):
+                pass
+            except OSError as error:
+                raise InputError(
+                    f"The server cannot read this study from its disk ({error.strerror}). Reload the page to try again."
+                ) from None
+        expired = f" This server also removes a study that goes unused for {self.days:g} days." if self.days else ""
+        raise NoStudy(
+            "This link leads to no study on the server's disk. It may be mistyped, or the server may have restarted "
+            f"before it could save the study.{expired}"
+        )
+
+    def _write(self, folder: Path, study: Study, revision: Revision) -> Revision:
+        if folder.with_suffix(_DELETED).exists():
+            raise Deleted
+        self._expire(but=folder.name)
+        wanted = parts(study)
+        manifest, dropped = wanted.pop(MANIFEST)(), frozenset[str]()
+        if (folder / MANIFEST).exists():
+            stored = (folder / MANIFEST).read_bytes()
+            # A write that was reported as failed may have reached the disk after all.
+            if _digest(stored) != revision.digest and stored != manifest:
+                raise Conflict
+            manifest = carry_over(manifest, stored, revision.unread)
+            dropped = keys_of(stored) - keys_of(manifest) - revision.unread
+        new = {name: make() for name, make in wanted.items() if not (folder / name).exists()}
+        obsolete = [
+            path for pattern in (".*.draft", *(f"*-{key}*" for key in dropped)) for path in folder.glob(pattern)
+        ]
+        if new or not folder.exists():
+            self._check_quota(len(manifest) + sum(map(len, new.values())) - sum(p.stat().st_size for p in obsolete))
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder.mkdir(exist_ok=True)
+        for name, content in {**new, MANIFEST: manifest}.items():
+            write_atomically(folder / name, content)
+        for path in obsolete:
+            with suppress(OSError):  # The study is saved by now.
+                path.unlink()
+        return Revision(_digest(manifest), revision.unread)
 
     def _check_quota(self, more: int) -> None:
-        used = sum(path.stat().st_size for folder in self._studies() for path in folder.iterdir())
+        used = sum(path.stat().st_size for path in self.folder.glob(f"{_TOKEN}/*"))
         if used + more > self.quota_mb * 1e6:
-            raise InputError(f"The server's space for studies ({self.quota_mb:,g} MB) is full.")
+            raise InputError(
+                f"The server's space for studies ({self.quota_mb:,g} MB) is full. To make room, delete a study that "
+                "you no longer need on its Report page, remove fits on the Compare page, or ask the server's "
+                "administrator to raise --study-quota-mb."
+            )
 
-    def _sweep(self) -> None:
-        """Remove the studies that have outlived their retention, at most once an hour."""
+    def _expire(self, but: str) -> None:
+        """Where a limit is set, remove the other studies that have outlived it, at most once an hour."""
         now = time.time()
-        if now - self._swept < 3600:
+        if self.days is None or now - self._swept < 3600:
             return
         self._swept = now
-        for folder in self._studies():
+        # Only folders of our own making: the store's folder may hold other things.
+        for folder in list(self.folder.glob(_TOKEN)):
             with suppress(OSError):
                 stamp = folder / MANIFEST if (folder / MANIFEST).exists() else folder
-                if now - stamp.stat().st_mtime > self.days * _DAY:
+                unused = now - stamp.stat().st_mtime > self.days * _DAY
+                if unused and folder.name != but and folder.name not in self.in_use:
                     shutil.rmtree(folder)
 
 
-def _revision(folder: Path) -> str | None:
-    try:
-        return hashlib.sha256((folder / MANIFEST).read_bytes()).hexdigest()
-    except (OSError, ValueError):
-        return None
+def _digest(manifest: bytes) -> str:
+    return hashlib.sha256(manifest).hexdigest()

@@ -1,9 +1,10 @@
+from contextlib import closing
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.harness import Server, launch, visit
+from tests.browser.harness import Network, Server, launch, visit
 
 
 @pytest.fixture(scope="session")
@@ -17,6 +18,12 @@ def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("server")) as running:
         yield running
     assert "Traceback" not in running.log.read_text()
+
+
+@pytest.fixture
+def network(server):
+    with closing(Network(server)) as relay:
+        yield relay
 
 
 @pytest.fixture

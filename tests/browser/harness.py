@@ -6,11 +6,15 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.request
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from playwright.sync_api import expect
+
+from escgoal.studies.store import view_token
 
 FIT_TIMEOUT = 180_000
 """Milliseconds for a fit, which may have to compile its model on a busy machine."""
@@ -72,6 +76,69 @@ class Server:
 
     def __exit__(self, *_):
         self.stop()
+
+
+class Network:
+    """A relay on loopback between the browser and a server, which can fail as a real network does."""
+
+    def __init__(self, server):
+        self._port, self._sockets, self._state = server.port, [], "up"
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}/"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def stall(self):
+        """Lose all that is sent, while both ends think that they are connected."""
+        self._state = "stalled"
+
+    def cut(self):
+        self._state = "down"
+        while self._sockets:
+            _hang_up(self._sockets.pop())
+
+    def mend(self):
+        self._state = "up"
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                near = self._listener.accept()[0]
+                if self._state == "down":
+                    _hang_up(near)
+                    continue
+                far = socket.create_connection(("127.0.0.1", self._port))
+                self._sockets += [near, far]
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._relay, args=ends, daemon=True).start()
+
+    def _relay(self, source, target):
+        with suppress(OSError):
+            while chunk := source.recv(65536):
+                if self._state == "up":
+                    target.sendall(chunk)
+            target.shutdown(socket.SHUT_WR)
+
+    def close(self):
+        _hang_up(self._listener)
+        self.cut()
+
+
+def _hang_up(end):
+    with end, suppress(OSError):
+        end.shutdown(socket.SHUT_RDWR)
+
+
+@contextmanager
+def unwritable(server, study_id):
+    """While this lasts, one study cannot be saved: a file stands where its folder belongs."""
+    folder = server.folder / "studies" / view_token(study_id)
+    aside = folder.rename(folder.with_suffix(".aside"))
+    folder.touch()
+    try:
+        yield
+    finally:
+        folder.unlink()
+        aside.rename(folder)
 
 
 def launch(playwright):

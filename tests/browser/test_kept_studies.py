@@ -9,14 +9,46 @@ from shiny.playwright import controller
 from escgoal import InputError
 from escgoal.settings import Settings
 from escgoal.studies.store import StudyStore, view_token
-from tests.browser.harness import Server, download, expect_profile, go, open_example, type_goal, upload
+from tests.browser.harness import (
+    Server,
+    download,
+    expect_profile,
+    go,
+    open_example,
+    settle,
+    type_goal,
+    unwritable,
+    upload,
+)
 from tests.server.jobs import until
+
+SAVED = Path(__file__).parents[1] / "studies" / "version-1.escgoal"
+NOTES = "Reviewed in December.\nα < 10 & falling"
+OFFLINE = ["net::ERR_"]
+
+
+def id_of(page):
+    return page.url.partition("study=")[2]
+
+
+def open_saved(page):
+    """Open a study that needs no fit, and wait on its Report page until the server has saved it."""
+    upload(page, SAVED.name, SAVED.read_bytes(), "#data-start-study")
+    expect_profile(page)
+    go(page, "report")
+    expect(page.locator("#report-notes")).to_have_value(NOTES)
+    expect_saved(page)
+    return page
+
+
+def expect_saved(page):
+    expect(page.locator("#report-saved")).to_have_text("This study is saved on the server.")
 
 
 def stored(server, page):
     store = StudyStore(Settings(study_dir=server.folder / "studies"))
     try:
-        return store.load(view_token(page.url.partition("study=")[2]))[0]
+        return store.load(view_token(id_of(page)))[0]
     except InputError:
         return None
 
@@ -52,6 +84,21 @@ def test_reload_and_restart(new_page, tmp_path):
         expect(page.locator(".disconnected")).to_have_count(0)
         expect_work(page, numbers)
         assert page.url == address
+        expect(page.locator("#lost-study")).to_have_count(0)
+
+        # A restart while saves fail: what was typed comes back, and the page says that the rest is lost.
+        with unwritable(server, id_of(page)):
+            controller.InputRadioButtons(page, "status-basis").set("median")
+            go(page, "report")
+            page.locator("#report-notes").fill("Typed while saves failed")
+            expect(page.locator("#status-alerts")).to_contain_text("Your latest work is not saved")
+            go(page, "goals")
+            server.process.kill()
+            expect(page.locator(".disconnected")).to_contain_text("had not yet saved your latest work")
+        server.start()
+        expect(page.locator("#lost-study")).to_contain_text("Your latest work is lost. The server restarted")
+        until(lambda: stored(server, page).choices.notes == "Typed while saves failed")
+        expect_work(page, numbers)
 
 
 def test_save_and_reopen(server, page, new_page):
@@ -68,13 +115,12 @@ def test_save_and_reopen(server, page, new_page):
 
 
 def test_the_version_1_file_opens_in_the_page(page):
-    saved = Path(__file__).parents[1] / "studies" / "version-1.escgoal"
-    upload(page, saved.name, saved.read_bytes(), "#data-start-study")
+    upload(page, SAVED.name, SAVED.read_bytes(), "#data-start-study")
     expect(page.locator("#goals-sentence")).to_contain_text(
         "With 13,000 to 25,000 spawners, the chance of at least 85%"
     )
     go(page, "report")
-    expect(page.locator("#report-notes")).to_have_value("Reviewed in December.\nα < 10 & falling")
+    expect(page.locator("#report-notes")).to_have_value(NOTES)
 
 
 def test_a_read_only_link_never_changes_the_original(server, page, new_page):
@@ -114,13 +160,132 @@ def test_two_tabs_on_one_study_lose_neither_ones_work(server, page, new_page):
     assert stored(server, page).choices.candidate.lower == 12_500
 
 
-def test_a_disk_that_cannot_be_written_is_said_so_and_the_work_goes_on(new_page, tmp_path):
-    with Server(tmp_path, "--workers", "1", "--study-dir", "server.log/studies") as server:
+def test_a_disk_that_cannot_be_written_is_said_so_and_gets_a_last_try_at_shutdown(new_page, tmp_path):
+    (tmp_path / "studies").touch()
+    with Server(tmp_path, "--workers", "1") as server:
         page = new_page(server.url)
-        open_example(page, "tahltan")
-        expect(page.locator("#status-alerts")).to_contain_text("Your work is not being kept")
+        upload(page, SAVED.name, SAVED.read_bytes(), "#data-start-study")
+        expect(page.locator("#status-alerts")).to_contain_text("Your latest work is not saved")
         go(page, "report")
         assert download(page, "#report-study")[1].startswith(b"PK")
+        for _ in range(2):  # Each failed try lengthens the pause, so that no retry comes before the shutdown.
+            page.reload()
+            expect(page.locator("#report-notes")).to_have_value(NOTES)
+        page.close()
+        server.health()
+        (tmp_path / "studies").unlink()
+    assert stored(server, page).choices.notes == NOTES
+
+
+def test_a_failed_save_outlasts_a_dropped_connection_and_is_retried(server, network, new_page):
+    page = open_saved(new_page(network.url, allow=OFFLINE))
+    expect(page.locator("#report-kept")).to_contain_text("stays on the server until it is deleted")
+    with unwritable(server, id_of(page)):
+        page.locator("#status-basis input:not(:checked)").check()
+        basis = page.input_value("#status-basis input:checked")
+        expect(page.locator("#status-alerts")).to_contain_text("Your latest work is not saved")
+        expect(page.locator("#report-saved")).to_have_text("Your latest work is not saved.")
+        network.cut()
+        expect(page.locator(".disconnected")).to_be_visible()
+        network.mend()
+        expect(page.locator(".disconnected")).to_have_count(0)
+        expect(page.locator("#status-alerts")).to_contain_text("Your latest work is not saved")
+        expect(page.locator("#status-basis input:checked")).to_have_value(basis)
+    expect_saved(page)
+    expect(page.locator("#status-alerts")).not_to_contain_text("not saved")
+    expect(page.locator("#lost-study")).to_have_count(0)
+    assert stored(server, page).choices.basis == basis
+
+
+def test_text_typed_as_the_connection_drops_comes_back_to_its_own_study(server, network, new_page):
+    page = open_saved(new_page(network.url, allow=OFFLINE))
+    address, link = page.url, page.input_value("#report-link")
+    go(page, "compare")
+    name = page.locator(".fit-list input.name").first
+    expect(name).to_be_visible()
+    network.stall()
+    name.fill('The "base" case')
+    go(page, "goals")
+    page.locator("#goals-candidate-lower").fill("30,000")
+    page.locator("#goals-candidate-upper").fill("45,000")
+    go(page, "report")
+    page.locator("#report-notes").fill("Typed into a dead line")
+    page.locator("#report-title").fill("Still being typed")
+    network.cut()
+    expect(page.locator(".disconnected").get_by_label("Notes")).to_have_value("Typed into a dead line")
+    page.locator("#report-title").focus()
+    page.keyboard.type(" and locked")
+    expect(page.locator("#report-title")).to_have_value("Still being typed")
+
+    # The same tab visits the read-only link before it comes back.
+    page.goto("about:blank")
+    network.mend()
+    page.goto(link)
+    expect_profile(page)
+    go(page, "report")
+    expect(page.locator("#report-notes")).to_have_value(NOTES)
+    page.goto(address)
+    expect(page.locator("#typing-back")).to_contain_text("“Title”")
+    until(lambda: str(stored(server, page).choices.candidate) == "30,000–45,000")
+    study = stored(server, page)
+    assert (study.choices.notes, study.choices.title) == ("Typed into a dead line", "Still being typed")
+    assert study.fits[0].name == 'The "base" case'
+
+    # What another tab wrote in the meantime is not overwritten.
+    go(page, "report")
+    other = new_page(address.replace(network.url, server.url))
+    expect_profile(other)
+    go(other, "report")
+    expect(other.locator("#report-notes")).to_have_value("Typed into a dead line")
+    network.stall()
+    page.locator("#report-notes").fill("Mine")
+    network.cut()
+    other.locator("#report-notes").fill("Theirs")
+    until(lambda: stored(server, page).choices.notes == "Theirs")
+    network.mend()
+    expect(page.locator("#typing-homeless textarea")).to_have_value("Mine")
+    expect(page.locator("#report-notes")).to_have_value("Theirs")
+
+
+def test_unsaved_text_stays_with_its_study_when_another_is_opened(server, page):
+    upload(page, "counts.csv", "year,escapement\n" + "".join(f"{2000 + i},{900 + 70 * i}\n" for i in range(12)))
+    go(page, "report")
+    expect_saved(page)
+    first = page.url
+    with unwritable(server, id_of(page)):
+        page.locator("#report-notes").fill("About the counts")
+        expect(page.locator("#status-alerts")).to_contain_text("Your latest work is not saved")
+        go(page, "help")
+        page.locator("#help-start").click()
+        expect(page.locator("#status-alerts")).to_contain_text("The study that this tab showed before is not saved")
+        expect_profile(page)
+        page.reload()
+        expect_profile(page)
+        go(page, "report")
+        expect(page.locator("#report-title")).to_have_value(re.compile("Tahltan"))
+        settle(page)
+        expect(page.locator("#report-notes")).to_have_value("")
+        expect(page.locator("#typing-back, #typing-homeless")).to_have_count(0)
+        page.goto(first)
+        expect(page.locator("#status-summary")).to_contain_text("counts")
+        go(page, "report")
+        expect(page.locator("#report-notes")).to_have_value("About the counts")
+
+
+def test_a_second_tab_does_not_revive_a_deleted_study(server, page, new_page):
+    address, link = open_saved(page).url, page.input_value("#report-link")
+    second = new_page(address)
+    expect_profile(second)
+    page.get_by_text("Delete from the server").click()
+    page.locator("#report-delete").click()
+    expect(second.locator("#status-alerts")).to_contain_text("This study was deleted in another tab")
+    type_goal(second, "7,000", "")
+    expect(second).not_to_have_url(address)
+    until(lambda: (copy := stored(server, second)) and copy.choices.candidate.lower == 7_000)
+    assert stored(server, second).choices.notes == NOTES
+    for gone in (address, link):
+        page.goto(gone)
+        expect(page.locator("#status-loading-fault")).to_contain_text("it was deleted")
 
 
 def test_a_reload_straight_after_a_change_has_it_and_stays_on_the_page(page):

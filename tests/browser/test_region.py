@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from data.examples import examples
-from tests.browser.harness import FIT_TIMEOUT, download, expect_profile, go, settle, upload
+from tests.browser.harness import FIT_TIMEOUT, download, expect_profile, go, settle, unwritable, upload
 
 ROWS = "#region-stocks-table tbody tr"
 
@@ -70,7 +70,7 @@ def test_a_published_region_sorts_and_is_never_shown_under_other_settings(page):
     expect(page.locator(ROWS).first).to_contain_text("Percentiles 15–85", timeout=FIT_TIMEOUT)
 
     row = cells(page, "Montague (even)")
-    expect(page.locator("#region-kept-state")).to_contain_text("The server keeps this review")
+    expect(page.locator("#region-kept-state")).to_contain_text("This review is saved")
     page.reload()
     expect(page.locator("#region-tiers")).to_have_value("bue-hasbrouck")
     settle(page)
@@ -81,7 +81,7 @@ def test_a_published_region_sorts_and_is_never_shown_under_other_settings(page):
     expect(page.locator(".methods tr", has_text="Percentile").first).to_contain_text(row["New lower"])
 
 
-def test_the_file_on_the_data_page_is_reviewed_kept_and_deleted(page, new_page):
+def test_the_file_on_the_data_page_is_reviewed_kept_and_deleted(server, page, new_page):
     upload(page, "counts.csv", examples()["copper-bering-coho"].path.read_bytes())
     go(page, "region")
     page.get_by_role("button", name="The 2 stocks on the Data page").click()
@@ -89,10 +89,27 @@ def test_the_file_on_the_data_page_is_reviewed_kept_and_deleted(page, new_page):
     expect(page.locator(ROWS)).to_have_count(2, timeout=FIT_TIMEOUT)
 
     expect(page).to_have_url(re.compile("review="))
-    address = page.url
-    page.reload()
-    expect(page.locator(ROWS).first).to_be_visible()
+    expect(page.locator("#region-kept-state")).to_contain_text("This review is saved")
+    address = re.sub(r"study=[\w-]+&", "", page.url)
+    with unwritable(server, address.partition("review=")[2]):
+        page.get_by_text("Settings for all stocks").click()
+        page.locator("#region-tiers").select_option("bue-hasbrouck")
+        page.locator("#region-review").click()
+        expect(page.locator("#region-kept-trouble")).to_contain_text("Your latest work is not saved")
+        expect(page.locator("#region-kept-state")).to_be_empty()
+        page.reload()
+        expect(page.locator(ROWS).first).to_be_visible()
+        expect(page.locator("#region-tiers")).to_have_value("bue-hasbrouck")
+    expect(page.locator("#region-kept-state")).to_contain_text("This review is saved")
+    expect(page.locator("#region-kept-trouble")).to_be_empty()
+
+    other = new_page(address)
+    expect(other.locator(ROWS).first).to_be_visible()
     page.get_by_role("button", name="Delete it from the server").click()
     expect(page).not_to_have_url(re.compile("review="))
-    other = new_page(re.sub(r"study=[\w-]+&", "", address))
+    expect(other.locator("#region-kept-trouble")).to_contain_text("This review was deleted in another tab")
+    other.get_by_role("button", name="Save a copy now").click()
+    expect(other.locator("#region-kept-state")).to_contain_text("This review is saved")
+    assert other.url != address
+    other.goto(address)
     expect(other.locator("#region-task-fault")).to_contain_text("leads to no study")

@@ -1,6 +1,7 @@
 import errno
 import os
 import time
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,8 @@ import pytest
 import escgoal
 from escgoal import InputError
 from escgoal.settings import Settings
-from escgoal.studies.store import Conflict, StudyStore, new_id, view_token
+from escgoal.studies.layout import parts
+from escgoal.studies.store import Conflict, Deleted, StudyStore, new_id, view_token
 
 
 @pytest.fixture(scope="module")
@@ -76,17 +78,87 @@ def test_a_full_quota_refuses_new_work_and_removes_nobodys(tmp_path, study):
     small = replace(study, fits=study.fits[:1])
     store = StudyStore(Settings(study_dir=tmp_path, study_quota_mb=0.2))
     revision = store.save("first", small, None)
-    with pytest.raises(InputError, match="is full"):
+    with pytest.raises(InputError, match="To make room, delete a study"):
         store.save("second", study, None)
     store.save("first", noted(small, "still editable"), revision)
     assert store.load(view_token("first"))[0].choices.notes == "still editable"
 
 
-def test_only_studies_past_their_retention_are_removed(store, study):
-    (store.folder / "not a study").mkdir()
-    for id, days in (("old", 91), ("recent", 89)):
+def test_removing_a_fit_makes_room_for_another(tmp_path, study):
+    first, second = (replace(study, fits=(fit,)) for fit in study.fits[:2])
+    sizes = [sum(len(make()) for make in parts(own).values()) for own in (first, second)]
+    store = StudyStore(Settings(study_dir=tmp_path, study_quota_mb=1.1 * max(sizes) / 1e6))
+    revision = store.save("id", first, None)
+    with pytest.raises(InputError, match="is full"):
+        store.save("id", study, revision)
+    store.save("id", second, revision)
+    assert store.load(view_token("id"))[0].fits[0].key == second.fits[0].key
+
+
+def leave_unused(store, id, days):
+    os.utime(store.folder / view_token(id) / "study.json", (time.time() - days * 86_400,) * 2)
+
+
+def test_nothing_expires_by_default(store, study):
+    for id in ("bookmarked", "other"):
         store.save(id, study, None)
-        os.utime(store.folder / view_token(id) / "study.json", (time.time() - days * 86_400,) * 2)
+        leave_unused(store, id, 4 * 365)
+    restarted = StudyStore(Settings(study_dir=store.folder))
+    for id in ("bookmarked", "other"):
+        assert restarted.load(view_token(id))[0].choices == study.choices
+
+
+def test_under_a_limit_only_other_studies_past_it_are_removed(store, study):
+    (store.folder / "not a study").mkdir()
     os.utime(store.folder / "not a study", (0, 0))
-    StudyStore(Settings(study_dir=store.folder)).load(view_token("recent"))
-    assert {path.name for path in store.folder.iterdir()} == {"not a study", view_token("recent")}
+    for id, days in (("old", 91), ("recent", 89), ("viewed", 91), ("open", 91)):
+        store.save(id, study, None)
+        leave_unused(store, id, days)
+    for id in ("viewed", "recent"):  # The second start finds that the view counted as use.
+        limited = StudyStore(Settings(study_dir=store.folder, study_days=90))
+        limited.in_use = {view_token("open")}
+        limited.load(view_token(id))
+    left = {path.name for path in store.folder.iterdir()}
+    assert left == {"not a study", *map(view_token, ("recent", "viewed", "open"))}
+    with pytest.raises(InputError, match="unused for 90 days"):
+        limited.load(view_token("old"))
+
+
+@pytest.mark.parametrize("days", [None, 30])
+def test_the_limit_reaches_the_app_through_the_environment(monkeypatch, days):
+    monkeypatch.setattr(os, "environ", {})
+    Settings(study_days=days).export()
+    assert Settings.load().study_days == days
+
+
+@pytest.mark.parametrize("name", ["version-1.escgoal", "version-2.escgoal"])
+def test_a_folder_of_an_earlier_release_opens_whole_and_is_saved_again(store, name):
+    file = Path(__file__).with_name(name)
+    with zipfile.ZipFile(file) as archive:
+        archive.extractall(store.folder / view_token("id"))
+    opened, revision = store.load(view_token("id"))
+    store.save("id", opened, revision)
+    saved, original = parts(store.load(view_token("id"))[0]), parts(escgoal.open_study(file))
+    assert {name: make() for name, make in saved.items()} == {name: make() for name, make in original.items()}
+
+
+def test_a_deleted_study_stays_deleted(store, study):
+    revision = store.save("id", study, None)
+    store.delete("id")
+    restarted = StudyStore(Settings(study_dir=store.folder))
+    with pytest.raises(Deleted):
+        restarted.save("id", noted(study, "second tab"), revision)
+    with pytest.raises(InputError, match="it was deleted"):
+        restarted.load(view_token("id"))
+    assert not [path for path in store.folder.rglob("*") if path.is_file()]
+
+
+def test_a_delete_that_fails_says_so(store, study, monkeypatch):
+    store.save("id", study, None)
+
+    def fail(*_):
+        raise OSError(errno.EROFS, os.strerror(errno.EROFS))
+
+    monkeypatch.setattr(Path, "rename", fail)
+    with pytest.raises(InputError, match="could not delete"):
+        store.delete("id")

@@ -1,0 +1,99 @@
+// A lost connection: the page is locked, reloads when the server is back, and says what did not come back with it.
+"use strict";
+
+const newElement = (tag, properties, ...children) => {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+};
+
+/** Typed text where it can be copied from. */
+const copiesOf = (typed) => typed.map(({ label, text }) => newElement("label", { className: "typed-copy" }, label, newElement("textarea", { readOnly: true, value: text, rows: text.length > 100 || text.includes("\n") ? 3 : 1 })));
+
+function showRecovery(id, kind, content, onDismiss = () => {}) {
+  document.getElementById(id)?.remove();
+  const dismiss = newElement("button", { type: "button", className: "as-link" }, "Dismiss");
+  const notice = newElement("div", { id, className: `alert alert-${kind} notice`, role: kind === "info" ? "status" : "alert" }, ...content, " ", dismiss);
+  dismiss.onclick = () => (notice.remove(), onDismiss());
+  document.querySelector(".status").append(notice);
+}
+
+// What the server last said of the study and the review, and what it had said of them before the reload.
+const saveStates = {};
+const statesBefore = Object.fromEntries(["study", "review"].map((kind) => [kind, tabMemory.get(`state ${shownLink.get(kind)}`)]));
+const isOpen = (kind) => Boolean(saveStates[kind]?.id);
+onMessage("save-state", (state) => {
+  saveStates[state.kind] = state;
+  if (state.id) tabMemory.set(`state ${state.id}`, state);
+});
+
+function reportLoss(kind, missing) {
+  const [before, now] = [statesBefore[kind], saveStates[kind]];
+  const isAsBefore = before?.unsaved && now.id === before.id && !now.unsaved && now.revision === before.revision;
+  if (!before || !(missing || isAsBefore)) return;
+  const cause = "The server restarted, or could not hold it any longer, before it was able to save";
+  const text = !missing ? `Your latest work is lost. ${cause} it. This is the ${kind} as it was last saved.`
+    : before.revision ? `The ${kind} that this tab showed is no longer on the server's disk.`
+    : `The ${kind} that this tab showed is lost. ${cause} it.`;
+  const advice = missing && kind === "study" ? " If you downloaded the study, open that file on the Data page." : "";
+  showRecovery(`lost-${kind}`, "danger", [newElement("strong", {}, "Problem: "), text + advice]);
+}
+
+const labelsPutBack = new Set();
+async function recoverTyping(page) {
+  if (!waitingDrafts.some((draft) => draft.page === page && !draft.homeless)) return;
+  for (const { label } of await putBack(page)) labelsPutBack.add(`“${label}”`);
+  if (labelsPutBack.size) showRecovery("typing-back", "info", [`What you had typed was put back in ${new Intl.ListFormat("en-US").format(labelsPutBack)}. Check that it is complete.`]);
+  offerHomeless();
+}
+
+function offerHomeless() {
+  const homeless = waitingDrafts.filter((draft) => draft.homeless && draft.text);
+  if (!homeless.length) return;
+  const text = "This text was not saved, and could not be put back where you typed it. Copy what you need.";
+  showRecovery("typing-homeless", "warning", [newElement("strong", {}, "Warning: "), text, ...copiesOf(homeless)], () => {
+    waitingDrafts = waitingDrafts.filter((draft) => !draft.homeless);
+    rememberTyping();
+  });
+}
+
+onMessage("opened", async ({ kind, missing }) => {
+  reportLoss(kind, missing);
+  if (kind === "review") return recoverTyping("region");
+  if (!isOpen("study")) for (const draft of waitingDrafts) draft.homeless ||= !draft.scratch;
+  offerHomeless();
+  // A page's fields are filled only once it is shown. What belongs in the study cannot wait for the user to go there.
+  const landed = document.querySelector("#page a.active").dataset.value;
+  const others = new Set(waitingDrafts.filter(({ page, scratch, homeless }) => page !== landed && !scratch && !homeless).map(({ page }) => page));
+  for (const page of others) {
+    showPage(page);
+    await recoverTyping(page);
+  }
+  if (others.size) showPage(landed);
+  $(document).on("shown.bs.tab", "#page a", ({ target }) => target.dataset.value !== "region" && recoverTyping(target.dataset.value));
+  if (landed !== "region") recoverTyping(landed);
+});
+
+let leaving = false;
+addEventListener("pagehide", () => (leaving = true));
+$(document).on("shiny:disconnected", () => {
+  if (leaving) return;
+  const banner = newElement("div", { className: "disconnected", role: "alert" });
+  const screen = document.fullscreenElement ?? document.body;
+  screen.append(banner);
+  if (!Shiny.shinyapp.config) {
+    banner.textContent = "The page could not open its connection to the server. Behind a proxy, WebSockets and the Host header must be passed on.";
+    return;
+  }
+  rememberTyping();
+  const typed = unsavedTyping().filter(({ text }) => text);
+  banner.append("The connection was lost, so the numbers have stopped updating and the page is locked. Reconnecting…");
+  if (Object.values(saveStates).some((state) => state.unsaved)) banner.append(" The server had not yet saved your latest work.");
+  if (typed.length) banner.append(" Keep this tab open, and what you typed will be put back:", ...copiesOf(typed));
+  // Nothing that was entered now would reach the server.
+  for (const part of screen.children) part.inert = part !== banner;
+  // The server itself answers in JSON, well or not. A proxy that cannot reach it does not.
+  const isBack = (reply) => reply.headers.get("content-type")?.includes("json");
+  const retry = () => fetch("health").then((reply) => (isBack(reply) ? location.reload() : Promise.reject())).catch(() => setTimeout(retry, 1500));
+  setTimeout(retry, 1000);
+});
