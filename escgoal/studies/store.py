@@ -20,7 +20,7 @@ from escgoal.settings import Settings
 from escgoal.studies.file import write_atomically
 from escgoal.studies.layout import MANIFEST, assemble, parts
 from escgoal.studies.study import Study
-from escgoal.studies.unread import carry_over, keys_of
+from escgoal.studies.unread import Unread, carry_over, keys_of, unread_of
 
 _DAY = 86_400
 _TOKEN = "[0-9a-f]" * 40
@@ -43,8 +43,7 @@ class NoStudy(InputError):
 class Revision(NamedTuple):
     digest: str
     """The hash of the manifest."""
-    unread: frozenset[str] = frozenset()
-    """The keys of the parts that the study was opened without. A save leaves them in place."""
+    unread: Unread = Unread()
 
 
 def new_id() -> str:
@@ -66,13 +65,22 @@ class StudyStore:
     def load(self, token: str) -> tuple[Study, Revision]:
         """The study behind a read-only token, and its revision. This counts as use."""
         folder = self.folder / token
+        missing_files = []
+
+        def read(name: str) -> bytes:
+            try:
+                return manifest if name == MANIFEST else (folder / name).read_bytes()
+            except FileNotFoundError:
+                missing_files.append(name)
+                raise
+
         with self._lock:
             manifest = self._find(token)
             with suppress(OSError):
                 (folder / MANIFEST).touch()
             self._expire(but=token)
-            study = assemble(lambda name: manifest if name == MANIFEST else (folder / name).read_bytes())
-        return study, Revision(_digest(manifest), keys_of(manifest) - keys_of(parts(study)[MANIFEST]()))
+            study = assemble(read)
+        return study, Revision(_digest(manifest), unread_of(study, manifest, missing_files))
 
     def save(self, study_id: str, study: Study, revision: Revision | None) -> Revision:
         """Write what is new, then swap the manifest in, so that a crash leaves the last revision whole."""
@@ -124,8 +132,8 @@ class StudyStore:
             # A write that was reported as failed may have reached the disk after all.
             if _digest(stored) != revision.digest and stored != manifest:
                 raise Conflict
-            manifest = carry_over(manifest, stored, revision.unread)
-            dropped = keys_of(stored) - keys_of(manifest) - revision.unread
+            manifest = carry_over(manifest, stored, revision.unread.awaited)
+            dropped = keys_of(stored) - keys_of(manifest) - revision.unread.keys
         new = {name: make() for name, make in wanted.items() if not (folder / name).exists()}
         obsolete = [
             path for pattern in (".*.draft", *(f"*-{key}*" for key in dropped)) for path in folder.glob(pattern)

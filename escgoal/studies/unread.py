@@ -1,9 +1,28 @@
 """Keeping the parts of a stored study that could not be read, so that they come back once they can be."""
 
 import json
-from typing import Any
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
-from escgoal.studies.study import MAX_FITS
+from escgoal.studies.layout import MANIFEST, parts
+from escgoal.studies.study import MAX_FITS, Study
+
+
+class Unread(NamedTuple):
+    """What a study was opened without, by key."""
+
+    keys: frozenset[str] = frozenset()
+    """A save leaves the files of all these in place."""
+    awaited: frozenset[str] = frozenset()
+    """Those that the manifest goes on naming: all but damaged checks and scores, which are run again instead."""
+
+
+def unread_of(study: Study, manifest: bytes, missing_files: Collection[str]) -> Unread:
+    stated, keys = json.loads(manifest), keys_of(manifest) - keys_of(parts(study)[MANIFEST]())
+    checks = {*stated.get("refits", ()), *stated.get("predictions", ())}
+    read = {own.key for own in study.refits} | {own.key for own in study.predictions}
+    damaged = {key for key in checks - read if not any(key in name for name in missing_files)}
+    return Unread(keys, keys - damaged)
 
 
 def keys_of(manifest: bytes) -> frozenset[str]:
@@ -13,9 +32,9 @@ def keys_of(manifest: bytes) -> frozenset[str]:
     return frozenset((*(entry["key"] for entry in entries), *stated.get("refits", ()), *stated.get("predictions", ())))
 
 
-def carry_over(manifest: bytes, stored: bytes, unread: frozenset[str]) -> bytes:
-    """The manifest, naming also what the stored one names under the `unread` keys."""
-    if not (absent := unread - keys_of(manifest)):
+def carry_over(manifest: bytes, stored: bytes, awaited: frozenset[str]) -> bytes:
+    """The manifest, naming also what the stored one names under the `awaited` keys."""
+    if not (absent := awaited - keys_of(manifest)):
         return manifest
     new, old = json.loads(manifest), json.loads(stored)
     new["sources"] += [source for source in old["sources"] if source["key"] in absent]

@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 import time
 import zipfile
@@ -162,3 +163,64 @@ def test_a_delete_that_fails_says_so(store, study, monkeypatch):
     monkeypatch.setattr(Path, "rename", fail)
     with pytest.raises(InputError, match="could not delete"):
         store.delete("id")
+
+
+@pytest.fixture
+def checked(store):
+    """The folder of a stored study that has refits and scores."""
+    store.save("id", escgoal.open_study(Path(__file__).with_name("version-2.escgoal")), None)
+    return store.folder / view_token("id")
+
+
+def open_and_change(store, notes):
+    opened, revision = store.load(view_token("id"))
+    revision = store.save("id", noted(opened, "a first change"), revision)
+    store.save("id", noted(opened, notes), revision)
+    return opened
+
+
+@pytest.mark.parametrize("pattern", ["fit-*-draws-0.npy", "refits-*.npy", "predictions-*", "source-*", "previous-*"])
+def test_a_part_that_was_missing_during_a_save_comes_back(store, checked, tmp_path, pattern):
+    names = set(parts(store.load(view_token("id"))[0]))
+    part = min(checked.glob(pattern))
+    aside = part.rename(tmp_path / "aside")
+    assert open_and_change(store, "meanwhile").unreadable
+    aside.rename(part)
+    whole = store.load(view_token("id"))[0]
+    assert (set(parts(whole)), whole.unreadable, whole.choices.notes) == (names, (), "meanwhile")
+
+
+def test_a_fit_that_comes_back_does_not_take_the_name_of_its_replacement(store, checked, tmp_path):
+    fit = store.load(view_token("id"))[0].fits[0]
+    aside = (part := checked / f"fit-{fit.key}.json").rename(tmp_path / "aside")
+    opened, revision = store.load(view_token("id"))
+    store.save("id", opened.with_fit(fit.record, fit.name), revision)
+    aside.rename(part)
+    assert [own.name for own in store.load(view_token("id"))[0].fits][1:] == [fit.name, f"{fit.name} (earlier)"]
+
+
+def test_a_damaged_refit_stays_on_the_disk_and_the_rest_are_saved_once(store, checked):
+    part = next(checked.glob("refits-*.json"))
+    stated = json.loads(part.read_bytes())
+    stated["refits"][3]["converged"] = "perhaps"
+    part.write_text(json.dumps(stated))
+    assert open_and_change(store, "first visit").unreadable
+    later = open_and_change(store, "second visit")
+    assert ([len(own.refits) for own in later.refits], later.unreadable) == ([len(stated["refits"]) - 1], ())
+    assert json.loads(part.read_bytes()) == stated
+
+
+def test_a_passing_read_error_is_not_taken_for_a_missing_study(store, study, monkeypatch):
+    revision = store.save("id", study, None)
+    store.save("id", noted(study, "first tab"), revision)
+
+    def fail(_):
+        raise OSError(errno.EIO, os.strerror(errno.EIO))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_bytes", fail)
+        with pytest.raises(InputError, match="Reload the page to try again"):
+            store.load(view_token("id"))
+        with pytest.raises(InputError, match=os.strerror(errno.EIO)):
+            store.save("id", replace(study, fits=()), revision)
+    assert len(store.load(view_token("id"))[0].fits) == len(study.fits)
