@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from importlib import import_module
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -86,9 +88,14 @@ class Diagnostics(Value):
 def arviz() -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 announces its successor on import.
-        import arviz
+        try:
+            return import_module("arviz")
+        except OSError:
+            # It also notes the day of that notice in the user's cache, and has no setting for another place.
+            from unittest.mock import patch
 
-    return arviz
+            with TemporaryDirectory() as folder, patch("platformdirs.user_cache_dir", return_value=folder):
+                return import_module("arviz")
 
 
 def diagnose(draws: Mapping[str, Floats], diverging: Any) -> Diagnostics:

@@ -93,12 +93,13 @@ def method_server(
         return Scores.of(method, {fit: made()[fit.key] for fit in chosen}, left_out)
 
     def start() -> None:
-        fits = still_to_predict(group()[0], made())
+        fits, earlier = group()[0], made()
+        arrived: list[KeptPredictions] = []
 
-        def keep(found: list[KeptPredictions]) -> None:
-            workspace.predictions.set(add_predictions(workspace.predictions(), found))
+        def keep(_: None) -> None:
+            workspace.predictions.set(add_predictions(workspace.predictions(), arrived))
 
-        task.start(lambda control: predict_fits(method, fits, control, control.report), keep)
+        task.start(lambda control: predict_fits(method, fits, earlier, control, control.report, arrived.append), keep)
 
     def wanted() -> bool:
         return not task.running() and bool(still_to_predict(group()[0], made()))

@@ -142,7 +142,7 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
 
         if not fault():
             testing.set(on_screen(workspace).name)
-            task.start(lambda control: make_refits(results, started.percent, to_make, control, control.report), keep)
+            task.start(lambda own: tuple(make_refits(results, started.percent, to_make, own, own.report)), keep)
 
     @reactive.effect
     @reactive.event(workspace.opened)

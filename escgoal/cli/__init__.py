@@ -3,17 +3,22 @@
 import atexit
 import gc
 import sys
+import warnings
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from data.errors import InputError
 from escgoal.cli import checking, comparing, fitting, methods, region, reporting, serving, simulating
 from escgoal.cli.options import with_groups
+from escgoal.cli.spelling import SpelledCommand, SpelledGroup, spell_out_streams
 from escgoal.record import versions
+from escgoal.studies.file import StudyWarning
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    cls=SpelledGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     serving.serve,
@@ -27,8 +32,8 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     *region.COMMANDS,
 )
 for command in COMMANDS:
-    app.command()(with_groups(command))
-app.command("compile")(serving.compile_models)
+    app.command(cls=SpelledCommand)(with_groups(command))
+app.command("compile", cls=SpelledCommand)(serving.compile_models)
 
 
 def _print_version(wanted: bool) -> None:
@@ -42,12 +47,19 @@ def _root(version: Annotated[bool, typer.Option("--version", callback=_print_ver
     """Salmon escapement goal analysis."""
 
 
+def _plain_for_studies(usual: Callable[..., str]) -> Callable[..., str]:
+    """What could not be read of a study is for the user, who has no use for a line of source."""
+
+    def format_warning(message: Warning | str, category: type[Warning], *place: Any) -> str:
+        return f"Warning: {message}\n" if category is StudyWarning else usual(message, category, *place)
+
+    return format_warning
+
+
 def main() -> None:
     atexit.register(gc.freeze)  # Collecting all that JAX made would hold the prompt back for a second.
-    # A Windows pipe may not have β or σ; a stand-in for the letter is better than a crash.
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    spell_out_streams()
+    warnings.formatwarning = _plain_for_studies(warnings.formatwarning)
     try:
         app(prog_name="escgoal")
     except InputError as error:

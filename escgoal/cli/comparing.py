@@ -9,9 +9,10 @@ from typer import Argument, Option
 
 from data.errors import InputError
 from data.source import Source
+from escgoal.cli.checkpoints import Checkpoints
 from escgoal.cli.fitting import GoalBounds, parse_goal
 from escgoal.cli.options import Json
-from escgoal.cli.output import print_json, print_report, stages
+from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
 from escgoal.comparing import comparison, firmness
 from escgoal.comparing.scoring import Scores, kept_scores, score_fits
 from escgoal.comparing.usual_set import fit_usual_set
@@ -21,8 +22,9 @@ from escgoal.reports.comparison_tables import differences_table, parameters_tabl
 from escgoal.reports.score_reports import left_out_notes, score_sentence, score_table
 from escgoal.reports.sensitivity_text import findings, sensitivity_table
 from escgoal.reports.table import Table
+from escgoal.studies.destination import check_output
 from escgoal.studies.draws import read_previous
-from escgoal.studies.file import open_study, save_study
+from escgoal.studies.file import SUFFIX, read_study_file
 from escgoal.studies.kept import Method
 from escgoal.studies.study import Study
 from escgoal.workers.batching import local_workers
@@ -37,11 +39,10 @@ class Opening:
     percent: Annotated[float | None, Option(help="The percent of MSY. [default: the study's]")] = None
     goal: GoalBounds = None
 
-    def open(self) -> Study:
-        study = open_study(self.study)
+    def chosen(self, opened: Study) -> Study:
         candidate = self.goal and parse_goal(self.goal)
-        active = study.fit(self.name).name
-        return study.choosing(active=active, basis=self.basis, percent=self.percent, candidate=candidate)
+        active = opened.fit(self.name).name
+        return opened.choosing(active=active, basis=self.basis, percent=self.percent, candidate=candidate)
 
 
 def compare(
@@ -54,7 +55,10 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Set a study's fits side by side, and score those that can be compared."""
-    study = opening.open()
+    opened = read_study_file(opening.study)
+    check_output(save, "--save", [previous], usual_suffix=SUFFIX, study=opened)
+    checkpoints = Checkpoints(save, opened)
+    study = checkpoints.resume(opening.chosen(opened), usual)
     if (previous is None) != (beta_per is None):
         raise InputError("--previous and --beta-per go together, as in --previous draws.csv --beta-per 10000.")
     if previous and beta_per is not None:
@@ -63,28 +67,27 @@ def compare(
     failures: list[str] = []
     scores: dict[Method, Scores] = {}
     refusals: dict[Method, str] = {}
-    with stages() as progress, local_workers() if usual or one_step else nullcontext() as workers:
+    methods: tuple[Method, ...] = ("loo", "one-step") if one_step else ("loo",)
+    with local_workers() if usual or one_step else nullcontext() as workers, checkpoints.saving(), stages() as progress:
         if usual:
-            study, failures = fit_usual_set(study, executor=workers, progress=progress)
-        if save:  # The new fits are safe even if the scoring is interrupted.
-            save_study(study, save)
-        methods: tuple[Method, ...] = ("loo", "one-step") if one_step else ("loo",)
+            study, failures = fit_usual_set(study, executor=workers, progress=progress, keep=checkpoints.keep)
         for method in methods:
             try:
-                study = score_fits(study, method, workers, progress)
+                study = score_fits(study, method, workers, progress, checkpoints.keep)
                 if kept := kept_scores(study, method):
                     scores[method] = kept
             except InputError as error:
                 refusals[method] = str(error)
-    if save and scores:
-        save_study(study, save)
+        checkpoints.keep(study)
     found = comparison.compare(study)
-    warnings = [*found.alerts, *failures]
+    warnings = [*opened.unreadable, *found.alerts, *failures]
     if as_json:
         scored = {
             m.replace("-", "_"): scores[m].to_dict() if m in scores else {"refused": refusals[m]} for m in methods
         }
-        print_json({**found.to_dict(), **scored, "warnings": warnings})
+        print_json(
+            {**found.to_dict(), **scored, "warnings": warnings, **file_keys(opened.unreadable, checkpoints.saved)}
+        )
         return
     parts: list[Table | str] = [s_msy_sentence(found), reference_table(found), ranges_table(found)]
     parts += [parameters_table(found), *([differences_table(found)] if len(study.fits) > 1 else [])]
@@ -94,6 +97,7 @@ def compare(
         warnings += each.warnings
         notes += left_out_notes(each)
     print_report(*parts, notes=dict.fromkeys(notes), warnings=warnings)
+    print_saved(checkpoints.saved)
 
 
 def sensitivity(
@@ -101,22 +105,34 @@ def sensitivity(
     check: Annotated[list[str] | None, Option(help=f"Only these of {', '.join(CHECKS)}; repeatable.")] = None,
     peels: Annotated[int, Option(help="The most years that the retrospective drops.")] = PEELS,
     save: Annotated[Path | None, Option(metavar="STUDY", help="Save the study with the refits.")] = None,
+    fresh: Annotated[bool, Option("--fresh", help="Also make again the refits that the study holds.")] = False,
     as_json: Json = False,
 ) -> None:
     """Refit without each year, without the latest years and under other priors, and say what moves the goal."""
-    study, checks = opening.open(), check or CHECKS
-    results, goal = study.results(), study.goal
-    variations(results.record, checks, peels)  # Refuses bad options before the workers start.
-    with stages() as progress, local_workers() as workers:
-        found = firmness.sensitivity(results, goal, study.choices.percent, checks, peels, workers, progress)
-    if save:
-        save_study(study.with_sensitivity(found), save)
+    opened = read_study_file(opening.study)
+    check_output(save, "--save", usual_suffix=SUFFIX, study=opened)
+    checkpoints = Checkpoints(save, opened)
+    study, checks = checkpoints.resume(opening.chosen(opened)), check or CHECKS
+    results, earlier = study.results(), None if fresh else study.sensitivity()
+    planned = variations(results.record, checks, peels)  # Refuses bad options before the workers start.
+    reused = len(planned) - len(firmness.still_to_make(planned, earlier.refits if earlier else ()))
+
+    def keep(so_far: firmness.Sensitivity) -> None:
+        checkpoints.keep(study.with_sensitivity(so_far))
+
+    goal, percent = study.goal, study.choices.percent
+    with local_workers() if reused < len(planned) else nullcontext() as workers, checkpoints.saving(), stages() as show:
+        found = firmness.sensitivity(results, goal, percent, checks, peels, workers, show, earlier, keep)
+        keep(found)
+    warnings = [*opened.unreadable, *results.alerts, *found.warnings]
     if as_json:
-        named: dict[str, Any] = {"fit": study.fit().name, "findings": findings(found)}
-        print_json(named | found.to_dict())
-    else:
-        heading = f"{results.record.table.name}: {study.fit().name}."
-        print_report(heading, sensitivity_table(found), *findings(found), warnings=[*results.alerts, *found.warnings])
+        named: dict[str, Any] = {"fit": study.fit().name, "findings": findings(found), "reused": reused}
+        print_json(named | found.to_dict() | {"warnings": warnings} | file_keys(opened.unreadable, checkpoints.saved))
+        return
+    heading = f"{results.record.table.name}: {study.fit().name}."
+    notes = [f"{reused} of these {len(planned)} refits had been saved, and were not made again."] if reused else []
+    print_report(heading, sensitivity_table(found), *findings(found), notes=notes, warnings=warnings)
+    print_saved(checkpoints.saved)
 
 
 COMMANDS = (compare, sensitivity)

@@ -7,14 +7,17 @@ from typer import Argument, Option
 
 import escgoal
 from data.errors import InputError
+from data.reader import read_stock
 from data.table import parse_years
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
-from escgoal.cli.output import print_json, print_report, stages
+from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
 from escgoal.reports.fit_tables import parameter_table
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence
 from escgoal.results import PERCENTS, Results
+from escgoal.studies.destination import check_output
 from escgoal.studies.draws import draws_csv, draws_netcdf
-from escgoal.studies.file import open_study, save_study, write_file
+from escgoal.studies.file import SUFFIX, read_study_file, write_file
+from escgoal.studies.saving import check_room, save_fit
 from escgoal.studies.study import Study
 from models.candidates import Goal
 from models.spec import Basis
@@ -28,30 +31,41 @@ def fit(
     reading: Reading,
     ages: Ages,
     fitting: Fitting,
-    basis: Annotated[Basis, Option(help="The recruitment that reference points rest on.")] = "median",
+    basis: Annotated[
+        Basis | None, Option(help="The recruitment that reference points rest on. [default: median]")
+    ] = None,
     goal: GoalBounds = None,
     percent: Annotated[list[float] | None, Option(help="Another percent of maximum, besides 70, 80 and 90.")] = None,
     productivity_years: Annotated[
         str | None, Option(metavar="FIRST-LAST", help="Under a random walk, the years to average ln α over.")
     ] = None,
-    save: Annotated[Path | None, Option(metavar="STUDY", help="Save the data and the fit as a study.")] = None,
+    save: Annotated[Path | None, Option(metavar="STUDY", help="Save as a study, or add to this stock's.")] = None,
     device: Device = None,
     as_json: Json = False,
 ) -> None:
     """Fit a spawner-recruit model and print its reference points and goal ranges."""
-    table = reading.table()
+    check_output(save, "--save", reading.files, usual_suffix=SUFFIX)
+    sources = reading.sources  # Read once, so that the study holds what was fitted even if a file changes meanwhile.
+    table = read_stock(sources, reading.options)
     spec = fitting.spec(table, reading.selection, ages.options)
     candidate = parse_goal(goal) if goal else None
     span = parse_years(productivity_years or "")
     if span and spec.errors != "random-walk":
         raise InputError("--productivity-years needs --errors random-walk.")
+    if save:
+        check_room(save, table, spec)
     with stages() as progress:
         record = escgoal.fit(table, spec, device=device, progress=progress)
-    results = Results(record, basis, (span[0], span[-1]) if span else None)
+    results = Results(record, basis or "median", (span[0], span[-1]) if span else None)
+    saved = None
     if save:
-        choices = {"basis": basis, "productivity_years": results.productivity_years, "candidate": candidate}
-        save_study(Study.of_fit(record, reading.sources, read_options=reading.options, **choices), save)
-    print_fit(results, candidate, sorted({*PERCENTS, *(percent or ())}), as_json)
+        choices = {"basis": results.basis, "productivity_years": results.productivity_years, "candidate": candidate}
+        saved = save_fit(Study.of_fit(record, sources, read_options=reading.options, **choices), save, basis)
+    # Of a new study, `show` prints the very same object.
+    keys = file_keys(saved=saved) if saved and saved.action != "created" else {}
+    print_fit(results, candidate, sorted({*PERCENTS, *(percent or ())}), as_json, keys)
+    if not as_json:
+        print_saved(saved)
 
 
 def show(
@@ -63,24 +77,29 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Print a saved fit as `fit` did, without refitting."""
-    opened = open_study(study).choosing(basis=basis)
-    results = opened.results(name)
+    opened = read_study_file(study).choosing(basis=basis)
+    writers = {".csv": draws_csv, ".nc": draws_netcdf}
+    check_output(draws_out, "--draws-out", [study], writers, study=opened)
+    results, candidate = opened.results(name), parse_goal(goal) if goal else opened.choices.candidate
     if draws_out:
-        writers = {".csv": draws_csv, ".nc": draws_netcdf}
-        if draws_out.suffix.lower() not in writers:
-            raise InputError(f"--draws-out must end in .csv or .nc; got {draws_out.name}.")
         write_file(draws_out, writers[draws_out.suffix.lower()](results))
-    candidate = parse_goal(goal) if goal else opened.choices.candidate
-    print_fit(results, candidate, sorted({*PERCENTS, opened.choices.percent}), as_json)
+    keys = file_keys(opened.unreadable)
+    if opened.unreadable and as_json:
+        keys["warnings"] = [*opened.unreadable, *results.warnings]
+    elif opened.unreadable:
+        print_report(warnings=opened.unreadable)
+    print_fit(results, candidate, sorted({*PERCENTS, opened.choices.percent}), as_json, keys)
 
 
 def parse_goal(bounds: tuple[float, float]) -> Goal:
     return Goal.of(lower=bounds[0], upper=None if bounds[1] == float("inf") else bounds[1])
 
 
-def print_fit(results: Results, goal: Goal | None, percents: list[float], as_json: bool) -> None:
+def print_fit(
+    results: Results, goal: Goal | None, percents: list[float], as_json: bool, keys: dict[str, Any] | None = None
+) -> None:
     if as_json:
-        print_json(results.to_dict(goal, percents))
+        print_json(results.to_dict(goal, percents) | (keys or {}))
         return
     record = results.record
     parts: list[Any] = [

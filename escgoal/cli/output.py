@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,12 +12,24 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from escgoal.cli.spelling import as_printed
 from escgoal.fitting import Progress
 from escgoal.reports.table import Table
+from escgoal.studies.saving import Saved
 
 
 def print_json(result: dict[str, Any]) -> None:
     print(json.dumps(_plain(result), indent=2, allow_nan=False))
+
+
+def file_keys(unreadable: Sequence[str] = (), saved: Saved | None = None) -> dict[str, Any]:
+    """The JSON keys about a command's study files, each only where there is something to say."""
+    return ({"unreadable": unreadable} if unreadable else {}) | ({"saved": saved.to_dict()} if saved else {})
+
+
+def print_saved(saved: Saved | None) -> None:
+    if saved:
+        print(f"\n{saved.message}")
 
 
 def _plain(value: Any) -> Any:
@@ -41,9 +53,9 @@ def print_report(*parts: Table | str, notes: Iterable[str] = (), warnings: Itera
         table = RichTable(title=Text(part.title, "bold"), title_justify="left", box=box.SIMPLE_HEAD)
         for column in part.columns:
             words = column.style == "text"
-            table.add_column(Text(column.title), justify="left" if words else "right", overflow="fold")
+            table.add_column(Text(as_printed(column.title)), justify="left" if words else "right", overflow="fold")
         for row in part.text_rows():
-            table.add_row(*map(Text, row))
+            table.add_row(*(Text(as_printed(cell)) for cell in row))
         console.print(table, Text(part.note + "\n", "dim"))
     for note in notes:
         console.print(Text(f"Note: {note}"))
@@ -56,7 +68,7 @@ def stages() -> Iterator[Progress]:
     """Show a fit's progress: a live line on a terminal, else one line a stage."""
     console = Console(stderr=True)
     seen: list[str] = []
-    with console.status("Starting") as status:
+    with console.status("Starting", spinner="line" if console.options.ascii_only else "dots") as status:
 
         def show(stage: str, share: float) -> None:
             status.update(Text(f"{stage} {share:.0%}"))

@@ -10,11 +10,12 @@ from typing import Annotated, Literal
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
-from typer import Exit, Option
+from typer import Option
 
 from data.errors import InputError
 from data.source import Source
 from data.table import StockTable
+from escgoal.cli.checkpoints import stopped
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import print_json, print_report
 from escgoal.region.resuming import RowFolder
@@ -23,6 +24,7 @@ from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import Region, read_goals
 from escgoal.reports import region_tables
 from escgoal.settings import Settings
+from escgoal.studies.destination import check_output
 from escgoal.studies.file import write_file
 from escgoal.workers.batching import local_workers
 from escgoal.workers.cluster import dask_workers
@@ -81,18 +83,17 @@ def batch(
     machine.export()
     fits = sum(table.kind != "escapement" for table in tables) * (settings.method in ("auto", "fit"))
     many = bool(workers) or fits >= FEWEST_FOR_WORKERS
-    store = RowFolder(keep or machine.cache_dir / "reviews", fresh)
+    store = _row_folder(keep, machine, fresh)
     try:
         with _executor(scheduler, machine, many) as (executor, window), _counting() as progress:
             done = review(region, settings, executor=executor, window=window, store=store, progress=progress)
     except (KeyboardInterrupt, CancelledError) as error:
-        cause = "Interrupted" if isinstance(error, KeyboardInterrupt) else "The workers were lost"
-        print(f"escgoal: {cause}. The finished stocks are kept: run the same command to go on.", file=sys.stderr)
-        raise Exit(130 if isinstance(error, KeyboardInterrupt) else 1) from None
+        outcome = "The finished stocks are kept: run the same command to go on." if store else "Nothing was kept."
+        raise stopped(error, outcome) from None
     for path in out or ():
         write_file(path, WRITERS[path.suffix.lower()](done))
     _print(done, as_json)
-    if not keep:
+    if store and not keep:
         store.clear()
 
 
@@ -103,12 +104,18 @@ def _check_options(reading: Reading, goals: Path | None, out: list[Path], schedu
     if scheduler is not None and local:
         raise InputError("--workers and --device are for this machine, so they cannot go with --scheduler.")
     for path in out:
-        if path.suffix.lower() not in WRITERS:
-            raise InputError(f"--out must end in {', '.join(WRITERS)}; got {path.name}.")
-        if not path.parent.is_dir():
-            raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
-        if path.resolve() in [file.resolve() for file in (*reading.files, goals) if file]:
-            raise InputError(f"--out would overwrite the data in {path}.")
+        check_output(path, "--out", [*reading.files, goals], WRITERS)
+
+
+def _row_folder(keep: Path | None, machine: Settings, fresh: bool) -> RowFolder | None:
+    """A cache that cannot be written costs only the chance to resume. A folder that was asked for must work."""
+    try:
+        return RowFolder(keep or machine.cache_dir / "reviews", fresh)
+    except InputError as error:
+        if keep:
+            raise
+        print(f"escgoal: {error} To be able to resume this review, name another with --keep.", file=sys.stderr)
+        return None
 
 
 @contextmanager

@@ -7,10 +7,11 @@ from typer import Argument, Option
 
 from data.errors import InputError
 from escgoal.cli.options import Json
-from escgoal.cli.output import print_json, print_report
-from escgoal.reports.documents.formats import format_of, save_report
+from escgoal.cli.output import file_keys, print_json, print_report
+from escgoal.reports.documents.formats import SUFFIXES, format_of, save_report
 from escgoal.reports.documents.subject import SECTION, ReportSettings
-from escgoal.studies.file import open_study
+from escgoal.studies.destination import check_output
+from escgoal.studies.file import read_study_file
 
 
 def report(
@@ -23,9 +24,8 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write a study's report, without refitting."""
-    kind, opened = format_of(out), open_study(study)
-    if out.exists() and out.samefile(study):
-        raise InputError(f"--out must not be the study itself; got {out}.")
+    opened = read_study_file(study)
+    check_output(out, "--out", [study], SUFFIXES, study=opened)
     if previous_through is not None:
         if not opened.previous:
             raise InputError("--previous-through needs a study that holds a previous analysis.")
@@ -33,8 +33,10 @@ def report(
         opened = opened.choosing(sections={**opened.choices.sections, SECTION: settings})
     save_report(opened, out, name)
     fit, warnings = (opened.fit(name).name, opened.results(name).warnings) if opened.fits else (None, [])
+    warnings = [*opened.unreadable, *warnings]
     if as_json:
-        print_json({"file": str(out), "format": kind, "fit": fit, "warnings": warnings})
+        written = {"file": str(out), "format": format_of(out), "fit": fit, "warnings": warnings}
+        print_json(written | file_keys(opened.unreadable))
     else:
         print_report(f"Wrote {out}, for {f'the fit {fit}' if fit else 'escapements alone'}.", warnings=warnings)
 

@@ -1,6 +1,6 @@
 """How firm a fit's S_msy and goal are: how far each refit moves them, against the sampler's own noise."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from data.errors import InputError
 from data.table import StockTable
 from escgoal.comparing.refitting import run_all
-from escgoal.comparing.variations import CHECKS, PEELS, Check, Variation, variations
+from escgoal.comparing.variations import CHECKS, PEELS, Check, Variation, count_missing, variations
 from escgoal.fitting import Progress
 from escgoal.results import Results
 from escgoal.workers.worker import fit_job
@@ -165,9 +165,19 @@ class Sensitivity:
         real = (change for change in self.of_check(check) if change.is_real(name))
         return max(real, key=lambda change: abs(change.moves[name]), default=None)
 
+    @cached_property
+    def missing(self) -> int:
+        """How many refits the checks that were begun still lack, as after an interruption."""
+        return count_missing(self.results.record, [refit.variation for refit in self.refits])
+
     @property
     def warnings(self) -> list[str]:
         warnings = []
+        if self.missing:
+            warnings.append(
+                f"The checks are unfinished, with {self.missing} of {self.missing + len(self.refits)} refits still to "
+                "make. One of those may move the results more than any shown here."
+            )
         if unsettled := [change.variation.label for change in self.changes if not change.converged]:
             warnings.append(f"These refits did not converge, and count for nothing here: {'; '.join(unsettled)}.")
         for fault in dict.fromkeys(refit.fault for refit in self.refits if refit.fault):
@@ -223,26 +233,44 @@ def sensitivity(
     peels: int = PEELS,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    earlier: Sensitivity | None = None,
+    keep: Callable[[Sensitivity], None] | None = None,
 ) -> Sensitivity:
-    """Refit without each year (`drop-one`), without the latest years (`retrospective`) and under other `priors`."""
+    """Refit without each year (`drop-one`), without the latest years (`retrospective`) and under other `priors`.
+
+    The refits of `earlier`, such as `study.sensitivity()`, are not made again unless they failed. `keep` is given the
+    analysis so far after each refit, so that an interruption need lose none.
+    """
     require_yield(results)
     results.profiles(percent)  # Refuses a bad percent before any refit.
-    refits = make_refits(results, percent, variations(results.record, checks, peels), executor, progress)
-    return Sensitivity(results, refits, percent, goal)
+    if earlier and not (
+        earlier.results.record is results.record
+        and (earlier.percent, earlier.results.productivity_years) == (percent, results.productivity_years)
+    ):
+        raise InputError("The earlier refits are of another fit, percent of MSY or years of productivity.")
+    planned = variations(results.record, checks, peels)
+    made = {refit.variation.label: refit for refit in (earlier.refits if earlier else ())}
+
+    def so_far() -> Sensitivity:
+        return Sensitivity(results, tuple(made[v.label] for v in planned if v.label in made), percent, goal)
+
+    for refit in make_refits(results, percent, still_to_make(planned, made.values()), executor, progress):
+        made[refit.variation.label] = refit
+        if keep:
+            keep(so_far())
+    return so_far()
 
 
 def make_refits(
     results: Results, percent: float, planned: Sequence[Variation], executor: Executor | None, progress: Progress | None
-) -> tuple[Refit, ...]:
-    jobs = [(results.record.table, v.spec, percent, results.productivity_years) for v in planned if v.spec]
-    outcomes = iter(list(run_all(summary_job, jobs, "refits", executor, progress)))
-    refits = []
-    for variation in planned:
-        outcome = next(outcomes) if variation.spec else InputError(variation.detail)
-        refits.append(
-            Refit(variation, fault=str(outcome)) if isinstance(outcome, InputError) else Refit(variation, *outcome)
-        )
-    return tuple(refits)
+) -> Iterator[Refit]:
+    """Each refit as it finishes."""
+    yield from (Refit(variation, fault=variation.detail) for variation in planned if not variation.spec)
+    possible = [variation for variation in planned if variation.spec]
+    jobs = [(results.record.table, v.spec, percent, results.productivity_years) for v in possible]
+    for index, outcome in run_all(summary_job, jobs, "refits", executor, progress):
+        variation = possible[index]
+        yield Refit(variation, fault=str(outcome)) if isinstance(outcome, InputError) else Refit(variation, *outcome)
 
 
 def still_to_make(planned: Iterable[Variation], made: Iterable[Refit]) -> list[Variation]:

@@ -25,22 +25,33 @@ def run_all(
     noun: str,
     executor: Executor | None,
     progress: Progress | None,
-) -> Iterator[T | InputError]:
-    """Each job's result, or why it failed, in order. Without an executor they run in this process, one by one."""
+) -> Iterator[tuple[int, T | InputError]]:
+    """Each job's place with its result, or why it failed, as they finish. Without an executor they run here."""
     report = progress or (lambda stage, share: None)
-    waiting: dict[int, T | InputError] = {}
-    given, began = 0, time.monotonic()
+    began = time.monotonic()
     report(f"0 of {len(jobs)} {noun} done", 0.0)
     with closing(run_many(executor, function, enumerate(jobs))) as finished:
         for done, (index, future) in enumerate(finished, 1):
+            yield index, _outcome(future)  # Before the report, which raises if the work was cancelled.
             left = (time.monotonic() - began) * (len(jobs) / done - 1)
             # The first few may have waited for a model to compile.
             wait = f", about {left / 60:.0f} min left" if done >= 6 and left >= 45 else ""
             report(f"{done} of {len(jobs)} {noun} done{wait}", done / len(jobs))
-            waiting[index] = _outcome(future)
+
+
+def in_order(finished: Iterator[tuple[int, T]]) -> Iterator[tuple[int, T]]:
+    """Results by their place. If the work is interrupted, those that were waiting for an earlier one still come."""
+    waiting: dict[int, T] = {}
+    given = 0
+    try:
+        for index, outcome in finished:
+            waiting[index] = outcome
             while given in waiting:
-                yield waiting.pop(given)
+                yield given, waiting.pop(given)
                 given += 1
+    except (KeyboardInterrupt, CancelledError):
+        yield from sorted(waiting.items())
+        raise
 
 
 def _outcome(future: Future[Any]) -> Any:

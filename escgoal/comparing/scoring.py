@@ -1,9 +1,9 @@
 """Which fits predict best: PSIS-LOO and one-step-ahead cross-validation, among fits of the same observations."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, replace
-from itertools import islice
 from typing import Any, Self, cast
 
 import numpy as np
@@ -23,6 +23,7 @@ from models.spec import ModelSpec
 FEWEST_TO_TRAIN, FEWEST_SCORED, MOST_SCORED = 10, 5, 15
 SMALL_DIFFERENCE = 4.0
 """Under this, a difference in summed log density is small and its standard error is itself unreliable."""
+UNFINISHED = "Its refits were interrupted. Cross-validate again to finish them."
 
 
 def comparable(fits: Sequence[NamedFit], active: str | None = None) -> tuple[list[NamedFit], dict[str, str]]:
@@ -79,25 +80,60 @@ def forecast_job(table: StockTable, spec: ModelSpec, broods: Broods) -> Predicti
 
 
 def predict(
-    method: Method, records: Sequence[FitRecord], executor: Executor | None = None, progress: Progress | None = None
+    method: Method,
+    records: Sequence[FitRecord],
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    earlier: Sequence[Predictions | None] | None = None,
+    keep: Callable[[int, Predictions], None] = lambda place, predictions: None,
 ) -> list[Predictions]:
-    """Each fit's predictions of the years that it is scored on."""
-    if method == "loo":
-        outcomes = run_all(leave_one_out, [(r.posterior, r.spec) for r in records], "scores", executor, progress)
-        return [Predictions((), (str(o),)) if isinstance(o, InputError) else Predictions(tuple(o)) for o in outcomes]
-    plans = [_forecast_jobs(record) for record in records]
-    forecasts = iter(list(run_all(forecast_job, [j for jobs, _ in plans for j in jobs], "refits", executor, progress)))
-    found = []
-    for jobs, faults in plans:
-        own = list(islice(forecasts, len(jobs)))
-        faults += [str(outcome) for outcome in own if isinstance(outcome, InputError)]
-        found.append(Predictions(tuple(o for o in own if isinstance(o, Prediction)), tuple(dict.fromkeys(faults))))
-    return found
+    """Each fit's predictions of the years that it is scored on, less the refits of those in its `earlier` ones.
+
+    After each job, `keep` is given the fit's place and its predictions so far.
+    """
+    if method == "one-step":
+        return _forecast(records, executor, progress, earlier or [None] * len(records), keep)
+    made = {}
+    jobs = [(record.posterior, record.spec) for record in records]
+    for place, outcome in run_all(leave_one_out, jobs, "scores", executor, progress):
+        made[place] = (
+            Predictions((), (str(outcome),)) if isinstance(outcome, InputError) else Predictions(tuple(outcome))
+        )
+        keep(place, made[place])
+    return [made[place] for place in range(len(records))]
 
 
-def _forecast_jobs(record: FitRecord) -> tuple[list[tuple[StockTable, ModelSpec, Broods]], list[str]]:
+def _forecast(
+    records: Sequence[FitRecord],
+    executor: Executor | None,
+    progress: Progress | None,
+    earlier: Sequence[Predictions | None],
+    keep: Callable[[int, Predictions], None],
+) -> list[Predictions]:
+    made = [list(own.made) if own else [] for own in earlier]
+    plans = [_forecast_jobs(record, {p.year for p in own}) for record, own in zip(records, made, strict=True)]
+    places = [place for place, (jobs, _) in enumerate(plans) for _ in jobs]
+    faults, left = [own for _, own in plans], Counter(places)
+
+    def so_far(place: int) -> Predictions:
+        unfinished = [UNFINISHED] if left[place] else []
+        by_year = sorted(made[place], key=lambda prediction: prediction.year)
+        return Predictions(tuple(by_year), (*dict.fromkeys(faults[place]), *unfinished))
+
+    for index, outcome in run_all(forecast_job, [j for jobs, _ in plans for j in jobs], "refits", executor, progress):
+        place = places[index]
+        left[place] -= 1
+        if isinstance(outcome, InputError):
+            faults[place].append(str(outcome))
+        else:
+            made[place].append(outcome)
+        keep(place, so_far(place))
+    return [so_far(place) for place in range(len(records))]
+
+
+def _forecast_jobs(record: FitRecord, done: set[int]) -> tuple[list[tuple[StockTable, ModelSpec, Broods]], list[str]]:
     broods, jobs, faults = Broods.fitted(record.posterior), [], []
-    for year in forecast_years(record):
+    for year in sorted(set(forecast_years(record)) - done):
         try:
             spec = on_years(record, record.spec.years.but(last=year - 1))
         except InputError as error:
@@ -203,23 +239,49 @@ def still_to_predict(fits: Sequence[NamedFit], made: Mapping[str, Predictions]) 
 
 
 def predict_fits(
-    method: Method, fits: Sequence[NamedFit], executor: Executor | None, progress: Progress | None
-) -> list[KeptPredictions]:
-    found = predict(method, [fit.record for fit in fits], executor, progress) if fits else []
-    return [KeptPredictions(fit.key, method, own) for fit, own in zip(fits, found, strict=True)]
+    method: Method,
+    fits: Sequence[NamedFit],
+    made: Mapping[str, Predictions],
+    executor: Executor | None,
+    progress: Progress | None,
+    keep: Callable[[KeptPredictions], None],
+) -> None:
+    """Predict what the fits still lack. `keep` is given a fit's predictions each time that they grow."""
+
+    def keep_at(place: int, predictions: Predictions) -> None:
+        keep(KeptPredictions(wanted[place].key, method, predictions))
+
+    if wanted := still_to_predict(fits, made):
+        records, earlier = [fit.record for fit in wanted], [made.get(fit.key) for fit in wanted]
+        # Once more at the end, for a fit that had no job that could be run.
+        for place, predictions in enumerate(predict(method, records, executor, progress, earlier, keep_at)):
+            keep_at(place, predictions)
 
 
 def score_fits(
-    study: Study, method: Method = "loo", executor: Executor | None = None, progress: Progress | None = None
+    study: Study,
+    method: Method = "loo",
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    keep: Callable[[Study], None] | None = None,
 ) -> Study:
-    """The study with the predictions that `cross_validate` and a report need. Those that it holds are not remade."""
+    """The study with the predictions that `cross_validate` and a report need. Those that it holds are not remade.
+
+    `keep` is given the study so far after each refit, so that an interruption need lose none.
+    """
     if method not in ("loo", "one-step"):
         raise InputError(f"The method must be loo or one-step; got {method!r}.")
     chosen, left_out = comparable(study.fits, study.fit().name)
     require_rivals(chosen, left_out)
-    wanted = still_to_predict(chosen, predictions_by_fit(study.predictions, method))
-    made = predict_fits(method, wanted, executor, progress)
-    return replace(study, predictions=add_predictions(study.predictions, made))
+
+    def add(predictions: KeptPredictions) -> None:
+        nonlocal study
+        study = replace(study, predictions=add_predictions(study.predictions, [predictions]))
+        if keep:
+            keep(study)
+
+    predict_fits(method, chosen, predictions_by_fit(study.predictions, method), executor, progress, add)
+    return study
 
 
 def kept_scores(study: Study, method: Method) -> Scores | None:

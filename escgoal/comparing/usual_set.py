@@ -1,13 +1,13 @@
 """The usual set of models: every curve with every error process."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from itertools import product
 
 from data.errors import InputError
 from escgoal.comparing.differences import same_table, settings_of
-from escgoal.comparing.refitting import run_all
+from escgoal.comparing.refitting import in_order, run_all
 from escgoal.fitting import Progress
 from escgoal.record import FitRecord
 from escgoal.studies.study import MAX_FITS, NamedFit, Study, add_fit
@@ -39,18 +39,27 @@ def usual_fits(
             "Remove some first."
         )
     outcomes = run_all(fit_job, [(base.table, spec) for spec in specs], "fits", executor, progress)
-    for spec, outcome in zip(specs, outcomes, strict=True):
-        yield f"{spec.title} could not be fitted. {outcome}" if isinstance(outcome, InputError) else outcome
+    for index, outcome in in_order(outcomes):
+        yield f"{specs[index].title} could not be fitted. {outcome}" if isinstance(outcome, InputError) else outcome
 
 
 def fit_usual_set(
-    study: Study, name: str | None = None, executor: Executor | None = None, progress: Progress | None = None
+    study: Study,
+    name: str | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    keep: Callable[[Study], None] | None = None,
 ) -> tuple[Study, list[str]]:
-    """The study with the usual set around the fit of this name (default: the active one), and any failures."""
-    fits, failures = study.fits, []
+    """The study with the usual set around the fit of this name (default: the active one), and any failures.
+
+    `keep` is given the study so far after each fit, so that an interruption need lose none.
+    """
+    study, failures = study.choosing(active=study.fit().name), []
     for outcome in usual_fits(study.fit(name).record, study.fits, executor, progress):
         if isinstance(outcome, str):
             failures.append(outcome)
-        else:
-            fits = add_fit(fits, outcome)
-    return replace(study, fits=fits, choices=study.choices.but(active=study.fit().name)), failures
+            continue
+        study = replace(study, fits=add_fit(study.fits, outcome))
+        if keep:
+            keep(study)
+    return study, failures

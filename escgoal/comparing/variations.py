@@ -1,6 +1,6 @@
 """The refits that test a fit: without each year, without its latest years, and under other assumptions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -66,6 +66,21 @@ def variations(record: FitRecord, checks: Iterable[str] = CHECKS, peels: int = P
     if not found:
         raise InputError(f"A retrospective needs more than {FEWEST_LEFT} years; this fit has {len(years)}.")
     return found
+
+
+def count_missing(record: FitRecord, made: Sequence[Variation]) -> int:
+    """How many refits would complete the checks that these belong to. A retrospective goes back as far as they do."""
+    missing, years = 0, fitted_years(record)
+    for check in {variation.check for variation in made}:
+        own = [variation for variation in made if variation.check == check]
+        if check == "priors":
+            planned = len(variations(record, [check]))
+        elif check == "retrospective":
+            planned = sum(year >= min(variation.year or 0 for variation in own) for year in years[:-1])
+        else:
+            planned = len(years)
+        missing += max(0, planned - len(own))
+    return missing
 
 
 def _on_years(record: FitRecord, years: YearSelection, check: Check, label: str, year: int) -> Variation:

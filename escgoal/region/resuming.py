@@ -4,6 +4,7 @@ from pathlib import Path
 
 from data.errors import InputError
 from escgoal.region.rows import Row
+from escgoal.studies.destination import try_writing_in
 from escgoal.studies.file import write_file
 
 
@@ -16,6 +17,7 @@ class RowFolder:
         self._seen: set[Path] = set()
         try:
             folder.mkdir(parents=True, exist_ok=True)
+            try_writing_in(folder)
         except OSError as error:
             raise InputError(f"{folder} cannot hold the finished rows: {error.strerror}.") from None
 

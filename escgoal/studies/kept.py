@@ -60,8 +60,11 @@ def refits_on(kept: tuple[KeptRefits, ...], footing: Footing) -> tuple[Refit, ..
 
 
 def add_refits(kept: tuple[KeptRefits, ...], footing: Footing, refits: Iterable[Refit]) -> tuple[KeptRefits, ...]:
-    """Refits add up, so that a short check never displaces a long one."""
-    by_label = {refit.variation.label: refit for refit in (*refits_on(kept, footing), *refits)}
+    """Refits add up: a short check never displaces a long one, nor a failed or unconverged refit a better one."""
+    by_label = {refit.variation.label: refit for refit in refits_on(kept, footing)}
+    for refit in refits:
+        earlier = by_label.get(refit.variation.label, refit)
+        by_label[refit.variation.label] = max(refit, earlier, key=lambda own: (not own.fault, own.converged))
     ordered = sorted(by_label.values(), key=lambda r: (CHECKS.index(r.variation.check), r.variation.year or 0))
     return (*(own for own in kept if own.footing != footing), KeptRefits(footing, tuple(ordered)))
 
@@ -71,4 +74,15 @@ def predictions_by_fit(kept: tuple[KeptPredictions, ...], method: Method) -> dic
 
 
 def add_predictions(kept: tuple[KeptPredictions, ...], new: Iterable[KeptPredictions]) -> tuple[KeptPredictions, ...]:
-    return tuple({(own.fit, own.method): own for own in (*kept, *new)}.values())
+    """A fit's new predictions replace its earlier ones, but a failure never costs a year that was predicted."""
+    by_fit = {(own.fit, own.method): own for own in kept}
+    for own in new:
+        earlier = by_fit.get((own.fit, own.method))
+        if earlier and own.predictions.faults:
+            if not earlier.predictions.faults:
+                continue
+            by_year = {prediction.year: prediction for prediction in (*earlier.predictions.made, *own.predictions.made)}
+            made = tuple(by_year[year] for year in sorted(by_year))
+            own = KeptPredictions(own.fit, own.method, Predictions(made, own.predictions.faults))
+        by_fit[own.fit, own.method] = own
+    return tuple(by_fit.values())

@@ -83,7 +83,8 @@ class Study:
     @classmethod
     def of_fit(cls, record: FitRecord, sources: tuple[Source, ...] = (), **choices: Any) -> Self:
         """A study that holds one fit. The other arguments are fields of `Choices`."""
-        return cls(sources, Choices.of(**{"title": record.table.name, "spec": record.spec, **choices})).with_fit(record)
+        defaults = {"title": record.table.name[:200], "spec": record.spec}
+        return cls(sources, Choices.of(**{**defaults, **choices})).with_fit(record)
 
     def choosing(self, **choices: Any) -> Self:
         """The study with these fields of `Choices` changed. A None leaves its field as it is."""

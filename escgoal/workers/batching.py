@@ -35,7 +35,8 @@ def run_many(
             running |= {executor.submit(function, *args): key for key, args in islice(remaining, window - len(running))}
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            # A cancelled job ends the work, so those that finished with it come first.
+            for future in sorted(wait(running, return_when=FIRST_COMPLETED).done, key=lambda done: done.cancelled()):
                 yield running.pop(future), future
     finally:
         for future in running:

@@ -1,0 +1,187 @@
+"""A command's save onto a file that may already hold work, which is added to or else kept beside the new file."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from data.errors import InputError
+from data.reader import inspect
+from data.table import StockTable
+from escgoal.comparing.differences import same_stock, same_table
+from escgoal.record import FitRecord
+from escgoal.studies.faults import NewerRelease
+from escgoal.studies.file import holds_something, keep_beside, pack, read_study_file, study_or_none, write_file
+from escgoal.studies.kept import add_predictions, add_refits
+from escgoal.studies.study import MAX_FITS, MAX_PINNED, NamedFit, PreviousAnalysis, Study, add_fit
+from models.candidates import Goal
+from models.spec import Basis, ModelSpec
+
+Action = Literal["created", "added", "already-there", "updated", "replaced"]
+
+
+@dataclass(frozen=True)
+class Saved:
+    file: Path
+    action: Action
+    message: str
+    earlier_file: Path | None = None
+    """Where the file that was there is kept, if the new one does not hold all that it held."""
+
+    def to_dict(self) -> dict[str, Any]:
+        earlier = self.earlier_file and str(self.earlier_file)
+        return {"file": str(self.file), "action": self.action, "earlier_file": earlier, "message": self.message}
+
+
+def check_room(path: Path, table: StockTable, spec: ModelSpec) -> None:
+    """Refuse, before the fit is made, a study that could not take it."""
+    study = study_or_none(path)
+    if not study or len(study.fits) < MAX_FITS or not _is_about(study, table):
+        return
+    if not any(fit.record.spec == spec and same_table(fit.record.table, table) for fit in study.fits):
+        raise InputError(
+            f"{path} already holds {MAX_FITS} fits, the most that a study can. Save under another name, or remove a "
+            "fit on the Compare page."
+        )
+
+
+def save_fit(new: Study, path: Path, basis: Basis | None = None) -> Saved:
+    """Save a study of one fit, or add that fit to the study of the same stock that is there.
+
+    That study keeps its own basis unless `basis` is given.
+    """
+    if not holds_something(path):
+        return _write(new, path, "created", [f"Saved the study as {path}."])
+    study, record = _study_there(path), new.fit().record
+    if isinstance(study, str):
+        return _replace(new, path, study)
+    if not _is_about(study, record.table):
+        return _replace(new, path, "Its data do not match this table, so it is taken for another stock's")
+    twin = next((fit for fit in study.fits if _same_fit(fit.record, record)), None)
+    if not twin and len(study.fits) >= MAX_FITS:
+        return _replace(new, path, f"It already held {MAX_FITS} fits")
+
+    losses = list(study.unreadable)
+    study = study.choosing(active=twin.name) if twin else study.with_fit(record)
+    study = study.choosing(spec=record.spec, basis=basis, productivity_years=new.choices.productivity_years)
+    name = study.fit().name
+    said = [
+        f"{path} already holds this fit, as “{name}”, which is now its active fit."
+        if twin
+        else f"Added “{name}” to {path} as its active fit, number {len(study.fits)}. Its notes and goals are kept."
+    ]
+    if study.choices.basis != new.choices.basis:
+        said.append(f"The study stays on the {study.choices.basis} basis.")
+    if record.spec.errors == "random-walk" and (span := study.results().productivity_years):
+        said.append(f"The study averages productivity over {span[0]}–{span[1]}.")
+    study = _with_candidate(study, new.choices.candidate, said, losses)
+    study = _with_data(study, new, said, losses)
+    return _write(study, path, "already-there" if twin else "added", [*said, *losses], keep_earlier=bool(losses))
+
+
+def _with_candidate(study: Study, goal: Goal | None, said: list[str], losses: list[str]) -> Study:
+    earlier, pinned = study.choices.candidate, study.choices.pinned
+    if goal is None or (earlier and goal == earlier.but(name="")):
+        return study
+    if earlier and earlier not in pinned:
+        if len(pinned) < MAX_PINNED:
+            pinned = (*pinned, earlier)
+            said.append(f"Its earlier candidate goal, {earlier}, is now pinned.")
+        else:
+            losses.append(f"There is no room to pin its earlier candidate goal, {earlier}.")
+    return study.choosing(candidate=goal, pinned=pinned)
+
+
+def _with_data(study: Study, new: Study, said: list[str], losses: list[str]) -> Study:
+    """The study's files must give the active fit's table, or the app would refit other numbers."""
+    if (table := _table_of(study)) and same_table(table, new.fit().record.table):
+        return study
+    if study.sources:
+        said.append("Its data are now this table. Each earlier fit keeps the table that it was fitted to.")
+        if not set(study.sources) <= set(new.sources):
+            losses.append("The new data files replace the study's earlier ones.")
+        if study.choices.read_options.edits:
+            losses.append("The corrections that were made to its cells in the app do not apply to this table.")
+    return replace(study, sources=new.sources).choosing(read_options=new.choices.read_options)
+
+
+def _table_of(study: Study) -> StockTable | None:
+    return inspect(study.sources, study.choices.read_options).table if study.sources else None
+
+
+def _is_about(study: Study, table: StockTable) -> bool:
+    if any(same_stock(fit.record.table, table) for fit in study.fits):
+        return True
+    return (own := _table_of(study)) is not None and same_stock(own, table)
+
+
+def _same_fit(first: FitRecord, second: FitRecord) -> bool:
+    """The draws count too, since another release may fit the same table and spec differently."""
+    same_draws = np.array_equal(first.posterior.draws["beta"], second.posterior.draws["beta"])
+    return same_draws and first.spec == second.spec and same_table(first.table, second.table)
+
+
+def save_work(study: Study, path: Path, opened: Study) -> Saved:
+    """Save what a command made of the study `opened`, with any fits, refits and scores of it that are there already."""
+    if not holds_something(path):
+        return _write(study, path, "created", [f"Saved the study as {path}."])
+    there = _study_there(path)
+    if isinstance(there, str):
+        return _replace(study, path, there)
+    if not are_related(study, there):
+        return _replace(study, path, "It held another study")
+    losses = list(there.unreadable)
+    if len({fit.key for fit in (*study.fits, *there.fits)}) > MAX_FITS:
+        losses.append("There is no room for all the fits that it held.")
+    else:
+        study = with_work_of(study, there, there.fits)
+    if there.choices not in (study.choices, opened.choices) or there.sources not in ((), study.sources):
+        losses.append("It held other notes, goals, settings or data.")
+    if there.previous and not any(_same_import(there.previous, own.previous) for own in (study, opened)):
+        losses.append("It held another previous analysis.")
+    return _write(study, path, "updated", [f"Updated {path}.", *losses], keep_earlier=bool(losses))
+
+
+def are_related(first: Study, second: Study) -> bool:
+    """Whether one was saved from the other, or both from a third."""
+    return bool({fit.key for fit in first.fits} & {fit.key for fit in second.fits})
+
+
+def with_work_of(study: Study, other: Study, fits: tuple[NamedFit, ...]) -> Study:
+    """The study with these of the other's fits, and the other's refits and scores wherever it has none as good."""
+    joined, refits = study.fits, other.refits
+    for fit in fits:
+        if all(own.key != fit.key for own in joined):
+            joined = (*joined, replace(add_fit(joined, fit.record, fit.name)[-1], key=fit.key))
+    for own in study.refits:
+        refits = add_refits(refits, own.footing, own.refits)
+    return replace(study, fits=joined, refits=refits, predictions=add_predictions(other.predictions, study.predictions))
+
+
+def _same_import(first: PreviousAnalysis, second: PreviousAnalysis | None) -> bool:
+    return second is not None and all(np.array_equal(first.draws[name], second.draws[name]) for name in first.draws)
+
+
+def _study_there(path: Path) -> Study | str:
+    """The study in a file, or why nothing can be added to it."""
+    try:
+        return read_study_file(path)
+    except NewerRelease:
+        return "It was saved by a newer escgoal"
+    except InputError:
+        return "It could not be read as a study"
+
+
+def _replace(study: Study, path: Path, why: str) -> Saved:
+    said = [f"Saved the study as {path}, where there was already a file.", f"{why}."]
+    return _write(study, path, "replaced", said, keep_earlier=True)
+
+
+def _write(study: Study, path: Path, action: Action, said: list[str], keep_earlier: bool = False) -> Saved:
+    content = pack(study)
+    earlier = keep_beside(path) if keep_earlier else None
+    write_file(path, content)
+    return Saved(
+        path, action, " ".join([*said, f"The earlier file is kept as {earlier}."] if earlier else said), earlier
+    )
