@@ -1,16 +1,16 @@
 """The reports of the fit on screen, or of escapements alone: Word, Excel, a web page and print figures."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import AsyncIterator
 
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
-from escgoal.reports.documents.formats import report
+from data.errors import InputError
 from escgoal.reports.documents.subject import SECTION, ReportSettings, proposed_goal
 from escgoal.reports.labels import basis_of
+from escgoal.workers.jobs import report_job
 from modules.widgets.controls import number_field
-from modules.widgets.download import offer_download
+from modules.widgets.download import file_name
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.text import go_to, hint, panel
@@ -57,11 +57,20 @@ def documents_server(input: Inputs, output: Outputs, session: Session, workspace
         lambda form: workspace.keep_section(SECTION, ReportSettings.of(**form)),
     )
 
-    def prepare(kind: str) -> Callable[[], bytes]:
-        return partial(report, workspace.study(), kind)
+    writing = workspace.task()
+
+    def offer(kind: str, ending: str) -> None:
+        @output(id=kind)
+        @render.download_button(filename=lambda: file_name(workspace.title(), ending))
+        async def _download() -> AsyncIterator[bytes]:
+            try:
+                yield await writing.for_download(report_job, workspace.study(), kind)
+            except InputError as error:
+                ui.notification_show(str(error), type="error", duration=None)
+                raise
 
     for kind, (_, ending, _) in OFFERS.items():
-        offer_download(output, workspace.title, kind, ending, partial(prepare, kind))
+        offer(kind, ending)
 
     @render.ui
     def about() -> TagChild:

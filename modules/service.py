@@ -28,6 +28,7 @@ from escgoal.settings import Settings
 from escgoal.studies.file import MAX_STUDY_BYTES, is_study
 from escgoal.workers.pool import WorkerPool
 from modules.overheads import without_empty_updates
+from modules.private_log import private_log
 
 log = logging.getLogger("escgoal.service")
 
@@ -54,14 +55,15 @@ def service(pages: App, pool: WorkerPool, settings: Settings) -> Starlette:
         pool.start()
         gc.freeze()  # What start-up made lives for good, and every full collection would walk it again.
         try:
-            yield
+            with private_log():
+                yield
         finally:
             await asyncio.to_thread(pool.close)
 
     async def health(_: Request) -> JSONResponse:
-        return JSONResponse(
-            {"status": "ok", "version": versions()["escgoal"], **pool.status()}, headers={"Cache-Control": "no-store"}
-        )
+        status, code = ("ok", 200) if pool.takes_jobs() else ("unavailable", 503)
+        body = {"status": status, "version": versions()["escgoal"], **pool.status()}
+        return JSONResponse(body, code, headers={"Cache-Control": "no-store"})
 
     pages.sanitize_errors = True
     pages.sanitize_error_msg = "This could not be shown. The server's log has the cause; your work is kept."

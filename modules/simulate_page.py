@@ -1,5 +1,6 @@
 """The Simulate page: what managing for each goal would do to the fishery."""
 
+from functools import partial
 from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
@@ -8,15 +9,15 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 from data.errors import InputError
 from escgoal.projection import (
     SECTION,
-    Projection,
+    ProjectionSummary,
     Scenario,
     format_maturity,
     goals_to_project,
     parse_maturity,
-    simulate,
 )
 from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
 from escgoal.results import Results
+from escgoal.workers.jobs import simulation_job
 from models.candidates import Goal
 from models.fitted_population import MaturityNeeded
 from models.harvest_rule import HarvestRule
@@ -26,7 +27,7 @@ from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields
 from modules.widgets.table import table_server, table_ui
-from modules.widgets.task import task_server, task_ui
+from modules.widgets.task import Control, task_server, task_ui
 from modules.widgets.text import fields, folded, glossed, hint, notice, notices, panel, rich
 from modules.workspace import Workspace
 
@@ -130,19 +131,16 @@ def _scenario_of(form: Fields) -> Scenario:
     return Scenario.of(rule=rule, maturity=parse_maturity(form["maturity"]), **{name: form[name] for name in _PLAIN})
 
 
-def _attempt(request: Request) -> Projection | InputError:
-    """A refusal is an answer too, and holds for just as long as a result would."""
-    try:
-        return simulate(*request)
-    except InputError as error:
-        return error.with_traceback(None)
+def _in_worker(request: Request, control: Control) -> ProjectionSummary | InputError:
+    results, goals, scenario = request
+    return control.run(simulation_job, results.record, results.basis, results.productivity_years, goals, scenario)
 
 
 @module.server
 def simulate_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
     task = workspace.task()
     asked: list[Request | None] = [None]
-    answered = reactive.value[tuple[Request, Projection | InputError] | None](None)
+    answered = reactive.value[tuple[Request, ProjectionSummary | InputError] | None](None)
     picked = reactive.value(0)
 
     @reactive.calc
@@ -166,11 +164,11 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
             start(request())
 
     def start(wanted: Request) -> None:
-        def finish(found: Projection | InputError) -> None:
+        def finish(found: ProjectionSummary | InputError) -> None:
             answered.set((wanted, found))
 
         asked[0] = wanted
-        task.start(lambda _: _attempt(wanted), finish)
+        task.start(partial(_in_worker, wanted), finish)
 
     @reactive.effect
     @reactive.event(input.again)
@@ -178,7 +176,7 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         start(request())
 
     @reactive.calc
-    def answer() -> Projection | InputError | None:
+    def answer() -> ProjectionSummary | InputError | None:
         found = answered()
         return found[1] if found and found[0] == request() else None
 
@@ -187,11 +185,11 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
             return False
         # The last figures stay, dimmed, for the moment that new ones take.
         last = answered()
-        return bool(last and isinstance(last[1], Projection) and (answer() or task.running()))
+        return bool(last and isinstance(last[1], ProjectionSummary) and (answer() or task.running()))
 
-    def projection() -> Projection:
+    def projection() -> ProjectionSummary:
         found = answer()
-        req(isinstance(found, Projection), cancel_output="progress" if task.running() else False)
+        req(isinstance(found, ProjectionSummary), cancel_output="progress" if task.running() else False)
         return found  # type: ignore[return-value]
 
     def pick(row: int) -> None:

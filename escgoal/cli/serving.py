@@ -1,18 +1,20 @@
 """`escgoal serve`."""
 
 import logging
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
+from data.errors import InputError
 from escgoal.cli.options import Device
 from escgoal.cli.output import stages
 from escgoal.fitting import fit
 from escgoal.reading import example
 from escgoal.settings import Settings
+from escgoal.workers.pool import WARM_UP_SECONDS
+from escgoal.workers.process import WorkerDied, WorkerProcess
 from escgoal.workers.worker import check_device
 from models.curves import CURVES
 from models.error_processes import ERROR_PROCESSES
@@ -24,14 +26,17 @@ def serve(
     host: Annotated[str | None, Option(help="The address to listen on. [default: 127.0.0.1]")] = None,
     port: Annotated[int | None, Option(help="[default: 8000]")] = None,
     allowed_origins: Annotated[str | None, Option(help="Other origins that may connect, by commas.")] = None,
-    workers: Annotated[int | None, Option(help="Processes that fit.")] = None,
+    workers: Annotated[int | None, Option(help="Processes that fit, simulate and write reports.")] = None,
     device: Device = None,
     cache_dir: CacheDir = None,
     study_dir: Annotated[Path | None, Option(help="Where working studies are kept.")] = None,
     study_quota_mb: Annotated[float | None, Option(help="Space for all working studies.")] = None,
-    study_days: Annotated[float | None, Option(help="Days that an unused study is kept.")] = None,
+    study_days: Annotated[
+        float | None,
+        Option(help="Delete a study that nobody has changed or viewed for this many days. [default: never]"),
+    ] = None,
     queue_limit: Annotated[int | None, Option(help="Jobs that may wait for a worker.")] = None,
-    max_fit_seconds: Annotated[float | None, Option(help="The longest that a fit may run.")] = None,
+    max_fit_seconds: Annotated[float | None, Option(help="The longest that a fit or other job may run.")] = None,
     max_draws: Annotated[int | None, Option(help="The most draws a chain that may be asked for.")] = None,
     max_chains: Annotated[int | None, Option(help="The most chains that may be asked for.")] = None,
 ) -> None:
@@ -39,15 +44,22 @@ def serve(
     settings = Settings.load(**locals())
     settings.export()
     if settings.device == "gpu":
-        # In a process of its own, since the web process never imports JAX.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as probe:
-            probe.submit(check_device).result()
+        _require_device(settings)
     import uvicorn
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     logging.getLogger("escgoal").setLevel(logging.INFO)
     # No access log: a study's id is in its address.
     uvicorn.run("app:app", host=settings.host, port=settings.port, access_log=False, timeout_graceful_shutdown=5)
+
+
+def _require_device(settings: Settings) -> None:
+    """In a process of its own, since the web process never imports JAX."""
+    try:
+        with closing(WorkerProcess(settings)) as probe:
+            probe.call((check_device, (), {}), WARM_UP_SECONDS)
+    except WorkerDied as death:
+        raise InputError(f"The process that looked for the GPU ended ({death}). Try the device cpu.") from None
 
 
 def compile_models(cache_dir: CacheDir = None, device: Device = None) -> None:

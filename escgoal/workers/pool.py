@@ -1,33 +1,44 @@
-"""A bounded queue, fair among visitors, in front of long-lived workers."""
+"""A bounded queue, fair among visitors, in front of long-lived workers that are replaced when they die."""
 
+import atexit
 import logging
-import multiprocessing
 import threading
 from collections import deque
 from collections.abc import Callable, Hashable
 from concurrent.futures import Executor, Future, InvalidStateError
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
 from itertools import zip_longest
 from typing import Any
-
-from pebble import ProcessExpired, ProcessPool
 
 from data.errors import InputError
 from escgoal.settings import Settings
 from escgoal.workers import worker
+from escgoal.workers.process import (
+    CHECK_SECONDS,
+    Call,
+    OutOfTime,
+    WorkerDied,
+    WorkerProcess,
+    refuse_in_rerun_script,
+)
+from models.clock import awake_seconds
 
 log = logging.getLogger("escgoal.workers")
 
 WAITING_EACH = 8
 """The most jobs that one visitor may have waiting."""
+STARTS_TRIED = 2
+"""When every worker has failed to start this many times running, jobs are refused instead of left waiting."""
+WARM_UP_SECONDS = 900.0
+LONGEST_PAUSE = 60.0
+"""Workers that die young are started again after 1, 2, 4… seconds, and at most this many."""
 
 
 class Job(Future[Any]):
     """A future that can be cancelled while it runs, too."""
 
-    def __init__(self, visitor: Hashable, call: tuple[Any, ...]) -> None:
+    def __init__(self, visitor: Hashable, call: Call) -> None:
         super().__init__()
         self.visitor, self.call = visitor, call
         self.attempts = 0
@@ -35,41 +46,47 @@ class Job(Future[Any]):
 
 @dataclass
 class _Slot:
-    process: ProcessPool
-    channel: worker.Channel
+    """The place of one worker, and then of each that replaces it."""
+
+    process: WorkerProcess | None = None
     warm: bool = False
-    busy: bool = False
     job: Job | None = None
+    failed_starts: int = 0
+    last_death: str = ""
 
 
 class WorkerPool:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        # Spawn, never fork: JAX's threads do not survive a fork.
-        context = multiprocessing.get_context("spawn")
-        channels = [worker.Channel(context) for _ in range(settings.workers)]
-        self._slots = [
-            _Slot(ProcessPool(1, initializer=worker.start, initargs=[channel, settings], context=context), channel)
-            for channel in channels
-        ]
+        self._slots = [_Slot() for _ in range(settings.workers)]
+        self._threads: list[threading.Thread] = []
         self._waiting: dict[Hashable, deque[Job]] = {}
-        self._lock = threading.RLock()
-        self._closed = False
+        self._lock = threading.Condition()
+        self._warming = threading.Lock()
+        self._closed = threading.Event()
 
     def start(self) -> None:
+        refuse_in_rerun_script()
         with self._lock:
-            self._dispatch()
+            if not self._threads:
+                atexit.register(self.close)
+                for slot in self._slots:
+                    self._threads.append(threading.Thread(target=self._keep_filled, args=[slot], daemon=True))
+                    self._threads[-1].start()
 
     def submit(self, visitor: Hashable, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Job:
         job = Job(visitor, (function, args, kwargs))
         with self._lock:
-            if self._closed:
+            if self._closed.is_set():
                 raise InputError("The server is shutting down. Try again in a minute.")
+            if not self.takes_jobs():
+                raise self._no_workers()
             if len(self._line()) >= self.settings.queue_limit or len(self._waiting.get(visitor, ())) >= WAITING_EACH:
                 raise InputError("The server's queue is full. Nothing is lost: try again in a minute.")
+            self.start()
             self._waiting.setdefault(visitor, deque()).append(job)
             job.add_done_callback(self._withdraw)
-            self._dispatch()
+            self._lock.notify_all()
         return job
 
     def executor(self, visitor: Hashable) -> Executor:
@@ -80,13 +97,18 @@ class WorkerPool:
         """What a job is doing or waiting for, and the share of that stage that is done."""
         with self._lock:
             for slot in self._slots:
-                if slot.job is job:
-                    return slot.channel.stage.value.decode(errors="ignore"), slot.channel.share.value
+                if slot.job is job and slot.process:
+                    return slot.process.channel.read()
             if job not in (line := self._line()):
                 return "Finishing", 1.0
             if not any(slot.warm for slot in self._slots):
                 return "Starting the sampler", 0.0
             return f"Waiting for a free worker: number {line.index(job) + 1} in line", 0.0
+
+    def takes_jobs(self) -> bool:
+        """Whether some worker is running, or is starting and has not been failing to."""
+        with self._lock:
+            return not self._closed.is_set() and any(slot.failed_starts < STARTS_TRIED for slot in self._slots)
 
     def status(self) -> dict[str, int]:
         with self._lock:
@@ -98,18 +120,22 @@ class WorkerPool:
             }
 
     def pids(self) -> list[int]:
-        return [slot.channel.pid.value for slot in self._slots if slot.channel.pid.value]
+        with self._lock:
+            return [slot.process.pid for slot in self._slots if slot.process and slot.process.pid]
 
     def close(self) -> None:
+        atexit.unregister(self.close)
         with self._lock:
-            self._closed = True
+            self._closed.set()
+            self._lock.notify_all()
             jobs = [*self._line(), *(slot.job for slot in self._slots if slot.job)]
+            processes = [slot.process for slot in self._slots if slot.process]
         for job in jobs:
             job.cancel()
-        for slot in self._slots:
-            slot.process.stop()
-        for slot in self._slots:
-            slot.process.join()
+        for process in processes:
+            process.kill()
+        for thread in self._threads:
+            thread.join()
 
     def _line(self) -> list[Job]:
         """Waiting jobs in the order that they will run: one for each visitor in turn."""
@@ -124,56 +150,114 @@ class WorkerPool:
                 if not jobs:
                     del self._waiting[job.visitor]
             for slot in self._slots:
-                if slot.job is job:
-                    slot.channel.stop.value = 1  # The worker stops at its next report, and stays warm.
+                if slot.job is job and slot.process:
+                    slot.process.channel.stop.value = 1  # The worker stops at its next report, and stays warm.
 
-    def _dispatch(self) -> None:
-        for slot in self._slots:
-            if self._closed or slot.busy:
-                continue
-            if not slot.warm:
-                # One at a time, so that the first is ready soonest and the rest find its disk cache.
-                if not any(other.busy and not other.warm for other in self._slots):
-                    self._run(slot, None, (worker.warm_up, (), {}))
-            elif self._waiting:
-                visitor = next(iter(self._waiting))
-                jobs = self._waiting.pop(visitor)
-                job = jobs.popleft()
-                if jobs:
-                    self._waiting[visitor] = jobs  # To the back of the line.
-                job.attempts += 1
-                self._run(slot, job, job.call)
+    def _keep_filled(self, slot: _Slot) -> None:
+        """A slot's own thread: start a worker, give it jobs until it dies, and start another."""
+        pause = 0.0
+        while not self._closed.wait(pause):
+            began = awake_seconds()
+            try:
+                with closing(self._warm_worker(slot)) as process:
+                    while not self._closed.is_set():
+                        self._run_next(slot, process)
+            except WorkerDied as death:
+                # A death under a job is put down to the job, which is not tried for ever.
+                young = not slot.warm or (slot.job is None and awake_seconds() - began < LONGEST_PAUSE)
+                pause = min(max(2 * pause, 1), LONGEST_PAUSE) if young else 0
+                self._after_death(slot, death)
 
-    def _run(self, slot: _Slot, job: Job | None, call: tuple[Any, ...]) -> None:
-        slot.busy, slot.job, slot.channel.stop.value = True, job, 0
-        slot.channel.write("Starting", 0)
-        timeout = self.settings.max_fit_seconds if job else None
-        running = slot.process.schedule(worker.run, list(call), timeout=timeout)  # type: ignore[arg-type,unused-ignore]
-        running.add_done_callback(partial(self._finished, slot, job))
-
-    def _finished(self, slot: _Slot, job: Job | None, running: Future[Any]) -> None:
-        error = None if running.cancelled() else running.exception()
+    def _warm_worker(self, slot: _Slot) -> WorkerProcess:
+        # One at a time, so that the first is ready soonest and the rest find its disk cache.
+        with self._warming:
+            if self._closed.is_set():
+                raise WorkerDied("the pool closed")
+            process = WorkerProcess(self.settings)
+            with self._lock:
+                slot.process = process
+                if self._closed.is_set():
+                    process.kill()
+            try:
+                process.call((worker.warm_up, (), {}), WARM_UP_SECONDS)
+            except WorkerDied:
+                process.close()
+                raise
+            except Exception as error:
+                # It counts as warm, so that jobs run and report the cause themselves.
+                log.warning("A worker's first fit ended with %s", type(error).__name__)
         with self._lock:
-            # A failed warm-up counts as warm, so that jobs run and report the cause themselves.
-            slot.busy, slot.job = False, None
-            slot.warm = job is None or not isinstance(error, ProcessExpired | TimeoutError)
-            if error and not isinstance(error, InputError | worker.Stopped):
-                log.warning("A worker's job ended with %s", type(error).__name__)
-            if job and isinstance(error, ProcessExpired) and job.attempts == 1 and not job.done():
-                self._waiting.setdefault(job.visitor, deque()).appendleft(job)
-                job = None
-            self._dispatch()
-        if job and not running.cancelled():
-            with suppress(InvalidStateError):  # It was cancelled meanwhile.
-                job.set_exception(self._explained(error)) if error else job.set_result(running.result())
+            slot.warm, slot.failed_starts = True, 0
+        return process
 
-    def _explained(self, error: BaseException) -> BaseException:
-        if isinstance(error, ProcessExpired):
-            return InputError("The worker died twice on this job, perhaps for lack of memory. Try fewer draws.")
-        if isinstance(error, TimeoutError):
+    def _run_next(self, slot: _Slot, process: WorkerProcess) -> None:
+        """Run the next job, if one comes before the worker is due to be checked again."""
+        with self._lock:
+            self._lock.wait_for(lambda: self._waiting or self._closed.is_set(), CHECK_SECONDS)
+            process.require_alive()
+            if not self._waiting or self._closed.is_set():
+                return
+            visitor = next(iter(self._waiting))
+            jobs = self._waiting.pop(visitor)
+            slot.job = job = jobs.popleft()
+            if jobs:
+                self._waiting[visitor] = jobs  # To the back of the line.
+            job.attempts += 1
+            process.channel.stop.value = 0
+            process.channel.write("Starting", 0)
+        result, error = None, None
+        try:
+            result = process.call(job.call, self.settings.max_fit_seconds)
+        except WorkerDied:
+            raise
+        except BaseException as raised:
+            error = raised
+            if not isinstance(error, InputError | worker.Stopped):
+                log.warning("A worker's job ended with %s", type(error).__name__)
+        with self._lock:
+            slot.job = None
+        _settle(job, result, error)
+
+    def _after_death(self, slot: _Slot, death: WorkerDied) -> None:
+        failures: dict[Job, InputError] = {}
+        with self._lock:
+            job, was_warm = slot.job, slot.warm
+            slot.process, slot.warm, slot.job, slot.last_death = None, False, None, str(death)
+            if self._closed.is_set():
+                return
+            log.warning("A worker %s (%s), and will be replaced", "ended" if was_warm else "could not start", death)
+            if not was_warm:
+                slot.failed_starts += 1
+            if not self.takes_jobs():
+                failures = {waiting: self._no_workers() for waiting in self._line()}
+            elif job and (isinstance(death, OutOfTime) or job.attempts > 1):
+                failures = {job: self._explained(death)}
+            elif job and not job.done():
+                self._waiting.setdefault(job.visitor, deque()).appendleft(job)
+                self._lock.notify_all()
+        for failed, error in failures.items():
+            _settle(failed, None, error)
+
+    def _explained(self, death: WorkerDied) -> InputError:
+        advice = "Try fewer draws, or fewer replicates in a simulation."
+        if isinstance(death, OutOfTime):
             limit = self.settings.max_fit_seconds
-            return InputError(f"The fit was stopped at this server's limit of {limit:g} seconds. Try fewer draws.")
-        return error
+            return InputError(f"The work was stopped at this server's limit of {limit:g} seconds. {advice}")
+        return InputError(f"The worker died twice on this job, perhaps for lack of memory. {advice}")
+
+    def _no_workers(self) -> InputError:
+        return InputError(
+            f"No worker process can start ({self._slots[0].last_death}), perhaps for lack of memory or because the "
+            "installation is damaged. Nothing is lost: try again in a minute."
+        )
+
+
+def _settle(job: Job, result: Any, error: BaseException | None) -> None:
+    with suppress(InvalidStateError):  # It was cancelled meanwhile.
+        if error is None:
+            job.set_result(result)
+        else:
+            job.set_exception(error)
 
 
 class _VisitorExecutor(Executor):

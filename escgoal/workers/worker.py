@@ -29,10 +29,12 @@ class Channel:
         self.stage = context.RawArray("c", 80)
         self.share = context.RawValue("d", 0.0)
         self.stop = context.RawValue("b", 0)
-        self.pid = context.RawValue("q", 0)
 
     def write(self, stage: str, share: float) -> None:
         self.stage.value, self.share.value = stage.encode()[:79], share
+
+    def read(self) -> tuple[str, float]:
+        return self.stage.value.decode(errors="ignore"), self.share.value
 
 
 _channel: Channel | None = None
@@ -41,7 +43,6 @@ _channel: Channel | None = None
 def start(channel: Channel, settings: Settings) -> None:
     global _channel
     _channel = channel
-    channel.pid.value = os.getpid()
     settings.export()
     if hasattr(os, "nice"):
         os.nice(10)  # Pages stay quick while every core is fitting.

@@ -1,6 +1,5 @@
 """Sampling to convergence: continue, or retry with a smaller step, within a time budget."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from data.errors import InputError
 from data.values import Floats
+from models.clock import awake_seconds
 from models.diagnostics import Diagnostics, diagnose
 from models.nuts.kernel import Problem
 from models.nuts.sampler import Chains, Progress
@@ -19,7 +19,7 @@ Draws = dict[str, Floats]
 
 MOST_RETRIES = 3
 RETRY_SECONDS = 90.0
-"""No retry starts that is expected to end later than this after the first run began."""
+"""No retry starts that is expected to end later than this after the first run began, not counting sleep."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Runner:
         warmup, draws, target = sampler.warmup or DEFAULT_WARMUP, sampler.draws or draws, sampler.target_accept
         retries: list[str] = []
         chains = self._chains(problem)
-        began = time.monotonic()
+        began = awake_seconds()
         chains.warm_up(warmup, target)
         stretch = chains.sample(draws)
         while True:
@@ -60,7 +60,7 @@ class Runner:
             if (
                 diagnostics.converged
                 or len(retries) == MOST_RETRIES
-                or 3 * (time.monotonic() - began) > self.retry_seconds
+                or 3 * (awake_seconds() - began) > self.retry_seconds
             ):
                 return kept, diagnostics
             if diagnostics.diverged or diagnostics.rhat_max > 1.1:

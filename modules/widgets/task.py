@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import threading
-import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
 from escgoal.workers.pool import Job, WorkerPool
+from modules.private_log import without_messages
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.text import notice
 
@@ -72,6 +72,7 @@ class Task:
         self._pool, self._visitor = pool, session.id
         self._control = reactive.value[Control | None](None)
         self._progress = reactive.value(("Starting", 0.0))
+        self._turn = threading.Lock()
         self._waiters: set[asyncio.Task[None]] = set()
         self.fault = reactive.value[str | None](None)
         session.on_ended(self._abandon)
@@ -88,6 +89,40 @@ class Task:
         waiter = asyncio.create_task(self._finish(control, _threads.submit(work, control), then))
         self._waiters.add(waiter)  # The event loop holds only a weak reference.
         waiter.add_done_callback(self._waiters.discard)
+
+    def start_in_turn(self, work: Callable[[], T], then: Callable[[T], None]) -> None:
+        """Like `start`, for a calculation that cannot be stopped midway, so that quick edits do not pile it up.
+
+        It waits for the one under way, and is skipped if a newer one has taken its place meanwhile.
+        """
+
+        def in_turn(control: Control) -> T:
+            while not self._turn.acquire(timeout=0.1):
+                control.report("Waiting", 0)
+            try:
+                control.report("Working", 0)
+                return work()
+            finally:
+                self._turn.release()
+
+        self.start(in_turn, then)
+
+    async def for_download(self, function: Callable[..., T], *args: Any) -> T:
+        """Run one job in a worker, beside any other work, with its progress in a corner of the page.
+
+        It is cancelled with the download that waits for it, and like that download it outlives a closed tab.
+        """
+        job = self._pool.submit(self._visitor, function, *args)
+        finished: asyncio.Future[T] = asyncio.wrap_future(job)
+        try:
+            with ui.Progress() as bar:
+                while not finished.done():
+                    stage, share = self._pool.progress(job)
+                    bar.set(share, stage)
+                    await asyncio.wait([finished], timeout=0.25)
+            return finished.result()
+        finally:
+            finished.cancel()
 
     @contextmanager
     def catching(self) -> Iterator[None]:
@@ -147,10 +182,7 @@ class Task:
                 except CancelledError:
                     self.fault.set("The server stopped this work. Nothing is lost: try again.")
                 except Exception as error:
-                    # The frames alone: an error's message may quote a user's data.
-                    log.error(
-                        "%s in a task\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__))
-                    )
+                    log.error("An error in a task\n%s", without_messages(error))
                     self.fault.set(
                         f"That failed unexpectedly ({type(error).__name__}). Your data and results are kept."
                     )

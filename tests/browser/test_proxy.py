@@ -30,7 +30,7 @@ def status(url):
 
 
 @pytest.fixture
-def proxy(server):
+def proxy(server, tmp_path):
     if not NGINX and not os.environ.get("CI"):
         pytest.skip("nginx is not installed")
     port = free_port()
@@ -47,10 +47,10 @@ def proxy(server):
             f"{kind}_temp_path {folder}/{kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         )
         Path(folder, "nginx.conf").write_text(
-            f"daemon off; pid {folder}/pid; events {{}} "
-            f"http {{ access_log off; {temporary} server {{ listen 127.0.0.1:{port}; {location} }} }}"
+            f"daemon off; pid {folder}/pid; error_log {tmp_path}/error.log; events {{}} "
+            f"http {{ access_log {tmp_path}/access.log; {temporary} server {{ listen 127.0.0.1:{port}; {location} }} }}"
         )
-        with subprocess.Popen([NGINX, "-c", f"{folder}/nginx.conf", "-e", f"{folder}/errors"]) as process:
+        with subprocess.Popen([NGINX, "-c", f"{folder}/nginx.conf", "-e", tmp_path / "error.log"]) as process:
             try:
                 url = f"http://127.0.0.1:{port}/escgoal/"
                 until(lambda: status(url), seconds=30)
@@ -59,7 +59,7 @@ def proxy(server):
                 process.terminate()
 
 
-def test_the_whole_job_under_a_sub_path_behind_a_password(proxy, new_page):
+def test_the_whole_job_under_a_sub_path_behind_a_password(proxy, new_page, tmp_path):
     assert status(proxy) == status(proxy + "websocket/") == 401
     page = new_page(proxy.rstrip("/"), http_credentials={"username": "biologist", "password": "sockeye"})
     # Over nginx's default limit of 1 MB.
@@ -71,5 +71,12 @@ def test_the_whole_job_under_a_sub_path_behind_a_password(proxy, new_page):
     go(page, "report")
     assert download(page, "#report-study")[1].startswith(b"PK")
     assert page.input_value("#report-link").startswith(proxy + "?view=")
-    page.reload()
+
+    bookmark = page.url
+    page.goto(bookmark.replace("/?", "?"))
     expect(page.locator("#status-summary")).to_contain_text("Converged")
+    assert page.url == bookmark
+    stranger = {"Authorization": "Basic " + base64.b64encode(b"biologist:mistyped").decode()}
+    assert status(urllib.request.Request(bookmark, headers=stranger)) == 401
+    for log in ("access.log", "error.log"):
+        assert bookmark.partition("study=")[2] not in (tmp_path / log).read_text()

@@ -6,7 +6,7 @@ import escgoal
 from escgoal.projection import Scenario, simulate
 from escgoal.reports.simulation_outputs import simulation_table
 from models.harvest_rule import HarvestRule
-from tests.browser.harness import download, go, open_example, type_goal, visit
+from tests.browser.harness import download, go, open_example, settle, type_goal, visit
 
 GOALS = [
     escgoal.Goal(lower=25_000, upper=40_000, name="Candidate"),
@@ -20,7 +20,7 @@ def enter(page, id, text):
     page.locator(f"#simulate-{id}").press("Enter")
 
 
-def test_goals_are_projected_as_the_api_does(page, example_results):
+def test_goals_are_projected_as_the_api_does(page, server, example_results):
     def expect_table(**scenario):
         made = simulate(example_results("tahltan"), GOALS, Scenario(maturity={4: 0.2, 5: 0.8}, **scenario))
         cells = [text for row in simulation_table(made).text_rows() for text in row]
@@ -52,6 +52,19 @@ def test_goals_are_projected_as_the_api_does(page, example_results):
     expect(page.locator("#simulate-fault")).to_contain_text("from 0 to 99 percent; got 140")
     expect(table).to_be_hidden()
     enter(page, "harvest_rate", "55")
+    expect_table(rule=HarvestRule(harvest_rate=0.55))
+
+    # A large scenario runs in a worker, and stops there when it is cancelled or replaced.
+    page.get_by_text("Harvest limits, errors and replicates").click()
+    for id, value in (("concentration", "20"), ("years", "160"), ("replicates", "20000")):
+        enter(page, id, value)
+    settle(page)
+    server.wait_until(lambda health: health["running"], seconds=30)
+    page.locator("#simulate-task-cancel").dispatch_event("click")
+    expect(page.locator("#simulate-state")).to_contain_text("The simulation was stopped.")
+    server.wait_until(lambda health: not health["running"], seconds=30)
+    for id, value in (("seed", "2"), ("seed", "1"), ("replicates", "1000"), ("years", "50"), ("concentration", "")):
+        enter(page, id, value)
     expect_table(rule=HarvestRule(harvest_rate=0.55))
 
     expect(page).to_have_url(re.compile("study="))

@@ -14,6 +14,10 @@ def hold(release):
     return os.getpid()
 
 
+def die():
+    os._exit(7)
+
+
 def stamp():
     return time.monotonic_ns()
 

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 import subprocess
 import sys
 
@@ -47,6 +48,14 @@ def test_a_websocket_from_another_origin_is_refused(server):
     for origin in (server.url.rstrip("/"), "http://localhost:1"):
         with connect(address, origin=origin, proxy=None) as socket:
             assert "config" in json.loads(socket.recv())
+
+
+def test_the_log_has_no_visitor_s_address_or_query(server):
+    with connect(f"ws://127.0.0.1:{server.port}/websocket/?study=a-secret-id", proxy=None) as socket:
+        socket.recv()
+    log = server.log.read_text()
+    assert "a-secret-id" not in log
+    assert set(re.findall(r"127\.0\.0\.1:(\d+)", log)) == {str(server.port)}
 
 
 @pytest.mark.parametrize("declared", [True, False], ids=["with its length", "in chunks"])
