@@ -17,13 +17,21 @@ LARGEST_SAMPLE = 20_000
 
 
 def run_totals(table: StockTable) -> tuple[Floats, Floats, Floats]:
-    """Escapement, harvest and total run, each filled from the other two. A negative difference stays missing."""
+    """Escapement, harvest and total run, each filled from the other two. A negative difference stays missing.
+
+    The run also holds any in-river harvest, which is no part of the other two.
+    """
     escapement, harvest, run = table.spawners, table.values("harvest"), table.values("run")
+    inriver_harvest = np.nan_to_num(table.values("inriver_harvest"))
 
     def filled(given: Floats, derived: Floats) -> Floats:
         return np.where(np.isnan(given) & (derived >= 0), derived, given)
 
-    return filled(escapement, run - harvest), filled(harvest, run - escapement), filled(run, escapement + harvest)
+    return (
+        filled(escapement, run - harvest - inriver_harvest),
+        filled(harvest, run - escapement - inriver_harvest),
+        filled(run, escapement + harvest + inriver_harvest),
+    )
 
 
 def age_matrix(table: StockTable, prefix: str = "age") -> tuple[tuple[int, ...], Floats]:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from data import names
-from data.ages import AGE_PREFIXES, age_unit
+from data.ages import AGE_PREFIXES, age_matrix, age_unit
 from data.brood import as_column
 from data.columns import read_column, sum_age_classes
+from data.composition import paired_with_harvest, sampled_prefixes
 from data.errors import InputError
 from data.limits import MAX_YEARS
 from data.options import ReadOptions
 from data.questions import ChoiceError, listed, quoted
+from data.returns import SUM_TOLERANCE, is_incomplete, known_returns, partial_sums, share_missing
 from data.roles import Plan, ask_role
 from data.rows import dated_rows
 from data.table import Kind, StockTable, format_years
@@ -70,6 +72,10 @@ def assemble(name: str, parts: list[Part], options: ReadOptions, notes: list[str
 
     kind = options.kind or _kind(columns, any(names.is_brood_year(part.plan.year) for part in parts), notes)
     if misfits := [role for role in columns if not belongs(role, kind)]:
+        if kind == "brood" and "recruits" not in columns:
+            _refuse_lost_returns(
+                name, [origins[role].split(":", 1)[-1] for role in misfits if names.total_age_role(role)]
+            )
         notes.append(f"Not used in a {kind} table: {listed(origins[role].split(':', 1)[-1] for role in misfits)}.")
     columns = {role: values for role, values in columns.items() if role not in misfits}
     _refuse_negative_ages(parts, dated, years, columns, kind)
@@ -77,6 +83,7 @@ def assemble(name: str, parts: list[Part], options: ReadOptions, notes: list[str
         european = any("." in role for role in columns)
         rule = "freshwater age + ocean age + 1" if european else "the first digit of a Gilbert-Rich age"
         notes.append(f"Age classes are summed by total age, which is {rule}.")
+    class_sums = _age_sums(columns)
     columns = sum_age_classes(columns, are_returns=kind == "brood")
     if kind == "brood":
         _keep_only_returns(columns, notes)
@@ -93,9 +100,43 @@ def assemble(name: str, parts: list[Part], options: ReadOptions, notes: list[str
         columns={role: as_column(values) for role, values in columns.items()},
         return_age=options.return_age,
     )
-    for prefix in filter(stock.ages, AGE_PREFIXES if kind == "run" else ()):
-        notes.append(f"The {prefix.replace('_', ' ')} columns are read as {_AGE_NOTES[age_unit(stock, prefix)]}.")
+    if kind == "run":
+        notes += _sample_notes(stock)
+    elif class_sums is not None and stock.has("recruits") and age_matrix(stock)[0]:
+        stock = _without_sums_of_minor_classes(stock, class_sums, notes)
     return stock.model_copy(update={"notes": tuple(dict.fromkeys(notes))})
+
+
+def _sample_notes(stock: StockTable) -> list[str]:
+    other = paired_with_harvest(sampled_prefixes(stock))
+    notes = []
+    for prefix in filter(stock.ages, AGE_PREFIXES):
+        label = "escapement age" if prefix == other == "age" else prefix.replace("_", " ")
+        notes.append(f"The {label} columns are read as {_AGE_NOTES[age_unit(stock, prefix)]}.")
+    return notes
+
+
+def _refuse_lost_returns(name: str, columns: list[str]) -> None:
+    if columns:
+        raise InputError(
+            f"The ages of {name} are read as returns by brood year, so its recruits would lack the fish in "
+            f"{listed(map(quoted, columns), 10)}. Add those to the returns at each age, or ignore them. If the rows "
+            "are calendar years, set the kind of table to run (on the command line, --kind run)."
+        )
+
+
+def _without_sums_of_minor_classes(stock: StockTable, class_sums: Floats, notes: list[str]) -> StockTable:
+    """Blank a total that is a partial sum, where only the classes, which the table does not keep, can show it."""
+    totals, returns = stock.values("recruits"), known_returns(stock)[1]
+    summed = (totals > 0) & np.isclose(totals, class_sums, rtol=SUM_TOLERANCE)
+    hidden = summed & is_incomplete(share_missing(returns)) & ~partial_sums(totals, returns)
+    if not hidden.any():
+        return stock
+    notes.append(
+        f"The recruits of {format_years(stock.year_array[hidden])} are read as unknown: they are only the sum of the "
+        "few age classes that are back."
+    )
+    return stock.but(columns=stock.columns | {"recruits": as_column(np.where(hidden, np.nan, totals))})
 
 
 def _run_role(role: str) -> str:

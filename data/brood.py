@@ -5,14 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from data.ages import AGE_PREFIXES, age_matrix, regroup, run_totals
+from data.composition import run_composition
 from data.errors import InputError
+from data.returns import (
+    MINOR_SHARE,
+    is_incomplete,
+    known_returns,
+    mean_maturity,
+    partial_sums,
+    prorated,
+    share_missing,
+    total_per_sum,
+)
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years
 from data.values import Bools, Floats, Ints
 
-MINOR_AGE = 0.05
-"""A blank at an age with less than this share of a brood means no fish, if that year's run was sampled."""
-LEAST_TO_PRORATE = 0.5
-"""The usual share of a brood that must be in before the rest is prorated."""
 ABUNDANCES = ("escapement", "harvest", "run", "inriver_run", "tributary_run")
 
 
@@ -31,24 +38,25 @@ def brood_table(table: StockTable, options: AgeOptions = ALL_AGES) -> StockTable
     has_ages = bool(age_matrix(table)[0])
     age_range = options.youngest is not None or options.oldest is not None
     if table.kind == "brood" and table.has("recruits") and not (has_ages and age_range):
-        return _with_prorated_totals(table) if has_ages and options.incomplete == "prorate" else table
+        return _with_whole_totals(table, options) if has_ages else table
     if table.kind == "brood":
         if not has_ages:
             raise InputError(f"{table.name} has no recruits, either in total or by age.")
-        ages, returns, notes = known_returns(table)
-        ages, returns = _regroup_returns(ages, returns, options)
+        all_ages, returns, notes = known_returns(table)
+        ages, returns = _regroup_returns(all_ages, returns, options)
         notes.append(f"Recruits are the sum of the returns at ages {ages[0]} to {ages[-1]}.")
         columns = {role: table.values(role) for role in ("spawners", "spawners_cv", "recruits_cv")}
     else:
+        all_ages = run_composition(table)[0]
         ages, returns, columns, notes = _returns_of_run(table, options)
-    if outer := [str(age) for age in age_matrix(table)[0] if age not in ages and not table.return_age]:
+    if outer := [str(age) for age in all_ages if age not in ages and not table.return_age]:
         dropped = "dropped" if table.kind == "brood" else "dropped, and each run is shared among the other ages"
         fate = "pooled with the nearest age kept" if options.outer == "pool" else dropped
         notes.append(f"Fish of age {', '.join(outer)} are {fate}.")
 
     columns["recruits"] = returns.sum(axis=1)
     if options.incomplete == "prorate":
-        notes += _prorate(table, returns, columns)
+        notes += _prorate(table, prorated(returns), columns)
     incomplete = np.isnan(columns["recruits"]) & ~np.isnan(columns["spawners"])
     if incomplete.any():
         notes.append(f"Broods left out because their returns are not all known: {_years(table, incomplete)}.")
@@ -62,80 +70,45 @@ def brood_table(table: StockTable, options: AgeOptions = ALL_AGES) -> StockTable
     )
 
 
-def known_returns(table: StockTable) -> tuple[tuple[int, ...], Floats, list[str]]:
-    """A brood table's ages and returns, NaN where unknown, with notes on the zeros and blanks that were judged.
-
-    Spreadsheets show 0 for fish that are not back yet, and blanks for rare ages. The other broods that return in the
-    same calendar year tell which is meant.
-    """
-    ages, returns = age_matrix(table)
-    maturity = mean_maturity(returns)
-    calendar = table.year_array[:, None] + np.array(ages)
-    seen = np.unique(calendar[returns > 0])
-    silent = ~np.isin(calendar, seen)
-    # At a table's corners a calendar year holds only rare ages, and zeros there are real.
-    share = np.broadcast_to(maturity, returns.shape)
-    unsampled = [year for year in np.unique(calendar[silent]) if share[calendar == year].sum() >= 0.5]
-    unknown = np.isin(calendar, unsampled)
-    if unsampled and unsampled[-1] > seen[-1]:
-        unknown |= calendar > seen[-1]
-    not_back = unknown & (returns == 0) & np.isin(ages, table.ages())
-    rare = np.isnan(returns) & ~silent & (share < MINOR_AGE)
-    notes = []
-    if not_back.any():
-        notes.append(f"No fish of any age returned in {format_years(calendar[not_back])}: those zeros mean unknown.")
-    if rare.any():
-        notes.append(f"Blanks at rare ages count as 0 in broods {_years(table, rare.sum(axis=1) > 0)}.")
-    return ages, np.where(unknown, np.nan, np.where(rare, 0.0, returns)), notes
-
-
 def _regroup_returns(ages: tuple[int, ...], returns: Floats, options: AgeOptions) -> tuple[tuple[int, ...], Floats]:
     """Pooling excuses the absence of a rare outer age, but not of a common one."""
     kept, grouped = regroup(ages, returns, options)
     if options.outer == "pool":
         absent = np.isnan(returns) * mean_maturity(returns)
+        incomplete = is_incomplete(absent[:, ~np.isin(ages, kept)].sum(axis=1))
         for edge, outer in ((0, np.array(ages) < kept[0]), (-1, np.array(ages) > kept[-1])):
-            grouped[absent[:, outer].sum(axis=1) >= MINOR_AGE, edge] = np.nan
+            grouped[incomplete & absent[:, outer].any(axis=1), edge] = np.nan
     return kept, grouped
 
 
-def mean_maturity(returns: Floats) -> Floats:
-    """The mean share of each age in the complete broods, or with none of those, the shares of the mean returns."""
-    returns = np.maximum(returns, 0)
-    totals = returns.sum(axis=1)
-    if np.any(totals > 0):
-        return np.mean(returns[totals > 0] / totals[totals > 0, None], axis=0)
-    means = np.nansum(returns, axis=0) / np.maximum(np.sum(~np.isnan(returns), axis=0), 1)
-    return means / (means.sum() or 1.0)
-
-
-def share_missing(returns: Floats) -> Floats:
-    """For each brood, the usual share of the ages whose returns are unknown."""
-    return np.isnan(returns) @ mean_maturity(returns)
-
-
-def _prorate(table: StockTable, returns: Floats, columns: dict[str, Floats]) -> list[str]:
-    """Fill the missing recruits of broods that are mostly in, and mark them."""
-    share_in = 1 - share_missing(returns)
-    chosen = np.isnan(columns["recruits"]) & (share_in >= LEAST_TO_PRORATE) & (np.nansum(returns, axis=1) > 0)
-    if not np.any(returns.sum(axis=1) > 0) and np.isnan(returns).all(axis=0).any():
-        chosen[:] = False  # An age that was never seen has no usual share.
-    columns["recruits"][chosen] = np.nansum(returns[chosen], axis=1) / share_in[chosen]
+def _prorate(table: StockTable, estimates: Floats, columns: dict[str, Floats]) -> list[str]:
+    """Fill the missing recruits that have an estimate, and mark them."""
+    chosen = np.isnan(columns["recruits"]) & ~np.isnan(estimates)
+    columns["recruits"] = np.where(chosen, estimates, columns["recruits"])
     columns["prorated"] = chosen.astype(np.float64)
     return [f"Broods prorated by mean maturity: {_years(table, chosen)}."] if chosen.any() else []
 
 
-def _with_prorated_totals(table: StockTable) -> StockTable:
+def _with_whole_totals(table: StockTable, options: AgeOptions) -> StockTable:
     """Keep the file's totals, except where one is absent or is only the sum of the ages back so far."""
     if "prorated" in table.columns:
         return table
-    _, returns, _ = known_returns(table)
-    given = table.values("recruits")
-    partial = np.isnan(returns).any(axis=1) & np.isclose(given, np.nansum(returns, axis=1), rtol=1e-3)
-    columns = {"recruits": np.where(partial | (given == 0), np.nan, given)}
-    notes = _prorate(table, np.array(returns), columns)
-    if (too_few := partial & (given > 0) & np.isnan(columns["recruits"])).any():
-        notes.append(f"Broods left out because too little of them is in to prorate: {_years(table, too_few)}.")
+    returns, given = known_returns(table)[1], table.values("recruits")
+    partial, incomplete = partial_sums(given, returns), is_incomplete(share_missing(returns))
+    columns = {"recruits": np.where(partial & incomplete, np.nan, given)}
+    notes = []
+    if options.incomplete == "prorate":
+        estimates = prorated(returns) * total_per_sum(given, returns)
+        columns["recruits"][(partial | (given == 0)) & ~np.isnan(estimates)] = np.nan
+        notes += _prorate(table, estimates, columns)
+    left_out = incomplete & (np.nansum(returns, axis=1) > 0) & np.isnan(columns["recruits"])
+    if (named := left_out & (partial | ~np.isnan(table.spawners))).any():
+        why = f"their missing ages usually carry {MINOR_SHARE:.0%} or more of a brood"
+        if options.incomplete == "prorate":
+            why = "too little of them is in to prorate"
+        notes.append(f"Broods left out because {why}: {_years(table, named)}.")
+    if not notes and options.incomplete == "omit":
+        return table
     changed = {role: as_column(values) for role, values in columns.items()}
     return table.but(columns=table.columns | changed, notes=(*table.notes, *notes))
 
@@ -145,16 +118,19 @@ def _returns_of_run(
 ) -> tuple[tuple[int, ...], Floats, dict[str, Floats], list[str]]:
     """Ages, returns by brood and age, the columns that go with them, and notes."""
     escapement, _, run = run_totals(table)
-    ages, samples = age_matrix(table)
+    ages, samples, sample_notes = run_composition(table)
     _require_run(table, escapement, run, bool(ages))
     if table.return_age:
         ages, shares = (table.return_age,), np.ones((len(run), 1))
         notes = [f"Recruits are the total run {table.return_age} years after the brood year."]
     else:
-        ages, samples = regroup(ages, np.nan_to_num(samples), options)
+        ages, samples = regroup(ages, samples, options)
         sums = samples.sum(axis=1, keepdims=True)
         shares = samples / np.where(sums > 0, sums, np.nan)
         notes = [f"Recruits are each year's total run, shared among ages {ages[0]} to {ages[-1]} by its age sample."]
+        notes += sample_notes
+    if table.has("inriver_harvest"):
+        notes.append("The total run includes the in-river harvest.")
 
     def by_brood(totals: Floats) -> Floats:
         at_age = np.where(totals[:, None] == 0, 0.0, totals[:, None] * shares)
@@ -205,19 +181,31 @@ def _years(table: StockTable, chosen: Bools) -> str:
     return format_years(table.year_array[chosen])
 
 
-def recruits_of(table: StockTable) -> Floats:
-    """A brood table's recruits: its totals, or else the sums of its complete broods."""
-    if table.has("recruits") or not age_matrix(table)[0]:
-        return table.values("recruits")
-    return known_returns(table)[1].sum(axis=1)
+def recruits_of(table: StockTable, ages: AgeOptions = ALL_AGES) -> Floats:
+    """A brood table's recruits as a fit takes them: NaN for a brood that is incomplete and not prorated."""
+    return _as_fitted(table, ages).values("recruits")
 
 
-def usable(table: StockTable, selection: YearSelection = ALL_YEARS) -> Bools:
+def _as_fitted(table: StockTable, ages: AgeOptions) -> StockTable:
+    """A brood table under the age options; any other table as it is."""
+    if table.kind != "brood" or not age_matrix(table)[0]:
+        return table
+    try:
+        return brood_table(table, ages)
+    except InputError:  # The range of ages holds no fish, so no brood has recruits. `check` says so.
+        return table.but(columns={"spawners": as_column(table.spawners)})
+
+
+def paired(broods: StockTable, selection: YearSelection = ALL_YEARS) -> Bools:
+    """The selected rows with positive spawners and recruits, in a table that `brood_table` has made."""
+    return selection.keeps(broods.year_array) & (broods.spawners > 0) & (broods.values("recruits") > 0)
+
+
+def usable(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOptions = ALL_AGES) -> Bools:
     """The selected years with positive spawners and recruits (brood table) or with an escapement (other kinds)."""
-    kept = selection.keeps(table.year_array)
     if table.kind == "brood":
-        return kept & (table.spawners > 0) & (recruits_of(table) > 0)
-    return kept & ~np.isnan(run_totals(table)[0])
+        return paired(_as_fitted(table, ages), selection)
+    return selection.keeps(table.year_array) & ~np.isnan(run_totals(table)[0])
 
 
 def observed(table: StockTable) -> Bools:
@@ -225,16 +213,21 @@ def observed(table: StockTable) -> Bools:
     return np.any([~np.isnan(table.values(role)) for role in (*ABUNDANCES, *table.indices)], axis=0)
 
 
-def year_status(table: StockTable, selection: YearSelection = ALL_YEARS) -> list[YearStatus]:
+def year_status(
+    table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOptions = ALL_AGES
+) -> list[YearStatus]:
     """Whether each year is used, and if not, why. A year that only the state-space model uses says so."""
-    used, spawners, recruits = usable(table, selection), table.spawners, recruits_of(table)
+    broods = _as_fitted(table, ages)
+    used, spawners, recruits = usable(table, selection, ages), table.spawners, broods.values("recruits")
     years = table.year_array
     brood = table.kind == "brood"
     modelled = observed(table) & (table.kind == "run" and any(table.ages(prefix) for prefix in AGE_PREFIXES))
-    partly_back = np.nansum(age_matrix(table)[1], axis=1) > 0
+    returns = known_returns(table)[1] if brood and age_matrix(table)[0] else np.zeros((len(years), 0))
+    unknown = np.isnan(returns).any(axis=1)
+    partly_back = np.nansum(returns, axis=1) > 0
     # The first that holds is the reason.
     cases = [
-        (used & (table.values("prorated") == 1), True, "recruits prorated by mean maturity"),
+        (used & (broods.values("prorated") == 1), True, "recruits prorated by mean maturity"),
         (used, True, ""),
         (np.isin(years, selection.excluded), False, "switched off"),
         (~selection.but(line=None).keeps(years), False, "outside the chosen years"),
@@ -243,7 +236,8 @@ def year_status(table: StockTable, selection: YearSelection = ALL_YEARS) -> list
         (np.isnan(spawners), False, "no spawner count" if brood else "no escapement count"),
         (spawners == 0, False, "spawners are 0"),
         (recruits == 0, False, "recruits are 0: not back yet, or a failed brood"),
-        (partly_back, False, "returns are not all known"),
+        (partly_back & unknown & (ages.incomplete == "prorate"), False, "too little of the brood is in to prorate"),
+        (unknown & (partly_back | (table.values("recruits") > 0)), False, "returns are not all known"),
         (np.ones(len(years), dtype=bool), False, "no recruits"),
     ]
     return [

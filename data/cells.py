@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from data.errors import InputError
+from data.footnotes import RAISED
 from data.limits import FIRST_YEAR, LAST_YEAR
 from data.questions import ChoiceError, Question, quoted
 
@@ -17,11 +18,11 @@ _MISSING = re.compile(
     r"|not (available|counted|surveyed|sampled)|tbd|#div/0!|\\n",
     re.IGNORECASE,
 )
-_SYMBOLS = "*†‡§¹²³⁰⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰ"
-_FOOTNOTE = re.compile(rf"(?<=[\d%])(\s?[{_SYMBOLS}]+|\s[a-h](,\s?[a-h])*/?|\s?[(\[][a-h][)\]])$")
+_MARKS = rf"[*†‡§{RAISED}]+(?:,\s?[*†‡§{RAISED}]+)*"
+_FOOTNOTE = re.compile(rf"(?<=[\d%])(\s?{_MARKS}|\s[a-h](,\s?[a-h])*/?|\s?[(\[][a-h][)\]])$")
 _YEAR = re.compile(
     rf"(?:BY\s?)?'?(?P<year>[12][,.' ]?\d{{3}})(?:[.,]0+)?"
-    rf"(?P<mark>\s?[{_SYMBOLS}]+|\s?\^?[a-r](?:,\s?[a-z])*/?|\s?[(\[][a-z\d. ]{{1,20}}[)\]]"
+    rf"(?P<mark>\s?{_MARKS}|\s?\^?[a-r](?:,\s?[a-z])*/?|\s?[(\[][a-z\d. ]{{1,20}}[)\]]"
     r"|\s\d/|\s(?:est|prelim\w*)\.?)?",
     re.IGNORECASE,
 )
@@ -46,7 +47,7 @@ class Stored(str):
 
 
 def is_missing(text: str) -> bool:
-    return not text or _MISSING.fullmatch(text.strip()) is not None
+    return not text or _MISSING.fullmatch(text.strip().rstrip(RAISED)) is not None
 
 
 def has_footnote(text: str) -> bool:
@@ -65,8 +66,8 @@ def _value(text: str, decimal: Decimal) -> float | None:
         return None
     decimal = "." if isinstance(text, Stored) else decimal
     if not _GRAMMARS[decimal].fullmatch(text):
-        # Normalising would turn a raised digit into one more digit of the number.
-        if any(mark in _FOOTNOTE.sub("", text.strip()) for mark in _SYMBOLS):
+        # Normalising would turn a raised, lowered or circled digit into one more digit of the number.
+        if any(mark in RAISED or unicodedata.category(mark) == "No" for mark in _FOOTNOTE.sub("", text.strip())):
             return None
         text = _bare(text)
         if not _GRAMMARS[decimal].fullmatch(text):

@@ -7,9 +7,11 @@ from typing import Any, Literal
 import numpy as np
 
 from data.ages import AGE_PREFIXES, ROUNDING, age_matrix, age_unit, run_totals
-from data.brood import brood_table, known_returns, observed, recruits_of, share_missing, usable, year_step
+from data.brood import brood_table, observed, paired, recruits_of, usable, year_step
+from data.composition import paired_with_harvest, sampled_prefixes
 from data.errors import InputError
-from data.table import ALL_YEARS, StockTable, YearSelection, format_years
+from data.returns import MINOR_SHARE, is_incomplete, known_returns, partial_sums, share_missing
+from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years
 from data.values import Bools, Floats, Ints, Value
 
 POOR_CONTRAST, HIGH_CONTRAST = 4, 8
@@ -18,6 +20,8 @@ LOW_RATIO, HIGH_RATIO = 0.3, 15
 FAR_FROM_MEDIAN = 10
 FEWEST_FISH = 20
 NEGLIGIBLE_SHARE = 0.001
+MANY_BLANKS = 0.2
+"""Broods lost to blanks, as a share of those used, beyond which the rest may not be typical."""
 
 Level = Literal["info", "warning"]
 
@@ -31,29 +35,40 @@ class Finding(Value):
     """Whether it bears on the result itself. Other findings are routine prompts to look at the data."""
 
 
-def overview(table: StockTable, selection: YearSelection = ALL_YEARS) -> dict[str, Any]:
-    """The kind of table and its usable years. With none, the first and last year are None."""
-    used = usable(table, selection)
+def overview(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOptions = ALL_AGES) -> dict[str, Any]:
+    """The kind of table, its usable years and its usable broods.
+
+    With no usable year, the first and last year are None. With no brood table, so are the broods and their recruits.
+    """
+    used = usable(table, selection, ages)
     years = table.year_array[used].tolist()
+    try:
+        broods = brood_table(table, ages)
+        recruits = broods.values("recruits")[paired(broods, selection)]
+    except InputError:
+        recruits = None
     return {
         "kind": table.kind,
         "n_years": len(years),
         "first_year": min(years, default=None),
         "last_year": max(years, default=None),
         "sum_spawners": float(run_totals(table)[0][used].sum()),
+        "n_broods": None if recruits is None else len(recruits),
+        "sum_recruits": None if recruits is None else float(recruits.sum()),
     }
 
 
-def check(table: StockTable, selection: YearSelection = ALL_YEARS) -> list[Finding]:
-    """What to look at before trusting a fit to the selected years, warnings first."""
-    kept, used = selection.keeps(table.year_array), usable(table, selection)
+def check(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOptions = ALL_AGES) -> list[Finding]:
+    """What to look at before trusting a fit to the selected years under the age options, warnings first."""
+    kept, used = selection.keeps(table.year_array), usable(table, selection, ages)
+    recruits = recruits_of(table, ages)
     # The state-space model also learns from years that have only an index or a harvest.
     indirect = table.kind == "run" and (bool(table.indices) or table.has("inriver_run"))
     informative = kept & observed(table) if indirect else used
     findings = [
         *_enough(table, informative),
         *_contrast(table, kept if indirect else used),
-        *_outliers(table, kept),
+        *_outliers(table, recruits, kept),
         *_zeros(table, kept),
         *_gaps(table, selection, informative),
         *_lines(table, used),
@@ -61,9 +76,19 @@ def check(table: StockTable, selection: YearSelection = ALL_YEARS) -> list[Findi
         *_suspect_values(table, kept, used),
     ]
     if table.kind == "brood":
-        findings += [*_ratios(table, used), *_incomplete(table, used), *_returns_by_age(table, kept)]
+        findings += [
+            *_zero_recruits(table, recruits, kept),
+            *_ratios(table, recruits, used),
+            *_incomplete(table, ages, kept, used),
+            *_low_last_broods(table, recruits, used),
+            *_returns_by_age(table, kept),
+        ]
     elif table.kind == "run":
-        findings += [*_totals(table, kept), *_age_samples(table, kept), *_broods_of_run(table, selection, indirect)]
+        findings += [
+            *_totals(table, kept),
+            *_age_samples(table, kept),
+            *_broods_of_run(table, selection, ages, indirect),
+        ]
     return sorted(findings, key=lambda finding: finding.level != "warning")
 
 
@@ -116,7 +141,7 @@ def _contrast(table: StockTable, used: Bools) -> Iterator[Finding]:
     yield Finding(code="contrast", level=level, years=tuple(sorted({low, high})), message=message)
 
 
-def _outliers(table: StockTable, kept: Bools) -> Iterator[Finding]:
+def _outliers(table: StockTable, recruits: Floats, kept: Bools) -> Iterator[Finding]:
     for role in (
         "spawners",
         "recruits",
@@ -127,7 +152,7 @@ def _outliers(table: StockTable, kept: Bools) -> Iterator[Finding]:
         "tributary_run",
         *table.indices,
     ):
-        values = recruits_of(table) if role == "recruits" and table.kind == "brood" else table.values(role)
+        values = recruits if role == "recruits" else table.values(role)
         positive = kept & (values > 0)
         if positive.sum() < 3:
             continue
@@ -147,7 +172,6 @@ def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
             "spawners": "Spawners are 0 in {years}, and the model cannot use those broods. Leave a cell blank if there "
             "was no count.",
         }
-        yield from _zero_recruits(table, kept)
     else:
         advice = {
             role: f"In {{years}}, {role} is 0, which methods on the log scale cannot use. Leave the cell blank if "
@@ -158,9 +182,8 @@ def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
         yield from _about("zeros", table.year_array[kept & (table.values(role) == 0)], message)
 
 
-def _zero_recruits(table: StockTable, kept: Bools) -> Iterator[Finding]:
-    years, recruits = table.year_array, recruits_of(table)
-    zero = kept & (recruits == 0)
+def _zero_recruits(table: StockTable, recruits: Floats, kept: Bools) -> Iterator[Finding]:
+    years, zero = table.year_array, kept & (recruits == 0)
     amid = np.logical_or.accumulate(recruits > 0) & np.logical_or.accumulate(recruits[::-1] > 0)[::-1]
     failed = zero & amid & (table.spawners > 0)
     yield from _about(
@@ -231,45 +254,92 @@ def _absent_ages(table: StockTable) -> Iterator[Finding]:
             yield Finding(code="absent_age", level="warning", message=message, changes_answer=not unused)
 
 
-def _ratio(table: StockTable, used: Bools) -> Floats:
-    return np.where(used, recruits_of(table), np.nan) / np.where(used, table.spawners, np.nan)
-
-
-def _ratios(table: StockTable, used: Bools) -> Iterator[Finding]:
-    ratio = _ratio(table, used)
+def _ratios(table: StockTable, recruits: Floats, used: Bools) -> Iterator[Finding]:
+    ratio = recruits / np.where(used, table.spawners, np.nan)
     advice = "Check the spawners and recruits of those broods; if they are right, keep them."
     years = table.year_array
     yield from _about("low_ratio", years[ratio < LOW_RATIO], f"R/S is under {LOW_RATIO} in {{years}}. {advice}")
     yield from _about("high_ratio", years[ratio > HIGH_RATIO], f"R/S is over {HIGH_RATIO} in {{years}}. {advice}")
 
 
-def _incomplete(table: StockTable, used: Bools) -> Iterator[Finding]:
-    years, prorated = table.year_array, table.values("prorated") == 1
+def _incomplete(table: StockTable, ages: AgeOptions, kept: Bools, used: Bools) -> Iterator[Finding]:
+    """What becomes of each brood that lacks some ages."""
+    if not age_matrix(table)[0]:
+        return
+    try:
+        broods = brood_table(table, ages)
+    except InputError as error:
+        yield Finding(code="no_broods", level="warning", message=str(error), changes_answer=True)
+        return
+    years, given = table.year_array, table.values("recruits")
+    recruits, prorated = broods.values("recruits"), broods.values("prorated") == 1
+    returns = known_returns(table)[1]
+    missing, partly_back = share_missing(returns), np.nansum(returns, axis=1) > 0
+    partial = partial_sums(given, returns)
     yield from _about("prorated", years[used & prorated], "Recruits of {years} are prorated, not observed.", "info")
-    if age_matrix(table)[0]:
-        returns = known_returns(table)[1]
-        missing = share_missing(returns)
-        summed = np.isclose(recruits_of(table), np.nansum(returns, axis=1), rtol=0.01)
-        partial = used & ~prorated & summed & (missing > NEGLIGIBLE_SHARE)
-        yield from _about(
-            "incomplete",
-            years[partial],
-            "Recruits of {years} look incomplete: they lack ages that usually make up as much as "
-            f"{missing[partial].max(initial=0):.1%} of a brood. Switch those years off, or prorate them.",
-            changes_answer=True,
-        )
-    elif used.sum() >= FEWEST_YEARS:
-        # With no ages, the sign is a last brood or two far below the rest, in numbers and per spawner.
-        ratio, recruits = _ratio(table, used)[used], recruits_of(table)[used]
-        low = (ratio < np.median(ratio) / 3) & (recruits < np.median(recruits) / 3)
-        trailing = np.logical_and.accumulate(low[::-1][:3])
-        yield from _about(
-            "incomplete",
-            years[used][::-1][:3][trailing][::-1],
-            "The last broods ({years}) have under a third of the usual recruits and R/S. If their older ages are not "
-            "back yet, switch those years off.",
-            changes_answer=True,
-        )
+
+    left_out = kept & (table.spawners > 0) & np.isnan(recruits) & partly_back & np.isnan(returns).any(axis=1)
+    why = "too little of them is in to prorate" if ages.incomplete == "prorate" else "their returns are not all known"
+    yield from _about(
+        "incomplete",
+        years[left_out & partial],
+        f"The broods of {{years}} are left out, because {why}. The table's totals for them are partial sums, which "
+        f"lack ages that usually carry {MINOR_SHARE:.0%} or more of a brood.",
+    )
+    yield from _about(
+        "left_out", years[left_out & ~partial], f"The broods of {{years}} are left out, because {why}.", "info"
+    )
+
+    yield from _blank_returns(table, returns, left_out, used)
+
+    as_given = used & ~prorated & (recruits == given) & partly_back & (missing > NEGLIGIBLE_SHARE)
+    if ages.outer == "drop" and (ages.youngest or ages.oldest):
+        return  # The ages that they lack are no part of the recruits.
+    slight = as_given & partial
+    yield from _about(
+        "nearly_complete",
+        years[slight],
+        f"Recruits of {{years}} lack ages that usually carry as much as {missing[slight].max(initial=0):.1%} of a "
+        f"brood. That is under {MINOR_SHARE:.0%}, so they are used as given.",
+    )
+    yield from _about(
+        "estimated_total",
+        years[as_given & ~partial & is_incomplete(missing)],
+        "Some returns by age are unknown for {years}, but the recruits are well above the sum of the known ages. They "
+        "are taken to include an estimate of the rest, and are used as given. If they do not, switch those years off.",
+    )
+
+
+def _blank_returns(table: StockTable, returns: Floats, left_out: Bools, used: Bools) -> Iterator[Finding]:
+    """A blank in a year in which other broods returned fish is more often a 0 than a return still to come."""
+    years, (ages, given) = table.year_array, age_matrix(table)
+    calendar = years[:, None] + np.array(ages)
+    blank = np.isnan(given) & np.isin(calendar, calendar[returns > 0])
+    for_blanks = left_out & np.all(blank | ~np.isnan(returns), axis=1)
+    yield from _about(
+        "blank_returns",
+        years[for_blanks],
+        "The broods of {years} are left out for a blank at an age, although other ages returned in that year. "
+        "If the blank means no fish, enter 0.",
+        changes_answer=bool(for_blanks.sum() > MANY_BLANKS * used.sum()),
+    )
+
+
+def _low_last_broods(table: StockTable, recruits: Floats, used: Bools) -> Iterator[Finding]:
+    """Where no ages show it, the sign of incomplete broods is a last one or two far below the rest."""
+    if used.sum() < FEWEST_YEARS:
+        return
+    unaged = ~np.any(age_matrix(table)[1][used] > 0, axis=1)
+    ratio, recruits = recruits[used] / table.spawners[used], recruits[used]
+    low = unaged & (ratio < np.median(ratio) / 3) & (recruits < np.median(recruits) / 3)
+    trailing = np.logical_and.accumulate(low[::-1][:3])
+    yield from _about(
+        "incomplete",
+        table.year_array[used][::-1][:3][trailing][::-1],
+        "The last broods ({years}) have under a third of the usual recruits and R/S. If their older ages are not "
+        "back yet, switch those years off.",
+        changes_answer=True,
+    )
 
 
 def _returns_by_age(table: StockTable, kept: Bools) -> Iterator[Finding]:
@@ -293,6 +363,7 @@ def _returns_by_age(table: StockTable, kept: Bools) -> Iterator[Finding]:
 
 def _totals(table: StockTable, kept: Bools) -> Iterator[Finding]:
     escapement, harvest, run = (table.values(role) for role in ("escapement", "harvest", "run"))
+    harvest = harvest + np.nan_to_num(table.values("inriver_harvest"))
     short = (run < escapement) | (run < harvest)
     yield from _about(
         "run_too_small",
@@ -308,13 +379,18 @@ def _totals(table: StockTable, kept: Bools) -> Iterator[Finding]:
 
 
 def _age_samples(table: StockTable, kept: Bools) -> Iterator[Finding]:
+    other = paired_with_harvest(sampled_prefixes(table))
+    fished = run_totals(table)[1] != 0
+    in_brood_table = "a brood table lacks the broods concerned unless they are prorated"
+    if other:
+        in_brood_table = "a brood table takes them from that year's other sample, if there is one"
     for prefix in filter(table.ages, AGE_PREFIXES):
         sums = np.nansum(age_matrix(table, prefix)[1], axis=1)
+        label = "escapement age" if prefix == other == "age" else prefix.replace("_", " ")
         yield from _about(
             "unsampled",
-            table.year_array[kept & (sums == 0)],
-            f"There is no {prefix.replace('_', ' ')} sample for {{years}}. The state-space model estimates those ages; "
-            "a brood table lacks the broods concerned unless they are prorated.",
+            table.year_array[kept & (sums == 0) & (fished | (prefix != "harvest_age"))],
+            f"There is no {label} sample for {{years}}. The state-space model estimates those ages; {in_brood_table}.",
             "info",
         )
         if whole := {"percents": 100, "proportions": 1}.get(age_unit(table, prefix)):
@@ -325,14 +401,18 @@ def _age_samples(table: StockTable, kept: Bools) -> Iterator[Finding]:
             )
 
 
-def _broods_of_run(table: StockTable, selection: YearSelection, indirect: bool) -> Iterator[Finding]:
+def _broods_of_run(table: StockTable, selection: YearSelection, ages: AgeOptions, indirect: bool) -> Iterator[Finding]:
     try:
-        broods = brood_table(table)
+        broods = brood_table(table, ages)
     except InputError as error:
         if not indirect:
             yield Finding(code="no_broods", level="info", message=str(error))
         return
-    used = usable(broods, selection)
-    yield from _ratios(broods, used)
+    used = paired(broods, selection)
+    if used.any():
+        years = broods.year_array[used]
+        message = f"The table gives {len(years)} usable broods for a brood-table fit: {{years}}."
+        yield from _about("broods", years, message, "info")
+    yield from _ratios(broods, broods.values("recruits"), used)
     if not indirect and usable(table, selection).sum() >= FEWEST_YEARS:
         yield from _enough(broods, used, "few_pairs")

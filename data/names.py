@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from data.footnotes import LOWERED, RAISED
 from data.limits import MAX_AGE
 
+MOST_FRESHWATER_YEARS = 4
 TOTALS = ("spawners", "recruits", "harvest", "run", "inriver_run", "tributary_run", "inriver_harvest")
 """Roles that count fish. Until the kind of table is known, escapement goes by `spawners`."""
 
@@ -61,7 +63,15 @@ _AGE = re.compile(
 )
 _AGE_WORDS = re.compile(
     r"ages?|a|x|p|n|r|at|by|class|total|yr|yo|years?|olds?|prop|proportion|pct|percent|comp|count|"
-    r"rec|recruits?|returns?|run|esc|escapement|harvest|catch|inriver|in|river|fish"
+    r"rec|recruits?|returns?|run|esc|escapement|spawners?|harvest|catch|inriver|in|river|fish"
+)
+_POOL = re.compile(
+    r"(?P<before>[a-z_ ]*?)[-._ (]*(?:"
+    r"(?P<ages>\d{1,2}(?:(?:\s?[-_/&+]\s?|,\s|,?\s(?:and|to|or|&)\s|_(?:and|to)_|to)(?:ages?[ _-]?)?\d{1,2})+)"
+    r"|(?P<sign>[<>]=?|≤|≥)\s?(?:age\s?)?(?P<bound>\d{1,2})"
+    r"|(?P<edge>\d{1,2})[ _]?(?:(?P<up>\+|plus|(?:and|or|&)[ _](?:older|over|up|above|more))"
+    r"|(?:and|or|&)[ _](?:younger|under|below|less))"
+    r")\)?(?P<after>[a-z_ .%()]*)"
 )
 
 
@@ -76,10 +86,17 @@ class AgeName(NamedTuple):
     """`rec_2` and `run3` may number alternative estimates instead."""
 
 
+class AgePool(NamedTuple):
+    ages: tuple[int, ...]
+    """The ages named; for `6+` or `≤3`, the one at the closed end."""
+    open_end: Literal["older", "younger"] | None
+    labelled: bool
+
+
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
     """A name in lower-case words, without footnote marks: `Escapement_Adult`, `broodYr` and `recruit50` have two."""
-    name = re.sub(r"[¹²³⁰-⁹ᵃ-ᵛʰ]|\s[a-d]/$", "", name[:200])
+    name = re.sub(rf"[{RAISED}]|\s[a-d]/$", "", name[:200])
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name)).casefold()
     return tuple(re.findall(r"[^\W\d_]+|\d+", name.replace("%", " pct ").replace("/", " per ")))
 
@@ -189,27 +206,63 @@ def unit(name: str) -> int:
     return 1000 if re.search(r"thousand|(?<!\d)1?,?000'?s|[(x×]\s?'?1?,?000\b", name) else 1
 
 
+def _plain_age(name: str) -> str:
+    """An age's name without footnote marks, and with the lowered digit of a Gilbert-Rich age after an underscore."""
+    name = re.sub(rf"(?<=\d)(?=[{LOWERED}])", "_", re.sub(rf" \(\d+\)$|[{RAISED}*]", "", name[:60]))
+    return re.sub("[−–—]", "-", unicodedata.normalize("NFKC", name).casefold()).strip("%' -")
+
+
+def _age_label(match: re.Match[str]) -> list[str] | None:
+    """The words around an age's number, unless one of them has no place there."""
+    label = re.findall(r"[a-z]+", f"{match['before']} {match['after']}".replace("age", " age"))
+    return label if all(_AGE_WORDS.fullmatch(word) for word in label) else None
+
+
+def age_prefix(name: str) -> str:
+    """Whose ages a column holds: `harvest_age`, `inriver_age`, or else `age`."""
+    if "river" in key(name):
+        return "inriver_age"
+    return "harvest_age" if re.search(r"harvest|catch", key(name)) else "age"
+
+
 def age_name(name: str) -> AgeName | None:
     """The parts of a name such as `age4`, `A4`, `x4`, `1.2`, `-1.3` or `harvest_age5`."""
-    plain = unicodedata.normalize("NFKC", re.sub(r" \(\d+\)$|[¹²³⁰-⁹ᵃ-ᵛʰ*]", "", name[:60])).casefold()
-    match = _AGE.fullmatch(re.sub("[−–]", "-", plain).strip("%' -"))
+    match = _AGE.fullmatch(_plain_age(name))
     if not match or re.fullmatch(r"(X\.|\.\.\.)\d+", name):  # R's names for unnamed columns.
         return None
-    label = re.findall(r"[a-z]+", f"{match['before']} {match['after']}".replace("age", " age"))
-    if not all(_AGE_WORDS.fullmatch(word) for word in label):
+    label = _age_label(match)
+    if label is None:
         return None
     says_age = bool({"age", "ages", "a", "x", "p", "r", "n", "yo", "old", "olds"} & set(label))
     doubtful = bool(label) and not says_age and not match["second"]
-    prefix = "harvest_age" if {"harvest", "catch"} & set(label) else "age"
-    prefix = "inriver_age" if {"inriver", "river"} & set(label) else prefix
-    return AgeName(prefix, match["first"], match["second"], bool(label), doubtful)
+    return AgeName(age_prefix(name), match["first"], match["second"], bool(label), doubtful)
+
+
+def age_pool(name: str) -> AgePool | None:
+    """The ages of a name that may pool several, such as `Age 3-4`, `Ages 3 & 4`, `Age 6+` or `≤3`."""
+    match = _POOL.fullmatch(_plain_age(name))
+    label = _age_label(match) if match else None
+    if not match or label is None:
+        return None
+    open_end: Literal["older", "younger"] | None = None
+    if match["ages"]:
+        numbers = [int(number) for number in re.findall(r"\d+", match["ages"])]
+        if numbers != sorted(set(numbers)):
+            return None
+        ages = tuple(range(numbers[0], numbers[-1] + 1))
+    elif match["sign"]:
+        open_end = "older" if match["sign"][0] in ">≥" else "younger"
+        ages = (int(match["bound"]) + {">": 1, "<": -1}.get(match["sign"], 0),)
+    else:
+        ages, open_end = (int(match["edge"]),), "older" if match["up"] else "younger"
+    return AgePool(ages, open_end, bool(label)) if ages[0] >= 1 and ages[-1] <= MAX_AGE else None
 
 
 def age_roles(names: list[str]) -> dict[str, str]:
     """Column name to role: `age4` for a total age, `age1.2` for a European class, `age4_2` for a Gilbert-Rich one.
 
-    The notation is judged from all the names together. Where a file has both classes and total ages, the totals
-    repeat the classes and are left out.
+    The notation is judged from all the names together, and a name that it leaves in doubt gets no role. Where a file
+    has both classes and total ages, the totals repeat the classes and are left out.
     """
     roles: dict[str, str] = {}
     parsed = {name: age for name in names if (age := age_name(name))}
@@ -218,20 +271,56 @@ def age_roles(names: list[str]) -> dict[str, str]:
         numbered = sorted(int(age.first) for age in ages.values() if age.doubtful)
         if len(numbered) < 3 or numbered != list(range(max(numbered[0], 2), min(numbered[-1], 9) + 1)):
             ages = {name: age for name, age in ages.items() if not age.doubtful}
-        digits = {name: age.first for name, age in ages.items() if not age.second and len(age.first) == 2}
-        classes = {name: (int(age.first), int(age.second)) for name, age in ages.items() if age.second}
-        if any(int(text) > MAX_AGE for text in digits.values()):
-            classes |= {name: (int(text[0]), int(text[1])) for name, text in digits.items() if ages[name].labelled}
-        if classes:
-            pairs = classes.values()
-            gilbert_rich = all(a >= b > 0 for a, b in pairs) and any(a > 3 for a, _ in pairs)
-            found = {name: f"{prefix}{a}{'_' if gilbert_rich else '.'}{b}" for name, (a, b) in classes.items()}
-        else:
-            labelled = {name: age for name, age in ages.items() if age.labelled}
-            found = {name: f"{prefix}{int(age.first)}" for name, age in (labelled or ages).items()}
-            found = found if labelled or len(found) > 1 else {}
-        roles |= {name: role for name, role in found.items() if total_age_role(role)}
+        classes = _class_roles(ages)
+        totals = _total_roles({name: age for name, age in ages.items() if not age.second and name not in classes})
+        # One dotted name among total ages that it cannot repeat, as in `Age.3.4, Age.5, Age.6`, may be a pool.
+        if len(classes) == 1 and len(set(totals.values())) > 1:
+            classes = {}
+        others = [name for name in names if age_prefix(name) == prefix]
+        chosen = classes or totals | _open_ended_roles(others, totals)
+        roles |= {name: role for name, role in chosen.items() if total_age_role(role)}
     return roles
+
+
+def _class_roles(ages: dict[str, AgeName]) -> dict[str, str]:
+    """The roles of European or Gilbert-Rich classes."""
+    classes = {name: (int(age.first), int(age.second)) for name, age in ages.items() if age.second}
+    digits = {name: age.first for name, age in ages.items() if not age.second and len(age.first) == 2}
+    # Without an age 10 before them, 11 and 12 are classes too.
+    if any(int(text) > MAX_AGE or (int(text) > 10 and "10" not in digits.values()) for text in digits.values()):
+        classes |= {name: (int(text[0]), int(text[1])) for name, text in digits.items() if ages[name].labelled}
+    # `3-4` and `5-6` are pools, but `1-2` and `1-3` overlap and `2-2` spans nothing, so those are classes.
+    pools = {name: pool.ages for name in classes if (pool := age_pool(name))}
+    pooled = [age for span in pools.values() for age in span]
+    if len(pools) == len(classes) and len(pooled) == len(set(pooled)):
+        return {}
+    pairs = classes.values()
+    gilbert_rich = all(a >= b > 0 for a, b in pairs) and any(a > 3 for a, _ in pairs)
+    return {
+        name: f"{ages[name].prefix}{a}{'_' if gilbert_rich else '.'}{b}"
+        for name, (a, b) in classes.items()
+        if gilbert_rich or a <= MOST_FRESHWATER_YEARS
+    }
+
+
+def _total_roles(ages: dict[str, AgeName]) -> dict[str, str]:
+    labelled = {name: age for name, age in ages.items() if age.labelled}
+    if not labelled and len(ages) < 2:
+        return {}
+    return {name: f"{age.prefix}{int(age.first)}" for name, age in (labelled or ages).items()}
+
+
+def _open_ended_roles(names: list[str], totals: dict[str, str]) -> dict[str, str]:
+    """`6+` just above the oldest total age counts as age 6, and `≤3` just below the youngest as age 3."""
+    ages = [int(re.sub(r"\D", "", role)) for role in totals.values()]
+    if not ages:
+        return {}
+    edges = {"older": max(ages) + 1, "younger": min(ages) - 1}
+    return {
+        name: f"{age_prefix(name)}{pool.ages[0]}"
+        for name in names
+        if (pool := age_pool(name)) and pool.open_end and pool.ages[0] == edges[pool.open_end]
+    }
 
 
 def total_age_role(role: str) -> str | None:

@@ -14,6 +14,10 @@ class Question:
     message: str
     candidates: tuple[str, ...] = ()
     role: str | None = None
+    columns: tuple[str, ...] = ()
+    """Columns that need a role or must be ignored. The question is about the first."""
+    roles: tuple[str, ...] = ()
+    """The likely roles of that column."""
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,25 @@
 """Files to checked tables. Every decision is noted, and what cannot be decided is asked."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 import numpy as np
 
 from data import names
+from data.age_columns import ask_about_ages
 from data.assemble import Part, assemble, belongs, mostly_equal
+from data.blocks import AS_ONE_STOCK, can_join, titled_blocks
 from data.errors import InputError
 from data.limits import MAX_AGE, MAX_FILES
 from data.options import AS_FOUND, ReadOptions
 from data.questions import Cell, CellError, ChoiceError, Question, listed, quoted
-from data.roles import BY_POSITION, PLAIN_ROLES, Plan, ask_role, plan_files, refuse_lost_ages
+from data.roles import BY_POSITION, PLAIN_ROLES, Plan, ask_role, plan_files
 from data.rows import dated_rows, rows_by_stock, skipped_notes, stock_key
 from data.source import Source
 from data.table import StockTable
-from data.text_table import TextTable, load
+from data.text_table import Row, TextTable, load
 from data.workbook import Workbook, is_workbook
 
 _SPOKEN = {"spawners": "spawners (escapement)", "spawners_cv": "the CV of spawners (escapement)"}
@@ -29,6 +32,8 @@ class Reading:
     files: list[TextTable] = field(default_factory=list)
     """Each file's header, rows of text, skipped rows and the roles of its columns."""
     stocks: tuple[str, ...] = ()
+    joinable: tuple[str, ...] = ()
+    """The titles of blocks that share no year, and so could be periods of one stock."""
     stock: str | None = None
     stock_rows: dict[str, tuple[int, ...]] = field(default_factory=dict)
     """By file name, the numbers of the rows that belong to `stock`."""
@@ -85,7 +90,9 @@ def read_stocks(sources: Sequence[Source], options: ReadOptions = AS_FOUND) -> d
 
 def _read_chosen(reading: Reading, sources: Sequence[Source], options: ReadOptions) -> StockTable:
     stocks, notes = _survey(reading, sources, options)
-    name = reading.stock = _choose_stock(stocks, options.stock)
+    joined = _joins_blocks(reading, options)
+    name = _choose_stock(stocks, None if joined else options.stock, bool(reading.joinable))
+    reading.stock = AS_ONE_STOCK if joined else name
     parts = stocks[name]
     for part in parts:
         reading.stock_rows[part.plan.table.name] = tuple(row.number for row in part.rows)
@@ -96,6 +103,10 @@ def _read_chosen(reading: Reading, sources: Sequence[Source], options: ReadOptio
     return table
 
 
+def _joins_blocks(reading: Reading, options: ReadOptions) -> bool:
+    return bool(reading.joinable) and stock_key(options.stock or "") == stock_key(AS_ONE_STOCK)
+
+
 def _role_in(table: StockTable, role: str) -> str | None:
     """A column's role in the words of the finished table; None if the table had no use for it."""
     if table.kind != "brood" and role.startswith("spawners"):
@@ -103,14 +114,18 @@ def _role_in(table: StockTable, role: str) -> str | None:
     return role if role in ("year", "stock") or (names.total_age_role(role) or role) in table.columns else None
 
 
-def _choose_stock(stocks: dict[str, list[Part]], wanted: str | None) -> str:
+def _choose_stock(stocks: dict[str, list[Part]], wanted: str | None, joinable: bool) -> str:
     matches = [name for name in stocks if wanted is None or stock_key(name) == stock_key(wanted)]
     if wanted in stocks:
         return wanted
     if len(matches) == 1:
         return matches[0]
     fault = f"There are {len(stocks):,} stocks." if wanted is None else f"There is no stock {quoted(wanted)}."
-    question = Question("stock", f"{fault} Choose one with --stock: {listed(stocks)}.", tuple(stocks))
+    message, candidates = f"{fault} Choose one with --stock: {listed(stocks)}.", tuple(stocks)
+    if joinable:
+        message += f" If the titled blocks are periods of one stock, choose {quoted(AS_ONE_STOCK)}."
+        candidates += (AS_ONE_STOCK,)
+    question = Question("stock", message, candidates)
     plan = next(iter(stocks.values()))[0].plan
     # Two unknown names could as well be spawners and recruits as two stocks.
     bare = all(stock in plan.table.header for stock in plan.wide)
@@ -126,10 +141,10 @@ def _survey(
     for plan in plans:
         _tell_run_from_return(plan, options)
     _drop_misfits(plans, options)
+    _tell_whose_ages(plans)
     for plan in plans:
         plan.table.roles |= {column: role for role, column in plan.columns.items()}
-    stocks = _split(plans, options.name)
-    reading.stocks = tuple(stocks)
+    stocks = _find_stocks(reading, plans, options)
     if questions := _open_questions(plans):
         if len(stocks) == 1:  # A wrong year is worth hearing of first.
             for plan in plans:
@@ -137,7 +152,6 @@ def _survey(
         raise ChoiceError.asking(*questions)
     notes = []
     for plan in plans:
-        refuse_lost_ages(plan)
         used = [*plan.columns.values(), *(column for roles in plan.wide.values() for column in roles.values())]
         plan.table.settle_decimal(used, options.decimal)
         lead = f"{plan.table.name}: " if len(plans) > 1 else ""
@@ -208,11 +222,35 @@ def _drop_misfits(plans: list[Plan], options: ReadOptions) -> None:
     settled = {role for plan in plans for role in plan.columns}
     for plan in plans:
         for role in [role for role in plan.columns if kind and not belongs(role, kind)]:
+            plan.repeats.add(plan.columns[role])
             plan.free.append(plan.columns.pop(role))
+        plan.repeats.update(column for rivals in plan.rivals.values() for column in rivals)
         plan.rivals = {role: rivals for role, rivals in plan.rivals.items() if not kind or belongs(role, kind)}
         for spare, other in (("run", "harvest"), ("harvest", "run")):
             if {"spawners", other} <= settled:
                 plan.rivals.pop(spare, None)
+
+
+def _tell_whose_ages(plans: list[Plan]) -> None:
+    """Beside the harvest's ages, plain ages are the escapement's, unless their names say that they are the run's."""
+    columns = {role: column for plan in plans for role, column in plan.columns.items() if names.total_age_role(role)}
+    said = {word for role, column in columns.items() if role.startswith("age") for word in names.words(column)}
+    prefixes = {re.sub(r"[\d._]+$", "", role) for role in columns}
+    of_escapement = bool(said & {"esc", "escapement", "spawner", "spawners"})
+    notes = plans[0].table.notes
+    if prefixes == {"age", "harvest_age"} and "run" in said and not of_escapement:
+        for plan in plans:
+            for role in [role for role in plan.columns if role.startswith("harvest_age")]:
+                plan.repeats.add(plan.columns[role])
+                plan.free.append(plan.columns.pop(role))
+        notes.append("The ages of the whole run are given, so those of the harvest are not needed.")
+    elif prefixes == {"age", "harvest_age"} and not of_escapement:
+        notes.append(
+            "Beside the ages of the harvest, the other age columns are taken to be those of the escapement. If they "
+            "are those of the whole run, ignore the harvest's."
+        )
+    elif prefixes == {"age"} and of_escapement and any({"harvest", "run"} & plan.columns.keys() for plan in plans):
+        notes.append("Only the escapement has age samples, so the harvest is taken to have the same ages.")
 
 
 def _open_questions(plans: list[Plan]) -> list[Question]:
@@ -226,6 +264,8 @@ def _open_questions(plans: list[Plan]) -> list[Question]:
             if len(rivals) == 1:
                 fault = f"Column {quoted(rivals[0])} may not be the whole {role}, in fish: ignore it, or confirm it."
             questions.append(ask_role(role, fault, labels(plan, rivals)))
+        if question := ask_about_ages(plan):
+            questions.append(replace(question, columns=tuple(labels(plan, list(question.columns)))))
     roles = {role for plan in plans for role in (*plan.columns, *plan.rivals)}
     indirect = {"harvest", "run"} <= roles or any(role.startswith(("index_", "inriver_run")) for role in roles)
     if "spawners" not in roles and not plans[0].wide and ("recruits" in roles or not indirect):
@@ -240,17 +280,38 @@ def _open_questions(plans: list[Plan]) -> list[Question]:
     return questions
 
 
-def _split(plans: list[Plan], label: str | None) -> dict[str, list[Part]]:
+def _find_stocks(reading: Reading, plans: list[Plan], options: ReadOptions) -> dict[str, list[Part]]:
+    """Each stock's parts. Titled blocks are stocks, unless the user has joined them."""
+    blocks = [{} if plan.stock else titled_blocks(plan.table, plan.year) for plan in plans]
+    stocks = _split(plans, blocks, options.name)
+    titled = [(plan, titles) for plan, titles in zip(plans, blocks, strict=True) if titles]
+    if titled and all(can_join(p.table, p.year) for p, _ in titled) and not any(p.stock or p.wide for p in plans):
+        reading.joinable = tuple(stocks)
+    if joined := _joins_blocks(reading, options):
+        stocks = _split(plans, [{} for _ in plans], options.name)
+    reading.stocks = tuple(stocks)
+    for plan, titles in titled:
+        fate = "are joined as one stock" if joined else "are each read as a stock"
+        plan.table.notes.append(f"The titled blocks {fate}: {listed(map(quoted, titles), 10)}.")
+    return stocks
+
+
+def _split(plans: list[Plan], blocks: list[dict[str, list[Row]]], label: str | None) -> dict[str, list[Part]]:
     """Each stock's parts. A file that names no stocks, such as one of covariates, belongs to them all."""
     first = plans[0]
     if first.wide:
-        return {name: [Part(first, first.table.rows, roles | first.columns)] for name, roles in first.wide.items()}
+        return {
+            f"{title} {name}".lstrip(): [Part(first, rows, roles | first.columns)]
+            for title, rows in (blocks[0] or {"": first.table.rows}).items()
+            for name, roles in first.wide.items()
+        }
     spelling: dict[str, str] = {}
     stocks: dict[str, list[Part]] = {}
-    for plan in plans:
-        for name, rows in rows_by_stock(plan.table, plan.stock).items() if plan.stock else ():
+    groups = [rows_by_stock(p.table, p.stock) if p.stock else titled for p, titled in zip(plans, blocks, strict=True)]
+    for plan, group in zip(plans, groups, strict=True):
+        for name, rows in group.items():
             stocks.setdefault(spelling.setdefault(stock_key(name), name), []).append(Part(plan, rows, plan.columns))
-    shared = [Part(plan, plan.table.rows, plan.columns) for plan in plans if not plan.stock]
+    shared = [Part(plan, plan.table.rows, plan.columns) for plan, group in zip(plans, groups, strict=True) if not group]
     if not stocks:
         return {label or _name_of([plan.table for plan in plans]): shared}
     return {name: parts + shared for name, parts in stocks.items()}
@@ -271,6 +332,11 @@ def _column_notes(plan: Plan) -> list[str]:
         f"Column {quoted(column)} is read as {_SPOKEN.get(role, role)}."
         for role, column in plan.columns.items()
         if not names.total_age_role(role) and names.key(column).replace("escapement", "spawners") != names.key(role)
+    ]
+    notes += [
+        f"Column {quoted(column)} pools several ages, and all its fish count as {role}."
+        for role, column in plan.columns.items()
+        if names.total_age_role(role) == role and names.age_pool(column)
     ]
     if plan.wide:
         bare = all(stock in plan.table.header for stock in plan.wide)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from data import names
 from data.cells import is_missing, is_number
 from data.errors import InputError
+from data.footnotes import on_the_line
 from data.options import ReadOptions
 from data.questions import ChoiceError, Question, listed, quoted
 from data.rows import pass_over_other_rows, stock_columns, year_columns
@@ -48,6 +49,8 @@ class Plan:
     """Columns that are neither ignored nor in use."""
     stated: set[str] = field(default_factory=set)
     """Roles that the user gave."""
+    repeats: set[str] = field(default_factory=set)
+    """Free columns of ages whose fish are counted in other columns, or that this kind of table has no use for."""
 
     def take(self, role: str, column: str) -> None:
         self.columns[role] = column
@@ -56,7 +59,7 @@ class Plan:
 
     def numeric(self) -> list[str]:
         """The free columns that mostly hold numbers, other than the numbers of the rows."""
-        return [name for name in self.free if _holds_numbers(self.table, name)]
+        return [name for name in self.free if holds_numbers(self.table, name)]
 
 
 def canonical(role: str) -> str:
@@ -64,7 +67,7 @@ def canonical(role: str) -> str:
     series = re.fullmatch(r"(cov|index)_(\w{1,60})", role.strip(), re.IGNORECASE)
     if series:
         return f"{series[1].lower()}_{series[2]}"
-    plain = role.strip().lower().replace("brood_year", "year")
+    plain = role.strip().lower().replace("brood_year", "year").replace("escapement_age", "age")
     if plain not in PLAIN_ROLES and not names.total_age_role(plain):
         raise InputError(
             f"{quoted(role)} is not a role. The roles are {listed(PLAIN_ROLES)}, ages such as age4, age1.2, "
@@ -78,7 +81,7 @@ def find_column(table: TextTable, wanted: str) -> str | None:
     wanted = wanted.removeprefix(f"{table.name}:")
     if wanted in table.header:
         return wanted
-    alike = [name for name in table.header if name.casefold() == " ".join(wanted.split()).casefold()]
+    alike = [name for name in table.header if on_the_line(name).casefold() == on_the_line(wanted).casefold()]
     return alike[0] if len(alike) == 1 else None
 
 
@@ -169,16 +172,16 @@ def _take_by_position(plan: Plan, options: ReadOptions) -> None:
 def _take_by_name(plan: Plan) -> None:
     exact: dict[str, list[str]] = defaultdict(list)
     suggested: dict[str, list[str]] = defaultdict(list)
-    ages = names.age_roles([*plan.free, *plan.columns.values()])
+    ages = _age_roles(plan)
     for name in plan.free:
         role = ages.get(name) or names.exact_role(name) or names.named_series(name)
-        role = "spawners" if names.key(name) == "stock" and _holds_numbers(plan.table, name) else role
-        if role and (len(names.key(name)) > 2 or name in ages or _holds_numbers(plan.table, name)):
+        role = "spawners" if names.key(name) == "stock" and holds_numbers(plan.table, name) else role
+        if role and (len(names.key(name)) > 2 or name in ages or holds_numbers(plan.table, name)):
             exact[role].append(name)
-        elif (role := names.suggested_role(name)) and _holds_numbers(plan.table, name):
+        elif (role := names.suggested_role(name)) and holds_numbers(plan.table, name):
             suggested[role].append(name)
     for role in {**exact, **suggested}:
-        if role == "year" or role in plan.stated or names.total_age_role(role) in plan.stated:
+        if role == "year" or _superseded(plan, role):
             continue
         # A name such as `Total catch` has as good a claim as a plain `Catch`.
         totals = [name for name in suggested[role] if names.words(name)[0] == "total"]
@@ -189,23 +192,39 @@ def _take_by_name(plan: Plan) -> None:
             plan.rivals[role] = candidates
         else:
             plan.take(role, candidates[0])
+    plan.repeats = _repeated_ages(plan, ages)
     _take_cvs(plan)
 
 
-def refuse_lost_ages(plan: Plan) -> None:
-    """A numbered column among the ages that is not read as one would leave its fish out of every sum."""
-    header = plan.table.header
-    places = [header.index(column) for role, column in plan.columns.items() if names.total_age_role(role)]
-    if not places or "recruits" in plan.columns:
-        return
-    for name in header[min(places) : max(places)]:
-        unknown = name in plan.free and not names.age_name(name) and not names.is_derived(names.words(name))
-        if unknown and re.search(r"\d", name) and _holds_numbers(plan.table, name):
-            raise InputError(
-                f"Column {quoted(name)} of {plan.table.name} lies among the ages, but is not named as one. "
-                "Give it an age as its role (on the command line, --map age1.2=COLUMN or --map age4=COLUMN), "
-                "or ignore it."
-            )
+def _age_roles(plan: Plan) -> dict[str, str]:
+    """The ages among the names. One that the user has given as a total age says nothing of the others' notation."""
+    classes = [column for role, column in plan.columns.items() if names.total_age_role(role) not in (None, role)]
+    totals = [column for role, column in plan.columns.items() if names.total_age_role(role) == role]
+    plain = [column for column in totals if (age := names.age_name(column)) and not age.second]
+    return names.age_roles([*plan.free, *classes, *plain])
+
+
+def _superseded(plan: Plan, role: str) -> bool:
+    """Whether the user has given another column for this role, or for the whole of this age class's total age."""
+    given = role if role in plan.stated else names.total_age_role(role)
+    if given not in plan.stated:
+        return False
+    pooled = given in plan.columns and names.total_age_role(role) and names.age_pool(plan.columns[given])
+    return given == role or not pooled
+
+
+def _repeated_ages(plan: Plan, ages: dict[str, str]) -> set[str]:
+    """The free columns that are named for an age which other columns fill."""
+    filled = {total: column for role, column in plan.columns.items() if (total := names.total_age_role(role))}
+    repeats = set()
+    for name in plan.free:
+        age = names.age_name(name)
+        role = ages.get(name) or (f"{age.prefix}{int(age.first)}" if age and not age.second else "")
+        column = filled.get(names.total_age_role(role) or "")
+        # A pool that the user has put at this age holds other fish.
+        if column and (column in ages or not names.age_pool(column)):
+            repeats.add(name)
+    return repeats
 
 
 def _take_cvs(plan: Plan) -> None:
@@ -283,7 +302,7 @@ def _distinct(table: TextTable, columns: list[str]) -> list[str]:
     return list(first.values())
 
 
-def _holds_numbers(table: TextTable, name: str) -> bool:
+def holds_numbers(table: TextTable, name: str) -> bool:
     at = table.header.index(name)
     cells = []
     for row in table.rows:

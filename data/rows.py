@@ -1,11 +1,11 @@
 """Which rows of a file hold data, and of which year and stock."""
 
 import re
-import unicodedata
 from collections import Counter
 from itertools import groupby
 
 from data.cells import is_number, parse_year
+from data.footnotes import RAISED, on_the_line
 from data.limits import FIRST_YEAR, LAST_YEAR
 from data.names import PLACE_NAMES, STOCK_NAMES, is_year_name, key
 from data.questions import listed, quoted
@@ -145,7 +145,7 @@ def _filled_down(cells: list[str]) -> list[str]:
 
 
 def stock_key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).split()).rstrip(".").casefold()
+    return on_the_line(name.strip().rstrip(RAISED)).rstrip(".").casefold()
 
 
 def _with_species(table: TextTable, stocks: list[str]) -> list[str]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from data import delimited
 from data.cells import Decimal, find_decimal, is_missing, is_number, parse_number, parse_year
 from data.errors import InputError
+from data.footnotes import on_the_line
 from data.header import (
     HEADER_SEARCH,
     Grid,
@@ -199,10 +200,12 @@ def _check_ragged(table: TextTable, ragged: list[Row], width: int, usual: int) -
 
 def _edit(table: TextTable, edits: list[CellEdit]) -> None:
     rows = {row.number: row.cells for row in table.rows} if edits else {}
+    columns = {on_the_line(name): name for name in table.header}
     for edit in edits:
         place = f"row {edit.row}, column {quoted(edit.column)}"
-        if edit.row not in rows or edit.column not in table.header:
+        column = edit.column if edit.column in table.header else columns.get(edit.column)
+        if edit.row not in rows or column is None:
             raise InputError(f"A correction is for {place}, but {table.name} has no such cell under its header.")
-        cells, at = rows[edit.row], table.header.index(edit.column)
+        cells, at = rows[edit.row], table.header.index(column)
         table.notes.append(f"Corrected {place} from {quoted(cells[at])} to {quoted(edit.text.strip())}.")
         cells[at] = edit.text.strip()

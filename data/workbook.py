@@ -10,6 +10,7 @@ from xml.parsers import expat
 from data.cells import Stored
 from data.errors import InputError
 from data.limits import MAX_UNPACKED_BYTES, check_shape
+from data.rich_text import mixed_font_texts, with_plain_marks
 from data.source import Source
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -27,9 +28,13 @@ class Workbook:
 
         self._name = source.name
         with self._refusing_damage():
-            if source.content.startswith(_ZIP):
+            content, self._mixed_fonts = source.content, {}
+            if content.startswith(_ZIP):
                 _check_archive(source)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
+                content = with_plain_marks(content)
+            else:
+                self._mixed_fonts = mixed_font_texts(content)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self.sheets = tuple(sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
 
     def rows(self, sheet: str, most: int | None = None) -> list[list[str]]:
@@ -38,7 +43,8 @@ class Workbook:
             if cells.end is None:
                 return []
             check_shape(self._name, cells.end[0] + 1, cells.end[1] + 1)
-            return [[_text(value) for value in row] for row in cells.to_python(skip_empty_area=False, nrows=most)]
+            rows = cells.to_python(skip_empty_area=False, nrows=most)
+            return [[_text(value, self._mixed_fonts) for value in row] for row in rows]
 
     @contextmanager
     def _refusing_damage(self) -> Iterator[None]:
@@ -53,9 +59,9 @@ class Workbook:
             ) from None
 
 
-def _text(value: object) -> str:
+def _text(value: object, mixed_fonts: dict[str, str]) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value).strip()
+        return mixed_fonts.get(str(value), str(value)).strip()
     return Stored(f"{value:.15g}")  # The digits that a spreadsheet shows.
 
 

@@ -15,6 +15,7 @@ from models.prior_checks import priors_and_posteriors
 from models.priors import term_of
 from models.profiles import KINDS, KeptProfiles, Profile, ProfileKind
 from models.reference_points import LN_ALPHA_CAP, Production, summarise
+from models.saved_broods import observed_pairs
 from models.spec import Basis
 
 PERCENTS = (70.0, 80.0, 90.0)
@@ -166,7 +167,9 @@ class Results:
             )
         # Nothing that happened before a brood table's first fitted brood bears on the fit.
         first = record.posterior.brood_years[0] if record.table.kind == "brood" else 0
-        findings = (f for f in check(record.table, record.spec.years) if max(f.years, default=first) >= first)
+        findings = (
+            f for f in check(record.table, record.spec.years, record.spec.ages) if max(f.years, default=first) >= first
+        )
         return [*cautions, *(finding.message for finding in findings if finding.level == "warning")]
 
     @property
@@ -227,10 +230,14 @@ class Results:
     def _data(self) -> dict[str, Any]:
         """The table's usable years; for a model of brood pairs, the pairs that it was given."""
         record, years = self.record, self.record.posterior.brood_years
-        data = overview(record.table, record.spec.years)
+        data = overview(record.table, record.spec.years, record.spec.ages)
         data["brood_years"] = years.tolist()
-        if record.spec.structure == "brood":
-            total = float(record.posterior.known["spawners"].sum())
+        if record.spec.structure == "state-space":
+            return data
+        spawners, recruits = observed_pairs(record.posterior)
+        data.update(n_broods=len(years), sum_recruits=float(recruits.sum()))
+        if "brood" in (record.spec.structure, record.table.kind):
+            total = float(spawners.sum())
             data.update(n_years=len(years), first_year=int(years[0]), last_year=int(years[-1]), sum_spawners=total)
         return data
 

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from data.brood import brood_table, usable, year_step
+from data.brood import brood_table, paired, year_step
 from data.errors import InputError
 from data.table import StockTable, format_years
 from data.values import Bools, Floats, Ints
@@ -59,7 +59,7 @@ class Broods:
 
 def select_broods(table: StockTable, spec: ModelSpec) -> Broods:
     broods = brood_table(table, spec.ages)
-    kept = usable(broods, spec.years)
+    kept = paired(broods, spec.years)
     lacking = kept & lacks_covariate(broods, spec)
     kept &= ~lacking
     years, spawners = broods.year_array[kept], broods.spawners[kept]

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from data.ages import run_totals
-from data.brood import brood_table, known_returns, year_step
+from data.brood import brood_table, year_step
 from data.errors import InputError
 from data.limits import MAX_AGE
+from data.returns import known_returns
 from data.table import StockTable, YearSelection, format_years
 from data.values import Floats, Ints
 from models.error_processes import ERROR_PROCESSES

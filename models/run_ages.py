@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from data.ages import AGE_PREFIXES, age_samples, regroup
+from data.ages import AGE_PREFIXES, age_samples, regroup, run_totals
+from data.composition import aligned, paired_with_harvest
 from data.errors import InputError
-from data.table import StockTable
+from data.table import StockTable, format_years
 from data.values import Bools, Floats
 from models.spec import ModelSpec
 
@@ -17,6 +18,7 @@ def select_ages(
 ) -> tuple[tuple[int, ...], dict[str, Floats]]:
     """Consecutive ages, and counts [row, age] for the `run`, or for the `inriver` run and the `harvest` apart.
 
+    The escapement's samples go as those of the in-river run, which is the escapement plus any in-river harvest.
     With a single age there is nothing to sample.
     """
     if table.return_age:
@@ -53,21 +55,39 @@ def _samples(
             "The state-space model needs the ages of the run (columns such as age4, age5) in the chosen years, or a "
             "fixed return age (2 for pink salmon; on the command line, --return-age)."
         )
-    if "harvest_age" in found and "inriver_age" in found:
-        used = {"inriver": "inriver_age", "harvest": "harvest_age"}
+    if other := paired_with_harvest(found):
+        used = {"inriver": other, "harvest": "harvest_age"}
+        notes += _separate_notes(table, other, found[other][1], found["harvest_age"][1])
     else:
         used = {"run": next(iter(found))}
         if used["run"] != "age":
             notes.append(f"The {used['run']} samples are taken to show the ages of the whole run.")
+        elif table.ages("harvest_age"):
+            notes.append("The harvest has no age sample in the chosen years, so it takes the ages of the escapement.")
     notes += [f"The {prefix} columns are not used." for prefix in found if prefix not in used.values()]
     for prefix in used.values():
         if not np.allclose(age_samples(table, prefix, default_size=2 * size)[1][kept], found[prefix][1][kept]):
             notes.append(f"Where the {prefix} columns give no sample size, a year counts as {size:g} fish sampled.")
-    youngest, oldest = min(found[p][0][0] for p in used.values()), max(found[p][0][-1] for p in used.values())
-    return tuple(range(youngest, oldest + 1)), {
-        name: np.pad(found[p][1], ((0, 0), (found[p][0][0] - youngest, oldest - found[p][0][-1])))
-        for name, p in used.items()
+    ages, counts = aligned([found[prefix] for prefix in used.values()])
+    return ages, dict(zip(used, counts, strict=True))
+
+
+def _separate_notes(table: StockTable, prefix: str, escaped: Floats, harvested: Floats) -> list[str]:
+    """How separate samples are used, and the years that have only one of the two."""
+    part = "escapement" if prefix == "age" else "in-river run"
+    notes = [f"The {part} and the harvest each have their own age samples, and the run at each age is their sum."]
+    if prefix == "age" and table.has("inriver_harvest"):
+        notes.append("The in-river harvest takes the ages of the escapement.")
+    has_escaped, has_harvested = escaped.any(axis=1), harvested.any(axis=1)
+    lacking = {
+        part: has_harvested & ~has_escaped,
+        "harvest": has_escaped & ~has_harvested & (run_totals(table)[1] != 0),
     }
+    return notes + [
+        f"In {format_years(table.year_array[rows])}, the {name} has no age sample, so the model estimates its ages."
+        for name, rows in lacking.items()
+        if rows.any()
+    ]
 
 
 def _mean_shares(samples: dict[str, Floats]) -> Floats:

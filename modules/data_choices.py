@@ -1,10 +1,14 @@
 """The reader's questions, and the choices of stock, sheet, years and ages."""
 
+import re
 from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
+from data.blocks import AS_ONE_STOCK
+from data.options import ReadOptions
+from data.questions import Question
 from data.table import AgeOptions, YearSelection, format_years, parse_years
 from modules.loading import reread
 from modules.widgets.controls import LINES, event_button, number_field, picker
@@ -40,6 +44,24 @@ def choices_ui() -> Tag:
     )
 
 
+def _ask(question: Question, input_id: str, options: ReadOptions) -> Tag:
+    """A question about one column gets a button for each likely age, where the others get one for each column."""
+    if not question.columns:
+        return ask(question, input_id)
+    column, *others = question.columns
+    buttons = [
+        event_button(f"Read as {re.sub(r'_|(?<=age)', ' ', role)}", input_id, {"roles": column, "role": role})
+        for role in question.roles
+    ]
+    buttons.append(event_button("Leave it out", input_id, {"roles": column, "role": ""}))
+    if others:
+        ignored = {"ignored": [*options.ignored, *question.columns]}
+        buttons.append(event_button(f"Leave out all {len(question.columns)}", input_id, ignored))
+    return notice(
+        re.sub(r" On the command line, .*?'\.(?= These|$)", "", question.message), fields(*buttons), kind="info"
+    )
+
+
 @module.server
 def choices_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
     def read() -> Fields:
@@ -68,7 +90,9 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
     def questions() -> TagChild:
         reading = workspace.as_read()
         if reading.questions:
-            return TagList(*(ask(question, session.ns("answer")) for question in reading.questions))
+            return TagList(
+                *(_ask(question, session.ns("answer"), workspace.read_options()) for question in reading.questions)
+            )
         advice = " The cell is marked below: click it to correct it." * bool(reading.faulty_cell)
         return notice(f"{reading.error}{advice}", kind="danger") if reading.error else None
 
@@ -86,7 +110,7 @@ def choices_server(input: Inputs, output: Outputs, session: Session, workspace: 
                 )
                 for option, names, chosen in (
                     ("sheet", reading.sheets, sheet),
-                    ("stock", reading.stocks, reading.stock),
+                    ("stock", (*reading.joinable, AS_ONE_STOCK) if reading.joinable else reading.stocks, reading.stock),
                 )
                 if len(names) > 1
             )

@@ -11,7 +11,7 @@ from data.brood import year_status
 from data.cells import parse_year
 from data.options import CellEdit, ReadOptions
 from data.reader import Reading
-from data.table import YearSelection
+from data.table import AgeOptions, YearSelection
 from data.text_table import Row, TextTable
 from modules.loading import reread
 from modules.widgets.questions import with_role
@@ -33,13 +33,14 @@ def grid_ui() -> Tag:
 @module.server
 def grid_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
     selection = reactive.calc(lambda: workspace.spec().years)
+    ages = reactive.calc(lambda: workspace.spec().ages)
 
     @render.ui
     def grid() -> TagChild:
         reading = workspace.as_read()
         return TagList(
             *(
-                _file(session, reading, file, workspace.read_options(), selection())
+                _file(session, reading, file, workspace.read_options(), selection(), ages())
                 for file in reading.files
                 if file.header
             )
@@ -70,7 +71,14 @@ def grid_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
         workspace.change_spec(years=selection().but(excluded=sorted(excluded)))
 
 
-def _file(session: Session, reading: Reading, file: TextTable, options: ReadOptions, selection: YearSelection) -> Tag:
+def _file(
+    session: Session,
+    reading: Reading,
+    file: TextTable,
+    options: ReadOptions,
+    selection: YearSelection,
+    ages: AgeOptions,
+) -> Tag:
     fault = reading.faulty_cell if reading.faulty_cell and reading.faulty_cell.file == file.name else None
     own = set(reading.stock_rows.get(file.name, ()))
     rows = [row for row in file.rows if not own or row.number in own or (fault and fault.row == row.number)]
@@ -83,7 +91,7 @@ def _file(session: Session, reading: Reading, file: TextTable, options: ReadOpti
         if (edit.file, edit.sheet) == (file.name, file.sheet)
     }
     marks |= {(fault.row, fault.column): "faulty"} if fault else {}
-    statuses = {s.year: s for s in year_status(reading.table, selection)} if reading.table else {}
+    statuses = {s.year: s for s in year_status(reading.table, selection, ages)} if reading.table else {}
     year_at = next((file.header.index(column) for column, role in file.roles.items() if role == "year"), None)
 
     def line(row: Row) -> str:

@@ -91,19 +91,19 @@ def data_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
     gate_server("paired", lambda: workspace.has_table() and has_broods())
     gate_server("harvested", lambda: workspace.has_table() and has_harvest_rates(table()))
     gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in table().columns))
-    chart_server("abundance", lambda: abundance_chart(table()))
+    chart_server("abundance", lambda: abundance_chart(table(), spec().ages))
     chart_server("productivity", lambda: productivity_chart(broods(), spec().years))
     chart_server("harvest_rate", lambda: harvest_rate_chart(table()))
     chart_server("ages", lambda: age_chart(table()))
-    table_server("years", lambda: year_table(table(), spec().years))
+    table_server("years", lambda: year_table(table(), spec().years, spec().ages))
     table_server(
         "broods", lambda: stock_table(broods(), note=" ".join(n for n in broods().notes if n not in table().notes))
     )
 
     @render.ui
     def checks() -> TagChild:
-        findings = check(table(), spec().years)
-        used = [status.year for status in year_status(table(), spec().years) if status.used]
+        findings = check(table(), spec().years, spec().ages)
+        used = [status.year for status in year_status(table(), spec().years, spec().ages) if status.used]
         span = f", {used[0]}–{used[-1]}" if used else ""
         step = (
             ("methods", "Next: methods for escapements")

@@ -22,16 +22,17 @@ def check(
 ) -> None:
     """Read a table, and say how it was read and what to look at before a fit."""
     table, selection = reading.table(), reading.selection
-    data, findings = overview(table, selection), escgoal.check(table, selection)
+    data, findings = overview(table, selection, ages.options), escgoal.check(table, selection, ages.options)
     warnings = [finding.message for finding in findings if finding.level == "warning"]
     notes = [*table.notes, *(finding.message for finding in findings if finding.level == "info")]
     if brood_out:
         write_file(brood_out, stock_table(brood_table(table, ages.options)).to_csv())
     if as_json:
-        unused = {str(status.year): status.reason for status in year_status(table, selection) if not status.used}
+        statuses = year_status(table, selection, ages.options)
+        unused = {str(status.year): status.reason for status in statuses if not status.used}
         print_json(
             {"data": data, "warnings": warnings, "notes": notes, "roles": list(table.columns), "unused_years": unused}
         )
     else:
         heading = f"{table.name}: {table.kind} table with {', '.join(table.columns)}."
-        print_report(heading, year_table(table, selection), notes=notes, warnings=warnings)
+        print_report(heading, year_table(table, selection, ages.options), notes=notes, warnings=warnings)

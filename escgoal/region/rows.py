@@ -78,7 +78,7 @@ def review_stock(stock: Stock, settings: ReviewSettings) -> Row:
             found = _of_fit(Results(record, settings.basis), current, settings)
         else:
             found = (_of_percentiles if method == "percentile" else _of_risk)(table, spec, current, settings)
-            found["warnings"] += tuple(f.message for f in check(table, spec.years) if f.level == "warning")
+            found["warnings"] += tuple(f.message for f in check(table, spec.years, spec.ages) if f.level == "warning")
         found["warnings"] = (*passed_over, *found["warnings"])
     except InputError as error:
         return Row.failed(stock, str(error))

@@ -3,9 +3,11 @@
 import numpy as np
 
 from data.ages import AGE_PREFIXES, age_matrix, run_totals
-from data.brood import recruits_of, usable
+from data.brood import paired, recruits_of
+from data.composition import paired_with_harvest
 from data.errors import InputError
-from data.table import StockTable, YearSelection
+from data.returns import known_returns
+from data.table import ALL_AGES, AgeOptions, StockTable, YearSelection
 from data.values import Floats
 from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, series_style
 from escgoal.reports.table import fish, number
@@ -18,12 +20,12 @@ def _year_axis(table: StockTable) -> Axis:
     return Axis("Brood year" if table.kind == "brood" else "Year", "year")
 
 
-def abundance_chart(table: StockTable) -> Chart:
+def abundance_chart(table: StockTable, ages: AgeOptions = ALL_AGES) -> Chart:
     """Escapement, harvest, run and any index over time; for a brood table, spawners and recruits."""
     years, (escapement, harvest, run) = table.year_array, run_totals(table)
     brood = table.kind == "brood"
     bars = {"Spawners": table.spawners} if brood else {"Escapement": escapement, "Harvest": harvest}
-    lines = {"Recruits": recruits_of(table)} if brood else {"Run": run}
+    lines = {"Recruits": recruits_of(table, ages)} if brood else {"Run": run}
     others = (*table.indices, "inriver_run", "tributary_run")
     lines |= {role.replace("_", " ").replace("inriver", "in-river").capitalize(): table.values(role) for role in others}
     bars, lines = ({name: v for name, v in series.items() if not np.isnan(v).all()} for series in (bars, lines))
@@ -47,7 +49,7 @@ def abundance_chart(table: StockTable) -> Chart:
 
 def _harvest_rates(table: StockTable) -> Floats:
     _, harvest, run = run_totals(table)
-    return harvest / np.where(run > 0, run, np.nan)
+    return (harvest + np.nan_to_num(table.values("inriver_harvest"))) / np.where(run > 0, run, np.nan)
 
 
 def has_harvest_rates(table: StockTable) -> bool:
@@ -72,6 +74,8 @@ def harvest_rate_chart(table: StockTable) -> Chart:
 
 def age_chart(table: StockTable) -> Chart:
     samples = {prefix: age_matrix(table, prefix) for prefix in AGE_PREFIXES if table.ages(prefix)}
+    if table.kind == "brood" and age_matrix(table)[0]:
+        samples["age"] = known_returns(table)[:2]
     shares = {prefix: (ages, _shares(counts, table.kind == "brood")) for prefix, (ages, counts) in samples.items()}
     shares = {prefix: found for prefix, found in shares.items() if not np.isnan(found[1]).all()}
     if not shares:
@@ -83,8 +87,9 @@ def age_chart(table: StockTable) -> Chart:
         f"Age {ages[mean.argmax()]} is the most common, at {percent(mean.max())} of fish on average.",
         share_x=True,
     )
+    plain = "Escapement" if paired_with_harvest(shares) == "age" else ""
     for prefix, (ages, values) in shares.items():
-        title = {"age": "", "harvest_age": "Harvest", "inriver_age": "In-river run"}[prefix]
+        title = {"age": plain, "harvest_age": "Harvest", "inriver_age": "In-river run"}[prefix]
         panel = chart.panel(_year_axis(table), Axis("Share", "percent", (0, 1)), title)
         for age, column in zip(ages, values.T, strict=True):
             panel.bars(table.years, column, f"Age {age}", COLOURS[age % len(COLOURS)], _PATTERNS[age % len(_PATTERNS)])
@@ -99,19 +104,19 @@ def _shares(counts: Floats, whole_rows_only: bool) -> Floats:
 
 def productivity_chart(broods: StockTable, selection: YearSelection) -> Chart:
     """Recruits per spawner by brood year."""
-    paired, used = usable(broods), usable(broods, selection)
+    pairs, used = paired(broods), paired(broods, selection)
     if not used.any():
         raise InputError("None of the chosen years has both spawners and recruits.")
     years = broods.year_array
-    ratio = broods.values("recruits") / np.where(paired, broods.spawners, np.nan)
+    ratio = broods.values("recruits") / np.where(pairs, broods.spawners, np.nan)
     chart = Chart(
         "Recruits per spawner",
         f"A spawner typically left {number(float(np.median(ratio[used])))} recruits; {int(np.sum(ratio[used] < 1))} of "
         f"{used.sum()} broods did not replace themselves.",
     )
     panel = chart.panel(_year_axis(broods), Axis("R/S", "number", log=True))
-    panel.line(years[paired][[0, -1]], [1, 1], "Replacement", ORANGE, "dash", 1.5)
+    panel.line(years[pairs][[0, -1]], [1, 1], "Replacement", ORANGE, "dash", 1.5)
     panel.points(years[used], ratio[used], "Used", INK)
-    if (paired & ~used).any():
-        panel.points(years[paired & ~used], ratio[paired & ~used], "Left out", GREY, "circle-open")
+    if (pairs & ~used).any():
+        panel.points(years[pairs & ~used], ratio[pairs & ~used], "Left out", GREY, "circle-open")
     return chart

@@ -1,9 +1,10 @@
 """Tables of a stock's data."""
 
+from collections.abc import Collection
 from itertools import groupby
 
-from data.brood import year_status
-from data.table import StockTable, YearSelection, format_years
+from data.brood import YearStatus, year_status
+from data.table import ALL_AGES, AgeOptions, StockTable, YearSelection, format_years
 from escgoal.reports.table import Cell, Column, Table
 
 
@@ -17,9 +18,14 @@ def stock_table(table: StockTable, note: str = "") -> Table:
     return Table(f"{table.kind.capitalize()} table", columns, rows, note)
 
 
-def year_table(table: StockTable, selection: YearSelection) -> Table:
-    """Which years are used, which are not, and why."""
-    statuses = sorted(year_status(table, selection), key=lambda status: (not status.used, status.reason))
+def year_table(
+    table: StockTable, selection: YearSelection, ages: AgeOptions = ALL_AGES, fitted: Collection[int] | None = None
+) -> Table:
+    """Which years are used, which are not, and why. Given the brood years of a fit, just those count as used."""
+    statuses = year_status(table, selection, ages)
+    if fitted is not None:
+        statuses = [_in_fit(status, status.year in fitted) for status in statuses]
+    statuses.sort(key=lambda status: (not status.used, status.reason))
     rows: list[list[Cell]] = []
     for (used, reason), group in groupby(statuses, key=lambda status: (status.used, status.reason)):
         years = [status.year for status in group]
@@ -27,3 +33,10 @@ def year_table(table: StockTable, selection: YearSelection) -> Table:
     return Table(
         "Years", [Column("Years", "text"), Column("Count"), Column("Used", "text"), Column("Why", "text")], rows
     )
+
+
+def _in_fit(status: YearStatus, fitted: bool) -> YearStatus:
+    if status.used == fitted:
+        return status
+    reason = f"in this saved fit; a new fit leaves it out ({status.reason})" if fitted else "a covariate is missing"
+    return YearStatus(status.year, fitted, reason)

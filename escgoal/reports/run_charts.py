@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from data.composition import unharvested_part
 from data.values import Floats, Ints
 from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, Panel, series_style
 from escgoal.reports.fit_charts import BAND
@@ -120,8 +121,9 @@ def age_composition_chart(results: Results) -> Chart:
         share_x=True,
         alerts=results.alerts,
     )
+    titles = _PARTS | {"inriver": unharvested_part(results.record.table).capitalize()}
     for part, draws in fitted.items():
-        panel = chart.panel(YEAR, Axis("Share", "percent"), _PARTS[part])
+        panel = chart.panel(YEAR, Axis("Share", "percent"), titles[part])
         _add_ages(panel, estimates.years, estimates.ages, draws, estimates.sample_shares(part))
     return chart
 

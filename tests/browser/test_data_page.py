@@ -1,4 +1,5 @@
 import io
+from pathlib import Path
 
 import openpyxl
 from playwright.sync_api import expect
@@ -7,6 +8,8 @@ from shiny.playwright import controller
 from data.limits import MAX_BYTES
 from tests.brood.stocks import as_csv, ricker_stock
 from tests.browser.harness import download, expect_profile, go, upload
+
+TABLES = Path(__file__).parents[1] / "data" / "tables"
 
 
 def messy_workbook():
@@ -96,3 +99,34 @@ def test_a_template_downloads_and_reads_and_an_oversized_file_is_never_sent(page
     upload(page, name, content)
     expect(page.locator("#data-checks")).to_contain_text("A run table")
     assert len(posts) == 1
+
+
+def test_incomplete_broods_pooled_ages_and_titled_blocks_are_settled_in_the_page(page):
+    def load(name):
+        upload(page, name, (TABLES / name).read_bytes())
+
+    checks, questions = page.locator("#data-checks"), page.locator("#data-choices-questions")
+    load("partial_total.csv")
+    expect(checks).to_contain_text("16 usable years")
+    expect(checks).to_contain_text("The broods of 2017–2018 are left out")
+    expect(page.locator("tr.unused")).to_have_count(2)
+    page.get_by_label("Incomplete broods").select_option("prorate")
+    expect(checks).to_contain_text("17 usable years")
+    expect(page.locator("tr.unused td.why")).to_have_text("too little of the brood is in to prorate")
+    page.get_by_label("Youngest age").fill("9")
+    expect(checks).to_contain_text("none in the chosen range")
+
+    page.get_by_text("Load other data").click()
+    load("pooled_brood.csv")
+    expect(questions).to_contain_text("seems to pool several ages")
+    expect(questions).not_to_contain_text("--map")
+    page.get_by_role("button", name="Read as age 4").click()
+    expect(checks).to_contain_text("all its fish count as age4")
+
+    page.get_by_text("Load other data").click()
+    load("blocks.csv")
+    expect(questions).to_contain_text("There are 2 stocks")
+    page.get_by_role("button", name="Tamarack Slough").click()
+    expect(checks).to_contain_text("9 usable years")
+    page.locator("#data-choices-pickers select").select_option("All blocks as one stock")
+    expect(checks).to_contain_text("18 usable years")

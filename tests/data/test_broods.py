@@ -73,9 +73,9 @@ def test_zeros_for_fish_not_yet_back_are_unknown(read):
     assert brood_table(table).columns["recruits"] == (100, 200, None, None)
 
 
-def test_given_totals_pass_through_unless_they_are_partial_sums_to_prorate(read):
+def test_given_totals_pass_through_unless_they_are_partial_sums(read):
     table = read("brood_year,spawners,age3,age4,age5,return\n2001,9,15,60,25,100\n2002,9,30,120,,150\n")
-    assert brood_table(table) is table
+    assert brood_table(table).columns["recruits"] == (100, None)
     assert_allclose(brood_table(table, AgeOptions(incomplete="prorate")).values("recruits"), [100, 200])
 
 

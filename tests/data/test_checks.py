@@ -37,6 +37,8 @@ def test_a_sound_table_has_no_warnings():
         "first_year": 2002,
         "last_year": 2003,
         "sum_spawners": 3500,
+        "n_broods": 2,
+        "sum_recruits": 12000,
     }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from data.composition import unharvested_part
 from data.examples import examples
 from data.table import format_years
 from escgoal.record import FitRecord
@@ -177,7 +178,8 @@ def _observations(record: FitRecord) -> str:
     if indices:
         text += f" An index measured qS, with its own q and an N(0, {LN_Q_SD:g}) prior on ln q."
     if len(known["age"]) > 1:
-        sampled = "the harvest and of the in-river run were each" if "sample_harvest" in known else "the run were"
+        part = unharvested_part(record.table)
+        sampled = f"the harvest and of the {part} were each" if "sample_harvest" in known else "the run were"
         text += f" Age samples of {sampled} multinomial."
     return text
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from data.table import ALL_AGES, format_years
+from data.table import format_years
 from data.values import Floats
 from escgoal.methods.ranges import goal_ranges
 from escgoal.methods.settings import MethodSettings
@@ -207,8 +207,9 @@ def _appendices(outline: Outline, subject: Subject) -> None:
     record = subject.record
     outline.start("Appendix A. Data")
     outline.exhibit("", tables.data_table(record.table))
-    if record.table.kind == "brood" and not record.spec.covariates and record.spec.ages == ALL_AGES:
-        outline.exhibit("", replace(year_table(record.table, record.spec.years), title="Years used and not used"))
+    if record.table.kind == "brood":
+        years = year_table(record.table, record.spec.years, record.spec.ages, record.posterior.brood_years.tolist())
+        outline.exhibit("", replace(years, title="Years used and not used"))
     annual = [make() for make in run_tables(subject.results).values()]
     if "walk_year" in record.posterior.known:
         annual.append(tables.productivity_table(subject))
