@@ -53,6 +53,8 @@ def test_check_reports_the_usable_years():
         "first_year": 1984,
         "last_year": 2013,
         "sum_spawners": 772_544,
+        "n_broods": 30,
+        "sum_recruits": 1_848_773,
     }
 
 
