@@ -70,7 +70,7 @@ def report_server(input: Inputs, output: Outputs, session: Session, workspace: W
         if keeper.read_only():
             return hint("This is a read-only view, so nothing that you change here is saved on the server.")
         if keeper.autosave.is_saved():
-            return hint("This study is saved on the server.")
+            return tags.p({"class": "hint is-saved"}, "This study is saved on the server.")
         state = keeper.autosave.state()
         return hint("Your latest work is not saved." if state.trouble or state.refusal else "Saving…")
 
@@ -90,7 +90,7 @@ def report_server(input: Inputs, output: Outputs, session: Session, workspace: W
             ),
             hint(
                 "Bookmark this page's address to come back to the study, and keep that address to yourself: it allows "
-                f"changes. {keeper.autosave.retention()} Download what must last, since the server is no archive."
+                f"changes. {keeper.autosave.retention()} Download what must last."
             ),
             folded(
                 "Delete from the server…",

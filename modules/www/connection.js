@@ -39,11 +39,12 @@ function reportLoss(kind, missing) {
   showRecovery(`lost-${kind}`, "danger", [newElement("strong", {}, "Problem: "), text + advice]);
 }
 
-const labelsPutBack = new Set();
+let labelsPutBack = [];
 async function recoverTyping(page) {
   if (!waitingDrafts.some((draft) => draft.page === page && !draft.homeless)) return;
-  for (const { label } of await putBack(page)) labelsPutBack.add(`“${label}”`);
-  if (labelsPutBack.size) showRecovery("typing-back", "info", [`What you had typed was put back in ${new Intl.ListFormat("en-US").format(labelsPutBack)}. Check that it is complete.`]);
+  const labels = (await putBack(page)).map(({ label }) => `“${label}”`);
+  labelsPutBack = [...(document.getElementById("typing-back") ? labelsPutBack : []), ...labels];
+  if (labels.length) showRecovery("typing-back", "info", [`What you had typed was put back in ${new Intl.ListFormat("en-US").format(labelsPutBack)}. Check that it is complete.`]);
   offerHomeless();
 }
 
@@ -89,7 +90,7 @@ $(document).on("shiny:disconnected", () => {
   const typed = unsavedTyping().filter(({ text }) => text);
   banner.append("The connection was lost, so the numbers have stopped updating and the page is locked. Reconnecting…");
   if (Object.values(saveStates).some((state) => state.unsaved)) banner.append(" The server had not yet saved your latest work.");
-  if (typed.length) banner.append(" Keep this tab open, and what you typed will be put back:", ...copiesOf(typed));
+  if (typed.length) banner.append(" Keep this tab open: it holds what you typed.", ...copiesOf(typed));
   // Nothing that was entered now would reach the server.
   for (const part of screen.children) part.inert = part !== banner;
   // The server itself answers in JSON, well or not. A proxy that cannot reach it does not.

@@ -38,7 +38,7 @@ function draftOf(field) {
     const selector = field.id ? `#${CSS.escape(field.id)}` : change && `input[type=${field.type}][data-change="${change}"][data-about="${CSS.escape(about)}"]`;
     const label = field.ariaLabel ?? field.labels[0]?.textContent.trim() ?? "";
     const page = document.querySelector("#page a.active").dataset.value;
-    drafts.set(field, { selector, label, page, review: shownLink.get("review"), scratch: field.matches(SCRATCH), held: [hashOf(field.value)] });
+    drafts.set(field, { selector, label, page, scratch: field.matches(SCRATCH), held: [hashOf(field.value)] });
   }
   return drafts.get(field);
 }
@@ -51,15 +51,22 @@ function unsavedTyping() {
   return [...waitingDrafts, ...typed.filter(({ held }) => held.length > 1)];
 }
 
+/** The server's word that the study is saved is hidden while there is text that it does not cover. */
+function markTyping() {
+  document.body.classList.toggle("typing", [...drafts.values()].some(({ scratch, held }) => !scratch && held.length > 1));
+}
+
 function rememberTyping() {
   const unsaved = unsavedTyping();
   tabMemory.set(typingKey(), unsaved.length ? unsaved : null);
 }
 
-/** Another study has taken this one's place. The Region page is no part of either. */
+/** Another study has taken this one's place. The Region page is no part of either, and text to copy stays on offer. */
 function forgetTyping() {
-  waitingDrafts = waitingDrafts.filter(({ page }) => page === "region");
+  waitingDrafts = waitingDrafts.filter(({ page, homeless }) => page === "region" || homeless);
   for (const [field, { page }] of drafts) if (page !== "region") drafts.delete(field);
+  for (const notice of document.querySelectorAll("#typing-back, #lost-study")) notice.remove();
+  markTyping();
 }
 
 // The count follows the text to the server, which sends it back once the study is saved.
@@ -80,6 +87,7 @@ delegate("input", TYPED, (field) => {
   const draft = draftOf(field);
   draft.held.push(hashOf(field.value));
   Object.assign(draft, { count: null, sent: field.matches(".shiny-bound-input:not([data-update-on=blur])") });
+  markTyping();
   countSoon();
 }, true);
 for (const type of ["change", "focusout"]) {
@@ -96,6 +104,7 @@ onMessage("typing-saved", async ({ count }) => {
   for (const [field, draft] of counted) {
     if (draft.count && draft.count <= count && !field.closest(".panel")?.querySelector(".alert-danger")) drafts.delete(field);
   }
+  markTyping();
 });
 addEventListener("pagehide", rememberTyping);
 

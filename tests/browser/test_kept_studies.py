@@ -19,6 +19,7 @@ from tests.browser.harness import (
     type_goal,
     unwritable,
     upload,
+    visit,
 )
 from tests.server.jobs import until
 
@@ -42,7 +43,7 @@ def open_saved(page):
 
 
 def expect_saved(page):
-    expect(page.locator("#report-saved")).to_have_text("This study is saved on the server.")
+    expect(page.get_by_text("This study is saved on the server.")).to_be_visible()
 
 
 def stored(server, page):
@@ -163,7 +164,7 @@ def test_two_tabs_on_one_study_lose_neither_ones_work(server, page, new_page):
 def test_a_disk_that_cannot_be_written_is_said_so_and_gets_a_last_try_at_shutdown(new_page, tmp_path):
     (tmp_path / "studies").touch()
     with Server(tmp_path, "--workers", "1") as server:
-        page = new_page(server.url)
+        page = new_page(server.url, allow=OFFLINE)
         upload(page, SAVED.name, SAVED.read_bytes(), "#data-start-study")
         expect(page.locator("#status-alerts")).to_contain_text("Your latest work is not saved")
         go(page, "report")
@@ -171,10 +172,10 @@ def test_a_disk_that_cannot_be_written_is_said_so_and_gets_a_last_try_at_shutdow
         for _ in range(2):  # Each failed try lengthens the pause, so that no retry comes before the shutdown.
             page.reload()
             expect(page.locator("#report-notes")).to_have_value(NOTES)
-        page.close()
-        server.health()
+        study_id = id_of(page)
+        visit(page, server.url)  # By now the study's own visit has ended.
         (tmp_path / "studies").unlink()
-    assert stored(server, page).choices.notes == NOTES
+    assert StudyStore(Settings(study_dir=tmp_path / "studies")).load(view_token(study_id))[0].choices.notes == NOTES
 
 
 def test_a_failed_save_outlasts_a_dropped_connection_and_is_retried(server, network, new_page):
@@ -211,6 +212,7 @@ def test_text_typed_as_the_connection_drops_comes_back_to_its_own_study(server, 
     go(page, "report")
     page.locator("#report-notes").fill("Typed into a dead line")
     page.locator("#report-title").fill("Still being typed")
+    expect(page.get_by_text("This study is saved")).to_be_hidden()
     network.cut()
     expect(page.locator(".disconnected").get_by_label("Notes")).to_have_value("Typed into a dead line")
     page.locator("#report-title").focus()
@@ -233,6 +235,7 @@ def test_text_typed_as_the_connection_drops_comes_back_to_its_own_study(server, 
 
     # What another tab wrote in the meantime is not overwritten.
     go(page, "report")
+    expect_saved(page)
     other = new_page(address.replace(network.url, server.url))
     expect_profile(other)
     go(other, "report")
