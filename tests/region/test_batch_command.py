@@ -21,7 +21,7 @@ from escgoal.workers.cluster import dask_workers
 def _own_environment(monkeypatch):
     """The command exports its settings, which must not reach other tests."""
     for name, value in Settings.load():
-        monkeypatch.setenv(variable(name), str(value))
+        monkeypatch.setenv(variable(name), "" if value is None else str(value))
 
 
 @pytest.fixture

@@ -41,7 +41,7 @@ def test_diagnostics_need_no_cache(blocked):
 
 def test_a_batch_needs_no_cache(blocked, monkeypatch):
     for name, value in Settings.load(cache_dir=blocked):  # The command exports them all.
-        monkeypatch.setenv(variable(name), str(value))
+        monkeypatch.setenv(variable(name), "" if value is None else str(value))
     done = run("batch", examples()["copper-bering-coho"].path, "--json")
     assert [stock["method"] for stock in json.loads(done.stdout)["stocks"]] == ["percentile"] * 2
     assert "name another with --keep" in done.stderr
