@@ -65,7 +65,7 @@ class StudyStore:
     def load(self, token: str) -> tuple[Study, Revision]:
         """The study behind a read-only token, and its revision. This counts as use."""
         folder = self.folder / token
-        missing_files = []
+        missing_files: list[str] = []
 
         def read(name: str) -> bytes:
             try:
