@@ -115,7 +115,7 @@ def test_a_killed_worker_is_replaced_and_its_job_retried(pool, held, no_warm_up)
 
 
 def test_an_idle_worker_that_dies_is_replaced_before_anyone_asks(pool, no_warm_up):
-    (killed,) = pool.pids()
+    killed = pool.submit("a", os.getpid).result(180)
     psutil.Process(killed).kill()
     until(lambda: pool.pids() not in ([], [killed]) and pool.status()["warm"], seconds=60)
     assert [pool.submit("a", os.getpid).result(180)] == pool.pids()
