@@ -99,7 +99,7 @@ def simulate_ui() -> TagList:
         chart_ui("fans", "max(19rem, 100vh - 32rem)"),
         panel("What the simulation assumes", ui.output_ui("notes")),
     )
-    return gate_ui("ready", form, shown, otherwise=needs_fit())
+    return gate_ui("ready", form, tags.div({"class": "dims-outdated"}, shown), otherwise=needs_fit())
 
 
 def _form_of(scenario: Scenario) -> dict[str, Any]:

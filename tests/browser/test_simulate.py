@@ -60,6 +60,7 @@ def test_goals_are_projected_as_the_api_does(page, server, example_results):
         enter(page, id, value)
     settle(page)
     server.wait_until(lambda health: health["running"], seconds=30)
+    expect(page.locator("#simulate-sentence .lead-sentence")).to_have_css("opacity", "0.3")
     page.locator("#simulate-task-cancel").dispatch_event("click")
     expect(page.locator("#simulate-state")).to_contain_text("The simulation was stopped.")
     server.wait_until(lambda health: not health["running"], seconds=30)
