@@ -2,37 +2,22 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from data.ages import AGE_PREFIXES, ROUNDING, age_matrix, age_unit, run_totals
 from data.brood import brood_table, observed, paired, recruits_of, usable, year_step
+from data.brood_checks import FEWEST_YEARS, brood_findings, odd_ratios
 from data.composition import paired_with_harvest, sampled_prefixes
 from data.errors import InputError
-from data.returns import MINOR_SHARE, is_incomplete, known_returns, partial_sums, share_missing
+from data.findings import Finding, Level, about
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years
-from data.values import Bools, Floats, Ints, Value
+from data.values import Bools, Floats
 
 POOR_CONTRAST, HIGH_CONTRAST = 4, 8
-FEWEST_YEARS = 10
-LOW_RATIO, HIGH_RATIO = 0.3, 15
 FAR_FROM_MEDIAN = 10
 FEWEST_FISH = 20
-NEGLIGIBLE_SHARE = 0.001
-MANY_BLANKS = 0.2
-"""Broods lost to blanks, as a share of those used, beyond which the rest may not be typical."""
-
-Level = Literal["info", "warning"]
-
-
-class Finding(Value):
-    code: str
-    level: Level
-    years: tuple[int, ...] = ()
-    message: str
-    changes_answer: bool = False
-    """Whether it bears on the result itself. Other findings are routine prompts to look at the data."""
 
 
 def overview(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOptions = ALL_AGES) -> dict[str, Any]:
@@ -76,13 +61,7 @@ def check(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOpti
         *_suspect_values(table, kept, used),
     ]
     if table.kind == "brood":
-        findings += [
-            *_zero_recruits(table, recruits, kept),
-            *_ratios(table, recruits, used),
-            *_incomplete(table, ages, kept, used),
-            *_low_last_broods(table, recruits, used),
-            *_returns_by_age(table, kept),
-        ]
+        findings += brood_findings(table, ages, recruits, kept, used)
     elif table.kind == "run":
         findings += [
             *_totals(table, kept),
@@ -90,15 +69,6 @@ def check(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOpti
             *_broods_of_run(table, selection, ages, indirect),
         ]
     return sorted(findings, key=lambda finding: finding.level != "warning")
-
-
-def _about(
-    code: str, years: Ints, message: str, level: Level = "warning", changes_answer: bool = False
-) -> Iterator[Finding]:
-    """A finding if any year is concerned, with those years in place of `{years}`."""
-    if len(years):
-        text = message.replace("{years}", format_years(years), 1)
-        yield Finding(code=code, level=level, years=tuple(years.tolist()), message=text, changes_answer=changes_answer)
 
 
 def _enough(table: StockTable, used: Bools, code: str = "few_years") -> Iterator[Finding]:
@@ -158,7 +128,7 @@ def _outliers(table: StockTable, recruits: Floats, kept: Bools) -> Iterator[Find
             continue
         median = np.median(values[positive])
         far = positive & ((values >= FAR_FROM_MEDIAN * median) | (values <= median / FAR_FROM_MEDIAN))
-        yield from _about(
+        yield from about(
             "outlier",
             table.year_array[far],
             f"In {{years}}, the value of {role} is ten times or more above or below its median of {median:,.0f}. "
@@ -179,26 +149,7 @@ def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
             for role in ("escapement", "run", "inriver_run", "tributary_run", *table.indices)
         }
     for role, message in advice.items():
-        yield from _about("zeros", table.year_array[kept & (table.values(role) == 0)], message)
-
-
-def _zero_recruits(table: StockTable, recruits: Floats, kept: Bools) -> Iterator[Finding]:
-    years, zero = table.year_array, kept & (recruits == 0)
-    amid = np.logical_or.accumulate(recruits > 0) & np.logical_or.accumulate(recruits[::-1] > 0)[::-1]
-    failed = zero & amid & (table.spawners > 0)
-    yield from _about(
-        "zeros",
-        years[failed],
-        "Recruits are 0 in {years}, although earlier and later broods have returned. Those broods are left out, so if "
-        "they truly failed, the fit overstates productivity. Leave a cell blank if the return is unknown.",
-        changes_answer=True,
-    )
-    yield from _about(
-        "zeros",
-        years[zero & ~failed],
-        "Recruits are 0 in {years}, so those broods are left out. That is right if they are not back yet; if they "
-        "truly failed, the fit overstates productivity.",
-    )
+        yield from about("zeros", table.year_array[kept & (table.values(role) == 0)], message)
 
 
 def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[Finding]:
@@ -206,7 +157,7 @@ def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[
     if len(years) > 1:
         step = year_step(table) if len(set(years % 2)) == 1 else 1
         absent = np.setdiff1d(np.arange(years[0], years[-1], step), years)
-        yield from _about(
+        yield from about(
             "gaps",
             absent[selection.keeps(absent)],
             "The series has no usable data for {years}. The years on either side of a gap are not treated as "
@@ -222,7 +173,7 @@ def _lines(table: StockTable, used: Bools) -> Iterator[Finding]:
 
 def _suspect_values(table: StockTable, kept: Bools, used: Bools) -> Iterator[Finding]:
     years, spawners = table.year_array, run_totals(table)[0][used]
-    yield from _about(
+    yield from about(
         "future",
         years[used & (years > date.today().year)],
         "There are counts for years still to come: {years}. Look for a mistyped year, or switch forecasts off.",
@@ -235,7 +186,7 @@ def _suspect_values(table: StockTable, kept: Bools, used: Bools) -> Iterator[Fin
         )
         yield Finding(code="units", level="warning", message=message, changes_answer=True)
     for role in table.covariates:
-        yield from _about(
+        yield from about(
             "missing_code",
             years[kept & np.isin(table.values(role), (-99, -999, -9999))],
             f"In {{years}}, {role} looks like a code for a missing value, but is read as a number. Leave it blank.",
@@ -254,124 +205,17 @@ def _absent_ages(table: StockTable) -> Iterator[Finding]:
             yield Finding(code="absent_age", level="warning", message=message, changes_answer=not unused)
 
 
-def _ratios(table: StockTable, recruits: Floats, used: Bools) -> Iterator[Finding]:
-    ratio = recruits / np.where(used, table.spawners, np.nan)
-    advice = "Check the spawners and recruits of those broods; if they are right, keep them."
-    years = table.year_array
-    yield from _about("low_ratio", years[ratio < LOW_RATIO], f"R/S is under {LOW_RATIO} in {{years}}. {advice}")
-    yield from _about("high_ratio", years[ratio > HIGH_RATIO], f"R/S is over {HIGH_RATIO} in {{years}}. {advice}")
-
-
-def _incomplete(table: StockTable, ages: AgeOptions, kept: Bools, used: Bools) -> Iterator[Finding]:
-    """What becomes of each brood that lacks some ages."""
-    if not age_matrix(table)[0]:
-        return
-    try:
-        broods = brood_table(table, ages)
-    except InputError as error:
-        yield Finding(code="no_broods", level="warning", message=str(error), changes_answer=True)
-        return
-    years, given = table.year_array, table.values("recruits")
-    recruits, prorated = broods.values("recruits"), broods.values("prorated") == 1
-    returns = known_returns(table)[1]
-    missing, partly_back = share_missing(returns), np.nansum(returns, axis=1) > 0
-    partial = partial_sums(given, returns)
-    yield from _about("prorated", years[used & prorated], "Recruits of {years} are prorated, not observed.", "info")
-
-    left_out = kept & (table.spawners > 0) & np.isnan(recruits) & partly_back & np.isnan(returns).any(axis=1)
-    why = "too little of them is in to prorate" if ages.incomplete == "prorate" else "their returns are not all known"
-    yield from _about(
-        "incomplete",
-        years[left_out & partial],
-        f"The broods of {{years}} are left out, because {why}. The table's totals for them are partial sums, which "
-        f"lack ages that usually carry {MINOR_SHARE:.0%} or more of a brood.",
-    )
-    yield from _about(
-        "left_out", years[left_out & ~partial], f"The broods of {{years}} are left out, because {why}.", "info"
-    )
-
-    yield from _blank_returns(table, returns, left_out, used)
-
-    as_given = used & ~prorated & (recruits == given) & partly_back & (missing > NEGLIGIBLE_SHARE)
-    if ages.outer == "drop" and (ages.youngest or ages.oldest):
-        return  # The ages that they lack are no part of the recruits.
-    slight = as_given & partial
-    yield from _about(
-        "nearly_complete",
-        years[slight],
-        f"Recruits of {{years}} lack ages that usually carry as much as {missing[slight].max(initial=0):.1%} of a "
-        f"brood. That is under {MINOR_SHARE:.0%}, so they are used as given.",
-    )
-    yield from _about(
-        "estimated_total",
-        years[as_given & ~partial & is_incomplete(missing)],
-        "Some returns by age are unknown for {years}, but the recruits are well above the sum of the known ages. They "
-        "are taken to include an estimate of the rest, and are used as given. If they do not, switch those years off.",
-    )
-
-
-def _blank_returns(table: StockTable, returns: Floats, left_out: Bools, used: Bools) -> Iterator[Finding]:
-    """A blank in a year in which other broods returned fish is more often a 0 than a return still to come."""
-    years, (ages, given) = table.year_array, age_matrix(table)
-    calendar = years[:, None] + np.array(ages)
-    blank = np.isnan(given) & np.isin(calendar, calendar[returns > 0])
-    for_blanks = left_out & np.all(blank | ~np.isnan(returns), axis=1)
-    yield from _about(
-        "blank_returns",
-        years[for_blanks],
-        "The broods of {years} are left out for a blank at an age, although other ages returned in that year. "
-        "If the blank means no fish, enter 0.",
-        changes_answer=bool(for_blanks.sum() > MANY_BLANKS * used.sum()),
-    )
-
-
-def _low_last_broods(table: StockTable, recruits: Floats, used: Bools) -> Iterator[Finding]:
-    """Where no ages show it, the sign of incomplete broods is a last one or two far below the rest."""
-    if used.sum() < FEWEST_YEARS:
-        return
-    unaged = ~np.any(age_matrix(table)[1][used] > 0, axis=1)
-    ratio, recruits = recruits[used] / table.spawners[used], recruits[used]
-    low = unaged & (ratio < np.median(ratio) / 3) & (recruits < np.median(recruits) / 3)
-    trailing = np.logical_and.accumulate(low[::-1][:3])
-    yield from _about(
-        "incomplete",
-        table.year_array[used][::-1][:3][trailing][::-1],
-        "The last broods ({years}) have under a third of the usual recruits and R/S. If their older ages are not "
-        "back yet, switch those years off.",
-        changes_answer=True,
-    )
-
-
-def _returns_by_age(table: StockTable, kept: Bools) -> Iterator[Finding]:
-    if not table.ages():
-        return
-    returns = np.column_stack([table.values(f"age{age}") for age in table.ages()])
-    yield from _about(
-        "negative_return",
-        table.year_array[kept & np.any(returns < 0, axis=1)],
-        "A return at one age is negative in {years}. It is kept in the brood's sum, as published tables do; "
-        "correct it if it is a slip.",
-    )
-    differs = np.abs(returns.sum(axis=1) - table.values("recruits")) > ROUNDING * table.values("recruits") + 5
-    yield from _about(
-        "ages_differ",
-        table.year_array[kept & differs & (table.values("prorated") != 1)],
-        "The returns by age do not add up to the recruits in {years}. The recruits column is used, unless you choose "
-        "an age range.",
-    )
-
-
 def _totals(table: StockTable, kept: Bools) -> Iterator[Finding]:
     escapement, harvest, run = (table.values(role) for role in ("escapement", "harvest", "run"))
     harvest = harvest + np.nan_to_num(table.values("inriver_harvest"))
     short = (run < escapement) | (run < harvest)
-    yield from _about(
+    yield from about(
         "run_too_small",
         table.year_array[kept & short],
         "The total run is less than the escapement or the harvest in {years}. Correct those years or switch them off.",
         changes_answer=True,
     )
-    yield from _about(
+    yield from about(
         "totals_differ",
         table.year_array[kept & ~short & (np.abs(escapement + harvest - run) > 0.01 * run + 2)],
         "Escapement and harvest do not add up to the total run in {years}. Correct them, or ignore one of the columns.",
@@ -387,14 +231,14 @@ def _age_samples(table: StockTable, kept: Bools) -> Iterator[Finding]:
     for prefix in filter(table.ages, AGE_PREFIXES):
         sums = np.nansum(age_matrix(table, prefix)[1], axis=1)
         label = "escapement age" if prefix == other == "age" else prefix.replace("_", " ")
-        yield from _about(
+        yield from about(
             "unsampled",
             table.year_array[kept & (sums == 0) & (fished | (prefix != "harvest_age"))],
             f"There is no {label} sample for {{years}}. The state-space model estimates those ages; {in_brood_table}.",
             "info",
         )
         if whole := {"percents": 100, "proportions": 1}.get(age_unit(table, prefix)):
-            yield from _about(
+            yield from about(
                 "ages_differ",
                 table.year_array[kept & (sums > 0) & (np.abs(sums / whole - 1) > ROUNDING)],
                 f"The ages of {{years}} do not add up to {whole}. They are rescaled; look for a slip or a missing age.",
@@ -412,7 +256,7 @@ def _broods_of_run(table: StockTable, selection: YearSelection, ages: AgeOptions
     if used.any():
         years = broods.year_array[used]
         message = f"The table gives {len(years)} usable broods for a brood-table fit: {{years}}."
-        yield from _about("broods", years, message, "info")
-    yield from _ratios(broods, broods.values("recruits"), used)
+        yield from about("broods", years, message, "info")
+    yield from odd_ratios(broods, broods.values("recruits"), used)
     if not indirect and usable(table, selection).sum() >= FEWEST_YEARS:
         yield from _enough(broods, used, "few_pairs")
