@@ -3,6 +3,7 @@
 from shiny import App, Inputs, Outputs, Session, ui
 
 from escgoal.settings import Settings
+from escgoal.studies.saver import Saver
 from escgoal.studies.store import StudyStore
 from escgoal.workers.pool import WorkerPool
 from modules.assets import assets
@@ -27,7 +28,7 @@ from modules.workspace import Workspace
 skip_tracing()
 settings = Settings.load()
 pool = WorkerPool(settings)
-store = StudyStore(settings)
+saver = Saver(StudyStore(settings))
 
 page = ui.page_navbar(
     ui.nav_panel("Data", data_ui("data"), value="data"),
@@ -52,7 +53,7 @@ page = ui.page_navbar(
 
 def server(input: Inputs, output: Outputs, session: Session) -> None:
     workspace = Workspace(session, pool)
-    keeper = Keeper(session, workspace, store)
+    keeper = Keeper(session, workspace, saver)
     goal_server("goal", workspace)
     status_server("status", workspace, keeper, input.page)
     data_server("data", workspace)
@@ -64,11 +65,11 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         "simulate": lambda: simulate_server("simulate", workspace),
         "report": lambda: report_server("report", workspace, keeper),
         "methods": lambda: methods_server("methods", workspace),
-        "region": lambda: region_server("region", workspace, store),
+        "region": lambda: region_server("region", workspace, saver),
         "board": lambda: board_server("board", workspace),
         "help": lambda: help_server("help", workspace),
     }
     serve_when_shown(input.page, pages)
 
 
-app = service(App(page, server), pool, settings)
+app = service(App(page, server), pool, settings, on_stop=saver.flush)

@@ -4,9 +4,6 @@ Run `python -m benchmarks.calibration [STUDY ...]`. Results go to calibration.js
 a second run resumes from there; `--fresh` starts the studies again. No fit is dropped, converged or not.
 """
 
-import argparse
-import json
-import sys
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,10 +14,9 @@ import numpy as np
 
 import escgoal
 from benchmarks import calibration_stocks as stocks
-from benchmarks.calibration_tables import RANKS, Columns, coverage_table, rank_table
+from benchmarks.calibration_tables import RANKS, coverage_table, rank_table
+from benchmarks.trials import Trials
 from escgoal import ModelSpec, Prior
-
-STORE = Path(__file__).with_suffix(".json")
 
 
 @dataclass(frozen=True)
@@ -77,37 +73,15 @@ def trial(key: str, number: int) -> dict[str, int]:
         "true_S_msy": round(stock.truth["S_msy"]),
         "median_S_msy": round(results.production.s_msy),
         "converged": int(results.record.diagnostics.converged),
-        "alerted": int(bool(results.alerts)),
     }
 
 
-def load() -> dict[str, Columns]:
-    return json.loads(STORE.read_text()) if STORE.exists() else {}
-
-
-def save(stored: dict[str, Columns]) -> None:
-    lines = (f'"{key}":{json.dumps(columns, separators=(",", ":"))}' for key, columns in stored.items())
-    unfinished = STORE.with_suffix(".partial")
-    unfinished.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    unfinished.replace(STORE)
-
-
-def run(keys: list[str], stored: dict[str, Columns]) -> None:
-    """The studies advance together, so that an interrupted run says something of each."""
-    left = sorted(
-        (number, key) for key in keys for number in range(len(stored.get(key, {}).get("S_msy", ())), STUDIES[key].size)
-    )
-    for done, (number, key) in enumerate(left, 1):
-        for name, value in trial(key, number).items():
-            stored.setdefault(key, {}).setdefault(name, []).append(value)
-        save(stored)
-        if done % 25 == 0:
-            print(f"{done:,} of {len(left):,} fits", file=sys.stderr, flush=True)
+TRIALS = Trials(Path(__file__).with_suffix(".json"), trial, {key: study.size for key, study in STUDIES.items()})
 
 
 def tables() -> dict[str, str]:
     """The stored results as Markdown."""
-    stored = load()
+    stored = TRIALS.load()
     exact, default = (
         {study.title: stored[key] for key, study in STUDIES.items() if key in stored and study.true_priors == wanted}
         for wanted in (True, False)
@@ -119,18 +93,5 @@ def tables() -> dict[str, str]:
     }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(STUDIES)}; all by default")
-    parser.add_argument("--fresh", action="store_true", help="discard the stored results of these studies")
-    options = parser.parse_args()
-    if unknown := set(options.studies) - set(STUDIES):
-        parser.error(f"the studies are {', '.join(STUDIES)}; got {', '.join(sorted(unknown))}")
-    keys = list(dict.fromkeys(options.studies or STUDIES))
-    run(keys, {key: columns for key, columns in load().items() if not (options.fresh and key in keys)})
-    for name, table in tables().items():
-        print(f"{name}\n\n{table}\n")
-
-
 if __name__ == "__main__":
-    main()
+    TRIALS.main(__doc__, tables)

@@ -1,5 +1,6 @@
 """Simulated Ricker stocks with known parameters. Nothing here comes from `models`, so a fault there cannot cancel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,9 @@ CVS = {"escapement": 0.15, "harvest": 0.1, "index_aerial": 0.25}
 BURN_IN = 30
 
 Truth = dict[str, float]
+HarvestRate = Callable[[int, float], float]
+"""By year and run."""
+Fishery = Callable[[np.random.Generator, Truth, int], HarvestRate]
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,48 @@ def fished_broods(rng: np.random.Generator, errors: str, counting_cv: float = 0.
     return _stock("brood", {"spawners": spawners[:length], "recruits": recruits, **cvs}, truth, ln_alpha[:length])
 
 
+def managed_broods(
+    rng: np.random.Generator, errors: str, fishery: Fishery, ln_alpha: float = 1.5, length: int = 30
+) -> Stock:
+    """The brood table of a stock of known productivity, after thirty years and more under one kind of fishery."""
+    noise = {"sigma": 0.55, "phi": 0.35, "sigma_w": 0.15}
+    truth = {"ln_alpha": ln_alpha, "beta": 1 / CAPACITY[0]} | {name: noise[name] for name in NOISE[errors]}
+    total = BURN_IN + length + AGES[-1]
+    by_year, residuals = _productivity(rng, truth, total, still=BURN_IN)
+    maturity = rng.dirichlet(30 * MATURITY, total + AGES[-1])
+    early = np.full(AGES[-1], ln_alpha / truth["beta"])
+    harvest_rate = fishery(rng, truth, total)
+    run = _project(early, maturity, harvest_rate, by_year + residuals, truth["beta"]).sum(axis=1)
+    spawners = run * (1 - np.array([harvest_rate(year, fish) for year, fish in enumerate(run)]))
+    recruits = spawners * np.exp(by_year + residuals - truth["beta"] * spawners)
+    broods = slice(BURN_IN, BURN_IN + length)
+    return _stock("brood", {"spawners": spawners[broods], "recruits": recruits[broods]}, truth, by_year[broods])
+
+
+def at_rate(times_u_msy: float) -> Fishery:
+    """A fishery that takes this multiple of U_msy on average, whatever the run."""
+
+    def fishery(rng: np.random.Generator, truth: Truth, length: int) -> HarvestRate:
+        usual = times_u_msy * _u_msy(truth["ln_alpha"])
+        return _scheduled(rng.beta(15 * usual, 15 * (1 - usual), length))
+
+    return fishery
+
+
+def at_escapement(times_s_msy: float) -> Fishery:
+    """A fishery that lets this multiple of S_msy through, with a log SD of 0.25, and always takes 5% of the run."""
+
+    def fishery(rng: np.random.Generator, truth: Truth, length: int) -> HarvestRate:
+        aims = rng.lognormal(np.log(times_s_msy * _u_msy(truth["ln_alpha"]) / truth["beta"]), 0.25, length)
+        return lambda year, run: max(1 - aims[year] / run, 0.05)
+
+    return fishery
+
+
+def _scheduled(rates: Floats) -> HarvestRate:
+    return lambda year, run: rates[year]
+
+
 def fished_runs(rng: np.random.Generator, errors: str) -> Stock:
     """The run table of such a stock."""
     truth = _parameters(rng, errors) | {"q_aerial": 0.4}
@@ -81,7 +127,7 @@ def prior_runs(rng: np.random.Generator, errors: str) -> Stock:
         maturity = rng.dirichlet(truth["D"] * rng.dirichlet(np.ones(len(AGES))), length + AGES[-1])
         rates = rng.random(length)
         ln_alpha, residuals = _productivity(rng, truth, length)
-        at_age = _project(early, maturity, rates, ln_alpha + residuals, truth["beta"])
+        at_age = _project(early, maturity, _scheduled(rates), ln_alpha + residuals, truth["beta"])
         if (at_age.sum(axis=1) > 0).all() and _plausible(columns := _survey(rng, at_age, rates, truth["q_aerial"])):
             return _stock("run", columns, truth, ln_alpha)
 
@@ -113,13 +159,16 @@ def _productivity(rng: np.random.Generator, truth: Truth, length: int, still: in
     return truth["ln_alpha"] + np.cumsum(steps), residuals
 
 
-def _project(early: Floats, maturity: Floats, rates: Floats, ln_productivity: Floats, beta: float) -> Floats:
+def _project(
+    early: Floats, maturity: Floats, harvest_rate: HarvestRate, ln_productivity: Floats, beta: float
+) -> Floats:
     """The run [year, age], from the recruits of the broods before the first year and each brood's maturity."""
     recruits, at_age = list(early), []
-    for year, rate in enumerate(rates):
+    for year in range(len(ln_productivity)):
         broods = len(early) + year - AGES
         at_age.append([recruits[brood] * maturity[brood, k] for k, brood in enumerate(broods)])
-        spawners = sum(at_age[-1]) * (1 - rate)
+        run = sum(at_age[-1])
+        spawners = run * (1 - harvest_rate(year, run))
         recruits.append(spawners * np.exp(ln_productivity[year] - beta * spawners))
     return np.array(at_age)
 
@@ -132,7 +181,7 @@ def _fished(rng: np.random.Generator, truth: Truth, length: int) -> tuple[Floats
     ln_alpha, residuals = _productivity(rng, truth, total, still=BURN_IN)
     maturity = rng.dirichlet(30 * MATURITY, total + AGES[-1])
     early = np.full(AGES[-1], truth["ln_alpha"] / truth["beta"])
-    at_age = _project(early, maturity, rates, ln_alpha + residuals, truth["beta"])
+    at_age = _project(early, maturity, _scheduled(rates), ln_alpha + residuals, truth["beta"])
     return ln_alpha[BURN_IN:], at_age[BURN_IN:], rates[BURN_IN:]
 
 

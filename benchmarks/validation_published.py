@@ -9,7 +9,7 @@ import escgoal
 from benchmarks.markdown import SYMBOLS, number, table
 from data.examples import examples
 from escgoal import Covariate, Goal, Results, StockTable, YearSelection, methods
-from models.regimes import stars
+from models.chances import percent
 
 Row = tuple[str, str, str]
 """The quantity, its published value and ours."""
@@ -164,9 +164,8 @@ def _table(analyses: dict[str, Iterator[Row]]) -> str:
 
 def _regimes() -> str:
     def shifts(key: str, cutoff: int) -> str:
-        walk = _walk(key)
-        regimes = stars(list(walk), list(walk.values()), cutoff).regimes
-        return ", ".join(str(regime.first_year) for regime in regimes[1:]) or "none"
+        regimes = escgoal.methods.productivity(fitted(key, errors="random-walk"), cutoff=cutoff).shifts.regimes
+        return ", ".join(f"{regime.first_year} ({percent(regime.probability)})" for regime in regimes[1:]) or "none"
 
     rows = [[f"Cut-off {n}", shifts("tahltan", n), shifts("stikine-mainstem", n)] for n in (5, 8, 9, 10, 11)]
     return table(["First years of new regimes", "Tahltan", "Mainstem"], [["Published", "2007", "2002, 2013"], *rows])

@@ -11,7 +11,7 @@ from data.brood import brood_table, observed, paired, recruits_of, usable, year_
 from data.brood_checks import FEWEST_YEARS, brood_findings, odd_ratios
 from data.composition import paired_with_harvest, sampled_prefixes
 from data.errors import InputError
-from data.findings import Finding, Level, about
+from data.findings import Finding, about
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years
 from data.values import Bools, Floats
 
@@ -107,8 +107,15 @@ def _contrast(table: StockTable, used: Bools) -> Iterator[Finding]:
         f"Contrast in {role} is {contrast:,.1f}, from {values.min():,.0f} in {low} to {values.max():,.0f} in {high}: "
         f"{verdict}."
     )
-    level: Level = "warning" if contrast < POOR_CONTRAST else "info"
-    yield Finding(code="contrast", level=level, years=tuple(sorted({low, high})), message=message)
+    is_poor = bool(contrast < POOR_CONTRAST)
+    yield Finding(
+        code="contrast",
+        level="warning" if is_poor else "info",
+        years=tuple(sorted({low, high})),
+        message=message,
+        # A curve fitted to such data is often too steep, so that its S_msy is too low.
+        changes_answer=is_poor and table.kind != "escapement",
+    )
 
 
 def _outliers(table: StockTable, recruits: Floats, kept: Bools) -> Iterator[Finding]:

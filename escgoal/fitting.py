@@ -1,6 +1,5 @@
 """Fitting in this process. JAX is imported on the first fit, so the web process never loads it."""
 
-import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import cache
@@ -9,6 +8,7 @@ from typing import Any
 from data.table import StockTable
 from escgoal.record import FitRecord, Provenance, versions
 from escgoal.settings import Settings
+from models.clock import awake_seconds
 from models.spec import ModelSpec
 from models.support import default_structure, validate
 
@@ -30,12 +30,12 @@ def fit(
     from models.nuts.runner import Runner
     from models.nuts.structures import sample_posterior
 
-    began = time.perf_counter()
+    began = awake_seconds()
     posterior = sample_posterior(table, spec, Runner(spec, chosen, progress or (lambda stage, share: None)))
     provenance = Provenance(
         versions=versions(),
         device="CPU" if chosen.platform == "cpu" else f"GPU ({chosen.device_kind})",
-        seconds=time.perf_counter() - began,
+        seconds=awake_seconds() - began,
         fitted_at=datetime.now(UTC).isoformat(timespec="seconds"),
     )
     return FitRecord(table, spec, posterior, provenance)

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, get_args
 
+import numpy as np
 from pydantic import Field
 
 from data.errors import InputError
 from data.values import Floats, Ints, Value
 from escgoal.fitting import Progress
+from escgoal.reports.table import number
 from escgoal.results import Results
 from escgoal.studies.study import CURRENT
 from models import simulation
@@ -17,6 +19,7 @@ from models.candidates import Goal
 from models.fitted_population import fitted_population
 from models.harvest_rule import HarvestRule
 from models.population import Population
+from models.regimes import RECENT_BROODS
 from models.simulation import FAN, Difference, Outcome, Simulation
 
 Quantity = Literal["run", "escapement", "harvest"]
@@ -37,6 +40,8 @@ class Scenario(Value):
     """The share of a brood that returns at each total age. If empty, it comes from the fit or the table."""
     concentration: float | None = Field(default=None, ge=1)
     """The Dirichlet's D, in place of the stock's own: the higher, the less maturity varies among broods."""
+    drift: bool = False
+    """Under a random walk, let productivity walk on. Otherwise it is held at that of the chosen or the recent years."""
 
 
 DEFAULT_SCENARIO = Scenario()
@@ -60,6 +65,8 @@ class ProjectionSummary:
     """The simulation's own."""
     alerts: list[str]
     """The fit's alerts, and then the simulation's warnings."""
+    against_msy: str
+    """Why the harvests differ from the fit's MSY, where that is for a median year or for other years."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +99,7 @@ class Projection(ProjectionSummary):
             "years": self.years.tolist(),
             "goals": goals,
             "baseline": self.baseline,
-            "notes": list(self.notes),
+            "notes": [*self.notes, *filter(None, [self.against_msy])],
             "warnings": self.alerts,
         }
 
@@ -133,6 +140,7 @@ def simulate(
         notes=(*notes, *made.notes),
         warnings=warnings,
         alerts=[*results.alerts, *warnings],
+        against_msy=_against_msy(results, scenario),
         results=results,
         simulation=made,
     )
@@ -140,9 +148,35 @@ def simulate(
 
 def population_of(results: Results, scenario: Scenario = DEFAULT_SCENARIO) -> tuple[Population, list[str]]:
     """Where a simulation of this fit starts, and notes on how that was found."""
-    fit = results.record
-    return fitted_population(
-        fit.table, fit.spec, fit.posterior, results.productivity_years, scenario.maturity, scenario.concentration
+    fit, years = results.record, _held_years(results, scenario)
+    return fitted_population(fit.table, fit.spec, fit.posterior, years, scenario.maturity, scenario.concentration)
+
+
+def _held_years(results: Results, scenario: Scenario) -> tuple[int, int] | None:
+    """Left to walk for decades, productivity reaches values that no stock has had, so it is held unless asked."""
+    walked = results.record.posterior.known.get("walk_year")
+    if walked is None or scenario.drift:
+        return None
+    return results.averaged_years if results.productivity_years else (int(walked[-RECENT_BROODS:][0]), int(walked[-1]))
+
+
+def _against_msy(results: Results, scenario: Scenario) -> str:
+    years = _held_years(results, scenario)
+    same_years = years == results.averaged_years
+    if not results.has_s_msy or (results.basis == "mean" and same_years) or not (years or same_years):
+        return ""
+    quoted, average = (
+        number(float(np.median(read.production.points["MSY"])))
+        for read in (results, Results(results.record, "mean", years))
+    )
+    reasons = []
+    if results.basis == "median":
+        reasons.append("is for a median year, and good years add more than poor years take away")
+    if not same_years and years:
+        reasons.append(f"rests on all years' productivity, and the simulation on that of {years[0]}–{years[1]}")
+    return (
+        f"The fit's MSY of {quoted} {'; it also '.join(reasons)}. The average MSY to set these harvests against is "
+        f"{average}."
     )
 
 

@@ -43,5 +43,5 @@ def example_settings(found: Example, table: StockTable) -> tuple[ModelSpec, Basi
     settings = {"structure": default_structure(table), **found.settings}
     basis: Any = settings.pop("basis", "median")
     priors = PRESETS[settings.pop("prior_preset", "default")].priors
-    covariates = tuple(map(Covariate.named, settings.pop("covariates", ())))
+    covariates = tuple(Covariate.named(column, table) for column in settings.pop("covariates", ()))
     return ModelSpec.of(**settings, priors=priors, covariates=covariates), basis

@@ -1,7 +1,7 @@
 """The fit record: all that an output may depend on, besides a few display choices."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from platform import python_version
 
@@ -9,6 +9,7 @@ from data.table import StockTable
 from data.values import Value
 from models.diagnostics import Diagnostics
 from models.posterior import Posterior
+from models.saved_broods import outdated_broods
 from models.spec import ModelSpec
 
 
@@ -25,10 +26,28 @@ class FitRecord:
     spec: ModelSpec
     posterior: Posterior
     provenance: Provenance
+    files_differ: bool = False
+    """Whether an earlier version made it, and its study's files no longer give its table. It is found on opening."""
 
     @property
     def diagnostics(self) -> Diagnostics:
         return self.posterior.diagnostics
+
+    @cached_property
+    def outdated(self) -> str | None:
+        """For a saved fit that would now be given other data, a sentence that says so."""
+        if self.files_differ:
+            return (
+                "This fit was saved by an earlier version, and the study's files no longer give the table that it was "
+                "fitted to. They may have been misread then, as pooled ages and footnotes were. Check how they are "
+                "read now, and fit again."
+            )
+        return outdated_broods(self.table, self.spec, self.posterior).caution
+
+    @property
+    def largest_spawners(self) -> float:
+        """Of the broods fitted."""
+        return float(self.posterior.known["spawners"].max())
 
 
 @cache

@@ -1,18 +1,18 @@
 """What a fit record says: its summary, profiles, goal ranges and warnings."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from data.checks import check, overview
+from data.checks import Finding, check, overview
 from data.errors import InputError
 from data.values import Floats
+from escgoal.alerts import data_alerts, data_prompts, fit_alerts, minor_draws, s_msy_beyond_data, share_beyond_record
 from escgoal.record import FitRecord
 from models.candidates import Estimate, Goal, expected_outcome, goal_chances
-from models.prior_checks import priors_and_posteriors
-from models.priors import term_of
 from models.profiles import KINDS, KeptProfiles, Profile, ProfileKind
 from models.reference_points import LN_ALPHA_CAP, Production, summarise
 from models.saved_broods import observed_pairs
@@ -20,8 +20,6 @@ from models.spec import Basis
 
 PERCENTS = (70.0, 80.0, 90.0)
 PROBABILITIES = (50, 60, 70, 80, 90, 95)
-_FEW_DRAWS = 0.01
-"""Under this share, draws with no yield get a note and no warning."""
 
 
 class Results:
@@ -39,6 +37,14 @@ class Results:
         self.production = Production.of(record.posterior, record.spec, basis, productivity_years)
         self._profiles = KeptProfiles(self.production)
         self._of_goals: dict[tuple[float | None, ...], Any] = {}
+
+    @property
+    def averaged_years(self) -> tuple[int, int] | None:
+        """Under a random walk, the first and last of the fitted years that productivity is averaged over."""
+        if (walked := self.record.posterior.known.get("walk_year")) is None:
+            return None
+        first, last = self.productivity_years or (walked[0], walked[-1])
+        return int(max(first, walked[0])), int(min(last, walked[-1]))
 
     @cached_property
     def draws(self) -> dict[str, Floats]:
@@ -64,6 +70,12 @@ class Results:
         """The escapements with at least this probability (in percent) of this percent of the maximum, if any."""
         if not 0 < probability <= 100:
             raise InputError(f"The probability must be above 0 and at most 100 percent; got {probability:g}.")
+        if probability <= 1:
+            warnings.warn(
+                f"The probability is in percent, so {probability:g} asks for a chance of {probability:g}%. "
+                f"For {100 * probability:g}%, pass {100 * probability:g}.",
+                stacklevel=2,
+            )
         return self.profiles(percent)[kind].range_for(probability / 100)
 
     def chances(self, goal: Goal, percent: float = 90) -> dict[str, float | None]:
@@ -72,7 +84,7 @@ class Results:
         )
 
     def outcome(self, goal: Goal) -> tuple[Estimate, Estimate]:
-        """Expected yield and run, with escapement spread evenly over the goal."""
+        """Median or mean yield and run, as the basis says, with escapement spread evenly over the goal."""
         return self._remembered((goal.lower, goal.upper), lambda: expected_outcome(goal, self.production))
 
     def _remembered(self, key: tuple[float | None, ...], compute: Callable[[], Any]) -> Any:
@@ -98,83 +110,53 @@ class Results:
 
     @property
     def largest_spawners(self) -> float:
-        return float(self.record.posterior.known["spawners"].max())
+        return self.record.largest_spawners
 
     @cached_property
     def share_beyond_record(self) -> float:
         """The share of draws whose S_msy is above the largest escapement fitted."""
-        return float(np.mean(self.draws["S_msy"] > self.largest_spawners))
+        return share_beyond_record(self.record, self.production)
 
     @property
     def s_msy_doubt(self) -> str | None:
         """A sentence if S_msy is bounded, but its 90% interval reaches above the data or its median is under them."""
-        if not self.has_s_msy:
-            return None
-        if self.share_beyond_record > 0.05:
-            return (
-                f"In {self.share_beyond_record:.0%} of draws S_msy is above the largest escapement fitted "
-                f"({self.largest_spawners:,.0f}), so the best escapement may be higher than any yet seen."
-            )
-        if self.production.s_msy < (smallest := self.record.posterior.known["spawners"].min()):
-            return (
-                f"In {np.mean(self.draws['S_msy'] < smallest):.0%} of draws S_msy is below the smallest escapement "
-                f"fitted ({smallest:,.0f}), so only the curve's shape says what so few spawners would produce."
-            )
-        return None
+        doubts = s_msy_beyond_data(self.record, self.production) if self.has_s_msy else ()
+        return next((doubt.message for doubt in doubts), None)
 
     @cached_property
     def alerts(self) -> list[str]:
-        """Reasons to distrust the numbers, which go on every output."""
-        record, production = self.record, self.production
-        alerts = [] if record.diagnostics.converged else [record.diagnostics.verdict]
-        if not self.has_yield:
-            alerts.append(
-                f"This stock shows no sustainable yield: in {production.share_without_yield:.0%} of draws it does not "
-                "replace itself even when spawners are few, so a goal based on MSY has no meaning."
-            )
-        elif not self.s_msy_is_bounded:
-            beyond = self.share_beyond_record
-            alerts.append(
-                f"S_msy is not bounded by the data: in {beyond:.0%} of draws it lies above the largest escapement on "
-                f"record ({self.largest_spawners:,.0f}). Its upper limit, and the upper end of any range, "
-                "rest on the prior."
-            )
-        for pair in priors_and_posteriors(record.posterior, record.spec):
-            if pair.pressed_bound is not None:
-                drifts = pair.term == "phi" and pair.pressed_bound >= 0.95
-                advice = (
-                    "Productivity may have drifted: try a random walk."
-                    if drifts
-                    else "Widen it unless you can defend it."
-                )
-                alerts.append(
-                    f"The posterior of {term_of(pair.term).label} presses on its prior's bound of "
-                    f"{pair.pressed_bound:,.10g}, which is shaping the result. {advice}"
-                )
-        return alerts
+        """The warnings that can change the answer, which go on every output."""
+        return list(self.briefs)
 
     @cached_property
+    def briefs(self) -> dict[str, str]:
+        """Each of `alerts`, with a few words that stand for it."""
+        alerts = (*fit_alerts(self.record, self.production), *data_alerts(self._findings))
+        return {alert.message: alert.brief for alert in alerts}
+
+    @cached_property
+    def prompts(self) -> list[str]:
+        """Routine prompts to check the data, such as an outlier or a gap."""
+        return data_prompts(self._findings)
+
+    @property
     def cautions(self) -> list[str]:
-        """Lesser warnings about the fit and its data."""
-        record, production = self.record, self.production
-        cautions = [self.s_msy_doubt] if self.s_msy_doubt else []
-        if self.has_yield and production.share_without_yield >= _FEW_DRAWS:
-            cautions.append(_without_yield(production.share_without_yield))
-        if share := production.share_capped:
-            cautions.append(
-                f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
-                f"held at {LN_ALPHA_CAP:g}. Read medians, not means, or use the median basis."
-            )
-        # Nothing that happened before a brood table's first fitted brood bears on the fit.
-        first = record.posterior.brood_years[0] if record.table.kind == "brood" else 0
-        findings = (
-            f for f in check(record.table, record.spec.years, record.spec.ages) if max(f.years, default=first) >= first
-        )
-        return [*cautions, *(finding.message for finding in findings if finding.level == "warning")]
+        """The warnings that are not `alerts`: another name for `prompts`."""
+        return self.prompts
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.alerts, *self.cautions]
+        """The alerts, and then the prompts."""
+        return [*self.alerts, *self.prompts]
+
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        table, spec = self.record.table, self.record.spec
+        # Nothing that happened before a brood table's first fitted brood bears on the fit.
+        first = self.record.posterior.brood_years[0] if table.kind == "brood" else 0
+        findings = (f for f in check(table, spec.years, spec.ages) if max(f.years, default=first) >= first)
+        # A fit that is out of date may hold the very broods that the checks say are left out.
+        return [f for f in findings if not (f.code == "incomplete" and self.record.outdated)]
 
     @cached_property
     def notes(self) -> list[str]:
@@ -184,7 +166,7 @@ class Results:
         return [
             *record.table.notes,
             *record.posterior.notes,
-            *([_without_yield(share)] if 0 < (share := self.production.share_without_yield) < _FEW_DRAWS else []),
+            *minor_draws(self.production),
             *(
                 f"ln α and the reference points hold {c.column} at "
                 f"{'its mean, ' * (c.reference == 'mean')}{value:,.6g}."
@@ -201,6 +183,8 @@ class Results:
             "spec": record.spec.model_dump(mode="json"),
             "basis": self.basis,
             "warnings": self.warnings,
+            "alerts": self.alerts,
+            "prompts": self.prompts,
             "notes": self.notes,
             "diagnostics": {
                 **{name: getattr(diagnostics, name) for name in ("converged", "rhat_max", "ess_min")},
@@ -244,14 +228,3 @@ class Results:
 
 def range_json(found: tuple[float, float] | None) -> dict[str, float | None] | None:
     return None if found is None else {"lower": found[0], "upper": None if np.isinf(found[1]) else found[1]}
-
-
-def _without_yield(share: float) -> str:
-    return (
-        f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, and count "
-        "as missing every yield target and as overfished."
-    )
-
-
-def _share(share: float) -> str:
-    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"

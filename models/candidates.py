@@ -62,7 +62,7 @@ def goal_chances(goal: Goal, profiles: dict[ProfileKind, Profile]) -> dict[str, 
 
 
 def expected_outcome(goal: Goal, production: Production) -> tuple[Estimate, Estimate]:
-    """Expected yield and run, with escapement spread evenly over the goal."""
+    """Yield and run on the production's basis, with escapement spread evenly over the goal."""
     spawners, weights = goal.quadrature
     run = weights @ production.recruits(spawners)
     return Estimate.of(run - weights @ spawners), Estimate.of(run)

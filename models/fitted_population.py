@@ -100,14 +100,16 @@ def _process(
     found["last_residual"] = residuals(posterior, spec)[:, -1]
     notes = []
     if productivity_years:
-        found["ln_alpha"] = Production.of(posterior, spec, "median", productivity_years).ln_alpha_median
+        # Years within the period differ by the walk too, which the reference points also count.
+        held = Production.of(posterior, spec, "median", productivity_years)
+        found |= {"ln_alpha": held.ln_alpha_median, "sigma": np.sqrt(held.variance)}
         del found["sigma_w"]
         notes.append("Productivity is held at its mean over {}–{}.".format(*productivity_years))
     elif "sigma_w" in found:
         found["ln_alpha"] = posterior.flat("ln_alpha_by_year")[:, -1]
         notes.append(
             f"Productivity walks on from its value in {posterior.brood_years[-1]}, whereas the reference points "
-            "average it over all years. Choose productivity years to hold it steady."
+            "hold it at an average over years."
         )
     # A line taken from a table of every year was fitted by the year, and a generation is two of those steps.
     if step > _fitted_step(posterior):

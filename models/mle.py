@@ -257,6 +257,11 @@ def _points(ln_alpha: float, beta: float | None, stage: Stage) -> ReferencePoint
 
 def _warnings(models: dict[str, ModelFit], density: RatioTest, broods: Broods, stage: Stage) -> tuple[str, ...]:
     warnings = []
+    if broods.covariate is not None and not broods.covariate.min() <= 0 <= broods.covariate.max():
+        warnings.append(
+            "The covariate is held outside the values that it has taken, so the reference points of the models that "
+            "use it are an extrapolation."
+        )
     if len(broods.years) < ADVISED_BROODS:
         warnings.append(f"Only {len(broods.years)} broods: the tests and intervals assume more, and are too confident.")
     if density.p >= 0.05:

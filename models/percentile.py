@@ -148,7 +148,10 @@ def _suitability(
     if contrast <= 4 and error == "high":
         objections.append(f"{low_contrast}; this stock's contrast is {contrast:.2f}.")
     elif contrast <= 4 and error is None:
-        unchecked.append(f"{low_contrast}; contrast is {contrast:.2f}, and the measurement error was not given.")
+        objections.append(
+            f"{low_contrast}; this stock's contrast is {contrast:.2f}. The error was not given, and is taken as high: "
+            "say that it is low if the counts are from a weir or a tower."
+        )
     return tuple(objections), tuple(unchecked)
 
 

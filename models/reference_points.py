@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import logsumexp, ndtr
 
 from data.errors import InputError
 from data.values import Floats
@@ -28,29 +28,36 @@ class Production:
     ln_alpha_median: Floats
     beta: Floats
     variance: Floats
-    """Long-run variance of ln R about the curve."""
+    """Variance of ln R about the curve, in a year of which nothing else is known."""
+    mean_correction: Floats | None = None
+    """ln of mean over median recruitment, where that is not half the variance."""
 
     @classmethod
     def of(
         cls, posterior: Posterior, spec: ModelSpec, basis: Basis, years: tuple[int, int] | None = None
     ) -> "Production":
-        """Under a random walk, ln α is averaged over `years` (first and last), or all of them."""
-        process = ERROR_PROCESSES[spec.errors]
-        ln_alpha = posterior.flat("ln_alpha")
-        if "ln_alpha_by_year" in posterior.draws:
-            walked = posterior.known["walk_year"]
-            first, last = years or (walked[0], walked[-1])
-            if not (within := (walked >= first) & (walked <= last)).any():
-                raise InputError(f"Productivity is estimated for {walked[0]}–{walked[-1]}; got {first}–{last}.")
-            ln_alpha = posterior.flat("ln_alpha_by_year")[:, within].mean(axis=1)
-        elif years:
-            raise InputError("Productivity changes by year only in a fit with random-walk errors.")
+        """Under a random walk, a year is any one of `years` (first and last), or of all of them."""
+        process, curve, beta = ERROR_PROCESSES[spec.errors], CURVES[spec.curve], posterior.flat("beta")
         variance = process.variance({name: posterior.flat(name) for name in process.parameters})
-        return cls(CURVES[spec.curve], basis, ln_alpha, posterior.flat("beta"), variance)
+        if "ln_alpha_by_year" not in posterior.draws:
+            if years:
+                raise InputError("Productivity changes by year only in a fit with random-walk errors.")
+            return cls(curve, basis, posterior.flat("ln_alpha"), beta, variance)
+        walked = posterior.known["walk_year"]
+        first, last = years or (walked[0], walked[-1])
+        if not (within := (walked >= first) & (walked <= last)).any():
+            raise InputError(f"Productivity is estimated for {walked[0]}–{walked[-1]}; got {first}–{last}.")
+        by_year = posterior.flat("ln_alpha_by_year")[:, within]
+        ln_alpha = by_year.mean(axis=1)
+        # The years differ by the walk as well as by σ, and the productive ones lift the mean.
+        ln_mean_alpha = logsumexp(by_year, axis=1) - np.log(within.sum())
+        return cls(
+            curve, basis, ln_alpha, beta, variance + by_year.var(axis=1), ln_mean_alpha - ln_alpha + variance / 2
+        )
 
     @cached_property
     def ln_alpha_mean(self) -> Floats:
-        return self.ln_alpha_median + self.variance / 2
+        return self.ln_alpha_median + (self.variance / 2 if self.mean_correction is None else self.mean_correction)
 
     @cached_property
     def ln_alpha(self) -> Floats:
@@ -94,7 +101,7 @@ class Production:
         return float(np.mean(self.ln_alpha == LN_ALPHA_CAP))
 
     def recruits(self, spawners: ArrayLike) -> Floats:
-        """Expected recruits [escapement, draw] on the chosen basis."""
+        """Median or mean recruits [escapement, draw], as the basis says."""
         return self.curve.recruits(np.reshape(spawners, (-1, 1)), self.ln_alpha, self.beta)
 
     def ln_median_recruits(self, spawners: ArrayLike) -> Floats:
@@ -102,13 +109,20 @@ class Production:
         with np.errstate(divide="ignore"):
             return np.log(column) + self.ln_alpha_median - self.curve.depression(self.beta * column)
 
+    def single_brood_limits(self, spawners: ArrayLike, shares: ArrayLike) -> Floats:
+        """The recruits [share, escapement] that one brood falls short of with these probabilities."""
+        noise = np.sqrt(self.variance) * np.random.default_rng(0).standard_normal(len(self.beta))
+        with np.errstate(invalid="ignore"):  # With no spawners, every ln R is −∞.
+            limits = np.quantile(self.ln_median_recruits(spawners) + noise, np.asarray(shares), axis=1)
+        return np.exp(np.minimum(np.nan_to_num(limits, nan=-np.inf), LN_ALPHA_CAP))
+
     def chance_in_one_year(self, spawners: ArrayLike, recruits: ArrayLike) -> Floats:
         """By escapement, the chance that one brood returns at least these recruits. It has no basis."""
         needed = np.log(np.maximum(np.reshape(recruits, (-1, 1)), 1e-300))
         return ndtr((self.ln_median_recruits(spawners) - needed) / np.sqrt(self.variance)).mean(axis=1)
 
     def chance_on_average(self, spawners: ArrayLike, recruits: ArrayLike) -> Floats:
-        """By escapement, the chance that expected recruits are at least these."""
+        """By escapement, the chance that median or mean recruits are at least these."""
         return (self.recruits(spawners) >= np.reshape(recruits, (-1, 1))).mean(axis=1)
 
 

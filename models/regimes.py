@@ -1,6 +1,7 @@
 """Shifts in the mean of a series, by the sequential t-test analysis of regime shifts (STARS; Rodionov 2004)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -8,8 +9,14 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from data.errors import InputError
-from data.values import Floats
+from data.values import Floats, Ints
 from models.annual_series import checked_numbers, checked_years, left_out, require_whole
+from models.chances import percent
+
+RECENT_BROODS = 5
+"""How many broods show recent productivity, unless the user says."""
+LEAST_PROBABILITY = 0.95
+"""The posterior probability that a shift needs. It sets the rate of false findings in docs/validation.md."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,8 @@ class Regime:
     """The regime shift index of the shift that began it: negative for a fall, 0 for the first regime."""
     provisional: bool
     """It began too near the end of the series for its test to finish."""
+    probability: float | None = None
+    """The posterior probability that the mean moved this way from the regime before. The first regime has none."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +54,8 @@ def stars(years: ArrayLike, values: ArrayLike, cutoff: int = 5, p: float = 0.05)
     if len(years) <= cutoff:
         raise InputError(f"A cut-off length of {cutoff} needs at least {cutoff + 1} years; got {len(years)}.")
 
-    sd = float(np.sqrt(sliding_window_view(values, cutoff).var(axis=1, ddof=1).mean()))
+    # Rodionov divides each window's sum of squares by its length.
+    sd = float(np.sqrt(sliding_window_view(values, cutoff).var(axis=1).mean()))
     difference = float(stdtrit(2 * cutoff - 2, 1 - p / 2) * sd * np.sqrt(2 / cutoff))
     constant = np.ptp(values) <= 1e-12 * np.abs(values).max()
     starts = {0: 0.0} if constant else _shifts(values, cutoff, difference, sd)
@@ -61,15 +71,61 @@ def stars(years: ArrayLike, values: ArrayLike, cutoff: int = 5, p: float = 0.05)
     else:
         shifts = (f"{'up' if regime.rsi > 0 else 'down'} in {regime.first_year}" for regime in regimes[1:])
         why = f"The mean shifts {', '.join(shifts)} ({settings})."
-        notes += (
-            "Each year is tested at level p, so chance shifts are common in a long series, more so in a smooth one.",
+    return RegimeShifts(regimes, difference, why, notes + _provisional(regimes, cutoff))
+
+
+def supported_regimes(years: Ints, draws: Floats, cutoff: int = 5, p: float = 0.05) -> RegimeShifts:
+    """The regimes of a random walk, from its draws [draw, year].
+
+    A posterior mean is smooth, so STARS finds shifts in nearly every one. They are only candidates: the least
+    probable is dropped, which joins its two regimes, until each that is left has `LEAST_PROBABILITY`.
+    """
+    candidates = stars(years, draws.mean(axis=0), cutoff, p)
+    regimes, dropped = _judged(candidates.regimes, years, draws), []
+    while doubtful := [regime for regime in regimes[1:] if (regime.probability or 0) < LEAST_PROBABILITY]:
+        weakest = min(doubtful, key=lambda regime: regime.probability or 0)
+        dropped.append(weakest.first_year)
+        regimes = _judged(tuple(regime for regime in regimes if regime is not weakest), years, draws)
+
+    shifts = [
+        f"{'rose' if after.mean > before.mean else 'fell'} in {after.first_year} "
+        f"(probability {percent(after.probability or 0)})"
+        for before, after in pairwise(regimes)
+    ]
+    settings = f"cut-off length {cutoff}, p = {p:g}"
+    why = f"Productivity {', and '.join(shifts)}." if shifts else "The posterior supports no shift in productivity."
+    notes = [
+        f"A sequential test (STARS; {settings}) proposes shifts, and one is reported if its posterior probability is "
+        f"{LEAST_PROBABILITY:.0%} or more."
+    ]
+    if dropped:
+        notes.append(f"Shifts proposed in {', '.join(map(str, sorted(dropped)))} fell short of that.")
+    if shifts:
+        notes.append(
+            "A random walk cannot tell a lasting shift from a run of good or poor years that will pass. "
+            "Compare an AR1 fit, and look for a cause, before resting a goal on one regime."
         )
-    notes += tuple(
+    return RegimeShifts(regimes, candidates.critical_difference, why, (*notes, *_provisional(regimes, cutoff)))
+
+
+def _judged(regimes: tuple[Regime, ...], years: Ints, draws: Floats) -> tuple[Regime, ...]:
+    """The regimes, each running to the start of the next, with its mean and the probability of its shift."""
+    starts = np.searchsorted(years, [regime.first_year for regime in regimes])
+    means = [period.mean(axis=1) for period in np.split(draws, starts[1:], axis=1)]
+    changes = (after - before for before, after in pairwise(means))
+    probabilities = [None, *(float(np.mean(change * change.mean() > 0)) for change in changes)]
+    return tuple(
+        replace(regime, last_year=int(years[end - 1]), mean=float(mean.mean()), probability=probability)
+        for regime, end, mean, probability in zip(regimes, [*starts[1:], len(years)], means, probabilities, strict=True)
+    )
+
+
+def _provisional(regimes: tuple[Regime, ...], cutoff: int) -> tuple[str, ...]:
+    return tuple(
         f"The shift in {regime.first_year} is provisional: it rests on fewer than {cutoff} years."
         for regime in regimes
         if regime.provisional
     )
-    return RegimeShifts(regimes, difference, why, notes)
 
 
 def _shifts(values: Floats, cutoff: int, difference: float, sd: float) -> dict[int, float]:

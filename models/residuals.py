@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from data.values import Floats, Ints
+from data.values import Floats
 from models.curves import CURVES
 from models.posterior import Posterior
 from models.spec import ModelSpec
@@ -26,10 +26,3 @@ def residuals(posterior: Posterior, spec: ModelSpec) -> Floats:
     walks = "ln_alpha_by_year" in draws
     ln_alpha = draws["ln_alpha_by_year"][..., known["step"]] if walks else draws["ln_alpha"][..., None]
     return (observed_level(draws, known, spec) - ln_alpha).reshape(-1, len(known["step"]))
-
-
-def autocorrelation(values: Floats, steps: Ints, lags: int) -> Floats:
-    """At lags 1 to `lags`, pairing only years that really are that far apart."""
-    series = np.zeros(steps[-1] - steps[0] + 1)
-    series[steps - steps[0]] = values - values.mean()
-    return np.array([series[lag:] @ series[:-lag] for lag in range(1, lags + 1)]) / max(series @ series, 1e-300)

@@ -203,7 +203,7 @@ def _choose_errors(errors: Errors, correlations: Correlogram | None) -> tuple[bo
         if errors == "ar1":
             raise InputError(f"AR1 errors cannot be estimated: {shortage}. Use independent errors.")
         return False, "Years are treated as independent.", [f"Serial correlation could not be tested: {shortage}."]
-    significant = correlations.lag1_p < SIGNIFICANCE
+    significant = correlations.is_significant
     use_ar1 = significant if errors == "auto" else errors == "ar1"
     finding = (
         f"The lag-1 correlation of ln(escapement) is {correlations.acf[0]:.2f}, which is "
@@ -222,7 +222,7 @@ def _ar1_model(series: Escapements, k: int, seed: int) -> tuple[LogEscapement, l
     if abs(fit.phi) > 0.9:
         warnings.append(f"φ is {fit.phi:.2f}: escapement trends or cycles, and has no steady mean to drop from.")
     left = correlogram(series.years, fit.innovations)
-    if left and left.lag1_p < SIGNIFICANCE:
+    if left and left.is_significant:
         warnings.append(f"Serial correlation remains after AR1 ({_p(left.lag1_p)}), so the risks are approximate.")
     sigma = fit.sigma * (n / (n - 2)) ** 0.5
     return LogEscapement(float(fit.coefficients[0]), sigma, fit.phi, n, k, seed), warnings

@@ -9,6 +9,7 @@ from models.annual_series import on_calendar, year_step
 
 FEWEST_PAIRS = 5
 MOST_LAGS = 15
+SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Correlogram:
     pairs: Ints
     lag1_p: float
     """Two-sided. In a series without gaps this is the Ljung-Box test at lag 1."""
+
+    @property
+    def is_significant(self) -> bool:
+        """Whether the correlation at lag 1 is beyond chance."""
+        return self.lag1_p < SIGNIFICANCE
 
 
 def correlogram(years: Ints, values: Floats) -> Correlogram | None:

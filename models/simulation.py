@@ -17,12 +17,17 @@ from data.table import format_years
 from data.values import Bools, Floats, Ints
 from models.annual_series import require_choice, require_whole
 from models.candidates import Goal
+from models.chances import percent
 from models.curves import CURVES
 from models.harvest_rule import HarvestRule
 from models.population import Population
 
 FAN = (5, 25, 50, 75, 95)
 LOW_YEARS_RUNNING = 3
+COLLAPSED_UNDER = 0.05
+"""The level of collapse, as a share of the stock's median recent escapement. It is the same for every goal."""
+COLLAPSE_WARNED_FROM = 0.05
+COLLAPSE = "The chance that the stock collapses"
 MOST_CELLS = 10_000_000
 """It bounds the memory: a cell takes about 40 bytes, and nothing else grows much."""
 # An escapement that lands on a bound must not fall either side of it by rounding.
@@ -52,6 +57,8 @@ class Outcome:
     years_above: float | None
     three_below: float
     """The chance of 3 returns running under the lower bound at some time in the projection."""
+    chance_of_collapse: float
+    """The share of replicates whose last generation of escapements averages under the level of collapse."""
 
 
 @dataclass(frozen=True)
@@ -139,7 +146,7 @@ def simulate(
     outcomes: tuple[Outcome, ...] = ()
     for i, goal in enumerate(candidates):
         progress("Summarizing each goal", i / len(candidates))
-        outcomes += (_outcome(goal, rule, run[i], harvest[i], closed[i]),)
+        outcomes += (_outcome(goal, rule, population, run[i], harvest[i], closed[i]),)
     return Simulation(
         years=population.last_year + population.step * np.arange(1, steps + 1),
         run=run,
@@ -151,7 +158,7 @@ def simulate(
         rule=rule,
         seed=seed,
         notes=notes + _notes(population, candidates, rule),
-        warnings=_warnings(population, outcomes),
+        warnings=_warnings(population, rule, outcomes),
     )
 
 
@@ -193,7 +200,9 @@ def _broods_at_sea(population: Population, draws: Ints, productivity: Floats) ->
     return np.where(np.isnan(known), predicted, known), (note,) if len(years) else ()
 
 
-def _outcome(candidate: Goal, rule: HarvestRule, run: Floats, harvest: Floats, closed: Bools) -> Outcome:
+def _outcome(
+    candidate: Goal, rule: HarvestRule, population: Population, run: Floats, harvest: Floats, closed: Bools
+) -> Outcome:
     escapement, means = run - harvest, harvest.mean(axis=1)
     below, fished = escapement < candidate.lower * (1 - ROUNDING), means > 0
     low_runs = sliding_window_view(below, LOW_YEARS_RUNNING, axis=1).min(axis=2)
@@ -213,11 +222,19 @@ def _outcome(candidate: Goal, rule: HarvestRule, run: Floats, harvest: Floats, c
         years_below=float(below.mean()),
         years_above=None if candidate.upper is None else float(np.mean(escapement > candidate.upper * (1 + ROUNDING))),
         three_below=float(np.mean(low_runs.max(axis=1))),
+        chance_of_collapse=float(np.mean(escapement[:, -population.lifetime :].mean(axis=1) <= _collapse(population))),
     )
 
 
+def _collapse(population: Population) -> float:
+    return COLLAPSED_UNDER * float(np.nanmedian(np.asarray(population.escapements, dtype=np.float64)))
+
+
 def _notes(population: Population, candidates: Sequence[Goal], rule: HarvestRule) -> tuple[str, ...]:
-    notes = []
+    notes = [
+        f"The stock has collapsed in a replicate if its last generation averages under {_collapse(population):,.0f} "
+        f"spawners, which is {COLLAPSED_UNDER:.0%} of its median escapement in the latest years."
+    ]
     if rule.harvest_rate is not None:
         notes.append("A fixed harvest rate ignores the goal: candidates differ only in how escapement is judged.")
     elif at_bound := [goal.name or str(goal) for goal in candidates if rule.aim(goal) == goal.lower]:
@@ -232,8 +249,16 @@ def _notes(population: Population, candidates: Sequence[Goal], rule: HarvestRule
     return tuple(notes)
 
 
-def _warnings(population: Population, outcomes: tuple[Outcome, ...]) -> tuple[str, ...]:
+def _warnings(population: Population, rule: HarvestRule, outcomes: tuple[Outcome, ...]) -> tuple[str, ...]:
     warnings = []
+    if at_risk := [outcome for outcome in outcomes if outcome.chance_of_collapse >= COLLAPSE_WARNED_FROM]:
+        chances = ", and ".join(f"{percent(o.chance_of_collapse)} with a goal of {o.candidate}" for o in at_risk)
+        cause = ""
+        if rule.harvest_floor:
+            cause = f"A harvest floor of {rule.harvest_floor:,.0f} fish is taken even from the smallest runs. "
+        elif rule.harvest_rate:
+            cause = "A fixed harvest rate is taken even from the smallest runs. "
+        warnings.append(f"{cause}{COLLAPSE} is {chances}.")
     if np.any(population.sigma_w):
         warnings.append(
             "Productivity follows a random walk, so in later years it drifts far outside what has been seen."

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from data.table import AgeOptions, YearSelection
+from data.table import AgeOptions, StockTable, YearSelection
 from data.values import Value
 from models.curves import CURVES
 from models.error_processes import ERROR_PROCESSES
@@ -15,6 +15,11 @@ Structure = Literal["brood", "measurement-error", "state-space"]
 Basis = Literal["median", "mean"]
 
 DEFAULT_WARMUP = 400
+_STOCKING = re.compile(r"fry|plant|stocking|stocked|release")
+_CONDITIONS = re.compile(
+    r"sst|temp|flow|discharge|salinity|size|length|weight|mass|surviv|condition|timing|anomal"
+    r"|(?<![a-z])(at|date|day|doy|week|pdo|npgo|ln|log)(?![a-z])"
+)
 
 
 class Covariate(Value):
@@ -23,10 +28,20 @@ class Covariate(Value):
     """The value at which ln α and the reference points hold it."""
 
     @classmethod
-    def named(cls, column: str) -> Self:
-        """A covariate with the usual reference: 0 for stocking, which gives the wild stock, else its mean."""
-        stocking = re.search(r"fry|plant|stocking|stocked|release", column.lower())
-        return cls.of(column=column, reference=0.0 if stocking else "mean")
+    def named(cls, column: str, table: StockTable | None = None) -> Self:
+        """A covariate with the usual reference: 0 for stocking, which gives the wild stock, else its mean.
+
+        Given the `table`, stocking is held at 0 only if some year had none, so a name cannot lead outside the data.
+        """
+        covariate = cls.of(column=column)
+        has_wild_years = table is None or (table.values(column) == 0).any()
+        return covariate.but(reference=0.0) if covariate.counts_stocked_fish and has_wild_years else covariate
+
+    @property
+    def counts_stocked_fish(self) -> bool:
+        """By its name. The size of the fry, or the sea's temperature at their release, is no such count."""
+        name = self.column.removeprefix("cov_").lower()
+        return bool(_STOCKING.search(name) and not _CONDITIONS.search(name))
 
     @property
     def parameter(self) -> str:

@@ -1,13 +1,8 @@
 """One tab's link to the server's saver, for its study or its regional review, and what the page says about it."""
 
 import asyncio
-import atexit
-import signal
-import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from types import FrameType
 from typing import Literal
 from urllib.parse import parse_qsl
 
@@ -15,7 +10,7 @@ from htmltools import TagList
 from shiny import Session, reactive, ui
 
 from escgoal.studies.saver import Editor, Saver, SaveState
-from escgoal.studies.store import Conflict, Deleted, NoStudy, StudyStore
+from escgoal.studies.store import Conflict, Deleted, NoStudy
 from escgoal.studies.study import Study
 from modules.widgets.controls import event_button
 from modules.widgets.task import Task
@@ -31,28 +26,11 @@ def link_of(session: Session) -> dict[str, str]:
     return dict(parse_qsl(session.clientdata.url_search().lstrip("?")))
 
 
-@cache
-def saver_of(store: StudyStore) -> Saver:
-    """The one saver of this process, which makes a last try when the server stops."""
-    saver = Saver(store)
-    atexit.register(saver.flush)
-    # After SIGTERM, uvicorn ends the process by that signal, so nothing runs at exit.
-    loop, stop_server = asyncio.get_running_loop(), signal.getsignal(signal.SIGTERM)
-    if callable(stop_server) and threading.current_thread() is threading.main_thread():
-
-        def save_and_stop(number: int, frame: FrameType | None) -> None:
-            loop.call_soon_threadsafe(saver.flush)
-            stop_server(number, frame)
-
-        signal.signal(signal.SIGTERM, save_and_stop)
-    return saver
-
-
 class Autosave:
     """`opening` is the task that opens what the address names, if it names anything."""
 
-    def __init__(self, session: Session, store: StudyStore, kind: Kind, opening: Task) -> None:
-        self._session, self._kind, self.saver = session, kind, saver_of(store)
+    def __init__(self, session: Session, saver: Saver, kind: Kind, opening: Task) -> None:
+        self._session, self._kind, self.saver = session, kind, saver
         self.study_id = reactive.value[str | None](None)
         self.state = reactive.value(SaveState())
         self._earlier_trouble = reactive.value[str | None](None)

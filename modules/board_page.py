@@ -8,7 +8,7 @@ from escgoal.reports.goal_tables import goal_sentence, trade_off
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields
-from modules.widgets.text import enter_current_goal, notices, plain_output
+from modules.widgets.text import alert_list, enter_current_goal, plain_output
 from modules.workspace import Workspace
 
 
@@ -41,7 +41,8 @@ def board_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
 
     @render.ui
     def alerts() -> TagChild:
-        return notices(workspace.results().alerts)
+        results = workspace.results()
+        return alert_list(results.briefs, folded_away=results.has_s_msy and results.record.diagnostics.converged)
 
     @render.ui
     def sentence() -> TagChild:

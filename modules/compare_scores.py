@@ -1,5 +1,6 @@
 """Which fit predicts best: PSIS-LOO as soon as it is looked at, and one-step-ahead refits on request."""
 
+from collections import deque
 from collections.abc import Callable
 
 from htmltools import TagChild, TagList, tags
@@ -79,6 +80,7 @@ def method_server(
     """Predictions are kept by fit, so a new fit costs only its own. While `unasked` holds, they start by themselves."""
     task = workspace.task()
     task_server("task", task)
+    arrived: deque[KeptPredictions] = deque()
     made = reactive.calc(lambda: predictions_by_fit(workspace.predictions(), method))
 
     @reactive.calc
@@ -94,12 +96,24 @@ def method_server(
 
     def start() -> None:
         fits, earlier = group()[0], made()
-        arrived: list[KeptPredictions] = []
+        task.start(lambda own: predict_fits(method, fits, earlier, own, own.report, arrived.append), collect)
 
-        def keep(_: None) -> None:
-            workspace.predictions.set(add_predictions(workspace.predictions(), arrived))
+    def collect(_: None = None) -> None:
+        if finished := [arrived.popleft() for _ in range(len(arrived))]:
+            workspace.predictions.set(add_predictions(workspace.predictions(), finished))
 
-        task.start(lambda control: predict_fits(method, fits, earlier, control, control.report, arrived.append), keep)
+    @reactive.effect(priority=1)
+    def _keep_if_cancelled() -> None:
+        """Only refits: scores that start by themselves would start again as soon as some were kept."""
+        if method == "one-step" and not task.running():
+            with reactive.isolate():
+                collect()
+
+    @reactive.effect(priority=2)
+    @reactive.event(workspace.opened)
+    def _abandon() -> None:
+        task.cancel()
+        arrived.clear()
 
     def wanted() -> bool:
         return not task.running() and bool(still_to_predict(group()[0], made()))
@@ -108,7 +122,6 @@ def method_server(
     gate_server("scored", lambda: len(group()[0]) > 1 and not unscored())
     table_server("table", lambda: score_table(scores()))
     reactive.effect(reactive.event(input.run)(start))
-    reactive.effect(reactive.event(workspace.opened)(lambda: task.cancel()))
 
     @reactive.effect
     def _start_unasked() -> None:
@@ -127,7 +140,8 @@ def method_server(
             years = forecast_years(unscored()[0].record)
         except InputError as error:
             return hint(str(error))
+        finished = sum(len(made()[fit.key].made) for fit in group()[0] if fit.key in made())
         return hint(
             f"The harder test: each of the last {len(years)} brood years is forecast from those before it alone. "
-            f"That takes {len(years) * len(unscored())} refits."
+            f"That takes {len(years) * len(group()[0]) - finished} refits."
         )

@@ -1,5 +1,6 @@
 """How firm is it? Refits of the fit on screen, and what moves its S_msy and the goal most."""
 
+from collections import deque
 from typing import Any
 
 from htmltools import TagChild, TagList, tags
@@ -17,7 +18,7 @@ from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.table import table_server, table_ui
-from modules.widgets.task import task_server, task_ui
+from modules.widgets.task import Control, task_server, task_ui
 from modules.widgets.text import fields, folded, glossed, hint, notice, notices, panel
 from modules.workspace import Workspace
 
@@ -58,6 +59,7 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
     task = workspace.task()
     task_server("task", task)
     testing = reactive.value("")
+    arrived: deque[tuple[Footing, Refit]] = deque()
 
     @reactive.calc
     def chosen() -> Checks:
@@ -98,7 +100,7 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
         gate_server(f"has_{n}", lambda: any(refit.variation.check == check for refit in made()))
         chart_server(f"check_{n}", lambda: check_chart(result(), check))
 
-    gate_server("done", made)
+    gate_server("done", lambda: any(workspace.basis() == "median" or not refit.outdated_mean for refit in made()))
     gate_server("wanted", wanted)
     chart_server("movers", lambda: movers_chart(result()))
     table_server("refits", lambda: sensitivity_table(result()), sortable=True)
@@ -115,7 +117,7 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
             if made():
                 sentences = (tags.p({"class": "finding"}, glossed(text)) for text in findings(result()))
                 counts = refit_counts(change.variation for change in result().changes)
-                said.append(hint(f"{name}, refitted {counts}."), *sentences, notices(result().warnings))
+                said.append(hint(f"{name}, refitted {counts}."), notices(result().warnings), *sentences)
             if text := plan(name):
                 said.append(notice(text, kind="info") if made() else tags.p(glossed(text)))
         except InputError as error:
@@ -137,14 +139,27 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
     def _run() -> None:
         results, started, to_make = workspace.results(), footing(), still_to_make(planned(), made())
 
-        def keep(refits: tuple[Refit, ...]) -> None:
-            workspace.refits.set(add_refits(workspace.refits(), started, refits))
+        def work(control: Control) -> None:
+            for refit in make_refits(results, started.percent, to_make, control, control.report):
+                arrived.append((started, refit))
 
         if not fault():
             testing.set(on_screen(workspace).name)
-            task.start(lambda own: tuple(make_refits(results, started.percent, to_make, own, own.report)), keep)
+            task.start(work, lambda _: None)
 
-    @reactive.effect
+    @reactive.effect(priority=1)
+    def _collect() -> None:
+        """The finished refits join the study however the work ends, so that cancelling loses none."""
+        if not task.running():
+            with reactive.isolate():
+                refits = workspace.refits()
+                while arrived:
+                    started, refit = arrived.popleft()
+                    refits = add_refits(refits, started, [refit])
+                workspace.refits.set(refits)
+
+    @reactive.effect(priority=2)
     @reactive.event(workspace.opened)
     def _abandon() -> None:
         task.cancel()
+        arrived.clear()

@@ -7,6 +7,7 @@ from data.brood import brood_table, year_status
 from data.checks import check
 from data.errors import InputError
 from data.table import StockTable
+from escgoal.alerts import data_alerts, data_prompts
 from escgoal.reports.data_charts import (
     abundance_chart,
     age_chart,
@@ -20,6 +21,7 @@ from modules.data_grid import grid_server, grid_ui
 from modules.data_start import start_server, start_ui
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.prompts import prompts_server, prompts_ui
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, folded, glossed, go_to, hint, notices, panel, rich
 from modules.workspace import Workspace
@@ -52,7 +54,7 @@ def data_ui() -> TagList:
             grid_ui("grid"),
             gate_ui(
                 "checked",
-                panel("Checks", ui.output_ui("checks")),
+                panel("Checks", ui.output_ui("checks"), prompts_ui("prompts"), ui.output_ui("notes")),
                 otherwise=panel("Checks", hint("These follow once the table can be read.")),
             ),
             widths="3fr 2fr",
@@ -100,9 +102,11 @@ def data_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
         "broods", lambda: stock_table(broods(), note=" ".join(n for n in broods().notes if n not in table().notes))
     )
 
+    findings = reactive.calc(lambda: check(table(), spec().years, spec().ages) if workspace.has_table() else [])
+    prompts_server("prompts", workspace, lambda: data_prompts(findings()))
+
     @render.ui
     def checks() -> TagChild:
-        findings = check(table(), spec().years, spec().ages)
         used = [status.year for status in year_status(table(), spec().years, spec().ages) if status.used]
         span = f", {used[0]}–{used[-1]}" if used else ""
         step = (
@@ -110,11 +114,18 @@ def data_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
             if table().kind == "escapement"
             else ("model", "Next: choose a model")
         )
-        notes = [*(f.message for f in findings if f.level == "info"), *table().notes]
         return TagList(
             tags.p(glossed(f"{_KINDS[table().kind]} with {len(used)} usable years{span}. "), go_to(*step)),
-            notices(finding.message for finding in findings if finding.level == "warning"),
-            tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in notes)),
+            # A brood that is left out is said at once, as well as among the points to check.
+            *(tags.p(rich(f.message)) for f in findings() if f.code == "incomplete" and not f.changes_answer),
+            notices(alert.message for alert in data_alerts(findings())),
+        )
+
+    @render.ui
+    def notes() -> TagChild:
+        remarks = [*(finding.message for finding in findings() if finding.level == "info"), *table().notes]
+        return TagList(
+            tags.ul({"class": "notes"}, *(tags.li(rich(remark)) for remark in remarks)),
             folded("Source", hint(workspace.citation())) if workspace.citation() else None,
         )
 

@@ -13,6 +13,7 @@ from escgoal.reports.run_charts import RUN_CHARTS, run_charts
 from escgoal.reports.run_tables import RUN_TABLES, run_tables
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
+from modules.widgets.prompts import prompts_server, prompts_ui
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, folded, glossed, go_to, hint, panel, rich
 from modules.workspace import Workspace
@@ -30,6 +31,7 @@ def fit_ui() -> TagList:
         hint("To estimate the true runs and ages too, choose a state-space or measurement-error structure."),
         go_to("model", "Go to Model"),
     )
+    about = tags.div({"class": "panel"}, ui.output_ui("verdict"), prompts_ui("prompts"))
     tabs = ui.navset_underline(
         ui.nav_panel(
             "Curve",
@@ -44,13 +46,14 @@ def fit_ui() -> TagList:
         ui.nav_panel("Convergence", columns(table_ui("diagnostics"), chart_ui("traces", "30rem"), widths="2fr 3fr")),
         id="tab",
     )
-    return gate_ui("ready", ui.output_ui("verdict"), tabs, otherwise=needs_fit())
+    return gate_ui("ready", about, tabs, otherwise=needs_fit())
 
 
 @module.server
 def fit_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
     results, record = workspace.results, workspace.record
     gate_server("ready", workspace.has_fit)
+    prompts_server("prompts", workspace, lambda: results().prompts if workspace.has_fit() else [])
     chart_server("spawner_recruit", lambda: spawner_recruit_chart(results()))
     chart_server("expected_yield", lambda: yield_chart(results()))
     chart_server("residuals", lambda: residual_chart(results()))
@@ -77,17 +80,15 @@ def fit_server(input: Inputs, output: Outputs, session: Session, workspace: Work
 
     @render.ui
     def verdict() -> TagChild:
-        fit, remarks = record(), [*results().cautions, *results().notes]
+        fit, notes = record(), results().notes
         made = (
             f"{len(fit.posterior.brood_years)} broods, {fit.diagnostics.draws:,} draws, seed {fit.spec.seed}, "
             f"{fit.provenance.seconds:.1f} s on the {fit.provenance.device}."
         )
-        listed = tags.ul(*(tags.li(rich(remark)) for remark in remarks))
-        summary = f"Cautions ({len(results().cautions)}) and notes ({len(results().notes)}) on this fit"
+        listed = tags.ul(*(tags.li(rich(note)) for note in notes))
         return tags.div(
-            {"class": "panel"},
             glossed(fit.diagnostics.verdict),
             " ",
             made,
-            folded(summary, listed) if remarks else None,
+            folded(f"Notes on this fit ({len(notes)})", listed) if notes else None,
         )

@@ -9,7 +9,7 @@ TERMS = {
     "brood table": "A table of spawners and the recruits that they produced, by brood year.",
     "run table": "A table of escapement, harvest and ages by calendar year.",
     "yield": "Recruits less spawners: the surplus that can be harvested.",
-    "MSY": "Maximum sustained yield: the largest average harvest that the stock can keep up.",
+    "MSY": "Maximum sustained yield: the largest harvest that the stock can keep up, in a median year or on average.",
     "S_msy": "The number of spawners that gives maximum sustained yield.",
     "S_gen": "The number of spawners that rebuilds to S_msy in one generation with no fishing.",
     "U_msy": "The harvest rate that gives maximum sustained yield.",

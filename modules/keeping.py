@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from shiny import Session, reactive
 
-from escgoal.studies.store import StudyStore
+from escgoal.studies.saver import Saver
 from escgoal.studies.study import Study
 from modules.autosave import Autosave, link_of
 from modules.workspace import Workspace
@@ -13,9 +13,9 @@ from modules.workspace import Workspace
 class Keeper:
     """`?study=ID` in the address opens a study to work on, and `?view=TOKEN` opens it without ever writing to it."""
 
-    def __init__(self, session: Session, workspace: Workspace, store: StudyStore) -> None:
+    def __init__(self, session: Session, workspace: Workspace, saver: Saver) -> None:
         self._workspace = workspace
-        self.autosave = Autosave(session, store, "study", workspace.loading)
+        self.autosave = Autosave(session, saver, "study", workspace.loading)
         self.study_id, self.trouble = self.autosave.study_id, self.autosave.trouble
         self.read_only = reactive.value(False)
         self._landing = reactive.value[str | None](None)

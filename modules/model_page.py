@@ -101,9 +101,6 @@ def model_ui() -> TagList:
 def model_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
     spec, table = workspace.spec, workspace.table
 
-    def table_or_none() -> StockTable | None:
-        return table() if workspace.has_table() else None
-
     def read_model() -> Fields:
         now = spec()
         return {
@@ -119,13 +116,14 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         changes = {**form, "reconstruction": form["reconstruction"] or None}
         if form["structure"] != "state-space":
             changes.update(component="total", reconstruction=None)
-        covariates = _covariates(spec().covariates, changes.pop("covariates") or (), changes.pop("references"))
+        chosen, references = changes.pop("covariates") or (), changes.pop("references")
+        covariates = _covariates(spec().covariates, chosen, references, workspace.table_or_none())
         used = {c.parameter for c in covariates}
         priors = {name: p for name, p in spec().priors.items() if not name.startswith("gamma_") or name in used}
         workspace.change_spec(**changes, covariates=covariates, priors=priors)
 
     def model_choices() -> dict[str, dict[str, str]]:
-        loaded = table_or_none()
+        loaded = workspace.table_or_none()
         names = (*(loaded.covariates if loaded else ()), *(c.column for c in spec().covariates))
         variants = {"", spec().reconstruction or "", *(reconstruction_variants(loaded) if loaded else ())}
         return {
@@ -217,11 +215,13 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         await session.send_custom_message("disable-choices", {"id": session.ns("structure"), "values": refused})
 
 
-def _covariates(before: tuple[Covariate, ...], chosen: tuple[str, ...], references: str) -> tuple[Covariate, ...]:
+def _covariates(
+    before: tuple[Covariate, ...], chosen: tuple[str, ...], references: str, table: StockTable | None
+) -> tuple[Covariate, ...]:
     """Covariates keep their order and their reference values while others come and go."""
     if set(chosen) != {c.column for c in before}:
         kept = [c for c in before if c.column in chosen]
-        return (*kept, *(Covariate.named(column) for column in chosen if column not in {c.column for c in kept}))
+        return (*kept, *(Covariate.named(column, table) for column in chosen if column not in {c.column for c in kept}))
     texts = [text.strip().lower() for text in references.split(";") if text.strip()]
     fault = InputError(f"Give a number or “mean” for each of the {len(before)} covariates; got {references!r}.")
     if len(texts) != len(before):

@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 from data.source import Source
 from escgoal.region.keeping import review_as_study, review_from_study
 from escgoal.region.running import Review
-from escgoal.studies.store import StudyStore
+from escgoal.studies.saver import Saver
 from modules.autosave import Autosave, link_of
 from modules.widgets.controls import event_button
 from modules.widgets.task import Task
@@ -25,14 +25,14 @@ def keeping_server(
     input: Inputs,
     output: Outputs,
     session: Session,
-    store: StudyStore,
+    saver: Saver,
     reading: Task,
     restore: Callable[[Review], None],
     is_shown: Callable[[], object],
 ) -> Callable[[Review], None]:
     """`restore` gets the review that `?review=ID` names, which `reading` opens. `is_shown` says whether the page shows
     the finished review. Returns the way to keep a new one."""
-    autosave = Autosave(session, store, "review", reading)
+    autosave = Autosave(session, saver, "review", reading)
     sources: tuple[Source, ...] = ()
     """The files that the id belongs to."""
 

@@ -16,7 +16,7 @@ from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import Region
 from escgoal.reports import region_tables
 from escgoal.reports.table import Table
-from escgoal.studies.store import StudyStore
+from escgoal.studies.saver import Saver
 from models.curves import CURVES
 from models.error_processes import ERROR_PROCESSES
 from models.percentile import TIER_TITLES
@@ -87,7 +87,11 @@ def region_ui() -> TagList:
         gate_ui(
             "done",
             tags.div({"class": "region-table"}, table_ui("stocks", max_height="max(20rem, 100vh - 11rem)")),
-            tags.div({"class": "tiles"}, table_ui("warnings", "24rem"), table_ui("notes", "24rem")),
+            table_ui("warnings", "24rem"),
+            folded(
+                "Points to check in the data, and notes",
+                tags.div({"class": "tiles"}, table_ui("prompts", "24rem"), table_ui("notes", "24rem")),
+            ),
         ),
     )
 
@@ -115,7 +119,7 @@ def _settings_of(form: Fields) -> ReviewSettings:
 
 
 @module.server
-def region_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, store: StudyStore) -> None:
+def region_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, saver: Saver) -> None:
     task = workspace.task()
     settings = reactive.value(ReviewSettings())
     finished = reactive.value[Review | None](None)
@@ -154,7 +158,7 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
         done = finished()
         return done if done and (done.region, done.settings) == (region(), settings()) and not refused() else None
 
-    keep_review = keeping_server("kept", store, task, restore, current)
+    keep_review = keeping_server("kept", saver, task, restore, current)
 
     def start() -> None:
         if (stocks := region()) is None:
@@ -195,11 +199,12 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
         return table
 
     task_server("task", task)
-    gate_server("waiting", lambda: region() and not current() and not task.running())
+    gate_server("waiting", lambda: region() and not task.running() and ((shown := current()) is None or shown.outdated))
     gate_server("saveable", current)
     gate_server("done", current)
     table_server("stocks", lambda: region_tables.review_table(done()), on_pick=open_stock, sortable=True)
     table_server("warnings", lambda: remarks(region_tables.warnings_table, "No stock has a warning."), sortable=True)
+    table_server("prompts", lambda: remarks(region_tables.prompts_table, "No value looks unusual."), sortable=True)
     table_server("notes", lambda: remarks(region_tables.notes_table, "There are no notes."), sortable=True)
     offer_download(
         output, lambda: "regional review", "excel", ".xlsx", lambda: partial(region_tables.review_excel, done())

@@ -6,7 +6,7 @@ import gc
 import hashlib
 import logging
 import re
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import cast
 from urllib.parse import urlsplit
@@ -48,7 +48,9 @@ def security_headers(page: str) -> dict[str, str]:
     }
 
 
-def service(pages: App, pool: WorkerPool, settings: Settings) -> Starlette:
+def service(pages: App, pool: WorkerPool, settings: Settings, on_stop: Callable[[], None] = lambda: None) -> Starlette:
+    """`on_stop` runs as the server stops. After SIGTERM, uvicorn ends by that signal, so `atexit` would not."""
+
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
         log.info("escgoal %s: %d workers, device %s", versions()["escgoal"], settings.workers, settings.device)
@@ -58,6 +60,7 @@ def service(pages: App, pool: WorkerPool, settings: Settings) -> Starlette:
             with private_log():
                 yield
         finally:
+            await asyncio.to_thread(on_stop)
             await asyncio.to_thread(pool.close)
 
     async def health(_: Request) -> JSONResponse:
@@ -66,7 +69,7 @@ def service(pages: App, pool: WorkerPool, settings: Settings) -> Starlette:
         return JSONResponse(body, code, headers={"Cache-Control": "no-store"})
 
     pages.sanitize_errors = True
-    pages.sanitize_error_msg = "This could not be shown. The server's log has the cause; your work is kept."
+    pages.sanitize_error_msg = "This could not be shown. The server's log has the cause."
     origins = {origin.strip().rstrip("/").lower() for origin in settings.allowed_origins.split(",")} - {""}
     guard = Middleware(Guard, origins, security_headers(cast(RenderedHTML, pages.ui)["html"]))
     routes = [Route("/health", health), Mount("/", without_empty_updates(pages))]

@@ -45,7 +45,7 @@ _PERCENTS = {
     "forecast_cv": ("Forecast error", 0, 200),
     "implementation_cv": ("Implementation error", 0, 200),
 }
-_PLAIN = ("years", "replicates", "seed", "concentration")
+_PLAIN = ("years", "replicates", "seed", "concentration", "drift")
 _FIRST_RATE = 40
 
 
@@ -70,6 +70,14 @@ def simulate_ui() -> TagList:
                 placeholder="from the data, if any",
                 width="14rem",
                 update_on="blur",
+            ),
+        ),
+        gate_ui(
+            "walks",
+            ui.input_checkbox(
+                "drift",
+                "Let productivity drift on, instead of holding that of the recent or chosen years",
+                width="auto",
             ),
         ),
         hint("The candidate is projected with the current goal and any pinned goals. Click a row to see that goal."),
@@ -199,6 +207,7 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         return picked() if picked() < len(request()[1]) else 0
 
     gate_server("ready", workspace.has_fit)
+    gate_server("walks", lambda: workspace.has_fit() and workspace.results().averaged_years)
     gate_server("shown", is_shown)
     task_server("task", task)
     table_server("outcomes", lambda: simulation_table(projection()), on_pick=pick)

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
+from escgoal.reports.labels import warning_count
 from modules.keeping import Keeper
 from modules.widgets.form import bind_form
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.task import task_server, task_ui
-from modules.widgets.text import notice, notices
+from modules.widgets.text import alert_list, notice, notices
 from modules.workspace import Workspace
 
 
@@ -48,14 +49,15 @@ def status_server(
         if not workspace.has_fit():
             state = "Escapements alone" if workspace.has_escapements_alone() else "No fit yet"
             return TagList(tags.strong(workspace.title()), tags.span(state))
-        converged = workspace.record().diagnostics.converged
+        style, verdict = "good", "✓ Converged"
+        if not workspace.record().diagnostics.converged:
+            style, verdict = "bad", "✗ Not converged"
+        elif alerts := workspace.results().alerts:
+            style, verdict = "warned", f"⚠ Converged, with {warning_count(len(alerts))}"
         return TagList(
             tags.strong(workspace.title()),
             tags.span(workspace.active()),
-            tags.span(
-                {"class": f"verdict {'good' if converged else 'bad'}"},
-                "✓ Converged" if converged else "✗ Not converged",
-            ),
+            tags.span({"class": f"verdict {style}"}, verdict),
         )
 
     @output(suspend_when_hidden=False)
@@ -69,15 +71,18 @@ def status_server(
             )
         if trouble := keeper.trouble():
             shown.append(notice(trouble))
+        shown.append(notices(workspace.unreadable()))
         if (earlier := workspace.earlier()) and page() == "data":
             back = ui.input_action_link("back", "Go back to it")
-            shown.append(notice(f"Your earlier work on {earlier.choices.title} is kept. ", back, kind="info"))
+            shown.append(
+                notice(f"Your earlier work on {earlier.choices.title} is still in this tab. ", back, kind="info")
+            )
         if workspace.has_fit() and page() != "region":
             if workspace.is_stale() and not workspace.fitting.running():
                 shown.append(
                     notice("The data or settings differ from those of the fit on screen. Press Fit to update it.")
                 )
-            shown.append(notices(workspace.results().alerts))
+            shown.append(alert_list(workspace.results().briefs))
         return TagList(*shown)
 
     @reactive.effect

@@ -16,6 +16,7 @@ from escgoal.comparing.differences import same_table
 from escgoal.record import FitRecord
 from escgoal.reports.goal_tables import suggested_goal
 from escgoal.results import Results
+from escgoal.studies.faults import read_section
 from escgoal.studies.kept import KeptPredictions, KeptRefits
 from escgoal.studies.study import Choices, NamedFit, PreviousAnalysis, Study, add_fit, current_goal, read_fit
 from escgoal.workers.pool import WorkerPool
@@ -56,6 +57,8 @@ class Workspace:
         self.previous = reactive.value[PreviousAnalysis | None](None)
         self.refits = reactive.value[tuple[KeptRefits, ...]](())
         self.predictions = reactive.value[tuple[KeptPredictions, ...]](())
+        self.unreadable = reactive.value[tuple[str, ...]](())
+        """What could not be read of the study as it was opened."""
         self.opened = reactive.value(0)
         """Counts the studies opened, each of which is kept under an id of its own."""
         self.earlier = reactive.value[Study | None](None)
@@ -90,7 +93,7 @@ class Workspace:
 
     def section(self, name: str, kind: type[V]) -> V:
         """The settings that a page keeps in the study, or their defaults."""
-        return kind.of(**self.sections().get(name, {}))
+        return read_section(kind, self.sections().get(name, {}))
 
     def keep_section(self, name: str, settings: Value) -> None:
         self.choose(sections={**self.sections(), name: settings.model_dump(mode="json")})
@@ -110,6 +113,7 @@ class Workspace:
         self.previous.set(study.previous)
         self.refits.set(study.refits)
         self.predictions.set(study.predictions)
+        self.unreadable.set(study.unreadable)
         self.opened.set(self.opened() + 1)
         self._offer_candidate()
 
@@ -141,6 +145,9 @@ class Workspace:
         reading = self.reading()
         return reading is not None and reading.table is not None
 
+    def table_or_none(self) -> StockTable | None:
+        return self.table() if self.has_table() else None
+
     def has_escapements_alone(self) -> bool:
         return self.has_table() and self.table().kind == "escapement"
 
@@ -170,7 +177,9 @@ class Workspace:
             self.add_fit(record)
             then()
 
-        if same := next((fit.record for fit in self.fits() if self._matches(fit.record)), None):
+        if same := next(
+            (fit.record for fit in self.fits() if self._matches(fit.record) and not fit.record.outdated), None
+        ):
             self.fitting.cancel()
             finish(same)
         else:

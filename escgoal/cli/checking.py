@@ -8,9 +8,11 @@ from typer import Option
 import escgoal
 from data.brood import brood_table, year_status
 from data.checks import overview
+from escgoal.alerts import data_alerts, data_prompts
 from escgoal.cli.options import Ages, Json, Reading
 from escgoal.cli.output import print_json, print_report
 from escgoal.reports.data_tables import stock_table, year_table
+from escgoal.studies.destination import check_output
 from escgoal.studies.file import write_file
 
 
@@ -21,18 +23,18 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Read a table, and say how it was read and what to look at before a fit."""
+    check_output(brood_out, "--brood-out", reading.files, usual_suffix=".csv")
     table, selection = reading.table(), reading.selection
     data, findings = overview(table, selection, ages.options), escgoal.check(table, selection, ages.options)
-    warnings = [finding.message for finding in findings if finding.level == "warning"]
+    alerts, prompts = [alert.message for alert in data_alerts(findings)], data_prompts(findings)
     notes = [*table.notes, *(finding.message for finding in findings if finding.level == "info")]
     if brood_out:
         write_file(brood_out, stock_table(brood_table(table, ages.options)).to_csv())
     if as_json:
         statuses = year_status(table, selection, ages.options)
         unused = {str(status.year): status.reason for status in statuses if not status.used}
-        print_json(
-            {"data": data, "warnings": warnings, "notes": notes, "roles": list(table.columns), "unused_years": unused}
-        )
+        warnings = {"warnings": [*alerts, *prompts], "alerts": alerts, "prompts": prompts}
+        print_json({"data": data, **warnings, "notes": notes, "roles": list(table.columns), "unused_years": unused})
     else:
         heading = f"{table.name}: {table.kind} table with {', '.join(table.columns)}."
-        print_report(heading, year_table(table, selection, ages.options), notes=notes, warnings=warnings)
+        print_report(heading, year_table(table, selection, ages.options), notes=notes, prompts=prompts, warnings=alerts)

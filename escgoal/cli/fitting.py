@@ -13,10 +13,12 @@ from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
 from escgoal.reports.fit_tables import parameter_table
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence
+from escgoal.reports.labels import verdict_of
 from escgoal.results import PERCENTS, Results
 from escgoal.studies.destination import check_output
 from escgoal.studies.draws import draws_csv, draws_netcdf
 from escgoal.studies.file import SUFFIX, read_study_file, write_file
+from escgoal.studies.prompts import CheckedPrompts
 from escgoal.studies.saving import check_room, save_fit
 from escgoal.studies.study import Study
 from models.candidates import Goal
@@ -88,7 +90,8 @@ def show(
         keys["warnings"] = [*opened.unreadable, *results.warnings]
     elif opened.unreadable:
         print_report(warnings=opened.unreadable)
-    print_fit(results, candidate, sorted({*PERCENTS, opened.choices.percent}), as_json, keys)
+    checked = CheckedPrompts.of_sections(opened.choices.sections).checked
+    print_fit(results, candidate, sorted({*PERCENTS, opened.choices.percent}), as_json, keys, checked)
 
 
 def parse_goal(bounds: tuple[float, float]) -> Goal:
@@ -96,17 +99,27 @@ def parse_goal(bounds: tuple[float, float]) -> Goal:
 
 
 def print_fit(
-    results: Results, goal: Goal | None, percents: list[float], as_json: bool, keys: dict[str, Any] | None = None
+    results: Results,
+    goal: Goal | None,
+    percents: list[float],
+    as_json: bool,
+    keys: dict[str, Any] | None = None,
+    checked: tuple[str, ...] = (),
 ) -> None:
     if as_json:
         print_json(results.to_dict(goal, percents) | (keys or {}))
         return
     record = results.record
     parts: list[Any] = [
-        f"{record.table.name}: {record.spec.title}. {record.diagnostics.verdict}",
+        f"{record.table.name}: {record.spec.title}. {verdict_of(results)}",
         parameter_table(results),
         goal_range_table(results, "yield", percents),
     ]
     if goal:
         parts += [candidate_table(results, [goal]), goal_sentence(results, goal)]
-    print_report(*parts, notes=results.notes, warnings=results.warnings)
+    print_report(
+        *parts,
+        notes=results.notes,
+        prompts=[prompt for prompt in results.prompts if prompt not in checked],
+        warnings=results.alerts,
+    )

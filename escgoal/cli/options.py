@@ -159,4 +159,4 @@ def parse_covariate(text: str, table: StockTable) -> Covariate:
     """`cov_fry` or `cov_fry=0`, in any letter case."""
     typed, _, reference = text.partition("=")
     column = next((role for role in table.covariates if role.lower() == typed.lower()), typed)
-    return Covariate.of(column=column, reference=reference) if reference else Covariate.named(column)
+    return Covariate.of(column=column, reference=reference) if reference else Covariate.named(column, table)

@@ -43,8 +43,11 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_report(*parts: Table | str, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
-    """Tables and paragraphs, then notes and warnings. Users' text is never read as markup."""
+def print_report(
+    *parts: Table | str, notes: Iterable[str] = (), prompts: Iterable[str] = (), warnings: Iterable[str] = ()
+) -> None:
+    """Tables and paragraphs, then notes, prompts to check the data, and warnings."""
+    # Users' text is always a `Text`, so that it is never read as markup.
     console = Console(width=None if sys.stdout.isatty() else 160)
     for part in parts:
         if isinstance(part, str):
@@ -59,6 +62,8 @@ def print_report(*parts: Table | str, notes: Iterable[str] = (), warnings: Itera
         console.print(table, Text(part.note + "\n", "dim"))
     for note in notes:
         console.print(Text(f"Note: {note}"))
+    for prompt in prompts:
+        console.print(Text(f"Check: {prompt}"))
     for warning in warnings:
         console.print(Text(f"Warning: {warning}", "yellow"))
 

@@ -148,10 +148,9 @@ def _print(done: Review, as_json: bool) -> None:
     if as_json:
         print_json(done.to_dict())
         return
-    tables = region_tables.review_table(done), region_tables.warnings_table(done), region_tables.notes_table(done)
     resumed = [f"{done.reused} rows come from an earlier run with the same data and settings."] * bool(done.reused)
-    shown = (table for table in tables if table.rows)
-    print_report(*shown, region_tables.review_sentence(done), notes=resumed, warnings=done.warnings)
+    tables = region_tables.review_table(done), *region_tables.remark_tables(done)
+    print_report(*tables, region_tables.review_sentence(done), notes=resumed, warnings=done.warnings)
 
 
 COMMANDS = (batch,)

@@ -15,8 +15,10 @@ from escgoal.cli.fitting import parse_goal
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import print_json, print_report, stages
 from escgoal.projection import SECTION, Scenario, goals_to_project, parse_maturity
+from escgoal.reports.labels import verdict_of
 from escgoal.reports.simulation_outputs import outcome_sentence, simulation_table
 from escgoal.results import Results
+from escgoal.studies.faults import read_section
 from escgoal.studies.file import is_study, open_study
 from models.candidates import Goal
 from models.fitted_population import MaturityNeeded
@@ -52,6 +54,9 @@ class Projecting:
     replicates: Annotated[int | None, Option(help="[default: 1000]")] = None
     maturity: Annotated[str | None, Option(metavar="AGE=PERCENT,...", help="Such as 4=20,5=65,6=15.")] = None
     concentration: Annotated[float | None, Option(help="D: the higher, the less maturity varies.")] = None
+    drift: Annotated[
+        bool | None, Option(help="Under a random walk, let productivity walk on. [default: hold that of recent years]")
+    ] = None
 
     def over(self, base: Scenario, seed: int | None) -> Scenario:
         if self.target and self.harvest_rate is not None:
@@ -81,12 +86,15 @@ def simulate(
 ) -> None:
     """Project what managing for each goal would do to the run, the escapement and the harvest."""
     reading, goals = _take_goals(reading, goal or [])
-    span = parse_years(productivity_years or "")
+    if span := parse_years(productivity_years or ""):
+        if projecting.drift:
+            raise InputError("Give --productivity-years or --drift, not both.")
+        projecting = replace(projecting, drift=False)
     if any(map(_is_study, reading.files)):
         _refuse_fitting_options(reading, ages, fitting)
         study = open_study(reading.files[0])
         results, choices = study.results(name), study.choices
-        scenario = projecting.over(Scenario.of(**choices.sections.get(SECTION, {})), fitting.seed)
+        scenario = projecting.over(read_section(Scenario, choices.sections.get(SECTION, {})), fitting.seed)
         goals = goals or goals_to_project(choices.candidate, study.current_goal, choices.pinned)
         _require(goals)
     else:
@@ -106,7 +114,7 @@ def simulate(
     if as_json:
         print_json(made.to_dict())
         return
-    heading = f"{results.record.table.name}: {results.record.spec.title}. {results.record.diagnostics.verdict}"
+    heading = f"{results.record.table.name}: {results.record.spec.title}. {verdict_of(results)}"
     sentences = "\n".join(outcome_sentence(made, index) for index in range(len(goals)))
     print_report(heading, simulation_table(made), sentences, notes=made.notes, warnings=made.alerts)
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from data.values import Floats
+from escgoal.alerts import NO_YIELD, UNBOUNDED
 from escgoal.comparing.differences import differences
 from escgoal.results import PROBABILITIES, Results, range_json
 from escgoal.studies.study import PreviousAnalysis, Study
@@ -75,13 +76,9 @@ class Analysis:
     @cached_property
     def flags(self) -> list[str]:
         """Its alerts, in a few words each."""
-        flags = [] if self.converged else ["not converged"]
-        if not self.has_s_msy:
-            flags.append("S_msy not bounded" if self.has_yield else "no sustainable yield")
-        # A fit's only other alerts are about its priors.
-        if self.results and len(self.results.alerts) > len(flags):
-            flags.append("pressed against a prior's bound")
-        return flags
+        if self.results:
+            return list(dict.fromkeys(self.results.briefs.values()))
+        return [] if self.has_s_msy else [UNBOUNDED if self.has_yield else NO_YIELD]
 
 
 @dataclass(frozen=True, eq=False)

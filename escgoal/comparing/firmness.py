@@ -25,6 +25,10 @@ PROFILE_POINTS = 1000
 """A refit keeps its yield profile as this many quantiles, which gives any goal's chances to within 0.001."""
 FALSE_FINDINGS = 0.01
 """The chance allowed that noise alone yields a finding anywhere in one analysis."""
+_OUTDATED = (
+    "They were saved by an earlier version, whose mean recruitment left out the random walk's variance. "
+    "Run the checks again, or use the median basis."
+)
 CHANCES = ("yield_chance", "overfishing_chance")
 
 
@@ -86,6 +90,8 @@ class Refit:
     summaries: dict[Basis, Summary] = field(default_factory=dict)
     converged: bool = False
     fault: str = ""
+    outdated_mean: bool = False
+    """Whether its mean basis leaves out a random walk's variance, as it did in studies of format 2."""
 
 
 def summary_job(
@@ -140,7 +146,9 @@ class Sensitivity:
 
     @cached_property
     def changes(self) -> list[Change]:
-        made = [refit for refit in self.refits if not refit.fault]
+        made = [refit for refit in self.refits if not refit.fault and refit not in self._outdated]
+        if not made and self._outdated:
+            raise InputError(f"The refits are not shown. {_OUTDATED}")
         if not made:
             raise InputError(f"None of the refits could be made. {self.refits[0].fault}")
         # The largest of many moves is picked out, so the allowance is shared among every figure of every refit.
@@ -157,6 +165,10 @@ class Sensitivity:
             changes.append(Change(refit.variation, summary, refit.converged, figures, moves, noise))
         return changes
 
+    @cached_property
+    def _outdated(self) -> list[Refit]:
+        return [refit for refit in self.refits if refit.outdated_mean and self.results.basis == "mean"]
+
     def of_check(self, check: Check | None) -> list[Change]:
         return [change for change in self.changes if check in (None, change.variation.check)]
 
@@ -172,7 +184,7 @@ class Sensitivity:
 
     @property
     def warnings(self) -> list[str]:
-        warnings = []
+        warnings = [f"Some refits are not shown ({len(self._outdated)}). {_OUTDATED}"] if self._outdated else []
         if self.missing:
             warnings.append(
                 f"The checks are unfinished, with {self.missing} of {self.missing + len(self.refits)} refits still to "
@@ -265,6 +277,8 @@ def make_refits(
     results: Results, percent: float, planned: Sequence[Variation], executor: Executor | None, progress: Progress | None
 ) -> Iterator[Refit]:
     """Each refit as it finishes."""
+    if planned and results.record.outdated:  # Every refit would differ from it by the broods too.
+        raise InputError(results.record.outdated)
     yield from (Refit(variation, fault=variation.detail) for variation in planned if not variation.spec)
     possible = [variation for variation in planned if variation.spec]
     jobs = [(results.record.table, v.spec, percent, results.productivity_years) for v in possible]
@@ -275,5 +289,7 @@ def make_refits(
 
 def still_to_make(planned: Iterable[Variation], made: Iterable[Refit]) -> list[Variation]:
     """A failure may have been a passing one, so it is tried again, unless the data cannot support the refit."""
-    settled = {refit.variation.label for refit in made if not (refit.fault and refit.variation.spec)}
+    settled = {
+        refit.variation.label for refit in made if not ((refit.fault and refit.variation.spec) or refit.outdated_mean)
+    }
     return [variation for variation in planned if variation.label not in settled]

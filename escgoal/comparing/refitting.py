@@ -1,6 +1,5 @@
 """Many refits of one model: running them, and holding the priors still while the years change."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import closing
@@ -12,6 +11,7 @@ from escgoal.fitting import Progress
 from escgoal.record import FitRecord
 from escgoal.workers.batching import run_many
 from models.broods import select_broods
+from models.clock import awake_seconds
 from models.priors import Prior, prior_for, replacing
 from models.runs import select_runs
 from models.spec import ModelSpec
@@ -28,12 +28,12 @@ def run_all(
 ) -> Iterator[tuple[int, T | InputError]]:
     """Each job's place with its result, or why it failed, as they finish. Without an executor they run here."""
     report = progress or (lambda stage, share: None)
-    began = time.monotonic()
+    began = awake_seconds()
     report(f"0 of {len(jobs)} {noun} done", 0.0)
     with closing(run_many(executor, function, enumerate(jobs))) as finished:
         for done, (index, future) in enumerate(finished, 1):
             yield index, _outcome(future)  # Before the report, which raises if the work was cancelled.
-            left = (time.monotonic() - began) * (len(jobs) / done - 1)
+            left = (awake_seconds() - began) * (len(jobs) / done - 1)
             # The first few may have waited for a model to compile.
             wait = f", about {left / 60:.0f} min left" if done >= 6 and left >= 45 else ""
             report(f"{done} of {len(jobs)} {noun} done{wait}", done / len(jobs))

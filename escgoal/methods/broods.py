@@ -43,7 +43,7 @@ def mle(
     """The hierarchy of Ricker models by maximum likelihood. A covariate given by name takes its usual reference."""
     broods, kept, notes = _broods(table, years, ages)
     if isinstance(covariate, str):
-        covariate = Covariate.named(covariate)
+        covariate = Covariate.named(covariate, broods)
     if covariate:
         lacks_covariate(broods, ModelSpec(covariates=(covariate,)))  # Refuses a column that the table does not have.
     found = fit_hierarchy(

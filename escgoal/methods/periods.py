@@ -9,7 +9,7 @@ from data.values import Floats, Ints
 from escgoal.record import FitRecord
 from escgoal.results import Results
 from models.annual_series import require_whole
-from models.regimes import RegimeShifts, stars
+from models.regimes import RECENT_BROODS, RegimeShifts, supported_regimes
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,15 @@ def is_random_walk(fit: FitRecord) -> bool:
     return "ln_alpha_by_year" in fit.posterior.draws
 
 
-def productivity(results: Results, *, recent: int = 5, cutoff: int = 5, p: float = 0.05) -> Productivity:
-    """α by year, its STARS regimes, and the results for all broods, the last `recent` and each regime. No refit."""
+def productivity(results: Results, *, recent: int = RECENT_BROODS, cutoff: int = 5, p: float = 0.05) -> Productivity:
+    """α by year, its supported regimes, and the results for all broods, the last `recent` and each regime."""
     record = results.record
     if not is_random_walk(record):
         raise InputError(f"Productivity by year needs a fit with random-walk errors; got {record.spec.errors}.")
     years, draws = record.posterior.known["walk_year"], record.posterior.flat("ln_alpha_by_year")
     require_whole("The number of recent broods", recent, 1, len(years))
     mean = draws.mean(axis=0)
-    shifts = stars(years, mean, cutoff, p)
+    shifts = supported_regimes(years, draws, cutoff, p)
 
     def period(name: str, first: int, last: int) -> Period:
         span = None if (first, last) == (years[0], years[-1]) else (int(first), int(last))
@@ -59,7 +59,9 @@ def productivity(results: Results, *, recent: int = 5, cutoff: int = 5, p: float
     periods = [period("All years", years[0], years[-1]), period(f"Last {recent}", years[-recent], years[-1])]
     if len(shifts.regimes) > 1:
         periods += [
-            period(f"Regime {number}{' (provisional)' * regime.provisional}", regime.first_year, regime.last_year)
+            period(
+                f"Regime {number}{' (provisional)' if regime.provisional else ''}", regime.first_year, regime.last_year
+            )
             for number, regime in enumerate(shifts.regimes, 1)
         ]
     low, high = np.exp(np.quantile(draws, [0.05, 0.95], axis=0))

@@ -64,7 +64,7 @@ def goal_ranges(
 
     methods: dict[str, Callable[[MethodSettings], MethodRange]] = {
         "mle": lambda s: mle_range(
-            mle(table, years, covariate=s.mle.covariate_for(spec), basis=basis, stage=s.mle.stage, ages=ages),
+            mle(table, years, covariate=s.mle.covariate_for(spec, table), basis=basis, stage=s.mle.stage, ages=ages),
             s.mle.model,
         ),
         "markov": lambda s: markov_range(markov(table, years, ages=ages, **dict(s.markov))),

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from data.table import StockTable
 from data.values import Value
+from escgoal.studies.faults import read_section
 from models.candidates import Goal
 from models.mle import Stage
 from models.percentile import MeasurementError, Tiers
@@ -45,11 +46,11 @@ class MleSettings(Value):
     model: str | None = None
     """The model whose range is reported. None is the one with the lowest AIC."""
 
-    def covariate_for(self, spec: ModelSpec) -> Covariate | None:
+    def covariate_for(self, spec: ModelSpec, table: StockTable | None = None) -> Covariate | None:
         """The chosen covariate, held where the Bayesian model holds it."""
         if self.covariate == "":
             return None
-        named = Covariate.named(self.covariate) if self.covariate else None
+        named = Covariate.named(self.covariate, table) if self.covariate else None
         return next((c for c in spec.covariates if self.covariate in (None, c.column)), named)
 
 
@@ -84,4 +85,4 @@ class MethodSettings(Value):
     @classmethod
     def of_sections(cls, sections: Mapping[str, Any]) -> Self:
         """From a study's `choices.sections`."""
-        return cls.of(**{name: sections[name] for name in cls.model_fields if name in sections})
+        return read_section(cls, {name: sections[name] for name in cls.model_fields if name in sections})

@@ -17,11 +17,19 @@ class _Kept(Value):
     goals: dict[str, History]
     settings: ReviewSettings
     rows: tuple[Row, ...]
+    outdated: bool = True
+    """A review of the first format does not say, and is."""
 
 
 def review_as_study(review: Review) -> Study:
     region = review.region
-    kept = _Kept(title=region.title, goals=dict(region.goals), settings=review.settings, rows=review.rows)
+    kept = _Kept(
+        title=region.title,
+        goals=dict(region.goals),
+        settings=review.settings,
+        rows=review.rows,
+        outdated=review.outdated,
+    )
     sections = {SECTION: kept.model_dump(mode="json")}
     return Study(region.sources, Choices(citation=region.citation, read_options=region.options, sections=sections))
 
@@ -40,4 +48,6 @@ def review_from_study(study: Study) -> Review:
     stocks = {stock.name: stock for stock in region.stocks(kept.settings)}
     if lost := [row.name for row in kept.rows if row.name not in stocks]:
         raise InputError(f"The review's files no longer give the stock {lost[0]}. Upload them and review again.")
-    return Review(region, kept.settings, tuple(stocks[row.name] for row in kept.rows), kept.rows)
+    return Review(
+        region, kept.settings, tuple(stocks[row.name] for row in kept.rows), kept.rows, outdated=kept.outdated
+    )

@@ -9,6 +9,7 @@ from data.errors import InputError
 from data.table import StockTable
 from data.values import Value
 from escgoal import methods
+from escgoal.alerts import data_prompts
 from escgoal.methods.ranges import risk_range
 from escgoal.methods.series import best_known
 from escgoal.methods.support import ABBREVIATIONS
@@ -26,6 +27,10 @@ from models.support import validate
 Chances = tuple[float | None, float | None]
 NARROW = 1.25
 """A range whose bounds are nearer than this ratio only just meets its standard."""
+_NARROW_RANGE = (
+    "The range is narrow because the stock only just meets the standard, not because S_msy is well known. "
+    "A lower chance gives a range that a fishery could hit."
+)
 
 
 class Recent(Value):
@@ -59,6 +64,13 @@ class Row(Value):
     ess_min: float | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    prompts: tuple[str, ...] = ()
+    """Those of the `warnings` that only ask for a look at the data."""
+
+    @property
+    def alerts(self) -> list[str]:
+        """The warnings that can change the answer."""
+        return [warning for warning in self.warnings if warning not in self.prompts]
 
     @classmethod
     def failed(cls, stock: Stock, why: str) -> "Row":
@@ -78,7 +90,9 @@ def review_stock(stock: Stock, settings: ReviewSettings) -> Row:
             found = _of_fit(Results(record, settings.basis), current, settings)
         else:
             found = (_of_percentiles if method == "percentile" else _of_risk)(table, spec, current, settings)
-            found["warnings"] += tuple(f.message for f in check(table, spec.years, spec.ages) if f.level == "warning")
+            findings = check(table, spec.years, spec.ages)
+            found["warnings"] += tuple(finding.message for finding in findings if finding.level == "warning")
+            found["prompts"] = data_prompts(findings)
         found["warnings"] = (*passed_over, *found["warnings"])
     except InputError as error:
         return Row.failed(stock, str(error))
@@ -120,7 +134,8 @@ def _of_fit(results: Results, current: Goal | None, settings: ReviewSettings) ->
         "chances": chances(goal),
         "converged": record.diagnostics.converged,
         **{name: _finite(getattr(record.diagnostics, name)) for name in ("rhat_max", "ess_min")},
-        "warnings": tuple(dict.fromkeys((*results.alerts, *doubts, *results.cautions))),
+        "warnings": tuple(dict.fromkeys((*results.alerts, *doubts, *results.prompts))),
+        "prompts": results.prompts,
         "notes": (support.why, *results.notes),
     }
 
@@ -137,29 +152,19 @@ def _fitted_goal(results: Results, settings: ReviewSettings) -> tuple[Goal | Non
         return None, "The data do not bound S_msy", []
     for rank, (share, probability) in enumerate(settings.standards):
         if (found := results.goal_range(share, probability)) and (goal := rounded_goal(*found)):
-            standard, doubts = f"{share:g}% of MSY", _doubts(results, *found)
-            warnings = list(doubts.values())
+            standard, briefs = f"{share:g}% of MSY", list(dict.fromkeys(results.briefs.values()))
+            warnings = []
+            if found[1] < NARROW * found[0]:
+                briefs.insert(0, "narrow")
+                warnings.append(_NARROW_RANGE)
             if rank:
                 standard = f"only a {probability:g}% chance of {standard}"
                 asked = f"a {settings.probability:g}% chance of {settings.percent:g}% of MSY"
                 warnings.insert(0, f"No escapement has {asked}, so the range has {standard}.")
-            return goal, "; ".join([standard[0].upper() + standard[1:], *doubts]), warnings
+            return goal, "; ".join([standard[0].upper() + standard[1:], *briefs]), warnings
     share, probability = settings.standards[-1]
     why = f"No escapement has even a {probability:g}% chance of {share:g}% of MSY"
     return None, why, [f"{why}."]
-
-
-def _doubts(results: Results, lower: float, upper: float) -> dict[str, str]:
-    """What a table of ranges would hide and a profile would show: in a word or two, and in full."""
-    doubts = {}
-    if upper < NARROW * lower:
-        doubts["narrow"] = (
-            "The range is narrow because the stock only just meets the standard, not because S_msy is well known. "
-            "A lower chance gives a range that a fishery could hit."
-        )
-    if results.s_msy_doubt:
-        doubts["S_msy uncertain"] = results.s_msy_doubt
-    return doubts
 
 
 def _of_percentiles(table: StockTable, spec: ModelSpec, _: Goal | None, settings: ReviewSettings) -> dict[str, Any]:

@@ -34,6 +34,8 @@ class Review:
     rows: tuple[Row, ...]
     reused: int = 0
     """How many rows came from an earlier run of the same jobs."""
+    outdated: bool = False
+    """Whether its rows were saved by a version whose results have since been corrected."""
 
     @property
     def warnings(self) -> list[str]:
@@ -44,7 +46,17 @@ class Review:
             "Stocks that could not be reviewed": [row.name for row in self.rows if row.method is None],
             "Fits that did not converge, whose numbers cannot be trusted": unconverged,
         }
-        return [f"{what}: {listed(names, 20)}." for what, names in lists.items() if names]
+        warnings = [f"{what}: {listed(names, 20)}." for what, names in lists.items() if names]
+        if (chance := self.settings.probability) <= 1:
+            warnings.append(
+                f"The chance is in percent, so these ranges have a {chance:g}% chance, not {100 * chance:g}%."
+            )
+        if self.outdated:
+            warnings.append(
+                "This review was saved by an earlier version, which could fit incomplete broods as whole, understated "
+                "mean recruitment under a random walk, and lacked some warnings. Review the stocks again."
+            )
+        return warnings
 
     def study(self, index: int) -> Study:
         """A row's stock as a study, set up so that fitting its spec gives the row's numbers."""

@@ -6,10 +6,11 @@ import numpy as np
 
 from data.values import Floats
 from escgoal.reports.chart import BLUE, GREY, NO_HOVER, ORANGE, SKY, Axis, Chart, Panel
-from escgoal.reports.labels import basis_of
+from escgoal.reports.labels import basis_of, on_basis
 from escgoal.reports.table import number
 from escgoal.results import Results
-from models.residuals import autocorrelation, residuals
+from models.residuals import residuals
+from models.serial_correlation import FEWEST_PAIRS, Correlogram, correlogram
 
 BAND = (0.05, 0.5, 0.95)
 
@@ -48,17 +49,17 @@ def spawner_recruit_chart(results: Results) -> Chart:
     grid = spawner_grid(results)
     curves = production.recruits(grid)
     low, middle, high = np.quantile(curves, BAND, axis=1)
-    noise = np.sqrt(production.variance) * np.random.default_rng(0).standard_normal(len(production.beta))
-    predicted = np.exp(np.minimum(np.quantile(production.ln_median_recruits(grid[1:]) + noise, BAND[::2], axis=1), 100))
+    fewest, most = production.single_brood_limits(grid, BAND[::2])
+    band_name, band_sentence = _single_broods(results)
     chart = Chart(
         "Spawners and recruits",
-        f"Each point is a brood year. Based on {basis_of(results)}, {s_msy_phrase(results)}.",
+        f"Each point is a brood year. Based on {basis_of(results)}, {s_msy_phrase(results)}. {band_sentence}",
         goal_axis="x",
         alerts=results.alerts,
     )
     top = 1.15 * max(known["recruits"].max(), min(high.max(), 2 * known["recruits"].max()))
     panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), Axis("Recruits", range=(0, top)))
-    panel.band(grid, np.append(0, predicted[0]), np.append(0, predicted[1]), "90% of single broods", SKY, 0.14)
+    panel.band(grid, fewest, most, band_name, SKY, 0.14)
     panel.band(grid, low, high, "90% credible band")
     sampled = curves[:, :: max(1, curves.shape[1] // 25)].T
     apart = np.column_stack([sampled, np.full(len(sampled), np.nan)])  # A gap between one curve and the next.
@@ -71,12 +72,29 @@ def spawner_recruit_chart(results: Results) -> Chart:
     return chart
 
 
+def _single_broods(results: Results) -> tuple[str, str]:
+    """The name of the band for single broods, and a count of the broods that it is meant to hold."""
+    posterior, spec = results.record.posterior, results.record.spec
+    years, recruits = posterior.brood_years, posterior.known["recruits"]
+    first, last = results.productivity_years or (years[0], years[-1])
+    low, high = results.production.single_brood_limits(posterior.known["spawners"], BAND[::2])
+    name, broods = "90% of single broods", "broods"
+    if results.productivity_years:
+        name, broods = f"{name}, {first}–{last}", f"broods of {first}–{last}"
+    if spec.covariates:
+        effects = [np.median(posterior.flat(covariate.parameter)) for covariate in spec.covariates]
+        recruits = recruits * np.exp(-posterior.known["covariates"] @ effects)
+        name, broods = f"{name}, covariates held", f"{broods}, once their covariates' effects are taken out"
+    inside = ((low <= recruits) & (recruits <= high))[(first <= years) & (years <= last)]
+    return name, f"The widest band holds {inside.sum()} of the {len(inside)} {broods}."
+
+
 def yield_chart(results: Results) -> Chart:
     known, grid = results.record.posterior.known, spawner_grid(results)
     bands = np.quantile(results.production.recruits(grid), (0.05, 0.25, 0.5, 0.75, 0.95), axis=1) - grid
     observed = known["recruits"] - known["spawners"]
     chart = Chart(
-        "Expected yield",
+        on_basis("yield", results.basis),
         f"Yield is recruits less spawners. Based on {basis_of(results)}, {s_msy_phrase(results)}.",
         goal_axis="x",
         alerts=results.alerts,
@@ -88,7 +106,7 @@ def yield_chart(results: Results) -> Chart:
     )
     panel.band(grid, bands[0], bands[4], "90% credible band", opacity=0.13)
     panel.band(grid, bands[1], bands[3], "50% credible band")
-    panel.line(grid, bands[2], "Expected yield")
+    panel.line(grid, bands[2], chart.title)
     _add_broods(panel, results, less_spawners=True)
     mark_s_msy(panel, results)
     return chart
@@ -115,30 +133,35 @@ def _add_broods(panel: Panel, results: Results, less_spawners: bool) -> None:
 
 
 def residual_chart(results: Results) -> Chart:
-    record, known = results.record, results.record.posterior.known
-    years, steps = known["brood_year"], known["step"]
+    record, years = results.record, results.record.posterior.brood_years
     low, middle, high = np.quantile(residuals(record.posterior, record.spec), BAND, axis=0)
-    lags = np.arange(1, min(10, len(years) // 2) + 1)
-    correlations, chance = autocorrelation(middle, steps, len(lags)), 1.96 / np.sqrt(len(years))
-    if abs(correlations[0]) <= chance:
-        pattern = "One brood says little about the next"
-    else:
-        pattern = "Good and poor broods come in runs" if correlations[0] > 0 else "Good and poor broods alternate"
-        pattern += ", which independent errors ignore: try AR1" if record.spec.errors == "independent" else ""
+    correlations = correlogram(years, middle)
     chart = Chart(
         "Residuals and their autocorrelation",
-        f"{pattern} (lag-1 autocorrelation {correlations[0]:.2f}). The best brood for its spawners was "
+        f"{_serial_pattern(correlations, record.spec.errors)} The best brood for its spawners was "
         f"{years[middle.argmax()]} and the worst {years[middle.argmin()]}.",
         alerts=results.alerts,
         legend=False,
     )
     by_year = chart.panel(Axis("Brood year", "year"), Axis("Residual of ln(R/S)", "number"))
     by_year.points(years, middle, "Median and 90% interval", BLUE, y_limits=(low, high))
-    by_lag = chart.panel(Axis("Lag", "year"), Axis("Autocorrelation", "number", (-1, 1)))
-    by_lag.bars(lags, correlations, "Autocorrelation", width=0.4)
-    by_lag.rule("y", chance, "beyond chance")
-    by_lag.rule("y", -chance)
+    if correlations:
+        by_lag = chart.panel(Axis("Lag in years", "year"), Axis("Autocorrelation", "number", (-1, 1)))
+        by_lag.bars(correlations.lags, correlations.acf, "Autocorrelation", width=0.4)
+        for sign in (1, -1):
+            by_lag.line(correlations.lags, sign * correlations.band, "95% by chance", GREY, "dash", 1.5)
     return chart
+
+
+def _serial_pattern(correlations: Correlogram | None, errors: str) -> str:
+    if correlations is None:
+        return f"Autocorrelation cannot be tested, because fewer than {FEWEST_PAIRS} pairs of broods are adjacent."
+    if not correlations.is_significant:
+        pattern = "One brood says little about the next"
+    else:
+        pattern = "Good and poor broods come in runs" if correlations.acf[0] > 0 else "Good and poor broods alternate"
+        pattern += ", which independent errors ignore: try AR1" if errors == "independent" else ""
+    return f"{pattern} (lag-1 autocorrelation {correlations.acf[0]:.2f}, from {correlations.pairs[0]} pairs)."
 
 
 def observed_fitted_chart(results: Results) -> Chart:

@@ -1,7 +1,7 @@
 """Tables of a fit's parameters, priors and diagnostics."""
 
 from escgoal.record import FitRecord
-from escgoal.reports.labels import basis_of, describe, label
+from escgoal.reports.labels import basis_of, describe_on, label
 from escgoal.reports.table import Cell, Column, Table
 from escgoal.results import Results
 from models.priors import DEFAULTS, prior_for, term_of
@@ -21,7 +21,7 @@ _STATISTICS = {
 def parameter_table(results: Results) -> Table:
     rows: list[list[Cell]] = []
     for name, summary in results.summary.items():
-        title, meaning = describe(name)
+        title, meaning = describe_on(name, results.basis)
         if name in results.production.points and name != "U_msy" and results.has_yield and not results.s_msy_is_bounded:
             meaning += " (not bounded by the data)"
         rows.append([title, *(summary[key] for key in _STATISTICS), meaning])

@@ -7,7 +7,7 @@ import numpy as np
 from data.values import Floats
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
 from escgoal.reports.fit_charts import mark_s_msy, spawner_grid, spawner_limit
-from escgoal.reports.labels import basis_of
+from escgoal.reports.labels import basis_of, in_the_long_run
 from escgoal.reports.table import fish, number
 from escgoal.results import PERCENTS, Results
 from models.chances import percent
@@ -43,7 +43,7 @@ def peak_sentence(results: Results, share: float) -> str:
     text = f"Based on {basis_of(results)}, the chance of {share:g}% of MSY peaks at {where}"
     if not results.s_msy_is_bounded:
         return f"{text}; the data do not bound S_msy, so the right side rests on the prior."
-    return f"{text}. {results.s_msy_doubt or ''}".strip()
+    return f"{text}."
 
 
 def profiles_chart(results: Results, share: float = 90, percents: Iterable[float] = PERCENTS) -> Chart:
@@ -80,15 +80,15 @@ def target_chart(results: Results, yield_target: float | None, recruit_target: f
     grid, production = spawner_grid(results), results.production
     chart = Chart("Chance of beating a target", "", goal_axis="x", alerts=results.alerts)
     panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), CHANCE)
-    sentences = []
+    sentences, usually = [], in_the_long_run(results.basis)
     for target, noun, colour in ((yield_target, "yield", BLUE), (recruit_target, "run", ORANGE)):
         if target is not None:
             needed = target + grid * (noun == "yield")
             single = production.chance_in_one_year(grid, needed)
-            panel.line(grid, production.chance_on_average(grid, needed), f"{noun.capitalize()}, on average", colour)
+            panel.line(grid, production.chance_on_average(grid, needed), f"{noun.capitalize()}, {usually}", colour)
             panel.line(grid, single, f"{noun.capitalize()}, in a single year", colour, "dash")
             sentences.append(
                 f"The chance of a {noun} of {fish(target)} or more in a single year is at best {percent(single.max())}."
             )
-    chart.sentence = " ".join([*sentences, f"“On average” rests on {basis_of(results)}."])
+    chart.sentence = " ".join([*sentences, f"The solid lines rest on {basis_of(results)}."])
     return chart

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from escgoal.reports.labels import basis_of
+from escgoal.reports.labels import basis_of, in_the_long_run, on_basis
 from escgoal.reports.table import Cell, Column, Table, fish, number, significant
 from escgoal.results import PERCENTS, PROBABILITIES, Results
 from models.candidates import Estimate, Goal, rules_of_thumb, target_chances
@@ -170,14 +170,15 @@ def _measures(
             measures[f"{what} {where}"] = chances[f"{kind}_{key}"]
         if kind == "yield":
             measures[f"{what} at its peak within the goal"] = chances["yield_peak"]
-    measures["Expected yield"], measures["Expected run"] = map(interval_text, results.outcome(goal))
+    for noun, estimate in zip(("yield", "run"), results.outcome(goal), strict=True):
+        measures[on_basis(noun, results.basis)] = interval_text(estimate)
     multiples = (f"{bound / production.s_msy:.2f}" for bound in (goal.lower, goal.upper) if bound and production.s_msy)
     measures["Bounds as multiples of S_msy"] = "–".join(multiples) or None
     for target, noun in ((yield_target, "yield"), (recruit_target, "run")):
         if target is not None:
             what = f"Chance of a {noun} of {fish(target)} or more"
             both = target_chances(goal, production, target, is_yield=noun == "yield")
-            measures[f"{what} on average"], measures[f"{what} in a single year"] = both
+            measures[f"{what} {in_the_long_run(results.basis)}"], measures[f"{what} in a single year"] = both
     return measures
 
 

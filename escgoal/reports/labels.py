@@ -1,6 +1,7 @@
 """The field's names for parameters and reference points, and what each means."""
 
 from escgoal.results import Results
+from models.spec import Basis
 
 LABELS = {
     "ln_alpha": ("ln α", "Log of recruits per spawner at low abundance, in a median year"),
@@ -25,7 +26,7 @@ LABELS = {
     "S_eq": ("S_eq", "Spawners that just replace themselves with no fishing"),
     "S_gen": ("S_gen", "Spawners that rebuild to S_msy in one generation"),
     "U_msy": ("U_msy", "Harvest rate at maximum sustained yield"),
-    "MSY": ("MSY", "Maximum sustained yield, in fish a year"),
+    "MSY": ("MSY", "Maximum sustained yield, in fish"),
 }
 _FAMILIES = {
     "gamma_": ("γ {}", "Change in ln(R/S) per unit of {}"),
@@ -46,10 +47,36 @@ def label(name: str) -> str:
     return describe(name)[0]
 
 
+def describe_on(name: str, basis: Basis) -> tuple[str, str]:
+    """As `describe`, and saying of MSY which kind of year it is for."""
+    title, meaning = describe(name)
+    return title, f"{meaning}, {in_the_long_run(basis)}" if name == "MSY" else meaning
+
+
+def on_basis(noun: str, basis: Basis) -> str:
+    """Only the mean is an expected value: half of years fall under the median, and the average is well above it."""
+    return f"Median-year {noun}" if basis == "median" else f"Expected {noun}"
+
+
+def in_the_long_run(basis: Basis) -> str:
+    return "in a median year" if basis == "median" else "on average"
+
+
+def verdict_of(results: Results) -> str:
+    """Whether the fit converged. That says only that the sampler worked, so any warnings are named with it."""
+    diagnostics, briefs = results.record.diagnostics, list(dict.fromkeys(results.briefs.values()))
+    if not (diagnostics.converged and briefs):
+        return diagnostics.verdict
+    return f"{diagnostics.verdict} It carries {warning_count(len(results.alerts))}: {'; '.join(briefs)}."
+
+
+def warning_count(count: int) -> str:
+    return "1 warning" if count == 1 else f"{count} warnings"
+
+
 def basis_of(results: Results) -> str:
     """What the numbers rest on, such as `median recruitment`."""
     text = f"{results.basis} recruitment"
-    if "walk_year" in (known := results.record.posterior.known):
-        first, last = results.productivity_years or (known["walk_year"][0], known["walk_year"][-1])
-        text += f", productivity of {first}–{last}"
+    if years := results.averaged_years:
+        text += f", productivity of {years[0]}–{years[1]}"
     return text

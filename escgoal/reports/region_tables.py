@@ -26,7 +26,7 @@ def review_sentence(review: Review) -> str:
 
 def review_table(review: Review) -> Table:
     """One row a stock. A column that is empty for every stock is left out."""
-    columns = [*_main_columns(review), (Column("Warnings"), lambda row: len(row.warnings))]
+    columns = [*_main_columns(review), (Column("Warnings"), lambda row: len(row.alerts))]
     filled = [pair for pair in columns if any(pair[1](row) is not None for row in review.rows)]
     return _table(f"Review of {review.region.title}", review, filled)
 
@@ -42,7 +42,8 @@ def full_table(review: Review) -> Table:
         (Column("Recent years over goal"), lambda row: row.recent.above if row.recent else None),
         (Column("R-hat"), lambda row: row.rhat_max),
         (Column("ESS"), lambda row: row.ess_min),
-        (Column("Warnings", "text"), lambda row: " ".join(row.warnings) or None),
+        (Column("Warnings", "text"), lambda row: " ".join(row.alerts) or None),
+        (Column("Points to check in the data", "text"), lambda row: " ".join(row.prompts) or None),
     ]
     return _table("Regional review", review, [*_main_columns(review), *details])
 
@@ -72,8 +73,13 @@ def _main_columns(review: Review) -> Columns:
 
 
 def warnings_table(review: Review) -> Table:
-    rows = [[row.name, text] for row in review.rows for text in row.warnings]
+    rows = [[row.name, text] for row in review.rows for text in row.alerts]
     return Table("Warnings by stock", [Column("Stock", "text"), Column("Warning", "text")], rows)
+
+
+def prompts_table(review: Review) -> Table:
+    rows = [[row.name, text] for row in review.rows for text in row.prompts]
+    return Table("Points to check in the data", [Column("Stock", "text"), Column("Unusual values", "text")], rows)
 
 
 def notes_table(review: Review) -> Table:
@@ -90,7 +96,7 @@ def notes_table(review: Review) -> Table:
 def review_excel(review: Review) -> bytes:
     from escgoal.reports.documents.excel import excel_tables
 
-    return excel_tables([full_table(review), *_remarks(review)])
+    return excel_tables([full_table(review), *remark_tables(review)])
 
 
 def review_word(review: Review) -> bytes:
@@ -98,11 +104,11 @@ def review_word(review: Review) -> bytes:
 
     table = review_table(review)
     paragraphs = [review_sentence(review), *filter(None, [review.region.citation])]
-    return word_tables(table.title, [table, *_remarks(review)], paragraphs)
+    return word_tables(table.title, [table, *remark_tables(review)], paragraphs)
 
 
-def _remarks(review: Review) -> list[Table]:
-    return [table for table in (warnings_table(review), notes_table(review)) if table.rows]
+def remark_tables(review: Review) -> list[Table]:
+    return [table for table in (warnings_table(review), prompts_table(review), notes_table(review)) if table.rows]
 
 
 def _table(title: str, review: Review, columns: Columns) -> Table:

@@ -25,7 +25,7 @@ _KINDS = {
 def refit_counts(variations: Iterable[Variation]) -> str:
     """Completes "The model was refitted ..."."""
     counts = Counter(variation.check for variation in variations)
-    listed = ", ".join(f"{count} {_KINDS[check]}" for check, count in counts.items())
+    listed = ", ".join(f"{n} {_KINDS[check].removeprefix('each ' if n == 1 else '')}" for check, n in counts.items())
     return f"{'once' if counts.total() == 1 else f'{counts.total()} times'}: {listed}"
 
 
@@ -79,6 +79,8 @@ def _in_context(found: Sensitivity, settled: list[Change]) -> str:
         if outside
         else f"All {len(settled)} refits keep it within {interval}."
     )
+    if len(settled) == 1:
+        text = f"The one refit {'puts it outside' if outside else 'keeps it within'} {interval}."
     if loose := sum(change.summary.has_yield and not change.summary.bounded for change in settled):
         text += f" In {loose} of them the data no longer bound it."
     return text

@@ -24,7 +24,7 @@ def rule_sentence(rule: HarvestRule) -> str:
     if rule.harvest_rate is not None:
         parts, errors = [f"The fishery aims at {100 * rule.harvest_rate:g}% of every run"], "Implementation error is"
     if rule.harvest_floor:
-        parts.append(f"takes at least {fish(rule.harvest_floor)} fish")
+        parts.append(f"takes at least {fish(rule.harvest_floor)} fish, if the run has them")
     if rule.harvest_cap is not None:
         parts.append(f"takes at most {fish(rule.harvest_cap)} fish")
     if rule.max_harvest_rate < 1:
@@ -46,6 +46,7 @@ def simulation_table(projection: ProjectionSummary) -> Table:
         "years_below": Column("Years under goal", "percent"),
         "years_above": Column("Years over goal", "percent"),
         "three_below": Column("Chance of 3 years running under", "percent"),
+        "chance_of_collapse": Column("Chance of collapse", "percent"),
         "mean_escapement": Column("Mean escapement"),
         "mean_run": Column("Mean run"),
     }
@@ -65,7 +66,7 @@ def simulation_table(projection: ProjectionSummary) -> Table:
         f"{rule_sentence(scenario.rule)} Each of {scenario.replicates:,} replicates (seed {scenario.seed}) has a mean "
         "harvest: typical is their median, and overall their mean. The CV is from year to year."
         f"{against} Each goal is judged by its own bounds, so a lower goal is easier to meet. Good and bad years are "
-        "drawn, so the recruitment basis plays no part.",
+        f"drawn, so the recruitment basis plays no part. {projection.against_msy}".strip(),
         projection.alerts,
     )
 
@@ -88,11 +89,14 @@ def outcome_sentence(projection: ProjectionSummary, index: int) -> str:
     """What one goal means for the fishery, for a Board member. It quotes the median replicate, because a few very
     productive draws can double the mean."""
     outcome = projection.outcomes[index]
+    but_floor = ", apart from its harvest floor," if projection.scenario.rule.harvest_floor else ""
+    collapse = outcome.chance_of_collapse
+    ending = f" The chance that the stock collapses is {percent(collapse)}." if collapse >= 0.01 else ""
     return (
         f"With a goal of {outcome.candidate}, the harvest averages about {number(outcome.harvest_median)} fish a year "
         f"(90% interval {number(outcome.harvest_low)} to {number(outcome.harvest_high)}).{_against(projection, index)} "
-        f"The fishery is closed in {percent(outcome.years_closed)} of years, and escapement is under the goal in "
-        f"{percent(outcome.years_below)}."
+        f"The fishery is closed{but_floor} in {percent(outcome.years_closed)} of years, and escapement is under "
+        f"the goal in {percent(outcome.years_below)}.{ending}"
     )
 
 

@@ -43,6 +43,8 @@ class _Refit(Value):
     converged: bool
     fault: str
     summaries: dict[Basis, _Summary]
+    outdated_mean: bool | None = None
+    """Format 2 does not say, and there it holds of every random walk."""
 
 
 class _UncheckedRefits(Value):
@@ -78,6 +80,7 @@ def _refits_json(kept: KeptRefits) -> bytes:
             **vars(refit.variation),
             converged=refit.converged,
             fault=refit.fault,
+            outdated_mean=refit.outdated_mean,
             summaries={basis: summary(own) for basis, own in refit.summaries.items()},
         )
         for refit in kept.refits
@@ -137,7 +140,10 @@ def _refit(stated: _Refit, edges: Any) -> Refit:
         summaries[basis] = Summary(own.s_msy, own.s_msy_error, own.ess, profile, own.has_yield, own.bounded)
         first += own.points
     variation = Variation(stated.check, stated.label, stated.spec, stated.year, stated.detail)
-    return Refit(variation, summaries, stated.converged, stated.fault)
+    outdated = stated.outdated_mean
+    if outdated is None:
+        outdated = bool(summaries and stated.spec and stated.spec.errors == "random-walk")
+    return Refit(variation, summaries, stated.converged, stated.fault, outdated)
 
 
 def prediction_parts(kept: KeptPredictions) -> dict[str, Callable[[], bytes]]:

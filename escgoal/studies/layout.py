@@ -20,12 +20,13 @@ from escgoal.studies.arrays import from_npy, to_npy
 from escgoal.studies.faults import UNREADABLE, NewerRelease, damage, sign_of_newer
 from escgoal.studies.kept import KeptPredictions, KeptRefits
 from escgoal.studies.kept_layout import prediction_parts, read_predictions, read_refits, refit_parts
+from escgoal.studies.misread import with_misread_fits_marked
 from escgoal.studies.study import MAX_FITS, Choices, NamedFit, PreviousAnalysis, Study
 from models.diagnostics import Diagnostics
 from models.posterior import Posterior
 from models.spec import ModelSpec
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "study.json"
 
 _Key = Annotated[str, Field(pattern=r"^[0-9a-f]{16,64}$")]
@@ -100,7 +101,7 @@ def assemble(read: Callable[[str], bytes]) -> Study:
     A damaged manifest, or a manifest or fit of a newer release, is an `InputError`.
     """
     try:
-        return _Opening(read, _manifest(read)).study()
+        return with_misread_fits_marked(_Opening(read, _manifest(read)).study())
     except InputError:
         raise
     except UNREADABLE as error:

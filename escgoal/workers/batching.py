@@ -45,7 +45,7 @@ def run_many(
 
 @contextmanager
 def local_workers(settings: Settings | None = None) -> Iterator[Executor]:
-    """Warm workers for the length of a command. A script that uses them needs the `__main__` guard."""
+    """Warm workers for one command. A script needs the `__main__` guard only to send its own functions."""
     pool = WorkerPool(settings or Settings.load())
     try:
         pool.start()

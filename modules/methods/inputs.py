@@ -87,7 +87,7 @@ def later(workspace: Workspace, prepare: Callable[[], Callable[[], T]]) -> Calla
         def finish(found: T) -> None:
             done.set((found,))
 
-        task.start(lambda _: work(), finish)
+        task.start_in_turn(work, finish)
         return done
 
     def result() -> T:

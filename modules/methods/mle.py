@@ -44,7 +44,7 @@ def mle_ui() -> Tag:
 @module.server
 def mle_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: Stock) -> None:
     settings = Kept(workspace, "mle", MleSettings)
-    covariate = distinct(lambda: settings().covariate_for(workspace.spec()))
+    covariate = distinct(lambda: settings().covariate_for(workspace.spec(), workspace.table_or_none()))
     stage = distinct(lambda: settings().stage)
 
     def prepare() -> Callable[[], Hierarchy]:

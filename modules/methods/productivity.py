@@ -70,7 +70,7 @@ def productivity_server(input: Inputs, output: Outputs, session: Session, worksp
 
     def describe() -> tuple[str, tuple[str, ...]]:
         shifts = found().shifts
-        return shifts.why, shifts.notes or ("STARS also finds shifts by chance, so finding none is a normal result.",)
+        return shifts.why, shifts.notes
 
     bind_form(input, session, lambda: dict(settings()), lambda form: settings.change(**form), resets=workspace.opened)
     verdict_server("verdict", workspace, describe)

@@ -1,7 +1,7 @@
 """Text on the page. Users' text is always escaped."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Literal
 
@@ -47,6 +47,16 @@ def notice(*content: TagChild, kind: Literal["danger", "warning", "info"] = "war
 
 def notices(messages: Iterable[str], kind: Literal["danger", "warning", "info"] = "warning") -> TagList:
     return TagList(*(notice(message, kind=kind) for message in messages))
+
+
+def alert_list(briefs: Mapping[str, str], folded_away: bool = False) -> TagChild:
+    """A fit's alerts in one box, under a line of their few words that always shows."""
+    if not briefs:
+        return None
+    items = (tags.li(rich(message)) for message in briefs)
+    summary = tags.summary(tags.strong("Warning: "), rich(f"{'; '.join(dict.fromkeys(briefs.values()))}."))
+    fold = tags.details(summary, tags.ul(*items), open=not folded_away)
+    return tags.div({"class": "alert alert-warning notice alerts", "role": "status"}, fold)
 
 
 def hint(text: str) -> HTML:

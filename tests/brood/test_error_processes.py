@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
 from models.error_processes import ERROR_PROCESSES, draw_walk, pad
-from models.residuals import autocorrelation
+from models.serial_correlation import correlogram
 
 gapped_steps = st.lists(st.integers(1, 5), min_size=2, max_size=15).map(lambda gaps: np.cumsum([0, *gaps]))
 sds = st.floats(0.1, 2)
@@ -53,5 +53,7 @@ def test_the_walk_is_drawn_from_its_exact_conditional_through_missing_years():
 
 
 def test_years_on_either_side_of_a_gap_are_not_neighbours():
-    # Only the pairs (1, 1) and (−1, −1) are one step apart.
-    assert autocorrelation(np.array([1.0, 1, -1, -1]), np.array([0, 1, 5, 6]), 1) == pytest.approx([0.5])
+    # Six pairs of like values, each of which would be followed by its opposite if the gaps were closed.
+    years, values = np.add.outer(5 * np.arange(6), [0, 1]).ravel(), np.repeat([1.0, -1] * 3, 2)
+    found = correlogram(years, values)
+    assert (found.pairs.tolist(), found.acf) == ([6], pytest.approx([0.5]))

@@ -68,5 +68,7 @@ def test_eshamy_steps_over_its_gaps():
 )
 def test_an_example_reproduces_its_report_with_the_reports_priors(example_results, key, s_msy, within):
     results = example_results(key)
-    assert results.alerts == []
+    # Copper's spawners sum to a third of its recruits, and its interval of S_msy reaches past its largest escapement.
+    of_copper = ["heavily fished, so the goal may be too low", "S_msy may be above the data"]
+    assert list(results.briefs.values()) == (of_copper if key == "copper" else [])
     assert results.summary["S_msy"]["median"] == pytest.approx(s_msy, rel=within)

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import numpy as np
 from playwright.sync_api import expect
@@ -85,12 +86,6 @@ def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, se
     tab(page, "firm")
     found = page.locator("#compare-firm-found")
     expect(found).to_contain_text("32 each without one year")
-    press(page, "Test how firm it is")
-    expect(page.locator("#compare-firm-task-progress")).to_contain_text("refits done")
-    page.locator("#compare-firm-task-cancel").click()
-    server.wait_until(lambda health: "running': 0, 'waiting': 0" in str(health))
-    expect(page.locator("#compare-firm-run")).to_be_visible()
-    expect(found.locator(".finding")).to_have_count(0)
 
     page.get_by_text("Choose the checks").click()
     page.locator("#compare-firm-checks input[value='drop-one']").uncheck()
@@ -130,3 +125,13 @@ def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, se
     go(page, "compare")
     expect(found.locator(".finding")).to_have_count(0)
     expect(page.locator("#compare-firm-movers-chart")).to_be_hidden()
+
+    # Cancelling keeps the refits that are finished, and says that the rest are missing.
+    page.locator("#compare-firm-checks input[value='drop-one']").check()
+    expect(found).to_contain_text("32 each without one year")
+    press(page, "Test how firm it is")
+    expect(page.locator("#compare-firm-task-progress")).to_contain_text(re.compile(r"[1-9]\d* of"), timeout=FIT_TIMEOUT)
+    page.locator("#compare-firm-task-cancel").click()
+    server.wait_until(lambda health: "running': 0, 'waiting': 0" in str(health))
+    expect(found).to_contain_text("The checks are unfinished")
+    expect(page.locator("#compare-firm-run")).to_be_visible()

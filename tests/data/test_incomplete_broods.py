@@ -119,7 +119,11 @@ def test_blanks_that_may_be_zeros_are_queried(read):
     text = by_age()
     for i in (3, 5, 7):
         text = text.replace(f",{100 * i},{1000 * i}\n", f",,{900 * i}\n")
-    (finding,) = (finding for finding in check(read(text)) if finding.changes_answer and finding.code != "few_years")
+    (finding,) = (
+        finding
+        for finding in check(read(text))
+        if finding.changes_answer and finding.code not in ("few_years", "contrast")
+    )
     assert (finding.code, finding.years) == ("blank_returns", (2003, 2005, 2007))
 
 

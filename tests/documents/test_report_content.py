@@ -1,6 +1,7 @@
 """What a report says, for each kind of model and for fits that cannot be trusted."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -151,3 +152,29 @@ def test_the_previous_analysis_is_dashed_and_hollow(record):
 
 def test_a_candidate_that_is_the_current_goal_is_not_a_proposal(record):
     assert "proposed" not in text_of(reviewed(record, candidate=Goal(lower=18_000, upper=30_000)), "Summary")
+
+
+def test_a_warning_is_given_once_and_recalled():
+    record = escgoal.fit(escgoal.read(Path(__file__).parents[1] / "tables" / "overfished.csv"))
+    outline = outline_of(Subject(escgoal.Study.of_fit(record)))
+    assert "harvest rate of 65%" in outline.sections[0].blocks[0].text
+    assert outline.tables[0].alerts == ["Heavily fished, so the goal may be too low (see the Summary)."]
+    assert "Heavily fished, so the goal may be too low (see the Summary)." in outline.figures[1].chart.alerts
+
+
+def test_the_report_says_which_points_were_checked(example_results):
+    results = example_results("tahltan")
+    (prompt,) = results.prompts
+    for checked, lead in (([], "have not been marked as checked"), ([prompt], "the analyst has checked")):
+        outline = outline_of(Subject(escgoal.Study.of_fit(results.record, sections={"prompts": {"checked": checked}})))
+        texts = [getattr(block, "text", "") for block in outline.sections[1].blocks]
+        assert texts[texts.index(prompt) - 1] == f"Unusual values that {lead}:"
+
+
+def test_the_summary_warns_of_a_simulated_collapse(example_results):
+    simulation = {"maturity": {5: 1}, "rule": {"harvest_floor": 25_000}}
+    study = reviewed(example_results("tahltan").record, sections={"simulation": simulation})
+    opening = outline_of(Subject(study)).sections[0].blocks[0]
+    assert opening.kind == "warning"
+    assert "floor of 25,000 fish" in opening.text
+    assert "The chance that the stock collapses is" in opening.text

@@ -98,7 +98,7 @@ def test_excel_has_the_fits_numbers_unrounded(record, by_hand):
     assert rows_of(book["Reference points"])["S_msy"][:3] == pytest.approx(np.quantile(s_msy, [0.5, 0.05, 0.95]))
     beta = rows_of(book["Parameters and reference points"])["β"][0]
     assert beta == pytest.approx(np.median(record.posterior.flat("beta")), rel=1e-12)
-    chance = rows_of(book["Profiles and expected yield"])[15_000][0]
+    chance = rows_of(book["Profiles and yield"])[15_000][0]
     assert chance == pytest.approx(np.mean(share_of_msy(15_000) >= 0.9))
     assert [rows_of(book["Data"])[year][0] for year in record.table.years] == list(record.table.columns["spawners"])
     assert rows_of(book["Record of the fit"])["Seed"] == (1,)

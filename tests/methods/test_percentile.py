@@ -59,7 +59,13 @@ def test_it_says_why_and_what_it_assumed():
 
 @pytest.mark.parametrize(
     ("contrast", "error", "rate", "recommended"),
-    [(6, "high", 0.39, True), (6, "low", 0.40, False), (4, "high", 0.1, False), (4, "low", 0.1, True)],
+    [
+        (6, "high", 0.39, True),
+        (6, "low", 0.40, False),
+        (4, "high", 0.1, False),
+        (4, "low", 0.1, True),
+        (3, None, 0.1, False),
+    ],
 )
 def test_when_the_approach_is_not_recommended(contrast, error, rate, recommended):
     goal = even_spread(contrast, measurement_error=error, harvest_rate=rate)

@@ -1,6 +1,7 @@
 """The random walk on the two Stikine stocks, on default settings."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ import pytest
 import escgoal
 from data.brood import usable
 from data.errors import InputError
-from escgoal import ModelSpec, Results, methods
+from escgoal import Goal, ModelSpec, Results, Scenario, methods
+from escgoal.reports.fit_charts import spawner_recruit_chart
 from escgoal.reports.methods import productivity as report
 
 # α for 1984–2014 in table 6 of Miller et al. (2024). Their 1983 does not follow from their model, and is left out.
@@ -92,3 +94,50 @@ def test_refusals(example_results):
         methods.productivity(example_results("tahltan"))
     with pytest.raises(InputError, match="from 1 to 32; got 33"):
         methods.productivity(walk("tahltan"), recent=33)
+
+
+def simulated_broods(results, spawners, years=slice(None)):
+    """Recruits [draw, year] of one brood in each year, from that year's own ln α."""
+    ln_alpha, beta, sigma = (results.record.posterior.flat(name) for name in ("ln_alpha_by_year", "beta", "sigma"))
+    noise = sigma[:, None] * np.random.default_rng(0).standard_normal(ln_alpha.shape)
+    return (spawners * np.exp(ln_alpha - beta[:, None] * spawners + noise))[:, years]
+
+
+@pytest.mark.parametrize(("period", "years"), [(None, slice(None)), ((1995, 2004), slice(12, 22))])
+def test_the_mean_and_a_single_year_include_the_walk(period, years):
+    results = Results(walk("tahltan").record, "mean", period)
+    broods, production = simulated_broods(results, 20_000, years), results.production
+    assert np.mean(broods / production.recruits(20_000).T) == pytest.approx(1, abs=0.01)
+    # A normal with the same variance stands in for the mixture of years.
+    limits = np.quantile(broods, [0.05, 0.95])
+    assert production.chance_in_one_year([20_000] * 2, limits) == pytest.approx([0.95, 0.05], abs=0.02)
+
+
+def test_the_band_for_single_broods_holds_them():
+    chart = spawner_recruit_chart(walk("tahltan"))
+    low, high, *_, broods = chart.figure()["data"]
+    edges = [np.interp(broods["x"], edge["x"], edge["y"]) for edge in (low, high)]
+    inside = np.sum((edges[0] <= broods["y"]) & (broods["y"] <= edges[1]))
+    assert inside >= 26  # The 5th percentile of a binomial(32, 0.9).
+    assert f"holds {inside} of the 32 broods" in chart.sentence
+
+
+def test_constant_productivity_has_no_shift_and_tahltan_has_its_decline():
+    constant = escgoal.read(Path(__file__).parents[1] / "tables" / "constant.csv")
+    results = Results(escgoal.fit(constant, ModelSpec(errors="random-walk")))
+    assert [len(methods.productivity(results, cutoff=n).shifts.regimes) for n in (5, 10)] == [1, 1]
+    table, spec, _ = escgoal.example("tahltan")
+    published = Results(escgoal.fit(table, spec.but(errors="random-walk")))
+    before, after = methods.productivity(published, cutoff=10).shifts.regimes
+    assert after.first_year == 2007  # As in Miller et al. (2024).
+    assert after.mean < before.mean
+    assert after.probability >= 0.95
+
+
+def test_a_simulation_holds_recent_productivity_unless_it_is_told_to_drift():
+    results, goals, scenario = walk("tahltan"), [Goal(lower=13_000, upper=23_000)], Scenario(maturity={5: 1})
+    held, drifting = (escgoal.simulate(results, goals, scenario.but(drift=drift)) for drift in (False, True))
+    assert "Productivity is held at its mean over 2010–2014." in held.notes
+    largest_return = np.nanmax(results.record.table.values("recruits"))
+    assert held.outcomes[0].harvest_high < largest_return < drifting.outcomes[0].harvest_high
+    assert "the simulation on that of 2010–2014" in held.against_msy

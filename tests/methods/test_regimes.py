@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from data.errors import InputError
-from models.regimes import stars
+from models.regimes import stars, supported_regimes
 
 YEARS = np.arange(1980, 2010)
 RIPPLE = np.tile([0.1, -0.1], 15)
@@ -19,7 +19,7 @@ def test_a_planted_shift_and_its_index():
     assert [regime.mean for regime in found.regimes] == pytest.approx([0, -1])
     # Rodionov's (2004) steps 2 and 6, written out.
     values = RIPPLE - (YEARS >= 1996)
-    sd = np.sqrt(np.mean([values[i : i + 4].var(ddof=1) for i in range(27)]))
+    sd = np.sqrt(np.mean([np.sum((values[i : i + 4] - values[i : i + 4].mean()) ** 2) / 4 for i in range(27)]))
     difference = stats.t.ppf(0.975, 6) * sd * np.sqrt(2 / 4)
     assert found.regimes[1].rsi == pytest.approx(-(1 - difference) / sd)
     assert "down in 1996" in found.why
@@ -59,3 +59,20 @@ def test_a_late_shift_is_provisional_and_missing_years_are_named():
 def test_bad_input(options, message):
     with pytest.raises(InputError, match=message):
         stars(YEARS, RIPPLE, **options)
+
+
+def test_a_shift_is_kept_only_with_the_probability_that_it_needs():
+    """The mean falls by 1 in 1990 and by 1 again in 2000. The first fall has an SD of 0.4, and the second of 1."""
+    first, second = np.random.default_rng(0).normal(1, [0.4, 1], (40_000, 2)).T[..., None]
+    draws = RIPPLE / 10 - first * (YEARS >= 1990) - second * (YEARS >= 2000)
+    assert [regime.first_year for regime in stars(YEARS, draws.mean(axis=0)).regimes] == [1980, 1990, 2000]
+    found = supported_regimes(YEARS, draws)
+    assert spans(found) == [(1980, 1989), (1990, 2009)]
+    # Once joined, the later years lie lower by the first fall and half of the second.
+    assert [regime.probability for regime in found.regimes] == [
+        None,
+        pytest.approx(stats.norm.cdf(1.5 / np.hypot(0.4, 0.5)), abs=0.002),
+    ]
+    assert found.regimes[1].mean == pytest.approx(-1.5, abs=0.02)
+    assert found.why == "Productivity fell in 1990 (probability 99%)."
+    assert "proposed in 2000 fell short" in found.notes[1]

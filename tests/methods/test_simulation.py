@@ -215,3 +215,12 @@ def test_bad_rules_and_sizes():
         simulate(stock(), [], EXACT)
     with pytest.raises(InputError, match="at most 10,000,000"):
         simulate(stock(), [GOAL], EXACT, years=500, replicates=100_000)
+
+
+def test_the_chance_of_collapse_is_the_share_of_stocks_that_cannot_bear_the_floor():
+    """MSY is about 1,040 fish at an ln α of 0.6, and 8,700 at 1.5; a floor of 2,000 empties only the first."""
+    population = annual(ln_alpha=[0.6, 1.5, 1.5, 1.5])
+    floored, spared = (simulate(population, [GOAL], EXACT.but(harvest_floor=n), replicates=4) for n in (2000, 0))
+    assert [made.outcomes[0].chance_of_collapse for made in (floored, spared)] == [0.25, 0]
+    assert "The chance that the stock collapses is 25% with a goal of 4,000–8,000" in floored.warnings[0]
+    assert spared.warnings == ()

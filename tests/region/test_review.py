@@ -131,6 +131,23 @@ def test_a_review_kept_in_format_1_still_opens():
     for row in kept.rows:
         assert row.contrast == pytest.approx(counts[row.name].max() / counts[row.name].min())
     assert kept.study(1).current_goal == escgoal.Goal(lower=32_000, upper=67_000, name="Current goal")
+    assert "saved by an earlier version" in kept.warnings[0]
+    assert review_from_study(unpack(pack(review_as_study(kept)))).outdated
+
+
+def test_a_review_kept_in_format_2_still_opens():
+    """The file holds the published chum region. Never write it again."""
+    kept = review_from_study(escgoal.open_study(Path(__file__).with_name("review-version-2.escgoal")))
+    assert [row.name for row in kept.rows] == list(pd.read_csv(examples()["pws-chum"].path).columns[1:])
+    assert not kept.outdated
+    assert any(row.prompts for row in kept.rows)
+
+
+def test_a_review_counts_only_the_warnings_that_can_change_the_answer(mixed):
+    table, tahltan = review_table(mixed), mixed.rows[0]
+    assert any("R/S is over 15" in prompt for prompt in tahltan.prompts)
+    assert table.rows[0][table.header.index("Warnings")] == len(tahltan.warnings) - len(tahltan.prompts)
+    assert "0.7% chance, not 70%" in replace(mixed, settings=mixed.settings.but(probability=0.7)).warnings[-1]
 
 
 def test_two_goals_for_one_stock_are_refused():

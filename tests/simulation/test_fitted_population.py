@@ -7,6 +7,8 @@ import escgoal
 from data.errors import InputError
 from data.table import StockTable, YearSelection
 from escgoal.projection import Scenario, goals_to_project, parse_maturity, population_of, simulate
+from escgoal.reports.simulation_outputs import simulation_table
+from escgoal.reports.table import number
 from models.broods import select_broods
 from models.fitted_population import MaturityNeeded, fitted_population
 from models.harvest_rule import HarvestRule
@@ -149,3 +151,11 @@ def test_ways_to_write_maturity(text):
 def test_bad_maturity(text, message):
     with pytest.raises(InputError, match=message):
         parse_maturity(text)
+
+
+def test_a_median_year_msy_is_reconciled_with_the_average_harvest(example_results):
+    median, mean = (escgoal.Results(example_results("chilkat").record, basis) for basis in ("median", "mean"))
+    note = simulation_table(simulate(median, [GOAL])).note
+    assert f"MSY of {number(median.summary['MSY']['median'])} is for a median year" in note
+    assert note.endswith(f"against is {number(mean.summary['MSY']['median'])}.")
+    assert simulate(mean, [GOAL]).against_msy == ""

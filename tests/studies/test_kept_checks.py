@@ -86,3 +86,30 @@ def test_profiles_of_the_wrong_shape_are_left_out():
     opened = unpack(altered(spoil, VERSION_2))
     assert (opened.refits, len(opened.fits), len(opened.predictions)) == ((), 2, 4)
     assert "wrong shape" in opened.unreadable[0]
+
+
+def test_refits_of_a_walk_from_format_2_are_not_set_against_the_corrected_mean(study):
+    """Their mean basis left out the walk's variance, so every one would seem to lower S_msy."""
+
+    def as_walks(parts):
+        name = next(name for name in parts if name.startswith("refits-") and name.endswith(".json"))
+        parts[name] = parts[name].replace(b'"errors":"ar1"', b'"errors":"random-walk"')
+
+    earlier = unpack(altered(as_walks, VERSION_2))
+    for opened in (earlier, unpack(pack(earlier))):
+        with pytest.raises(InputError, match="left out the random walk's variance"):
+            opened.sensitivity().to_dict()
+        on_median = opened.choosing(basis="median").sensitivity()
+        assert len(on_median.changes) == len(study.sensitivity().changes)
+    planned = [refit.variation for refit in on_median.refits]
+    assert still_to_make(planned, on_median.refits) == planned
+
+
+def test_a_version_3_file_opens_whole():
+    """The expected numbers are those that the release that wrote the file showed before it saved them."""
+    study = escgoal.open_study(VERSION_2.with_name("version-3.escgoal"))
+    refits = {refit["label"]: refit["S_msy"] for refit in study.sensitivity().to_dict()["refits"]}
+    assert refits == pytest.approx({"with data to 2012": 17409.54036571943, "with data to 2013": 16730.934575058825})
+    assert (study.choices.basis, study.fit().record.spec.errors) == ("mean", "random-walk")
+    assert len(study.choices.sections["prompts"]["checked"]) == 1
+    assert study.choices.sections["simulation"]["drift"] is True

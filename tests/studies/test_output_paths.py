@@ -14,6 +14,7 @@ from tests.studies.commands import run
 from tests.studies.test_kept_checks import VERSION_2
 
 WRITERS = [
+    ("check", "river.csv", "--brood-out", ".csv"),
     ("fit", "river.csv", "--save", ".escgoal"),
     ("batch", "river.csv", "--out", ".csv"),
     ("show", "river.escgoal", "--draws-out", ".csv"),

@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,10 @@ from escgoal.reports.run_tables import run_tables
 from escgoal.studies import file
 from escgoal.studies.draws import draws_csv, draws_netcdf
 from escgoal.studies.file import is_study, pack, unpack
+from models.candidates import goal_chances
 from models.diagnostics import arviz
+from models.profiles import profiles
+from models.reference_points import summarise
 
 VERSION_1 = Path(__file__).with_name("version-1.escgoal")
 
@@ -72,8 +76,19 @@ def test_a_version_1_file_opens_whole(study):
     expected = json.loads(VERSION_1.with_suffix(".json").read_text())
     assert [fit.name for fit in study.fits] == list(expected)
     for name, numbers in expected.items():
-        assert study.results(name).summary["S_msy"] == pytest.approx(numbers["S_msy"], rel=1e-9)
-        assert study.results(name).chances(choices.candidate, 85) == pytest.approx(numbers["chances"], rel=1e-9)
+        results = study.results(name)
+        if results.averaged_years:
+            # That release corrected a walk's mean by σ²/2 alone. The same draws give its numbers by that formula.
+            production = replace(results.production, mean_correction=results.draws["sigma"] ** 2 / 2)
+            assert results.production.s_msy > production.s_msy
+            summary, chances = (
+                summarise(production.points["S_msy"]),
+                goal_chances(choices.candidate, profiles(production, 85)),
+            )
+        else:
+            summary, chances = results.summary["S_msy"], results.chances(choices.candidate, 85)
+        assert summary == pytest.approx(numbers["S_msy"], rel=1e-9)
+        assert chances == pytest.approx(numbers["chances"], rel=1e-9)
     assert len(run_tables(study.results("Chilkat"))["annual_abundance"]().rows) == 47
 
 
@@ -94,7 +109,7 @@ def test_the_file_is_json_and_plain_arrays(study):
     content = pack(study)
     assert is_study(content[:64])
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        assert json.loads(archive.read("study.json"))["format_version"] == 2
+        assert json.loads(archive.read("study.json"))["format_version"] == 3
         for name in archive.namelist():
             if name.endswith(".npy"):
                 assert np.load(io.BytesIO(archive.read(name)), allow_pickle=False).dtype != object

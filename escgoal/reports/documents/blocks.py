@@ -1,7 +1,7 @@
 """The parts that a report is made of, whatever its format."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from escgoal.reports.chart import Chart
@@ -59,6 +59,8 @@ class Outline:
 
     title: str
     subtitle: str
+    briefs: Mapping[str, str] = field(default_factory=dict)
+    """Alerts that the summary gives in full, with the few words that recall each under a table or figure."""
     sections: list[Section] = field(default_factory=list)
 
     def start(self, title: str) -> None:
@@ -75,12 +77,22 @@ class Outline:
         """Tables and figures, after a sentence that ends by pointing to them; `lead` has no full stop."""
         blocks = self.sections[-1].blocks
         place = len(blocks)
-        for item in items:
+        for item in map(self._recalling, items):
             blocks.append(Numbered(1 + sum(type(n.item) is type(item) for n in self.numbered()), item))
         if lead:
             added = [block for block in blocks[place:] if isinstance(block, Numbered)]
             kinds = ([block for block in added if isinstance(block.item, kind)] for kind in (Figure, Table))
             blocks.insert(place, Paragraph(f"{lead} ({'; '.join(_pointer(kind) for kind in kinds if kind)}).", "lead"))
+
+    def _recalling(self, item: Table | Figure) -> Table | Figure:
+        if isinstance(item, Table):
+            return replace(item, alerts=self._recalled(item.alerts))
+        return replace(item, chart=replace(item.chart, alerts=self._recalled(item.chart.alerts)))
+
+    def _recalled(self, alerts: Sequence[str]) -> list[str]:
+        briefs = "; ".join(dict.fromkeys(self.briefs[alert] for alert in alerts if alert in self.briefs))
+        in_full = [alert for alert in alerts if alert not in self.briefs]
+        return [*in_full, f"{briefs[0].upper()}{briefs[1:]} (see the Summary)."] if briefs else in_full
 
     def numbered(self) -> Iterator[Numbered]:
         return (block for section in self.sections for block in section.blocks if isinstance(block, Numbered))

@@ -9,6 +9,7 @@ from data.checks import check
 from data.errors import InputError
 from data.table import format_years
 from escgoal import methods
+from escgoal.alerts import data_alerts, data_prompts
 from escgoal.methods.ranges import risk_range
 from escgoal.methods.series import counted
 from escgoal.reports.data_tables import year_table
@@ -35,7 +36,7 @@ def escapement_outline(stock: Stock) -> Outline:
     outline = new_outline(stock)
     _summary(outline, stock, settings, by_risk)
     used = f"The methods used the years {format_years(by_percentile.years)}."
-    add_data(outline, stock, "table of escapements", used, table.notes)
+    add_data(outline, stock, "table of escapements", used, table.notes, data_prompts(check(table, years)))
     _percentiles(outline, stock, by_percentile)
     outline.start("Risk analysis")
     if by_risk:
@@ -52,12 +53,12 @@ def _summary(outline: Outline, stock: Stock, settings: methods.MethodSettings, b
     table, years = stock.table, stock.spec.years
     ranges = methods.goal_ranges(table, stock.spec, settings=settings)
     outline.start("Summary")
-    outline.add(*(Paragraph(warning, "warning") for warning in range_warnings(ranges)))
+    warnings = [*(alert.message for alert in data_alerts(check(table, years))), *range_warnings(ranges)]
+    outline.add(*(Paragraph(warning, "warning") for warning in warnings))
     outline.add(" ".join([methods.supported_methods(table, years).why, *goal_statements(stock)]))
     outline.exhibit("Each method that the data support gives a range", ranges_table(ranges))
     if stock.goals:
         outline.exhibit("Each goal was set against the record", _goals_table(stock, by_risk, settings.risk.drop))
-    outline.bullets("Cautions:", [finding.message for finding in check(table, years) if finding.level == "warning"])
     add_notes(outline, stock)
 
 

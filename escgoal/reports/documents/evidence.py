@@ -14,8 +14,10 @@ from escgoal.reports.score_reports import left_out_notes, score_sentence, score_
 from escgoal.reports.sensitivity_charts import check_chart, movers_chart
 from escgoal.reports.sensitivity_text import findings, refit_counts, sensitivity_table
 from escgoal.reports.simulation_outputs import fan_chart, narrow_tables, outcome_sentence
+from escgoal.studies.faults import read_section
 from escgoal.studies.kept import Method
 from models.fitted_population import MaturityNeeded
+from models.simulation import COLLAPSE
 
 _SCORED = {
     "loo": "Each fit was scored on how well it predicts a brood from all the others",
@@ -28,13 +30,16 @@ def add_simulation(outline: Outline, subject: Subject) -> None:
     if not (subject.is_firm and subject.goals):
         return
     try:
-        scenario = Scenario.of(**subject.choices.sections.get(SECTION, {}))
+        scenario = read_section(Scenario, subject.choices.sections.get(SECTION, {}))
         made = simulate(subject.results, subject.goals, scenario, progress=subject.progress)
     except MaturityNeeded:
         return
     except InputError as error:
         outline.add(f"The goals could not be simulated. {error}")
         return
+    # A supervisor may read no further than the summary.
+    collapses = (warning for warning in made.warnings if COLLAPSE in warning)
+    outline.sections[0].blocks[:0] = [Paragraph(f"The goals were simulated. {text}", "warning") for text in collapses]
     outline.start("Simulation")
     outline.add(
         f"The stock was projected {made.scenario.years} years under each goal. Each replicate takes one posterior "
@@ -65,12 +70,15 @@ def add_sensitivity(outline: Outline, subject: Subject) -> None:
         return
     found = replace(kept, results=subject.results)  # Its reference points and profiles are already worked out.
     outline.start("Sensitivity")
+    try:
+        changes = found.changes
+    except InputError as error:
+        outline.add(str(error))
+        return
     outline.add(*(Paragraph(warning, "warning") for warning in found.warnings))
-    outline.add(
-        f"The model was refitted {refit_counts(change.variation for change in found.changes)}.", *findings(found)
-    )
+    outline.add(f"The model was refitted {refit_counts(change.variation for change in changes)}.", *findings(found))
     charts = {f"refits-{check}": check_chart(found, check) for check in CHECKS if found.of_check(check)}
-    if any(change.converged for change in found.changes):
+    if any(change.converged for change in changes):
         charts = {"largest-moves": movers_chart(found), **charts}
     figures = (borrowed_figure(subject, name, chart) for name, chart in charts.items())
     outline.exhibit("Each refit was set against the fit itself", *figures, sensitivity_table(found))

@@ -13,7 +13,7 @@ from escgoal.reports.documents.blocks import Figure
 from escgoal.reports.documents.subject import Stock, Subject
 from escgoal.reports.fit_charts import BAND, spawner_limit
 from escgoal.reports.goal_charts import profile_limit
-from escgoal.reports.labels import basis_of
+from escgoal.reports.labels import basis_of, on_basis
 from models.performance import goal_performance
 from models.profiles import profiles
 from models.reference_points import Production
@@ -57,7 +57,7 @@ def _goal_period(
 
 
 def curve_figure(subject: Subject, as_yield: bool) -> Figure:
-    """The spawner-recruit curve, or the same less spawners: expected yield."""
+    """The spawner-recruit curve, or the same less spawners: yield."""
     results, known = subject.results, subject.record.posterior.known
     grid = _reach(subject, spawner_limit(results)) * np.linspace(0, 1, 80) ** 1.5
 
@@ -69,7 +69,8 @@ def curve_figure(subject: Subject, as_yield: bool) -> Figure:
     top = max(observed.max(), min(high.max(), 2 * known["recruits"].max()), 0)
     bottom = min(observed.min(), 0)
     margin = 0.1 * (top - bottom)
-    name, title = ("expected-yield", "Expected yield") if as_yield else ("spawner-recruit", "Spawners and recruits")
+    yields = on_basis("yield", results.basis)
+    name, title = ("expected-yield", yields) if as_yield else ("spawner-recruit", "Spawners and recruits")
     chart = Chart(title, "", goal_axis="x", alerts=results.alerts)
     y = Axis("Yield" if as_yield else "Recruits", range=(bottom - margin * as_yield, top + margin))
     panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), y)
@@ -79,7 +80,7 @@ def curve_figure(subject: Subject, as_yield: bool) -> Figure:
     panel.line(grid, grid * (not as_yield), "" if as_yield else "Replacement", GREY, width=1)
     _analyses(panel, subject, grid, lambda production, at: bands(production, at)[1])
     points = _broods(panel, subject, as_yield)
-    what = "Expected yield (recruits less spawners)" if as_yield else "Recruits"
+    what = f"{yields} (recruits less spawners)" if as_yield else "Recruits"
     caption = f"{what} against spawners, based on {basis_of(results)}. The solid curve is the posterior median."
     if subject.record.spec.covariates:
         caption += " It holds each covariate at its reference value, and the broods are not adjusted."
@@ -93,7 +94,7 @@ def profile_figure(subject: Subject, share: float) -> Figure:
     panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), Axis(chart.title, "percent", (0, 1.04)))
     _analyses(panel, subject, grid, lambda production, at: profiles(production, share)["yield"].at(at))
     caption = (
-        f"Optimal yield profile: the chance that an escapement gives, in the long run, at least {share:g}% of maximum "
+        f"Optimal yield profile: the chance that an escapement gives at least {share:g}% of maximum "
         f"sustained yield, based on {basis_of(results)}."
     )
     return _with_goals(subject, "yield-profile", chart, caption, 3.0)

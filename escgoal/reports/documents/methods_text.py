@@ -227,22 +227,25 @@ def sampling_text(record: FitRecord) -> str:
 
 def reference_text(results: Results) -> Text:
     spec = results.record.spec
+    years = results.averaged_years
     if results.basis == "mean":
         correction = "σ²/[2(1 − φ²)]" if spec.errors == "ar1" else "σ²/2"
-        basis = f"mean recruitment, so ln α′ = ln α + {correction} takes the place of ln α below"
+        level = "ln(mean α)" if years else "ln α"
+        basis = f"mean recruitment, so ln α′ = {level} + {correction} takes the place of ln α below"
+        yields = "Expected yield is mean recruits less spawners"
     else:
         basis = "median recruitment, so ln α has no correction for lognormal bias"
-    walked = results.record.posterior.known.get("walk_year")
-    if walked is not None:
-        first, last = results.productivity_years or (walked[0], walked[-1])
-        basis += f"; ln α is the average over the brood years {max(first, walked[0])}–{min(last, walked[-1])}"
+        yields = "Median-year yield is median recruits less spawners"
+    if years:
+        averaged = "α" if results.basis == "mean" else "ln α"
+        basis += f"; {averaged} is the average over the brood years {years[0]}–{years[1]}"
     lead, equation = _SOLUTIONS.get(spec.curve, ("", ""))
     yield f"Reference points were calculated for every draw. They rest on {basis}. {lead}"
     if equation:
         yield _equation(equation)
     yield (
-        "Expected yield is expected recruits less spawners, and its greatest value, at S_msy, is the maximum "
-        "sustained yield (MSY). At each escapement, the optimal yield profile is the share of draws in which expected "
+        f"{yields}, and its greatest value, at S_msy, is the maximum "
+        "sustained yield (MSY). At each escapement, the optimal yield profile is the share of draws in which that "
         "yield reaches a stated percent of that draw's MSY. The optimal recruitment profile does the same for maximum "
         "recruitment. The overfishing profile is the share in which the escapement is too low to give that percent of "
         "MSY. Estimates are posterior medians, and intervals are equal-tailed 90% credible intervals unless marked."

@@ -22,7 +22,7 @@ from escgoal.reports.fit_charts import BAND, residual_chart, s_msy_phrase
 from escgoal.reports.fit_tables import diagnostics_table, parameter_table, prior_table
 from escgoal.reports.goal_charts import profiles_chart, target_chart
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence, thumb_table, trade_off
-from escgoal.reports.labels import basis_of
+from escgoal.reports.labels import basis_of, in_the_long_run
 from escgoal.reports.methods.summary import ranges_table
 from escgoal.reports.parameter_charts import prior_posterior_chart
 from escgoal.reports.run_charts import run_charts
@@ -35,6 +35,8 @@ from models.error_processes import ERROR_PROCESSES
 
 def outline_of(subject: Subject) -> Outline:
     outline = new_outline(subject)
+    if subject.is_firm:  # Otherwise the alerts say that the numbers mean nothing, which bears repeating in full.
+        outline.briefs = subject.results.briefs
     for write in (_summary, _data, _methods, _results, _goals, add_simulation, _comparisons, add_sensitivity, _checks):
         write(outline, subject)
     add_references(outline)
@@ -70,7 +72,6 @@ def _summary(outline: Outline, subject: Subject) -> None:
             stated.append(change)
     outline.add(" ".join(stated))
     outline.exhibit("", tables.reference_table(subject))
-    outline.bullets("Cautions:", results.cautions)
     add_notes(outline, subject)
 
 
@@ -83,7 +84,7 @@ def _previous_s_msy(subject: Subject) -> str:
 def _data(outline: Outline, subject: Subject) -> None:
     kind = "brood table" if subject.table.kind == "brood" else "table of runs by calendar year"
     used = f"The curve was fitted to the broods of {format_years(subject.record.posterior.brood_years)}."
-    add_data(outline, subject, kind, used, subject.results.notes)
+    add_data(outline, subject, kind, used, subject.results.notes, subject.results.prompts)
 
 
 def _methods(outline: Outline, subject: Subject) -> None:
@@ -100,7 +101,7 @@ def _results(outline: Outline, subject: Subject) -> None:
     outline.start("Results")
     outline.exhibit(f"{_estimates(subject)}Each estimate is listed with its uncertainty", parameter_table(results))
     curves = curve_figure(subject, as_yield=False), curve_figure(subject, as_yield=True)
-    outline.exhibit("The curve gives the recruits and yield to expect from each escapement", *curves)
+    outline.exhibit("The curve gives the recruits and yield of each escapement", *curves)
     if "walk_year" in subject.record.posterior.known:
         outline.exhibit("Productivity was estimated for every brood", _productivity_figure(subject))
     if charts := run_charts(results):
@@ -120,8 +121,8 @@ def _estimates(subject: Subject) -> str:
 
     return (
         f"At low abundance, the recruits per spawner of a median year are {estimate(alpha)}. Based on "
-        f"{basis_of(subject.results)}, MSY is {estimate(msy)} fish a year, at a harvest rate of "
-        f"{estimate(rate, percent)}. "
+        f"{basis_of(subject.results)}, MSY is {estimate(msy)} fish {in_the_long_run(subject.results.basis)}, at a "
+        f"harvest rate of {estimate(rate, percent)}. "
     )
 
 

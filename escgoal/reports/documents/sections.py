@@ -8,6 +8,7 @@ from escgoal.reports.documents import methods_text, tables
 from escgoal.reports.documents.blocks import Outline, Paragraph
 from escgoal.reports.documents.figures import escapement_figure
 from escgoal.reports.documents.subject import Stock
+from escgoal.studies.prompts import CheckedPrompts
 
 
 def new_outline(stock: Stock) -> Outline:
@@ -25,7 +26,9 @@ def add_notes(outline: Outline, stock: Stock) -> None:
         outline.add(Paragraph("Notes", "subheading"), *(Paragraph(line, "verbatim") for line in notes))
 
 
-def add_data(outline: Outline, stock: Stock, kind: str, used: str, decisions: Sequence[str]) -> None:
+def add_data(
+    outline: Outline, stock: Stock, kind: str, used: str, decisions: Sequence[str], prompts: list[str]
+) -> None:
     """`kind` names the table, and `used` is a sentence on the years that the analysis took."""
     table, excluded = stock.table, stock.spec.years.excluded
     outline.start("Data")
@@ -38,6 +41,9 @@ def add_data(outline: Outline, stock: Stock, kind: str, used: str, decisions: Se
     if stock.choices.citation:
         outline.add(Paragraph(f"Source: {stock.choices.citation}", "verbatim"))
     outline.bullets("Corrections, and decisions made in reading and preparing the data:", decisions)
+    waiting, checked = CheckedPrompts.of_sections(stock.choices.sections).split(prompts)
+    outline.bullets("Unusual values that have not been marked as checked:", waiting)
+    outline.bullets("Unusual values that the analyst has checked:", checked)
     if stock.choices.goal_history:
         lead = "Each year's escapement is set against the goal then in force"
         outline.exhibit(lead, escapement_figure(stock), tables.history_table(stock))

@@ -12,6 +12,7 @@ from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
 from escgoal.comparing.comparison import compare
 from escgoal.fitting import Progress
+from escgoal.studies.faults import read_section
 from escgoal.studies.study import Study
 from models.candidates import Goal
 from models.spec import ModelSpec
@@ -71,7 +72,7 @@ class Subject(Stock):
         self.analysis = next(a for a in self.comparison.analyses if a.results is self.results)
         self.previous = next((a for a in self.comparison.analyses if a.results is None), None)
         self.previous_name = study.previous.name if study.previous else ""
-        settings = ReportSettings.of(**self.choices.sections.get(SECTION, {}))
+        settings = read_section(ReportSettings, self.choices.sections.get(SECTION, {}))
         self.previous_through = settings.previous_through if study.previous else None
 
     @property

@@ -13,7 +13,7 @@ from escgoal.reports.documents.subject import Stock, Subject
 from escgoal.reports.fit_charts import BAND
 from escgoal.reports.goal_charts import profile_limit
 from escgoal.reports.goal_tables import MAXIMUM
-from escgoal.reports.labels import basis_of, describe
+from escgoal.reports.labels import basis_of, describe_on, on_basis
 from escgoal.reports.table import Cell, Column, Table, show
 from escgoal.results import PERCENTS
 from models.candidates import expected_outcome
@@ -31,11 +31,11 @@ def reference_table(subject: Subject) -> Table:
     if previous:
         last = [Column(f"Previous {column.title.lower()}") for column in _INTERVAL]
         rows = [[name, *_estimate(now, name), *_estimate(previous, name)] for name in names]
-        meanings = " ".join(f"{name}: {describe(name)[1]}." for name in names)
+        meanings = " ".join(f"{name}: {describe_on(name, subject.results.basis)[1]}." for name in names)
         note += f" The previous analysis ({subject.previous_name}) is a Ricker curve, on the same basis. {meanings}"
     else:
         last = [Column("Meaning", "text")]
-        rows = [[name, *_estimate(now, name), describe(name)[1]] for name in names]
+        rows = [[name, *_estimate(now, name), describe_on(name, subject.results.basis)[1]] for name in names]
     columns = [Column("Quantity", "text"), *_INTERVAL, *last]
     return Table("Reference points", columns, rows, note, subject.results.alerts)
 
@@ -112,10 +112,11 @@ def profile_table(subject: Subject) -> Table:
         for share in shares_of(subject):
             what = f"Chance of {share:g}% of {MAXIMUM[kind]}" if kind in MAXIMUM else f"Overfishing, {share:g}% of MSY"
             series[Column(what, "percent")] = results.profiles(share)[kind].at(grid)
-    for title, values in (("Expected yield", middle), ("Expected yield 5%", low), ("Expected yield 95%", high)):
+    yields = on_basis("yield", results.basis)
+    for title, values in ((yields, middle), (f"{yields} 5%", low), (f"{yields} 95%", high)):
         series[Column(title, "fish")] = values
     rows = np.column_stack(list(series.values())).tolist()
-    return Table("Profiles and expected yield", list(series), rows, f"Based on {basis_of(results)}.", results.alerts)
+    return Table("Profiles and yield", list(series), rows, f"Based on {basis_of(results)}.", results.alerts)
 
 
 def outcome_table(subject: Subject) -> Table:
@@ -125,6 +126,6 @@ def outcome_table(subject: Subject) -> Table:
     for goal in subject.goals:
         harvest, run = expected_outcome(goal, results.production)
         rows.append([goal.name or str(goal), goal.lower, goal.upper, *astuple(harvest), *astuple(run)])
-    titles = [f"Expected {what}{limit}" for what in ("yield", "run") for limit in ("", " 5%", " 95%")]
+    titles = [on_basis(what, results.basis) + limit for what in ("yield", "run") for limit in ("", " 5%", " 95%")]
     columns = [Column("Goal", "text"), *(Column(title, "fish") for title in ("Lower bound", "Upper bound", *titles))]
-    return Table("Expected yield of each goal", columns, rows, f"Based on {basis_of(results)}.", results.alerts)
+    return Table("Yield of each goal", columns, rows, f"Based on {basis_of(results)}.", results.alerts)

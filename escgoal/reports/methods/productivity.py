@@ -29,6 +29,7 @@ def alpha_chart(found: Productivity) -> Chart:
     panel.line(found.years, found.alpha, "α", BLUE)
     for regime in found.shifts.regimes:
         name, dash = ("Provisional regime", "dot") if regime.provisional else ("Regime's mean", "dash")
+        name = name if len(found.shifts.regimes) > 1 else "Mean of all years"
         panel.line([regime.first_year - 0.5, regime.last_year + 0.5], [np.exp(regime.mean)] * 2, name, ORANGE, dash)
     return chart
 
@@ -37,6 +38,8 @@ def period_profiles_chart(found: Productivity, share: float = 90) -> Chart:
     whole = found.periods[0].results
     s_msy = [value for period in found.periods if (value := _s_msy(period))]
     spread = f"S_msy runs from {number(min(s_msy))} to {number(max(s_msy))}" if s_msy else "No period bounds S_msy"
+    if len(set(map(number, s_msy))) == 1:
+        spread = f"S_msy is about {number(s_msy[0])}"
     chart = Chart(
         f"Chance of {share:g}% of MSY, by period",
         f"{spread}, based on {whole.basis} recruitment. Each period is judged against its own MSY.",

@@ -1,0 +1,198 @@
+"""Warnings that can change a fit's answer. They stand beside its numbers on every page and in every summary."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from data.checks import Finding
+from escgoal.record import FitRecord
+from models.chances import percent
+from models.prior_checks import priors_and_posteriors
+from models.priors import term_of
+from models.reference_points import LN_ALPHA_CAP, Production
+
+HEAVY_HARVEST_RATE = 0.6
+"""From here on, the S_msy that passes the other checks is often too low; docs/validation.md has the simulation."""
+PRIOR_MOVES_MEDIAN = 0.05
+PRIOR_NARROWS_INTERVAL = 0.15
+"""With the above, how far a prior may move S_msy when counted twice. One that sets it alone narrows it by 29%."""
+TAIL = 0.05
+"""A share of draws that is large enough to set a limit of the 90% interval."""
+NOT_CONVERGED, NO_YIELD, UNBOUNDED = "not converged", "no sustainable yield", "S_msy not bounded"
+HEAVILY_FISHED = "heavily fished, so the goal may be too low"
+_BRIEFS = {
+    "few_years": "few years",
+    "few_pairs": "few broods",
+    "contrast": "poor contrast",
+    "incomplete": "incomplete broods",
+    "blank_returns": "many broods left out",
+    "zeros": "failed broods left out",
+}
+
+
+@dataclass(frozen=True)
+class Alert:
+    brief: str
+    """A few words, for where the message has no room."""
+    message: str
+
+
+def fit_alerts(record: FitRecord, production: Production) -> list[Alert]:
+    """The gravest first."""
+    alerts = [] if record.diagnostics.converged else [Alert(NOT_CONVERGED, record.diagnostics.verdict)]
+    alerts += _no_s_msy(record, production)
+    if record.outdated:
+        alerts.append(Alert("fit out of date", record.outdated))
+    alerts += [*_covariates(record), *_pressed_bounds(record)]
+    if production.has_yield and production.bounds_s_msy(record.largest_spawners):
+        alerts += [
+            *_prior_influence(record, production),
+            *_heavy_harvest(record),
+            *s_msy_beyond_data(record, production),
+        ]
+    return [*alerts, *_extreme_draws(production)]
+
+
+def data_alerts(findings: Iterable[Finding]) -> list[Alert]:
+    return [Alert(_BRIEFS.get(f.code, "doubtful data"), f.message) for f in findings if f.changes_answer]
+
+
+def data_prompts(findings: Iterable[Finding]) -> list[str]:
+    """The other warnings about a table: routine prompts to look at a value, which is usually right."""
+    return [finding.message for finding in findings if finding.level == "warning" and not finding.changes_answer]
+
+
+def share_beyond_record(record: FitRecord, production: Production) -> float:
+    return float(np.mean(production.points["S_msy"] > record.largest_spawners))
+
+
+def _no_s_msy(record: FitRecord, production: Production) -> Iterator[Alert]:
+    if not production.has_yield:
+        yield Alert(
+            NO_YIELD,
+            f"This stock shows no sustainable yield: in {production.share_without_yield:.0%} of draws it does not "
+            "replace itself even when spawners are few, so a goal based on MSY has no meaning.",
+        )
+    elif not production.bounds_s_msy(record.largest_spawners):
+        yield Alert(
+            UNBOUNDED,
+            f"S_msy is not bounded by the data: in {share_beyond_record(record, production):.0%} of draws it lies "
+            f"above the largest escapement on record ({record.largest_spawners:,.0f}). Its upper limit, and the upper "
+            "end of any range, rest on the prior.",
+        )
+
+
+def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Alert]:
+    """For a bounded S_msy whose 90% interval reaches above the escapements, or whose median is under them."""
+    if (beyond := share_beyond_record(record, production)) > TAIL:
+        yield Alert(
+            "S_msy may be above the data",
+            f"In {beyond:.0%} of draws S_msy is above the largest escapement fitted ({record.largest_spawners:,.0f}), "
+            "so the best escapement may be higher than any yet seen.",
+        )
+    elif production.s_msy < (smallest := record.posterior.known["spawners"].min()):
+        yield Alert(
+            "S_msy below the data",
+            f"In {np.mean(production.points['S_msy'] < smallest):.0%} of draws S_msy is below the smallest escapement "
+            f"fitted ({smallest:,.0f}), so only the curve's shape says what so few spawners would produce.",
+        )
+
+
+def _covariates(record: FitRecord) -> Iterator[Alert]:
+    known = record.posterior.known
+    for covariate, held, offsets in zip(
+        record.spec.covariates, known["covariate_reference"], known["covariates"].T, strict=True
+    ):
+        if not offsets.min() <= 0 <= offsets.max():
+            yield Alert(
+                "covariate held outside its data",
+                f"{covariate.column} is held at {held:,.6g}, but its values run from {held + offsets.min():,.6g} to "
+                f"{held + offsets.max():,.6g}. Productivity, MSY and the goal are therefore an extrapolation. Hold it "
+                "at its mean, or at a value that has been seen.",
+            )
+        elif covariate.counts_stocked_fish and covariate.reference == "mean":
+            yield Alert(
+                "stocked fish included",
+                f"{covariate.column} seems to count stocked fish, and is held at its mean of {held:,.6g}. The goal is "
+                "therefore for a stock that goes on being stocked. Holding it at 0 gives the wild stock.",
+            )
+
+
+def _pressed_bounds(record: FitRecord) -> Iterator[Alert]:
+    for pair in priors_and_posteriors(record.posterior, record.spec):
+        if (bound := pair.pressed_bound) is not None:
+            drifts = pair.term == "phi" and bound >= 0.95
+            advice = (
+                "Productivity may have drifted: try a random walk." if drifts else "Widen it unless you can defend it."
+            )
+            yield Alert(
+                "pressed against a prior's bound",
+                f"The posterior of {term_of(pair.term).label} presses on its prior's bound of {bound:,.10g}, which is "
+                f"shaping the result. {advice}",
+            )
+
+
+def _prior_influence(record: FitRecord, production: Production) -> Iterator[Alert]:
+    effects = []
+    for pair in priors_and_posteriors(record.posterior, record.spec):
+        influence, symbol = pair.influence_on(production.points["S_msy"]), term_of(pair.term).label.split(",")[0]
+        if abs(influence.median) >= PRIOR_MOVES_MEDIAN:
+            effect = f"{'raise' if influence.median > 0 else 'lower'} S_msy by {percent(abs(influence.median))}"
+        elif influence.width <= -PRIOR_NARROWS_INTERVAL:
+            effect = f"narrow the interval of S_msy by {percent(-influence.width)}"
+        else:
+            continue
+        effects.append(
+            f"the prior on {symbol.removesuffix(' × the largest escapement')} twice its weight would {effect}"
+        )
+    if effects:
+        yield Alert(
+            "S_msy depends on the prior",
+            f"S_msy depends on the prior as well as on the data: giving {', and giving '.join(effects)}. "
+            "State a prior that you can defend, and report the answer under others.",
+        )
+
+
+def _heavy_harvest(record: FitRecord) -> Iterator[Alert]:
+    known = record.posterior.known
+    if (rate := 1 - known["spawners"].sum() / known["recruits"].sum()) >= HEAVY_HARVEST_RATE:
+        yield Alert(
+            HEAVILY_FISHED,
+            f"The broods imply an average harvest rate of {rate:.0%}. At {HEAVY_HARVEST_RATE:.0%} or more, a fit "
+            "often puts S_msy too low, with an interval that misses it, because large escapements were seldom tried. "
+            "Lower a goal only with other evidence, such as the habitat's capacity.",
+        )
+
+
+def _extreme_draws(production: Production) -> Iterator[Alert]:
+    if production.has_yield and production.share_without_yield >= TAIL:
+        yield Alert("may not replace itself", _without_yield(production.share_without_yield))
+    if production.share_capped >= TAIL:
+        yield Alert("mean recruitment unbounded", _capped(production.share_capped))
+
+
+def minor_draws(production: Production) -> Iterator[str]:
+    """Notes on the same draws, where they are too few to reach the 90% interval."""
+    if 0 < production.share_without_yield < TAIL:
+        yield _without_yield(production.share_without_yield)
+    if 0 < production.share_capped < TAIL:
+        yield _capped(production.share_capped)
+
+
+def _without_yield(share: float) -> str:
+    return (
+        f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, and count "
+        "as missing every yield target and as overfished."
+    )
+
+
+def _capped(share: float) -> str:
+    return (
+        f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
+        f"held at {LN_ALPHA_CAP:g}. Read medians, not means, or use the median basis."
+    )
+
+
+def _share(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"

@@ -1,0 +1,23 @@
+"""Fits that version 0.1 made from files which it misread."""
+
+from dataclasses import replace
+
+from data.reader import inspect
+from escgoal.comparing.differences import same_table
+from escgoal.studies.study import NamedFit, Study
+
+
+def with_misread_fits_marked(study: Study) -> Study:
+    """Such a fit holds the table as it was misread, so only reading the study's files again can show the fault."""
+    early = [fit for fit in study.fits if fit.record.provenance.versions.get("escgoal", "").startswith("0.1.")]
+    if not (early and study.sources):
+        return study
+    table = inspect(study.sources, study.choices.read_options).table
+    # One fit that agrees shows that the reading has not changed. The others were made before an edit.
+    if table and any(same_table(fit.record.table, table) for fit in early):
+        return study
+
+    def marked(fit: NamedFit) -> NamedFit:
+        return replace(fit, record=replace(fit.record, files_differ=True)) if fit in early else fit
+
+    return replace(study, fits=tuple(map(marked, study.fits)))

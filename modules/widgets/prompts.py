@@ -1,0 +1,58 @@
+"""Routine prompts about the data: folded away, each with a box to mark it as checked."""
+
+import json
+from collections.abc import Callable
+
+from htmltools import TagAttrs, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from escgoal.studies.prompts import SECTION, CheckedPrompts
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.text import hint, rich
+from modules.workspace import Workspace
+
+
+@module.ui
+def prompts_ui() -> TagList:
+    # The fold is not redrawn, so it stays open while its boxes are ticked.
+    fold = tags.details(
+        {"class": "folded prompts"},
+        tags.summary(ui.output_text("count", inline=True)),
+        hint("These values are unusual, but often right. Tick each one that you have checked; the report says so."),
+        ui.output_ui("boxes"),
+    )
+    return gate_ui("any", fold)
+
+
+@module.server
+def prompts_server(
+    input: Inputs, output: Outputs, session: Session, workspace: Workspace, prompts: Callable[[], list[str]]
+) -> None:
+    shown = reactive.calc(prompts)
+
+    def marks() -> CheckedPrompts:
+        return workspace.section(SECTION, CheckedPrompts)
+
+    gate_server("any", shown)
+
+    @output(suspend_when_hidden=False)
+    @render.text
+    def count() -> str:
+        waiting, checked = marks().split(shown())
+        return f"Points to check in the data: {len(checked)} of {len(waiting) + len(checked)} checked"
+
+    @output(suspend_when_hidden=False)
+    @render.ui
+    def boxes() -> TagChild:
+        def box(prompt: str) -> TagChild:
+            sends: TagAttrs = {"type": "checkbox", "data-change": session.ns("mark"), "data-about": json.dumps(prompt)}
+            tick = tags.input(sends, checked=prompt in marks().checked, data_shiny_no_bind_input=True)
+            return tags.label(tick, tags.span(rich(prompt)))
+
+        return TagList(*map(box, shown()))
+
+    @reactive.effect
+    @reactive.event(input.mark)
+    def _mark() -> None:
+        if (prompt := input.mark()["about"]) in shown():
+            workspace.keep_section(SECTION, marks().marking(prompt, bool(input.mark()["value"])))
