@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench browser pin
+.PHONY: run test quick lint hooks bench browser pin
 
 run: .venv/.installed
 	$(BIN)/escgoal serve $(FLAGS)
@@ -9,6 +9,14 @@ run: .venv/.installed
 # In the order of the folders, so that the browser tests, which take longest, start at once.
 test: .venv/.dev-installed browser
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(FLAGS)
+
+# The tests that start no browser, server or sampler.
+quick: lint
+	$(BIN)/pytest -n 2 -m "not slow" $(FLAGS)
+
+hooks: .venv/.dev-installed
+	$(BIN)/python -m pip install --quiet pre-commit
+	$(BIN)/pre-commit install
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .

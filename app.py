@@ -6,22 +6,22 @@ from escgoal.settings import Settings
 from escgoal.studies.saver import Saver
 from escgoal.studies.store import StudyStore
 from escgoal.workers.pool import WorkerPool
-from modules.assets import assets
-from modules.board_page import board_server, board_ui
-from modules.compare_page import compare_server, compare_ui
-from modules.data_page import data_server, data_ui
-from modules.fit_page import fit_server, fit_ui
-from modules.goals_page import goals_server, goals_ui
-from modules.help_page import help_server, help_ui
-from modules.keeping import Keeper
-from modules.methods_page import methods_server, methods_ui
-from modules.model_page import model_server, model_ui
-from modules.overheads import serve_when_shown, skip_tracing
-from modules.region_page import region_server, region_ui
-from modules.report_page import report_server, report_ui
-from modules.service import service
-from modules.simulate_page import simulate_server, simulate_ui
-from modules.status_bar import status_server, status_ui
+from modules.pages.board import board_server, board_ui
+from modules.pages.compare.page import compare_server, compare_ui
+from modules.pages.data.page import data_server, data_ui
+from modules.pages.fit import fit_server, fit_ui
+from modules.pages.goals import goals_server, goals_ui
+from modules.pages.help import help_server, help_ui
+from modules.pages.methods.page import methods_server, methods_ui
+from modules.pages.model.page import model_server, model_ui
+from modules.pages.region.page import region_server, region_ui
+from modules.pages.report.page import report_server, report_ui
+from modules.pages.simulate import simulate_server, simulate_ui
+from modules.shell.assets import assets
+from modules.shell.overheads import serve_when_shown, skip_tracing
+from modules.shell.service import service
+from modules.shell.status_bar import status_server, status_ui
+from modules.shell.study_link import StudyLink
 from modules.widgets.goal import goal_server
 from modules.workspace import Workspace
 
@@ -53,9 +53,9 @@ page = ui.page_navbar(
 
 def server(input: Inputs, output: Outputs, session: Session) -> None:
     workspace = Workspace(session, pool)
-    keeper = Keeper(session, workspace, saver)
+    link = StudyLink(session, workspace, saver)
     goal_server("goal", workspace)
-    status_server("status", workspace, keeper, input.page)
+    status_server("status", workspace, link, input.page)
     data_server("data", workspace)
     pages = {
         "model": lambda: model_server("model", workspace),
@@ -63,7 +63,7 @@ def server(input: Inputs, output: Outputs, session: Session) -> None:
         "goals": lambda: goals_server("goals", workspace),
         "compare": lambda: compare_server("compare", workspace),
         "simulate": lambda: simulate_server("simulate", workspace),
-        "report": lambda: report_server("report", workspace, keeper),
+        "report": lambda: report_server("report", workspace, link),
         "methods": lambda: methods_server("methods", workspace),
         "region": lambda: region_server("region", workspace, saver),
         "board": lambda: board_server("board", workspace),

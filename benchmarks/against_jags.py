@@ -21,7 +21,7 @@ from benchmarks.against_jags_driver import CHAINS, MODELS, Timed, Values, run_ja
 from benchmarks.markdown import SYMBOLS, number, table
 from data.values import Floats
 from escgoal import ModelSpec, StockTable
-from models.diagnostics import arviz
+from models.posterior.diagnostics import arviz
 
 STORE = MODELS / "agreement.json"
 QUANTILES = (0.05, 0.5, 0.95)

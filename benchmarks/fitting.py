@@ -11,8 +11,8 @@ from escgoal import ModelSpec, Prior
 from escgoal.settings import Settings
 from escgoal.workers.pool import WorkerPool
 from escgoal.workers.worker import fit_job
-from models.curves import CURVES
-from models.error_processes import ERROR_PROCESSES
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES
 
 BROOD_EXAMPLES = ("tahltan", "stikine-mainstem", "copper", "eshamy", "chilkat-2010")
 

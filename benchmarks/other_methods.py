@@ -8,9 +8,9 @@ import pandas as pd
 
 import escgoal
 from data.examples import examples
-from models.likelihood_profile import likelihood_profile
-from models.mle import fit_hierarchy
-from models.risk import risk_analysis
+from models.classical.likelihood_profile import likelihood_profile
+from models.classical.mle import fit_hierarchy
+from models.classical.risk import risk_analysis
 
 
 def main() -> None:

@@ -8,8 +8,8 @@ import statistics
 import time
 
 import escgoal
-from escgoal.comparing.firmness import sensitivity
-from escgoal.comparing.variations import CHECKS
+from escgoal.refits.sensitivity import sensitivity
+from escgoal.refits.variations import CHECKS
 from escgoal.settings import Settings
 from escgoal.workers.batching import local_workers
 from escgoal.workers.worker import fit_job

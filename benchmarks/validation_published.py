@@ -9,7 +9,7 @@ import escgoal
 from benchmarks.markdown import SYMBOLS, number, table
 from data.examples import examples
 from escgoal import Covariate, Goal, Results, StockTable, YearSelection, methods
-from models.chances import percent
+from models.numbers import percent
 
 Row = tuple[str, str, str]
 """The quantity, its published value and ours."""
@@ -89,9 +89,7 @@ def _mainstem() -> Iterator[Row]:
 def _walk(key: str) -> dict[int, float]:
     """The posterior mean of ln α by year."""
     posterior = fitted(key, errors="random-walk").record.posterior
-    return dict(
-        zip(posterior.known["walk_year"].tolist(), posterior.flat("ln_alpha_by_year").mean(axis=0), strict=True)
-    )
+    return dict(zip(posterior.walk_years.tolist(), posterior.flat("ln_alpha_by_year").mean(axis=0), strict=True))
 
 
 def _tahltan_walk() -> Iterator[Row]:

@@ -244,10 +244,3 @@ def year_status(
         next(YearStatus(year, is_used, reason) for holds, is_used, reason in cases if holds[i])
         for i, year in enumerate(table.years)
     ]
-
-
-def year_step(table: StockTable) -> int:
-    """Years from one generation's row to the next: 2 for a line of pink salmon, else 1."""
-    counted = table.year_array[~np.isnan(table.spawners)]
-    one_parity = len(counted) > 2 and len(set(counted % 2)) == 1
-    return 2 if table.return_age == 2 or one_parity else 1

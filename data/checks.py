@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from data.ages import AGE_PREFIXES, ROUNDING, age_matrix, age_unit, run_totals
-from data.brood import brood_table, observed, paired, recruits_of, usable, year_step
+from data.brood import brood_table, observed, paired, recruits_of, usable
 from data.brood_checks import FEWEST_YEARS, brood_findings, odd_ratios
 from data.composition import paired_with_harvest, sampled_prefixes
 from data.errors import InputError
@@ -162,7 +162,7 @@ def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
 def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[Finding]:
     years = table.year_array[used]
     if len(years) > 1:
-        step = year_step(table) if len(set(years % 2)) == 1 else 1
+        step = table.year_step if len(set(years % 2)) == 1 else 1
         absent = np.setdiff1d(np.arange(years[0], years[-1], step), years)
         yield from about(
             "gaps",

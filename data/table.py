@@ -56,6 +56,11 @@ class StockTable(Value):
         return self.values("spawners" if self.kind == "brood" else "escapement")
 
     @property
+    def year_step(self) -> int:
+        """2 if its fish return at age 2 or its counts are of one pink salmon line, else 1."""
+        return 2 if self.return_age == 2 else year_step(self.year_array[~np.isnan(self.spawners)])
+
+    @property
     def covariates(self) -> tuple[str, ...]:
         return tuple(role for role in self.columns if role.startswith("cov_"))
 
@@ -110,6 +115,11 @@ class AgeOptions(Value):
         if self.youngest and self.oldest and self.youngest > self.oldest:
             raise ValueError(f"The youngest age, {self.youngest}, is above the oldest, {self.oldest}.")
         return self
+
+
+def year_step(years: Ints) -> int:
+    """Years from one generation to the next: 2 for a pink salmon line, whose years are all odd or all even, else 1."""
+    return 2 if len(years) > 2 and len(set(years % 2)) == 1 else 1
 
 
 def parse_years(text: str) -> tuple[int, ...]:

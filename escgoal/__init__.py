@@ -6,7 +6,7 @@
 >>> results.goal_range(percent=90, probability=70)
 """
 
-import escgoal._layout  # noqa: F401 (it must run before `data` and `models` are imported)
+import escgoal._own_packages  # noqa: F401 (it must run before `data` and `models` are imported)
 
 # isort: split
 from data.checks import check
@@ -14,22 +14,22 @@ from data.errors import InputError
 from data.table import AgeOptions, StockTable, YearSelection
 from escgoal import methods, region
 from escgoal.comparing.comparison import compare
-from escgoal.comparing.firmness import sensitivity
 from escgoal.comparing.scoring import cross_validate, score_fits
 from escgoal.comparing.usual_set import fit_usual_set
 from escgoal.fitting import fit
 from escgoal.projection import Scenario, simulate
 from escgoal.reading import example, read
 from escgoal.record import FitRecord
+from escgoal.refits.sensitivity import sensitivity
 from escgoal.reports.documents.formats import report, save_report
 from escgoal.results import Results
 from escgoal.studies.file import open_study, save_study
 from escgoal.studies.study import Study
 from escgoal.workers.batching import local_workers
-from models.candidates import Goal
-from models.harvest_rule import HarvestRule
-from models.priors import Prior
-from models.spec import Covariate, ModelSpec, Observations, Sampler
+from models.posterior.goals import Goal
+from models.simulation.harvest_rule import HarvestRule
+from models.spec.model_spec import Covariate, ModelSpec, Observations, Sampler
+from models.spec.priors import Prior
 
 __all__ = [
     "AgeOptions",

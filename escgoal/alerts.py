@@ -7,10 +7,10 @@ import numpy as np
 
 from data.checks import Finding
 from escgoal.record import FitRecord
-from models.chances import percent
-from models.prior_checks import priors_and_posteriors
-from models.priors import term_of
-from models.reference_points import LN_ALPHA_CAP, Production
+from models.numbers import percent
+from models.posterior.prior_checks import priors_and_posteriors
+from models.posterior.reference_points import LN_ALPHA_CAP, Production
+from models.spec.terms import term_of
 
 HEAVY_HARVEST_RATE = 0.6
 """From here on, the S_msy that passes the other checks is often too low; docs/validation.md has the simulation."""
@@ -20,7 +20,6 @@ PRIOR_NARROWS_INTERVAL = 0.15
 TAIL = 0.05
 """A share of draws that is large enough to set a limit of the 90% interval."""
 NOT_CONVERGED, NO_YIELD, UNBOUNDED = "not converged", "no sustainable yield", "S_msy not bounded"
-HEAVILY_FISHED = "heavily fished, so the goal may be too low"
 _BRIEFS = {
     "few_years": "few years",
     "few_pairs": "few broods",
@@ -91,7 +90,7 @@ def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Ale
             f"In {beyond:.0%} of draws S_msy is above the largest escapement fitted ({record.largest_spawners:,.0f}), "
             "so the best escapement may be higher than any yet seen.",
         )
-    elif production.s_msy < (smallest := record.posterior.known["spawners"].min()):
+    elif production.s_msy < (smallest := record.posterior.broods.spawners.min()):
         yield Alert(
             "S_msy below the data",
             f"In {np.mean(production.points['S_msy'] < smallest):.0%} of draws S_msy is below the smallest escapement "
@@ -100,9 +99,9 @@ def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Ale
 
 
 def _covariates(record: FitRecord) -> Iterator[Alert]:
-    known = record.posterior.known
+    broods = record.posterior.broods
     for covariate, held, offsets in zip(
-        record.spec.covariates, known["covariate_reference"], known["covariates"].T, strict=True
+        record.spec.covariates, broods.covariates.reference, broods.covariates.centred.T, strict=True
     ):
         if not offsets.min() <= 0 <= offsets.max():
             yield Alert(
@@ -136,7 +135,7 @@ def _pressed_bounds(record: FitRecord) -> Iterator[Alert]:
 def _prior_influence(record: FitRecord, production: Production) -> Iterator[Alert]:
     effects = []
     for pair in priors_and_posteriors(record.posterior, record.spec):
-        influence, symbol = pair.influence_on(production.points["S_msy"]), term_of(pair.term).label.split(",")[0]
+        influence, symbol = pair.influence_on(production.points["S_msy"]), term_of(pair.term).symbol
         if abs(influence.median) >= PRIOR_MOVES_MEDIAN:
             effect = f"{'raise' if influence.median > 0 else 'lower'} S_msy by {percent(abs(influence.median))}"
         elif influence.width <= -PRIOR_NARROWS_INTERVAL:
@@ -155,12 +154,12 @@ def _prior_influence(record: FitRecord, production: Production) -> Iterator[Aler
 
 
 def _heavy_harvest(record: FitRecord) -> Iterator[Alert]:
-    known = record.posterior.known
-    if (rate := 1 - known["spawners"].sum() / known["recruits"].sum()) >= HEAVY_HARVEST_RATE:
+    broods = record.posterior.broods
+    if (rate := 1 - broods.spawners.sum() / broods.recruits.sum()) >= HEAVY_HARVEST_RATE:
         yield Alert(
-            HEAVILY_FISHED,
-            f"The broods imply an average harvest rate of {rate:.0%}. At {HEAVY_HARVEST_RATE:.0%} or more, a fit "
-            "often puts S_msy too low, with an interval that misses it, because large escapements were seldom tried. "
+            "heavily fished",
+            f"The broods imply an average harvest rate of {rate:.0%}. From {HEAVY_HARVEST_RATE:.0%} on, a fit often "
+            "puts S_msy too low, with an interval that misses it, because large escapements were seldom tried. "
             "Lower a goal only with other evidence, such as the habitat's capacity.",
         )
 

@@ -9,8 +9,8 @@ from data.table import StockTable
 from escgoal.record import FitRecord, Provenance, versions
 from escgoal.settings import Settings
 from models.clock import awake_seconds
-from models.spec import ModelSpec
-from models.support import default_structure, validate
+from models.spec.model_spec import ModelSpec
+from models.structures import default_structure, validate
 
 Progress = Callable[[str, float], None]
 
@@ -27,8 +27,8 @@ def fit(
     spec = spec or ModelSpec(structure=default_structure(table))
     validate(table, spec)
     chosen = start_jax(Settings.load(device=device))
-    from models.nuts.runner import Runner
-    from models.nuts.structures import sample_posterior
+    from models.bayes.nuts.runner import Runner
+    from models.bayes.sampling import sample_posterior
 
     began = awake_seconds()
     posterior = sample_posterior(table, spec, Runner(spec, chosen, progress or (lambda stage, share: None)))
@@ -44,7 +44,7 @@ def fit(
 @cache
 def start_jax(settings: Settings) -> Any:
     """Point JAX at the disk cache of compiled models, and find the device."""
-    from models.nuts.sampler import find_device, use_disk_cache
+    from models.bayes.nuts.sampler import find_device, use_disk_cache
 
     use_disk_cache(str(settings.cache_dir))
     return find_device(settings.device)

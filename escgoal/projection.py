@@ -11,16 +11,15 @@ from pydantic import Field
 from data.errors import InputError
 from data.values import Floats, Ints, Value
 from escgoal.fitting import Progress
-from escgoal.reports.table import number
 from escgoal.results import Results
-from escgoal.studies.study import CURRENT
-from models import simulation
-from models.candidates import Goal
-from models.fitted_population import fitted_population
-from models.harvest_rule import HarvestRule
-from models.population import Population
-from models.regimes import RECENT_BROODS
-from models.simulation import FAN, Difference, Outcome, Simulation
+from models.classical.regimes import RECENT_BROODS
+from models.numbers import number
+from models.posterior.goals import CURRENT, Goal
+from models.simulation import closed_loop
+from models.simulation.closed_loop import FAN, Difference, Outcome, Simulation
+from models.simulation.fitted_population import fitted_population
+from models.simulation.harvest_rule import HarvestRule
+from models.simulation.population import Population
 
 Quantity = Literal["run", "escapement", "harvest"]
 SECTION = "simulation"
@@ -113,7 +112,7 @@ def simulate(
     """
     progress = progress or (lambda stage, share: None)
     population, notes = population_of(results, scenario)
-    made = simulation.simulate(
+    made = closed_loop.simulate(
         population,
         goals,
         scenario.rule,
@@ -154,7 +153,7 @@ def population_of(results: Results, scenario: Scenario = DEFAULT_SCENARIO) -> tu
 
 def _held_years(results: Results, scenario: Scenario) -> tuple[int, int] | None:
     """Left to walk for decades, productivity reaches values that no stock has had, so it is held unless asked."""
-    walked = results.record.posterior.known.get("walk_year")
+    walked = results.record.posterior.walk_years
     if walked is None or scenario.drift:
         return None
     return results.averaged_years if results.productivity_years else (int(walked[-RECENT_BROODS:][0]), int(walked[-1]))

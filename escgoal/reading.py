@@ -11,9 +11,9 @@ from data.options import ReadOptions
 from data.reader import read_stock
 from data.source import Source
 from data.table import StockTable
-from models.presets import PRESETS
-from models.spec import Basis, Covariate, ModelSpec
-from models.support import default_structure
+from models.spec.model_spec import Basis, Covariate, ModelSpec
+from models.spec.presets import PRESETS
+from models.structures import default_structure
 
 
 def read(*files: str | PathLike[str], roles: Mapping[str, str] | None = None, **options: Any) -> StockTable:

@@ -7,10 +7,12 @@ from platform import python_version
 
 from data.table import StockTable
 from data.values import Value
-from models.diagnostics import Diagnostics
-from models.posterior import Posterior
-from models.saved_broods import outdated_broods
-from models.spec import ModelSpec
+from models.posterior.diagnostics import Diagnostics
+from models.posterior.draws import Posterior
+from models.spec.model_spec import ModelSpec
+from models.structures import STRUCTURES
+from models.structures.base import Structure
+from models.structures.outdated import outdated_broods
 
 
 class Provenance(Value):
@@ -33,6 +35,10 @@ class FitRecord:
     def diagnostics(self) -> Diagnostics:
         return self.posterior.diagnostics
 
+    @property
+    def structure(self) -> Structure:
+        return STRUCTURES[self.spec.structure]
+
     @cached_property
     def outdated(self) -> str | None:
         """For a saved fit that would now be given other data, a sentence that says so."""
@@ -47,7 +53,7 @@ class FitRecord:
     @property
     def largest_spawners(self) -> float:
         """Of the broods fitted."""
-        return float(self.posterior.known["spawners"].max())
+        return float(self.posterior.broods.spawners.max())
 
 
 @cache

@@ -12,11 +12,10 @@ from data.errors import InputError
 from data.values import Floats
 from escgoal.alerts import data_alerts, data_prompts, fit_alerts, minor_draws, s_msy_beyond_data, share_beyond_record
 from escgoal.record import FitRecord
-from models.candidates import Estimate, Goal, expected_outcome, goal_chances
-from models.profiles import KINDS, KeptProfiles, Profile, ProfileKind
-from models.reference_points import LN_ALPHA_CAP, Production, summarise
-from models.saved_broods import observed_pairs
-from models.spec import Basis
+from models.posterior.goals import Estimate, Goal, expected_outcome, goal_chances
+from models.posterior.profiles import KINDS, KeptProfiles, Profile, ProfileKind
+from models.posterior.reference_points import LN_ALPHA_CAP, Production, summarise
+from models.spec.model_spec import Basis
 
 PERCENTS = (70.0, 80.0, 90.0)
 PROBABILITIES = (50, 60, 70, 80, 90, 95)
@@ -41,7 +40,7 @@ class Results:
     @property
     def averaged_years(self) -> tuple[int, int] | None:
         """Under a random walk, the first and last of the fitted years that productivity is averaged over."""
-        if (walked := self.record.posterior.known.get("walk_year")) is None:
+        if (walked := self.record.posterior.walk_years) is None:
             return None
         first, last = self.productivity_years or (walked[0], walked[-1])
         return int(max(first, walked[0])), int(min(last, walked[-1]))
@@ -162,7 +161,7 @@ class Results:
     def notes(self) -> list[str]:
         """What was decided in reading the table and preparing it for the model."""
         record = self.record
-        held = zip(record.spec.covariates, record.posterior.known["covariate_reference"], strict=True)
+        held = zip(record.spec.covariates, record.posterior.broods.covariates.reference, strict=True)
         return [
             *record.table.notes,
             *record.posterior.notes,
@@ -205,9 +204,9 @@ class Results:
             expected_yield, expected_run = self.outcome(goal)
             result["goal"] = {f"{q:g}": self.chances(goal, q) for q in percents}
             result["goal_outcome"] = {"yield": vars(expected_yield), "run": vars(expected_run)}
-        if "ln_alpha_by_year" in record.posterior.draws:
+        if (walked := record.posterior.walk_years) is not None:
             alphas = np.exp(record.posterior.flat("ln_alpha_by_year").mean(axis=0)).tolist()
-            result["alpha_by_year"] = dict(zip(map(str, record.posterior.known["walk_year"]), alphas, strict=True))
+            result["alpha_by_year"] = dict(zip(map(str, walked), alphas, strict=True))
             result["productivity_years"] = self.productivity_years
         return result
 
@@ -216,11 +215,11 @@ class Results:
         record, years = self.record, self.record.posterior.brood_years
         data = overview(record.table, record.spec.years, record.spec.ages)
         data["brood_years"] = years.tolist()
-        if record.spec.structure == "state-space":
+        if record.posterior.runs:
             return data
-        spawners, recruits = observed_pairs(record.posterior)
+        spawners, recruits = record.posterior.counted_broods
         data.update(n_broods=len(years), sum_recruits=float(recruits.sum()))
-        if "brood" in (record.spec.structure, record.table.kind):
+        if record.structure.takes_counts_as_exact or record.table.kind == "brood":
             total = float(spawners.sum())
             data.update(n_years=len(years), first_year=int(years[0]), last_year=int(years[-1]), sum_spawners=total)
         return data

@@ -1,1 +1,1 @@
-"""Statistics only: no files and no Shiny. Only `models.nuts` imports JAX."""
+"""Statistics only: no files and no Shiny. Only `models.bayes` imports JAX."""

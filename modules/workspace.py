@@ -7,23 +7,23 @@ from shiny import Session, reactive, req, ui
 
 from data.errors import InputError
 from data.goals import GoalPeriod
+from data.identity import same_table
 from data.options import ReadOptions
 from data.reader import Reading, inspect
 from data.source import Source
 from data.table import StockTable
 from data.values import Value
-from escgoal.comparing.differences import same_table
+from escgoal.goal_rules import suggested_goal
 from escgoal.record import FitRecord
-from escgoal.reports.goal_tables import suggested_goal
 from escgoal.results import Results
-from escgoal.studies.faults import read_section
-from escgoal.studies.kept import KeptPredictions, KeptRefits
+from escgoal.studies.saved_checks import SavedPredictions, SavedRefits
 from escgoal.studies.study import Choices, NamedFit, PreviousAnalysis, Study, add_fit, current_goal, read_fit
+from escgoal.unreadable import read_section
 from escgoal.workers.pool import WorkerPool
 from escgoal.workers.worker import fit_job
-from models.candidates import Goal
-from models.spec import Basis, ModelSpec
-from models.support import validate
+from models.posterior.goals import Goal
+from models.spec.model_spec import Basis, ModelSpec
+from models.structures import validate
 from modules.widgets.task import Task
 
 V = TypeVar("V", bound=Value)
@@ -55,12 +55,12 @@ class Workspace:
         self.reading = reactive.value[Reading | None](None)
         self.fits = reactive.value[tuple[NamedFit, ...]](())
         self.previous = reactive.value[PreviousAnalysis | None](None)
-        self.refits = reactive.value[tuple[KeptRefits, ...]](())
-        self.predictions = reactive.value[tuple[KeptPredictions, ...]](())
+        self.refits = reactive.value[tuple[SavedRefits, ...]](())
+        self.predictions = reactive.value[tuple[SavedPredictions, ...]](())
         self.unreadable = reactive.value[tuple[str, ...]](())
         """What could not be read of the study as it was opened."""
         self.opened = reactive.value(0)
-        """Counts the studies opened, each of which is kept under an id of its own."""
+        """Counts the studies opened, each of which is saved under an id of its own."""
         self.earlier = reactive.value[Study | None](None)
         """The study that this one replaced, if it held work."""
         self.form_faults: list[Callable[[], str | None]] = []
@@ -92,7 +92,7 @@ class Workspace:
         self.choose(spec=self.spec().but(**changes))
 
     def section(self, name: str, kind: type[V]) -> V:
-        """The settings that a page keeps in the study, or their defaults."""
+        """The settings that a page saves in the study, or their defaults."""
         return read_section(kind, self.sections().get(name, {}))
 
     def keep_section(self, name: str, settings: Value) -> None:
@@ -124,8 +124,8 @@ class Workspace:
     def open_later(self, find: Callable[[], Study], then: Callable[[], None] | None = None) -> None:
         """Open the study that `find` gives, off the event loop. Unless there is a `then`, show its first page."""
 
-        def finish(found: tuple[Study, Reading | None]) -> None:
-            self.open(*found)
+        def finish(opened: tuple[Study, Reading | None]) -> None:
+            self.open(*opened)
             if then:
                 then()
             else:

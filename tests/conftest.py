@@ -2,10 +2,12 @@ import subprocess
 import sys
 from functools import cache
 
+import pandas as pd
 import pytest
 from hypothesis import settings
 
 import escgoal
+from data.examples import examples
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
@@ -39,3 +41,15 @@ def run_escgoal(tmp_path):
         return subprocess.run(command, capture_output=True, text=True, **{"cwd": tmp_path, **options})
 
     return run
+
+
+@pytest.fixture(scope="session")
+def example():
+    """An example's table, less the years that its report leaves out."""
+
+    def read(key):
+        entry = examples()[key]
+        table = pd.read_csv(entry.path).rename(columns={"brood_year": "year"})
+        return table[~table.year.isin(entry.settings.get("years", {}).get("excluded", []))]
+
+    return read

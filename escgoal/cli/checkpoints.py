@@ -10,7 +10,7 @@ from pathlib import Path
 from typer import Exit
 
 from data.errors import InputError
-from escgoal.comparing.differences import same_table
+from data.identity import same_table
 from escgoal.comparing.usual_set import missing_specs
 from escgoal.studies.file import study_or_none
 from escgoal.studies.saving import Saved, are_related, save_work, with_work_of

@@ -7,16 +7,18 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+import escgoal
 from data.errors import InputError
 from data.source import Source
 from escgoal.cli.checkpoints import Checkpoints
 from escgoal.cli.fitting import GoalBounds, parse_goal
 from escgoal.cli.options import Json
 from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
-from escgoal.comparing import comparison, firmness
-from escgoal.comparing.scoring import Scores, kept_scores, score_fits
+from escgoal.comparing import comparison
+from escgoal.comparing.scoring import Scores, saved_scores, score_fits
 from escgoal.comparing.usual_set import fit_usual_set
-from escgoal.comparing.variations import CHECKS, PEELS, variations
+from escgoal.refits.sensitivity import Sensitivity, still_to_make
+from escgoal.refits.variations import CHECKS, PEELS, variations
 from escgoal.reports.comparison_charts import s_msy_sentence
 from escgoal.reports.comparison_tables import differences_table, parameters_table, ranges_table, reference_table
 from escgoal.reports.score_reports import left_out_notes, score_sentence, score_table
@@ -25,10 +27,10 @@ from escgoal.reports.table import Table
 from escgoal.studies.destination import check_output
 from escgoal.studies.draws import read_previous
 from escgoal.studies.file import SUFFIX, read_study_file
-from escgoal.studies.kept import Method
+from escgoal.studies.saved_checks import Method
 from escgoal.studies.study import Study
 from escgoal.workers.batching import local_workers
-from models.spec import Basis
+from models.spec.model_spec import Basis
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def compare(
         for method in methods:
             try:
                 study = score_fits(study, method, workers, progress, checkpoints.keep)
-                if kept := kept_scores(study, method):
+                if kept := saved_scores(study, method):
                     scores[method] = kept
             except InputError as error:
                 refusals[method] = str(error)
@@ -115,14 +117,14 @@ def sensitivity(
     study, checks = checkpoints.resume(opening.chosen(opened)), check or CHECKS
     results, earlier = study.results(), None if fresh else study.sensitivity()
     planned = variations(results.record, checks, peels)  # Refuses bad options before the workers start.
-    reused = len(planned) - len(firmness.still_to_make(planned, earlier.refits if earlier else ()))
+    reused = len(planned) - len(still_to_make(planned, earlier.refits if earlier else ()))
 
-    def keep(so_far: firmness.Sensitivity) -> None:
+    def keep(so_far: Sensitivity) -> None:
         checkpoints.keep(study.with_sensitivity(so_far))
 
     goal, percent = study.goal, study.choices.percent
     with local_workers() if reused < len(planned) else nullcontext() as workers, checkpoints.saving(), stages() as show:
-        found = firmness.sensitivity(results, goal, percent, checks, peels, workers, show, earlier, keep)
+        found = escgoal.sensitivity(results, goal, percent, checks, peels, workers, show, earlier, keep)
         keep(found)
     warnings = [*opened.unreadable, *results.alerts, *found.warnings]
     if as_json:

@@ -11,9 +11,9 @@ from data.reader import read_stock
 from data.table import parse_years
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
+from escgoal.labels import verdict_of
 from escgoal.reports.fit_tables import parameter_table
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence
-from escgoal.reports.labels import verdict_of
 from escgoal.results import PERCENTS, Results
 from escgoal.studies.destination import check_output
 from escgoal.studies.draws import draws_csv, draws_netcdf
@@ -21,8 +21,8 @@ from escgoal.studies.file import SUFFIX, read_study_file, write_file
 from escgoal.studies.prompts import CheckedPrompts
 from escgoal.studies.saving import check_room, save_fit
 from escgoal.studies.study import Study
-from models.candidates import Goal
-from models.spec import Basis
+from models.posterior.goals import Goal
+from models.spec.model_spec import Basis
 
 GoalBounds = Annotated[
     tuple[float, float] | None, Option(metavar="LOWER UPPER", help="A goal to judge; UPPER may be inf.")
@@ -52,7 +52,7 @@ def fit(
     spec = fitting.spec(table, reading.selection, ages.options)
     candidate = parse_goal(goal) if goal else None
     span = parse_years(productivity_years or "")
-    if span and spec.errors != "random-walk":
+    if span and not spec.process.moves_productivity:
         raise InputError("--productivity-years needs --errors random-walk.")
     if save:
         check_room(save, table, spec)

@@ -19,10 +19,10 @@ from escgoal.reports.methods import percentile as percentile_report
 from escgoal.reports.methods import risk as risk_report
 from escgoal.reports.methods import summary
 from escgoal.studies.file import open_study
-from models.mle import Hierarchy, Stage
-from models.percentile import MeasurementError, Tiers
-from models.risk import Errors
-from models.spec import Basis, ModelSpec
+from models.classical.mle import Hierarchy, Stage
+from models.classical.percentile import MeasurementError, Tiers
+from models.classical.risk import Errors
+from models.spec.model_spec import Basis, ModelSpec
 
 BasisOption = Annotated[Basis, Option(help="The recruitment that reference points rest on.")]
 

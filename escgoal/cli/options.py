@@ -14,10 +14,13 @@ from data.options import ReadOptions
 from data.reader import read_stock
 from data.source import Source
 from data.table import AgeOptions, Kind, StockTable, YearSelection, parse_years
-from models.presets import PRESETS
-from models.priors import Prior, replacing
-from models.spec import Covariate, ModelSpec, Observations, Sampler, Structure
-from models.support import default_structure
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES
+from models.spec.model_spec import Covariate, ModelSpec, Observations, Sampler, StructureName
+from models.spec.presets import PRESETS
+from models.spec.priors import Prior
+from models.spec.terms import replacing
+from models.structures import default_structure
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 Device = Annotated[Literal["auto", "cpu", "gpu"] | None, Option(help="Where to fit. [default: auto]")]
@@ -110,9 +113,9 @@ class Ages:
 
 @dataclass(frozen=True)
 class Fitting:
-    structure: Annotated[Structure | None, Option(help="[default: state-space for a run table with ages]")] = None
-    curve: Annotated[str, Option(help="ricker or beverton-holt.")] = "ricker"
-    errors: Annotated[str, Option(help="independent, ar1 or random-walk.")] = "ar1"
+    structure: Annotated[StructureName | None, Option(help="[default: state-space for a run table with ages]")] = None
+    curve: Annotated[str, Option(help=f"One of {', '.join(CURVES)}.")] = "ricker"
+    errors: Annotated[str, Option(help=f"One of {', '.join(ERROR_PROCESSES)}.")] = "ar1"
     ar1_start: Annotated[Literal["stationary", "free"], Option(help="How the first residual arises.")] = "stationary"
     covariate: Annotated[
         list[str] | None, Option(metavar="cov_NAME[=VALUE]", help="A covariate, held at VALUE or `mean`.")

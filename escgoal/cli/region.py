@@ -29,8 +29,8 @@ from escgoal.studies.file import write_file
 from escgoal.workers.batching import local_workers
 from escgoal.workers.cluster import dask_workers
 from escgoal.workers.pool import WAITING_EACH
-from models.percentile import MeasurementError, Tiers
-from models.spec import Basis
+from models.classical.percentile import MeasurementError, Tiers
+from models.spec.model_spec import Basis
 
 WRITERS: dict[str, Callable[[Review], bytes]] = {
     ".xlsx": region_tables.review_excel,

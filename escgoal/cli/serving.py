@@ -16,8 +16,8 @@ from escgoal.settings import Settings
 from escgoal.workers.pool import WARM_UP_SECONDS
 from escgoal.workers.process import WorkerDied, WorkerProcess
 from escgoal.workers.worker import check_device
-from models.curves import CURVES
-from models.error_processes import ERROR_PROCESSES
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES
 
 CacheDir = Annotated[Path | None, Option(help="Where compiled models are kept.")]
 

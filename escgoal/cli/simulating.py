@@ -14,15 +14,15 @@ from escgoal import projection
 from escgoal.cli.fitting import parse_goal
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import print_json, print_report, stages
+from escgoal.labels import verdict_of
 from escgoal.projection import SECTION, Scenario, goals_to_project, parse_maturity
-from escgoal.reports.labels import verdict_of
 from escgoal.reports.simulation_outputs import outcome_sentence, simulation_table
 from escgoal.results import Results
-from escgoal.studies.faults import read_section
 from escgoal.studies.file import is_study, open_study
-from models.candidates import Goal
-from models.fitted_population import MaturityNeeded
-from models.harvest_rule import HarvestRule
+from escgoal.unreadable import read_section
+from models.posterior.goals import Goal
+from models.simulation.fitted_population import MaturityNeeded
+from models.simulation.harvest_rule import HarvestRule
 
 _NUMBER = re.compile(r"\d+(\.\d*)?(e\d+)?|inf")
 

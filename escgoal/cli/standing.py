@@ -15,15 +15,15 @@ from escgoal.cli.fitting import GoalBounds, parse_goal
 from escgoal.cli.options import Json, Reading, pairs
 from escgoal.cli.output import print_json, print_report
 from escgoal.methods.escapement import choose_components
-from escgoal.methods.periods import is_random_walk
+from escgoal.methods.productivity_periods import is_random_walk
 from escgoal.methods.ranges import fit_range
 from escgoal.methods.settings import SplitSettings
+from escgoal.reports.methods import performance as report
 from escgoal.reports.methods import productivity as productivity_report
-from escgoal.reports.methods import standing as report
 from escgoal.reports.methods.split import split_table
 from escgoal.reports.table import Table
 from escgoal.studies.file import open_study
-from models.spec import Basis
+from models.spec.model_spec import Basis
 
 StudyFile = Annotated[Path, Argument(help="A study file, as `escgoal fit --save` writes.")]
 StudyBasis = Annotated[Basis | None, Option(help="[default: the study's]")]

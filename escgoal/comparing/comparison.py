@@ -9,13 +9,13 @@ import numpy as np
 
 from data.values import Floats
 from escgoal.alerts import NO_YIELD, UNBOUNDED
-from escgoal.comparing.differences import differences
+from escgoal.refits.differences import differences
 from escgoal.results import PROBABILITIES, Results, range_json
 from escgoal.studies.study import PreviousAnalysis, Study
-from models.candidates import Estimate, Goal, goal_chances
-from models.profiles import KeptProfiles, Profile, ProfileKind
-from models.reference_points import Production, summarise
-from models.spec import Basis
+from models.posterior.goals import Estimate, Goal, goal_chances
+from models.posterior.profiles import KeptProfiles, Profile, ProfileKind
+from models.posterior.reference_points import Production, summarise
+from models.spec.model_spec import Basis
 
 PREVIOUS = "Previous analysis"
 

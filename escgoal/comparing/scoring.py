@@ -10,15 +10,15 @@ import numpy as np
 
 from data.errors import InputError
 from data.table import StockTable, format_years
-from escgoal.comparing.refitting import on_years, run_all
 from escgoal.fitting import Progress
 from escgoal.record import FitRecord
-from escgoal.studies.kept import KeptPredictions, Method, Predictions, add_predictions, predictions_by_fit
+from escgoal.refits.running import on_years, run_all
+from escgoal.studies.saved_checks import Method, Predictions, SavedPredictions, add_predictions, predictions_by_fit
 from escgoal.studies.study import NamedFit, Study
 from escgoal.workers.worker import fit_job
-from models.broods import Broods
-from models.predictive import Prediction, leave_one_out, one_step_ahead
-from models.spec import ModelSpec
+from models.posterior.fitted_data import Broods
+from models.posterior.predictive import Prediction, leave_one_out, one_step_ahead
+from models.spec.model_spec import ModelSpec
 
 FEWEST_TO_TRAIN, FEWEST_SCORED, MOST_SCORED = 10, 5, 15
 SMALL_DIFFERENCE = 4.0
@@ -33,16 +33,16 @@ def comparable(fits: Sequence[NamedFit], active: str | None = None) -> tuple[lis
     """
     groups: dict[tuple[bytes, ...], list[NamedFit]] = {}
     for fit in fits:
-        if fit.record.spec.structure == "brood":
-            known = fit.record.posterior.known
-            key = tuple(known[name].astype(float).tobytes() for name in ("brood_year", "spawners", "recruits"))
+        if fit.record.structure.takes_counts_as_exact:
+            broods = fit.record.posterior.broods
+            key = tuple(values.astype(float).tobytes() for values in (broods.years, broods.spawners, broods.recruits))
             groups.setdefault(key, []).append(fit)
     chosen = max(groups.values(), key=lambda g: (len(g) > 1, any(f.name == active for f in g), len(g)), default=[])
     return chosen, {fit.name: _why_not(fit.record, chosen) for fit in fits if fit not in chosen}
 
 
 def _why_not(record: FitRecord, chosen: list[NamedFit]) -> str:
-    if record.spec.structure != "brood":
+    if not record.structure.takes_counts_as_exact:
         return (
             "Its spawners and recruits are estimated along with the curve, so there is no observed pair to leave out "
             "and predict."
@@ -132,7 +132,7 @@ def _forecast(
 
 
 def _forecast_jobs(record: FitRecord, done: set[int]) -> tuple[list[tuple[StockTable, ModelSpec, Broods]], list[str]]:
-    broods, jobs, faults = Broods.fitted(record.posterior), [], []
+    broods, jobs, faults = record.posterior.broods, [], []
     for year in sorted(set(forecast_years(record)) - done):
         try:
             spec = on_years(record, record.spec.years.but(last=year - 1))
@@ -244,12 +244,12 @@ def predict_fits(
     made: Mapping[str, Predictions],
     executor: Executor | None,
     progress: Progress | None,
-    keep: Callable[[KeptPredictions], None],
+    keep: Callable[[SavedPredictions], None],
 ) -> None:
     """Predict what the fits still lack. `keep` is given a fit's predictions each time that they grow."""
 
     def keep_at(place: int, predictions: Predictions) -> None:
-        keep(KeptPredictions(wanted[place].key, method, predictions))
+        keep(SavedPredictions(wanted[place].key, method, predictions))
 
     if wanted := still_to_predict(fits, made):
         records, earlier = [fit.record for fit in wanted], [made.get(fit.key) for fit in wanted]
@@ -274,7 +274,7 @@ def score_fits(
     chosen, left_out = comparable(study.fits, study.fit().name)
     require_rivals(chosen, left_out)
 
-    def add(predictions: KeptPredictions) -> None:
+    def add(predictions: SavedPredictions) -> None:
         nonlocal study
         study = replace(study, predictions=add_predictions(study.predictions, [predictions]))
         if keep:
@@ -284,7 +284,7 @@ def score_fits(
     return study
 
 
-def kept_scores(study: Study, method: Method) -> Scores | None:
+def saved_scores(study: Study, method: Method) -> Scores | None:
     """The scores of the comparable fits whose predictions the study holds, if it holds two or more."""
     chosen, left_out = comparable(study.fits, study.fit().name)
     made = predictions_by_fit(study.predictions, method)
@@ -297,4 +297,4 @@ def cross_validate(
     study: Study, method: Method = "loo", executor: Executor | None = None, progress: Progress | None = None
 ) -> Scores:
     """Score a study's comparable fits by `loo` (PSIS, no refit) or `one-step` (a refit for each year and fit)."""
-    return cast(Scores, kept_scores(score_fits(study, method, executor, progress), method))
+    return cast(Scores, saved_scores(score_fits(study, method, executor, progress), method))

@@ -6,15 +6,16 @@ from dataclasses import replace
 from itertools import product
 
 from data.errors import InputError
-from escgoal.comparing.differences import same_table, settings_of
-from escgoal.comparing.refitting import in_order, run_all
+from data.identity import same_table
 from escgoal.fitting import Progress
 from escgoal.record import FitRecord
+from escgoal.refits.differences import settings_of
+from escgoal.refits.running import in_order, run_all
 from escgoal.studies.study import MAX_FITS, NamedFit, Study, add_fit
 from escgoal.workers.worker import fit_job
-from models.curves import CURVES
-from models.error_processes import ERROR_PROCESSES
-from models.spec import ModelSpec
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES
+from models.spec.model_spec import ModelSpec
 
 
 def missing_specs(base: FitRecord, fits: Sequence[NamedFit]) -> list[ModelSpec]:

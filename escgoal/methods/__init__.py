@@ -6,12 +6,12 @@
 
 from escgoal.methods.broods import markov, mle
 from escgoal.methods.escapement import percentile, risk, split
-from escgoal.methods.periods import productivity
+from escgoal.methods.productivity_periods import productivity
 from escgoal.methods.ranges import goal_ranges
 from escgoal.methods.settings import MethodSettings
 from escgoal.methods.standing import kobe, performance, status
 from escgoal.methods.support import supported_methods
-from models.likelihood_profile import likelihood_profile
+from models.classical.likelihood_profile import likelihood_profile
 
 __all__ = [
     "MethodSettings",

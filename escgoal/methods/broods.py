@@ -7,10 +7,10 @@ from data.errors import InputError
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection
 from data.values import Bools
 from escgoal.methods.series import counted
-from models.broods import lacks_covariate
-from models.markov import MarkovTable, markov_table
-from models.mle import Hierarchy, Stage, fit_hierarchy
-from models.spec import Basis, Covariate, ModelSpec
+from models.classical.markov import MarkovTable, markov_table
+from models.classical.mle import Hierarchy, Stage, fit_hierarchy
+from models.spec.model_spec import Basis, Covariate, ModelSpec
+from models.structures.brood import lacks_covariate
 
 NO_RECRUITS = "The table has escapements alone. This needs recruits too, or harvests and ages from which to find them."
 

@@ -8,11 +8,11 @@ import numpy as np
 from data.errors import InputError
 from data.table import ALL_YEARS, StockTable, YearSelection
 from escgoal.methods.series import counted, mean_harvest_rate
-from models.annual_series import require_choice
-from models.candidates import Goal
-from models.goal_split import GoalSplit, split_goal
-from models.percentile import MeasurementError, PercentileGoal, Tiers, percentile_goal
-from models.risk import Errors, RiskAnalysis, risk_analysis
+from models.classical.goal_split import GoalSplit, split_goal
+from models.classical.percentile import MeasurementError, PercentileGoal, Tiers, percentile_goal
+from models.classical.risk import Errors, RiskAnalysis, risk_analysis
+from models.posterior.goals import Goal
+from models.series.annual import require_choice
 
 
 def percentile(

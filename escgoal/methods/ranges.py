@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 
 from data.errors import InputError
 from data.table import StockTable
+from escgoal import goal_rules
+from escgoal.labels import basis_of
 from escgoal.methods.broods import markov, mle
 from escgoal.methods.escapement import percentile, risk
 from escgoal.methods.series import is_fitted_to
 from escgoal.methods.settings import MethodSettings
 from escgoal.methods.support import METHOD_TITLES
-from escgoal.reports import goal_tables
-from escgoal.reports.labels import basis_of
 from escgoal.results import Results
-from models.annual_series import require_choice
-from models.candidates import Goal
-from models.chances import percent
-from models.markov import MarkovTable
-from models.mle import Hierarchy
-from models.percentile import TIER_TITLES, PercentileGoal
-from models.risk import RiskAnalysis
-from models.spec import Basis, ModelSpec
+from models.classical.markov import MarkovTable
+from models.classical.mle import Hierarchy
+from models.classical.percentile import TIER_TITLES, PercentileGoal
+from models.classical.risk import RiskAnalysis
+from models.numbers import percent
+from models.posterior.goals import Goal
+from models.series.annual import require_choice
+from models.spec.model_spec import Basis, ModelSpec
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class MethodRange:
     @property
     def goal(self) -> Goal | None:
         """The range to three significant figures; None if it has no lower bound above 0."""
-        return goal_tables.rounded_goal(self.lower, self.upper or math.inf) if self.lower else None
+        return goal_rules.rounded_goal(self.lower, self.upper or math.inf) if self.lower else None
 
 
 def goal_ranges(
@@ -92,9 +92,9 @@ def fit_range(name: str, results: Results) -> MethodRange:
         reason = "The data do not bound S_msy" if results.has_yield else "No sustainable yield"
         return MethodRange(name, reason, warnings=alerts)
     s_msy = results.production.s_msy
-    if (goal := goal_tables.suggested_goal(results)) is None:
+    if (goal := goal_rules.suggested_goal(results)) is None:
         return MethodRange(name, "No escapement has an even chance of 70% of MSY", s_msy=s_msy, warnings=alerts)
-    met = next(row for row in goal_tables.goal_ranges(results) if row.goal == goal)
+    met = next(row for row in goal_rules.goal_ranges(results) if row.goal == goal)
     rests_on = f"{met.probability}% chance of {met.percent:g}% of MSY; {basis_of(results)}"
     return MethodRange(name, rests_on, goal.lower, goal.upper, s_msy, alerts)
 

@@ -10,7 +10,7 @@ from data.errors import InputError
 from data.table import ALL_YEARS, StockTable, YearSelection
 from data.values import Floats, Ints
 from escgoal.record import FitRecord
-from models.run_estimates import RunEstimates
+from models.posterior.run_estimates import RunEstimates
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def counted(table: StockTable, years: YearSelection = ALL_YEARS) -> Series:
 
 def best_known(table: StockTable, years: YearSelection = ALL_YEARS, fit: FitRecord | None = None) -> Series:
     """A state-space fit's estimates, which cover years with no count; otherwise the counts."""
-    if fit is None or fit.spec.structure != "state-space":
+    if fit is None or fit.posterior.runs is None:
         return counted(table, years)
     estimates = RunEstimates(fit.posterior)
     kept = years.keeps(estimates.years)

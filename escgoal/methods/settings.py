@@ -7,12 +7,12 @@ from pydantic import Field
 
 from data.table import StockTable
 from data.values import Value
-from escgoal.studies.faults import read_section
-from models.candidates import Goal
-from models.mle import Stage
-from models.percentile import MeasurementError, Tiers
-from models.risk import FEWEST_YEARS, Errors
-from models.spec import Covariate, ModelSpec
+from escgoal.unreadable import read_section
+from models.classical.mle import Stage
+from models.classical.percentile import MeasurementError, Tiers
+from models.classical.risk import FEWEST_YEARS, Errors
+from models.posterior.goals import Goal
+from models.spec.model_spec import Covariate, ModelSpec
 
 MOST_COMPONENTS = 30
 Fish = Annotated[float, Field(gt=0, lt=1e12)]

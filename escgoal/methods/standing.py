@@ -9,8 +9,8 @@ from data.table import ALL_YEARS, StockTable, YearSelection
 from escgoal.methods.series import Series, best_known
 from escgoal.record import FitRecord
 from escgoal.results import Results
-from models import performance as statistics
-from models.performance import BenchmarkStatus, GoalPerformance, Kobe
+from models.classical import performance as statistics
+from models.classical.performance import BenchmarkStatus, GoalPerformance, Kobe
 
 NO_HARVEST = "A Kobe plot needs each calendar year's harvest, which a brood table lacks. Use a run table."
 

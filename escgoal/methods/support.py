@@ -14,11 +14,11 @@ from escgoal.methods.broods import NO_RECRUITS, markov, mle
 from escgoal.methods.escapement import percentile
 from escgoal.methods.series import counted
 from escgoal.results import Results
-from models import risk
-from models.annual_series import positive_escapements
-from models.broods import select_broods
-from models.spec import ModelSpec
-from models.support import default_structure, validate
+from models.classical import risk
+from models.series.annual import positive_escapements
+from models.spec.model_spec import ModelSpec
+from models.structures import STRUCTURES, default_structure, validate
+from models.structures.brood import select_broods
 
 GoalType = Literal["biological", "sustainable"]
 
@@ -73,8 +73,8 @@ def supported_methods(
     if refusals["fit"]:
         doubt: str | None = "they do not show what each escapement produced, so MSY cannot be estimated"
     elif results:
-        doubt = _doubt_of_fit(results) or _doubt_of_spawners(results.record.posterior.known["spawners"])
-    elif spec.structure == "brood":
+        doubt = _doubt_of_fit(results) or _doubt_of_spawners(results.record.posterior.broods.spawners)
+    elif STRUCTURES[spec.structure].takes_counts_as_exact:
         doubt = _doubt_of_spawners(select_broods(table, spec).spawners)
     else:
         doubt = None

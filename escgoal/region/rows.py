@@ -10,19 +10,19 @@ from data.table import StockTable
 from data.values import Value
 from escgoal import methods
 from escgoal.alerts import data_prompts
+from escgoal.goal_rules import rounded_goal
 from escgoal.methods.ranges import risk_range
 from escgoal.methods.series import best_known
 from escgoal.methods.support import ABBREVIATIONS
 from escgoal.record import FitRecord
 from escgoal.region.settings import Method, ReviewSettings
 from escgoal.region.stocks import Stock
-from escgoal.reports.goal_tables import rounded_goal
 from escgoal.results import Results
 from escgoal.workers.worker import fit_job
-from models.candidates import Estimate, Goal
-from models.chances import percent
-from models.spec import ModelSpec
-from models.support import validate
+from models.numbers import percent
+from models.posterior.goals import Estimate, Goal
+from models.spec.model_spec import ModelSpec
+from models.structures import validate
 
 Chances = tuple[float | None, float | None]
 NARROW = 1.25
@@ -114,7 +114,7 @@ def _supported(table: StockTable, spec: ModelSpec, current: Goal | None) -> tupl
 
 
 def _of_fit(results: Results, current: Goal | None, settings: ReviewSettings) -> dict[str, Any]:
-    record, spawners = results.record, results.record.posterior.known["spawners"]
+    record, spawners = results.record, results.record.posterior.broods.spawners
     goal, standard, doubts = _fitted_goal(results, settings)
     support = methods.supported_methods(record.table, record.spec.years, ages=record.spec.ages, results=results)
 

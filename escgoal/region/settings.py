@@ -7,9 +7,9 @@ from pydantic import Field
 from data.table import StockTable
 from data.values import Value
 from escgoal.methods.settings import PercentileSettings
-from models.percentile import MeasurementError, Tiers
-from models.spec import Basis, ModelSpec
-from models.support import default_structure
+from models.classical.percentile import MeasurementError, Tiers
+from models.spec.model_spec import Basis, ModelSpec
+from models.structures import default_structure
 
 Method = Literal["fit", "percentile", "risk"]
 

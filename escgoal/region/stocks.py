@@ -18,8 +18,8 @@ from data.values import Value
 from escgoal.reading import find_example
 from escgoal.region.settings import ReviewSettings
 from escgoal.studies.study import current_goal
-from models.candidates import Goal
-from models.spec import ModelSpec
+from models.posterior.goals import Goal
+from models.spec.model_spec import ModelSpec
 
 History = tuple[GoalPeriod, ...]
 UNDATED = 0

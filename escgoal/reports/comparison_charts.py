@@ -7,13 +7,12 @@ import numpy as np
 
 from data.errors import InputError
 from escgoal.comparing.comparison import Analysis, Comparison
+from escgoal.labels import basis_of
 from escgoal.reports.chart import COLOURS, GREY, INK, NO_HOVER, Axis, Chart, Panel, density
 from escgoal.reports.fit_charts import spawner_limit
 from escgoal.reports.goal_charts import CHANCE
-from escgoal.reports.labels import basis_of
-from escgoal.reports.table import fish, number
-from models.chances import percent
-from models.profiles import ProfileKind
+from models.numbers import fish, number, percent
+from models.posterior.profiles import ProfileKind
 
 # The plain dash is kept for the previous analysis. Six colours and five dashes repeat only after thirty fits.
 _COLOURS, _DASHES = COLOURS[:6], ("solid", "dot", "dashdot", "2px,6px", "14px,3px,2px,3px,2px,3px")
@@ -49,18 +48,18 @@ def s_msy_sentence(comparison: Comparison) -> str:
 
 
 def curves_overlay(comparison: Comparison) -> Chart:
-    results, known = comparison.on_screen, comparison.on_screen.record.posterior.known
+    results, broods = comparison.on_screen, comparison.on_screen.record.posterior.broods
     chart = _chart(
         "Spawner-recruit curves", f"Each line is a posterior median. {s_msy_sentence(comparison)}", comparison
     )
     limit = spawner_limit(results)
     highest = max(np.interp(np.linspace(0, limit, 40), *a.curve).max() for a in comparison.shown)
-    top = 1.08 * max(known["recruits"].max(), min(highest, 2 * known["recruits"].max()))
+    top = 1.08 * max(broods.recruits.max(), min(highest, 2 * broods.recruits.max()))
     panel = chart.panel(Axis("Spawners", range=(0, limit)), Axis("Recruits", range=(0, top)))
     _lines(panel, comparison, lambda analysis: analysis.curve)
     panel.line((0, limit), (0, limit), "Replacement", GREY, width=1)
-    years = known["brood_year"].tolist()
-    panel.points(known["spawners"], known["recruits"], "Broods of the fit on screen", GREY, labels=years)
+    years = broods.years.tolist()
+    panel.points(broods.spawners, broods.recruits, "Broods of the fit on screen", GREY, labels=years)
     return chart
 
 

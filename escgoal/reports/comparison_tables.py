@@ -2,11 +2,12 @@
 
 from data.errors import InputError
 from escgoal.comparing.comparison import Analysis, Comparison
+from escgoal.goal_rules import rounded_goal
+from escgoal.labels import label
 from escgoal.reports.comparison_charts import basis_note, require_shown
-from escgoal.reports.goal_tables import interval_text, rounded_goal
-from escgoal.reports.labels import label
+from escgoal.reports.goal_tables import interval_text
 from escgoal.reports.table import Cell, Column, Table
-from models.candidates import goal_chances
+from models.posterior.goals import goal_chances
 
 _FIT = Column("Fit", "text")
 _POINTS = ("S_eq", "S_gen", "U_msy", "MSY")

@@ -10,8 +10,7 @@ from data.returns import known_returns
 from data.table import ALL_AGES, AgeOptions, StockTable, YearSelection
 from data.values import Floats
 from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, series_style
-from escgoal.reports.table import fish, number
-from models.chances import percent
+from models.numbers import fish, number, percent
 
 _PATTERNS = ("", "/", ".", "\\", "x", "-")
 

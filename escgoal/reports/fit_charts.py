@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from data.values import Floats
+from escgoal.labels import basis_of, on_basis
 from escgoal.reports.chart import BLUE, GREY, NO_HOVER, ORANGE, SKY, Axis, Chart, Panel
-from escgoal.reports.labels import basis_of, on_basis
-from escgoal.reports.table import number
 from escgoal.results import Results
-from models.residuals import residuals
-from models.serial_correlation import FEWEST_PAIRS, Correlogram, correlogram
+from models.numbers import number
+from models.posterior.residuals import residuals
+from models.series.autocorrelation import FEWEST_PAIRS, Correlogram, correlogram
 
 BAND = (0.05, 0.5, 0.95)
 
@@ -45,7 +45,7 @@ def mark_s_msy(panel: Panel, results: Results, label: str = "S_msy") -> None:
 
 
 def spawner_recruit_chart(results: Results) -> Chart:
-    production, known = results.production, results.record.posterior.known
+    production, broods = results.production, results.record.posterior.broods
     grid = spawner_grid(results)
     curves = production.recruits(grid)
     low, middle, high = np.quantile(curves, BAND, axis=1)
@@ -57,7 +57,7 @@ def spawner_recruit_chart(results: Results) -> Chart:
         goal_axis="x",
         alerts=results.alerts,
     )
-    top = 1.15 * max(known["recruits"].max(), min(high.max(), 2 * known["recruits"].max()))
+    top = 1.15 * max(broods.recruits.max(), min(high.max(), 2 * broods.recruits.max()))
     panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), Axis("Recruits", range=(0, top)))
     panel.band(grid, fewest, most, band_name, SKY, 0.14)
     panel.band(grid, low, high, "90% credible band")
@@ -75,31 +75,31 @@ def spawner_recruit_chart(results: Results) -> Chart:
 def _single_broods(results: Results) -> tuple[str, str]:
     """The name of the band for single broods, and a count of the broods that it is meant to hold."""
     posterior, spec = results.record.posterior, results.record.spec
-    years, recruits = posterior.brood_years, posterior.known["recruits"]
+    years, recruits = posterior.brood_years, posterior.broods.recruits
     first, last = results.productivity_years or (years[0], years[-1])
-    low, high = results.production.single_brood_limits(posterior.known["spawners"], BAND[::2])
+    low, high = results.production.single_brood_limits(posterior.broods.spawners, BAND[::2])
     name, broods = "90% of single broods", "broods"
     if results.productivity_years:
         name, broods = f"{name}, {first}–{last}", f"broods of {first}–{last}"
     if spec.covariates:
         effects = [np.median(posterior.flat(covariate.parameter)) for covariate in spec.covariates]
-        recruits = recruits * np.exp(-posterior.known["covariates"] @ effects)
+        recruits = recruits * np.exp(-posterior.broods.covariates.centred @ effects)
         name, broods = f"{name}, covariates held", f"{broods}, once their covariates' effects are taken out"
     inside = ((low <= recruits) & (recruits <= high))[(first <= years) & (years <= last)]
     return name, f"The widest band holds {inside.sum()} of the {len(inside)} {broods}."
 
 
 def yield_chart(results: Results) -> Chart:
-    known, grid = results.record.posterior.known, spawner_grid(results)
+    broods, grid = results.record.posterior.broods, spawner_grid(results)
     bands = np.quantile(results.production.recruits(grid), (0.05, 0.25, 0.5, 0.75, 0.95), axis=1) - grid
-    observed = known["recruits"] - known["spawners"]
+    observed = broods.recruits - broods.spawners
     chart = Chart(
         on_basis("yield", results.basis),
         f"Yield is recruits less spawners. Based on {basis_of(results)}, {s_msy_phrase(results)}.",
         goal_axis="x",
         alerts=results.alerts,
     )
-    top, bottom = max(observed.max(), min(bands.max(), 2 * known["recruits"].max()), 0), min(observed.min(), 0)
+    top, bottom = max(observed.max(), min(bands.max(), 2 * broods.recruits.max()), 0), min(observed.min(), 0)
     margin = 0.1 * (top - bottom)
     panel = chart.panel(
         Axis("Spawners", range=(0, grid[-1])), Axis("Yield (fish)", range=(bottom - margin, top + margin))
@@ -115,10 +115,7 @@ def yield_chart(results: Results) -> Chart:
 def _add_broods(panel: Panel, results: Results, less_spawners: bool) -> None:
     """The broods by year; with 90% intervals on both axes where their abundance is estimated."""
     posterior = results.record.posterior
-    spawners, recruits = (
-        posterior.flat(name) if name in posterior.draws else posterior.known[name][None]
-        for name in ("spawners", "recruits")
-    )
+    spawners, recruits = posterior.abundance("spawners"), posterior.abundance("recruits")
     x, y = np.quantile(spawners, BAND, axis=0), np.quantile(recruits - spawners * less_spawners, BAND, axis=0)
     latent = "spawners" in posterior.draws
     panel.points(
@@ -165,8 +162,8 @@ def _serial_pattern(correlations: Correlogram | None, errors: str) -> str:
 
 
 def observed_fitted_chart(results: Results) -> Chart:
-    record, known = results.record, results.record.posterior.known
-    observed = known["recruits"]
+    record, broods = results.record, results.record.posterior.broods
+    observed = broods.recruits
     fitted = observed * np.exp(-np.median(residuals(record.posterior, record.spec), axis=0))
     close = int(np.sum(np.abs(np.log(observed / fitted)) <= np.log(2)))
     what = "Estimated" if "recruits" in record.posterior.draws else "Observed"
@@ -178,5 +175,5 @@ def observed_fitted_chart(results: Results) -> Chart:
     ends = (0.75 * min(observed.min(), fitted.min()), 1.35 * max(observed.max(), fitted.max()))
     panel = chart.panel(Axis("Fitted recruits", range=ends, log=True), Axis(f"{what} recruits", range=ends, log=True))
     panel.line(ends, ends, "Perfect fit", ORANGE, "dash", 1.5)
-    panel.points(fitted, observed, "Broods", labels=known["brood_year"].tolist(), show_labels=True)
+    panel.points(fitted, observed, "Broods", labels=broods.years.tolist(), show_labels=True)
     return chart

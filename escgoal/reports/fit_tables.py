@@ -1,11 +1,11 @@
 """Tables of a fit's parameters, priors and diagnostics."""
 
+from escgoal.labels import basis_of, describe_on, label
 from escgoal.record import FitRecord
-from escgoal.reports.labels import basis_of, describe_on, label
 from escgoal.reports.table import Cell, Column, Table
 from escgoal.results import Results
-from models.priors import DEFAULTS, prior_for, term_of
-from models.spec import ModelSpec
+from models.spec.model_spec import ModelSpec
+from models.spec.terms import DEFAULTS, prior_for, term_of
 
 _STATISTICS = {
     "median": "Median",

@@ -5,13 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from data.values import Floats
+from escgoal.labels import basis_of, in_the_long_run
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
 from escgoal.reports.fit_charts import mark_s_msy, spawner_grid, spawner_limit
-from escgoal.reports.labels import basis_of, in_the_long_run
-from escgoal.reports.table import fish, number
 from escgoal.results import PERCENTS, Results
-from models.chances import percent
-from models.profiles import ProfileKind
+from models.numbers import fish, number, percent
+from models.posterior.profiles import ProfileKind
 
 CHANCE = Axis("Chance", "percent", (0, 1.04))
 

@@ -2,42 +2,16 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
-from escgoal.reports.labels import basis_of, in_the_long_run, on_basis
-from escgoal.reports.table import Cell, Column, Table, fish, number, significant
-from escgoal.results import PERCENTS, PROBABILITIES, Results
-from models.candidates import Estimate, Goal, rules_of_thumb, target_chances
-from models.chances import percent
-from models.profiles import ProfileKind
+from escgoal.goal_rules import goal_ranges, thumb_goals
+from escgoal.labels import basis_of, in_the_long_run, on_basis
+from escgoal.reports.table import Cell, Column, Table
+from escgoal.results import PERCENTS, Results
+from models.numbers import fish, number, percent
+from models.posterior.goals import Estimate, Goal, target_chances
+from models.posterior.profiles import ProfileKind
 
 MAXIMUM = {"yield": "MSY", "recruitment": "maximum recruitment"}
-
-
-@dataclass(frozen=True)
-class GoalRange:
-    percent: float
-    probability: int
-    goal: Goal | None
-    """None where no escapement reaches the probability."""
-
-
-def rounded_goal(lower: float, upper: float, name: str = "") -> Goal | None:
-    """A range to three significant figures, as goals are written; None if it is beyond any real stock."""
-    low, high = significant(lower), significant(upper)
-    if not 0 < low < 1e12:
-        return None
-    if high <= low:
-        low, high = lower, max(upper, lower + 1)
-    return Goal(lower=low, upper=high if high < 1e12 else None, name=name)
-
-
-def goal_ranges(results: Results, kind: ProfileKind = "yield", percents: Iterable[float] = PERCENTS) -> list[GoalRange]:
-    return [
-        GoalRange(q, p, rounded_goal(*found) if (found := results.goal_range(q, p, kind)) else None)
-        for q in sorted(percents, reverse=True)
-        for p in PROBABILITIES
-    ]
 
 
 def goal_range_table(results: Results, kind: ProfileKind = "yield", percents: Iterable[float] = PERCENTS) -> Table:
@@ -63,20 +37,6 @@ def goal_range_table(results: Results, kind: ProfileKind = "yield", percents: It
 
 
 _BOUNDS = (Column("Lower bound", "fish"), Column("Upper bound", "fish"))
-
-
-def suggested_goal(results: Results) -> Goal | None:
-    """A place to start: the most certain range for 90% of MSY, up to a 70% chance. None if the data give none."""
-    if results.has_s_msy:
-        for share, probability in ((90, 70), (90, 60), (90, 50), (80, 50), (70, 50)):
-            if found := results.goal_range(share, probability):
-                return rounded_goal(*found)
-    return None
-
-
-def thumb_goals(results: Results) -> list[Goal]:
-    rounded = (rounded_goal(g.lower, g.upper or math.inf, g.name) for g in rules_of_thumb(results.production))
-    return [goal for goal in rounded if goal]
 
 
 def thumb_table(results: Results, share: float = 90) -> Table:

@@ -3,15 +3,16 @@
 import numpy as np
 
 from data.values import Floats
+from escgoal.labels import basis_of, label
 from escgoal.reports.chart import BLUE, COLOURS, GREY, ORANGE, Axis, Chart, density
-from escgoal.reports.labels import basis_of, label
-from escgoal.reports.table import number
 from escgoal.results import Results
-from models.broods import Broods
-from models.curves import CURVES
-from models.prior_checks import priors_and_posteriors
-from models.priors import Prior, from_term, prior_for, term_of
-from models.spec import ModelSpec
+from models.numbers import number
+from models.posterior.fitted_data import Broods
+from models.posterior.prior_checks import priors_and_posteriors
+from models.spec.curves import CURVES
+from models.spec.model_spec import ModelSpec
+from models.spec.priors import Prior
+from models.spec.terms import from_term, prior_for, term_of
 
 _DENSITY = Axis("", "density")
 
@@ -75,7 +76,7 @@ def prior_posterior_chart(results: Results) -> Chart:
         low, high = np.quantile(pair.draws, [0.002, 0.99])
         margin, (lowest, highest) = 0.4 * (high - low), pair.prior.bounds
         x, y = density(pair.draws, max(low - margin, lowest), min(high + margin, highest))
-        panel = chart.panel(_axis(term_of(pair.term).label.split(",")[0], x), _DENSITY)
+        panel = chart.panel(_axis(term_of(pair.term).symbol, x), _DENSITY)
         panel.line(x, pair.prior.relative_density(x), "Prior", ORANGE, "dash", 2)
         panel.line(x, y, "Posterior", width=2, fill="tozeroy", fillcolor="rgba(0,114,178,0.15)")
         if pair.pressed_bound is not None:

@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 from typing import TypeVar
 
 import numpy as np
 
 from data.composition import unharvested_part
 from data.values import Floats, Ints
+from escgoal.labels import basis_of
 from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, Panel, series_style
 from escgoal.reports.fit_charts import BAND
-from escgoal.reports.labels import basis_of
 from escgoal.reports.reconstruction_charts import add_measured, calibration_chart, reconstruction_chart
-from escgoal.reports.table import number
 from escgoal.results import Results
-from models.chances import percent
-from models.residuals import residuals
-from models.run_estimates import RunEstimates, cv, shares
+from models.numbers import number, percent
+from models.posterior.draws import Posterior
+from models.posterior.fitted_data import Counts
+from models.posterior.residuals import residuals
+from models.posterior.run_estimates import RunEstimates, cv, shares
 
 Output = TypeVar("Output")
 YEAR, BROOD_YEAR = Axis("Year", "year"), Axis("Brood year", "year")
@@ -25,7 +27,8 @@ _PARTS = {"run": "Total run", "inriver": "In-river run", "harvest": "Harvest"}
 
 def escapement_chart(results: Results) -> Chart:
     posterior = results.record.posterior
-    known, estimates = posterior.known, RunEstimates(posterior)
+    estimates = RunEstimates(posterior)
+    counts = estimates.observed.counts
     years, middle = estimates.years, np.median(estimates["escapement"], axis=0)
     sentence = f"Escapement {_extremes(years, middle)}"
     if results.has_s_msy:
@@ -34,16 +37,18 @@ def escapement_chart(results: Results) -> Chart:
     chart = Chart("Escapement and its counts", f"{sentence}.", goal_axis="y", alerts=results.alerts)
     panel = chart.panel(YEAR, Axis("Spawners"))
     _add_estimate(panel, years, estimates["escapement"])
-    add_measured(panel, years, known["observed_escapement"], known["log_sd_escapement"], "Count", INK)
-    if not np.isnan(inriver := known["observed_inriver"]).all():
-        name = f"{'Reconstructed' if 'variant' in known else 'Counted'} in-river run less its harvest"
-        panel.points(years, inriver - known["inriver_harvest"], name, INK, "circle-open")
+    add_measured(panel, years, counts["escapement"], "Count", INK)
+    if not np.isnan(inriver := counts["inriver"].value).all():
+        name = f"{'Reconstructed' if posterior.reconstruction else 'Counted'} in-river run less its harvest"
+        panel.points(years, inriver - estimates.observed.inriver_harvest, name, INK, "circle-open")
     indices = [name.removeprefix("q_") for name in posterior.scalars if name.startswith("q_")]
     for k, index in enumerate(indices, 1):
         q = float(np.median(posterior.draws[f"q_{index}"]))
-        values, log_sd = known[f"observed_index_{index}"] / q, known[f"log_sd_index_{index}"]
+        values, log_sd = counts[f"index_{index}"]
         name = f"{index.replace('_', ' ').capitalize()} index ÷ {number(q)}"
-        add_measured(panel, years, values, log_sd, name, COLOURS[k % len(COLOURS)], SYMBOLS[k % len(SYMBOLS)])
+        add_measured(
+            panel, years, Counts(values / q, log_sd), name, COLOURS[k % len(COLOURS)], SYMBOLS[k % len(SYMBOLS)]
+        )
     if results.has_s_msy:
         panel.rule("y", results.production.s_msy, "S_msy", dash="dot")
     return chart
@@ -130,8 +135,8 @@ def age_composition_chart(results: Results) -> Chart:
 
 def measured_broods_chart(results: Results) -> Chart:
     posterior = results.record.posterior
-    known, years = posterior.known, posterior.brood_years
-    moved = np.abs(known["spawners"] / known["observed_spawners"] - 1)
+    counted, years = posterior.counted_broods, posterior.brood_years
+    moved = np.abs(posterior.broods.spawners / counted.spawners - 1)
     chart = Chart(
         "Counted and estimated abundance",
         f"Allowing for measurement error moves the spawners by {percent(moved.mean())} on average, and most in "
@@ -139,12 +144,12 @@ def measured_broods_chart(results: Results) -> Chart:
         share_x=True,
         alerts=results.alerts,
     )
-    for name in ("spawners", "recruits"):
+    for name, counts in counted._asdict().items():
         if cv(draws := posterior.flat(name).astype(float)).max() > 1e-9 or name == "spawners":
             panel = chart.panel(BROOD_YEAR, Axis(name.capitalize()))
             low, middle, high = np.quantile(draws, BAND, axis=0)
             panel.points(years, middle, "Median and 90% interval", BLUE, y_limits=(low, high))
-            panel.points(years, known[f"observed_{name}"], "Count", ORANGE, "x-thin-open")
+            panel.points(years, counts, "Count", ORANGE, "x-thin-open")
     if results.has_s_msy:
         chart.panels[0].rule("y", results.production.s_msy, "S_msy", GREY, "dot")
     return chart
@@ -172,18 +177,26 @@ def _add_ages(panel: Panel, years: Ints, ages: list[int], draws: Floats, observe
         panel.points(years, observed[:, k], f"{name} sampled", style["colour"], SYMBOLS[k % len(SYMBOLS)])
 
 
-_CHARTS: dict[str, tuple[Callable[[Results], Chart], str]] = {
-    "escapement": (escapement_chart, "year"),
-    "total_run": (total_run_chart, "year"),
-    "harvest_rate": (harvest_rate_chart, "year"),
-    "recruitment": (recruitment_chart, "year"),
-    "maturity": (maturity_chart, "D"),
-    "age_composition": (age_composition_chart, "D"),
-    "reconstruction": (reconstruction_chart, "variant"),
-    "calibration": (calibration_chart, "variant"),
-    "measured_broods": (measured_broods_chart, "observed_spawners"),
+Needs = Callable[[Posterior], object]
+RUNS, RECONSTRUCTION, BROOD_COUNTS = attrgetter("runs"), attrgetter("reconstruction"), attrgetter("counts")
+
+
+def has_ages(posterior: Posterior) -> bool:
+    return bool(posterior.runs and len(posterior.runs.ages) > 1)
+
+
+_CHARTS: dict[str, tuple[Callable[[Results], Chart], Needs]] = {
+    "escapement": (escapement_chart, RUNS),
+    "total_run": (total_run_chart, RUNS),
+    "harvest_rate": (harvest_rate_chart, RUNS),
+    "recruitment": (recruitment_chart, RUNS),
+    "maturity": (maturity_chart, has_ages),
+    "age_composition": (age_composition_chart, has_ages),
+    "reconstruction": (reconstruction_chart, RECONSTRUCTION),
+    "calibration": (calibration_chart, RECONSTRUCTION),
+    "measured_broods": (measured_broods_chart, BROOD_COUNTS),
 }
-"""Each figure, and the array that a posterior has if the figure applies."""
+"""Each figure, and what it needs of a posterior."""
 
 RUN_CHARTS = tuple(_CHARTS)
 
@@ -194,8 +207,6 @@ def run_charts(results: Results) -> dict[str, Callable[[], Chart]]:
 
 
 def applicable(
-    outputs: dict[str, tuple[Callable[[Results], Output], str]], results: Results
+    outputs: dict[str, tuple[Callable[[Results], Output], Needs]], results: Results
 ) -> dict[str, Callable[[], Output]]:
-    posterior = results.record.posterior
-    held = {*posterior.draws, *posterior.known}
-    return {name: partial(make, results) for name, (make, needs) in outputs.items() if needs in held}
+    return {name: partial(make, results) for name, (make, needs) in outputs.items() if needs(results.record.posterior)}

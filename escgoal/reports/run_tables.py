@@ -6,10 +6,10 @@ import numpy as np
 
 from data.values import Floats, Ints
 from escgoal.reports.reconstruction_charts import variant_titles
-from escgoal.reports.run_charts import applicable
+from escgoal.reports.run_charts import BROOD_COUNTS, RECONSTRUCTION, RUNS, Needs, applicable, has_ages
 from escgoal.reports.table import Cell, Column, Style, Table
 from escgoal.results import Results
-from models.run_estimates import RunEstimates, cv
+from models.posterior.run_estimates import RunEstimates, cv
 
 Series = tuple[Column, Floats]
 _ESTIMATES = "Estimates are posterior medians, and a CV is the posterior SD over the posterior mean."
@@ -52,7 +52,7 @@ def maturity_table(results: Results) -> Table:
 
 
 def reconstruction_table(results: Results) -> Table:
-    known = results.record.posterior.known
+    estimates = RunEstimates(results.record.posterior)
     titles: dict[str, tuple[str, Style]] = {
         "inriver": ("In-river run", "fish"),
         "harvest": ("Harvest", "fish"),
@@ -63,34 +63,31 @@ def reconstruction_table(results: Results) -> Table:
     series = [
         (Column(title + suffix, style), values)
         for name, (title, style) in titles.items()
-        if f"stage_1_{name}" in known
-        for suffix, values in zip(("", " SD"), known[f"stage_1_{name}"], strict=True)
+        if name in estimates.first_stage.estimates
+        for suffix, values in zip(("", " SD"), estimates.first_stage.estimates[name], strict=True)
     ]
     note = "Posterior means and SDs of the first stage, for the whole river. Catchability is per unit of effort."
-    return _table(results, "Run reconstruction", known["year"], series, note)
+    return _table(results, "Run reconstruction", estimates.years, series, note)
 
 
 def variants_table(results: Results) -> Table:
-    known = results.record.posterior.known
+    estimates = RunEstimates(results.record.posterior)
+    stage = estimates.first_stage
     columns = {
-        "Measured": known["measured_inriver"][0],
-        **dict(zip(variant_titles(known), known["variant_inriver"][:, 1], strict=True)),
-        **{
-            f"Constant {name}": known[f"inriver_at_constant_{name}"]
-            for name in ("catchability", "share")
-            if f"constant_{name}" in known
-        },
+        "Measured": stage.measured.value,
+        **dict(zip(variant_titles(stage), stage.inriver_by_variant[:, 1], strict=True)),
+        **{f"Constant {name}": runs for name, (_, runs) in stage.constants.items()},
     }
     series = [(Column(title, "fish"), values) for title, values in columns.items()]
     note = "The variants are posterior medians. A constant share gives no estimate where it leaves no in-river run."
-    return _table(results, "In-river run by each method", known["year"], series, note)
+    return _table(results, "In-river run by each method", estimates.years, series, note)
 
 
 def measured_broods_table(results: Results) -> Table:
     posterior = results.record.posterior
     series: list[Series] = []
-    for name in ("spawners", "recruits"):
-        series.append((Column(f"Counted {name}", "fish"), posterior.known[f"observed_{name}"]))
+    for name, counts in posterior.counted_broods._asdict().items():
+        series.append((Column(f"Counted {name}", "fish"), counts))
         series += _with_cv(name.capitalize(), posterior.flat(name).astype(float))
     return _table(results, "Counted and estimated abundance", posterior.brood_years, series, _ESTIMATES, "Brood year")
 
@@ -105,15 +102,15 @@ def _table(results: Results, title: str, keys: Ints, series: Sequence[Series], n
     return Table(title, [Column(key, "year"), *(column for column, _ in series)], rows, note, results.alerts)
 
 
-_TABLES: dict[str, tuple[Callable[[Results], Table], str]] = {
-    "annual_abundance": (abundance_table, "year"),
-    "run_by_age": (run_by_age_table, "D"),
-    "mean_maturity": (maturity_table, "D"),
-    "reconstructed_runs": (reconstruction_table, "variant"),
-    "reconstruction_variants": (variants_table, "variant"),
-    "brood_abundance": (measured_broods_table, "observed_spawners"),
+_TABLES: dict[str, tuple[Callable[[Results], Table], Needs]] = {
+    "annual_abundance": (abundance_table, RUNS),
+    "run_by_age": (run_by_age_table, has_ages),
+    "mean_maturity": (maturity_table, has_ages),
+    "reconstructed_runs": (reconstruction_table, RECONSTRUCTION),
+    "reconstruction_variants": (variants_table, RECONSTRUCTION),
+    "brood_abundance": (measured_broods_table, BROOD_COUNTS),
 }
-"""Each table, and the array that a posterior has if the table applies."""
+"""Each table, and what it needs of a posterior."""
 
 RUN_TABLES = tuple(_TABLES)
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from data.errors import InputError
-from escgoal.comparing.firmness import Change, Sensitivity
-from escgoal.comparing.variations import Check
+from escgoal.labels import basis_of
+from escgoal.refits.sensitivity import Change, Sensitivity
+from escgoal.refits.variations import Check
 from escgoal.reports.chart import BLUE, GREEN, GREY, ORANGE, Axis, Chart
-from escgoal.reports.labels import basis_of
 from escgoal.reports.sensitivity_text import CHECK_TITLES, refit_name, s_msy_finding
 
 MOST_OF_A_CHECK = 4

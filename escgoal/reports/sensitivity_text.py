@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from escgoal.comparing.firmness import CHANCES, Change, Figure, Sensitivity, Summary
-from escgoal.comparing.variations import Check, Variation
-from escgoal.reports.labels import basis_of
-from escgoal.reports.table import Cell, Column, Table, fish, number
-from models.chances import percent
+from escgoal.labels import basis_of
+from escgoal.refits.sensitivity import CHANCES, Change, Figure, Sensitivity, Summary
+from escgoal.refits.variations import Check, Variation
+from escgoal.reports.table import Cell, Column, Table
+from models.numbers import fish, number, percent
 
 CHECK_TITLES: dict[Check, str] = {
     "drop-one": "Leaving out one year",

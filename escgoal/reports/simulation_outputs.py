@@ -4,11 +4,10 @@ import numpy as np
 
 from escgoal.projection import ProjectionSummary, Quantity
 from escgoal.reports.chart import GREY, Axis, Chart, series_style
-from escgoal.reports.table import Column, Table, fish, number
-from escgoal.studies.study import CURRENT
-from models.candidates import Goal
-from models.chances import percent
-from models.harvest_rule import HarvestRule
+from escgoal.reports.table import Column, Table
+from models.numbers import fish, number, percent
+from models.posterior.goals import CURRENT, Goal
+from models.simulation.harvest_rule import HarvestRule
 
 _AIMS = {"lower": "each goal's lower bound", "middle": "the middle of each goal", "upper": "each goal's upper bound"}
 _OF_HARVEST = ("Mean harvest", "Low", "High", "Harvest", "Years closed")
@@ -24,7 +23,7 @@ def rule_sentence(rule: HarvestRule) -> str:
     if rule.harvest_rate is not None:
         parts, errors = [f"The fishery aims at {100 * rule.harvest_rate:g}% of every run"], "Implementation error is"
     if rule.harvest_floor:
-        parts.append(f"takes at least {fish(rule.harvest_floor)} fish, if the run has them")
+        parts.append(f"takes at least {fish(rule.harvest_floor)} fish")
     if rule.harvest_cap is not None:
         parts.append(f"takes at most {fish(rule.harvest_cap)} fish")
     if rule.max_harvest_rate < 1:
@@ -89,14 +88,13 @@ def outcome_sentence(projection: ProjectionSummary, index: int) -> str:
     """What one goal means for the fishery, for a Board member. It quotes the median replicate, because a few very
     productive draws can double the mean."""
     outcome = projection.outcomes[index]
-    but_floor = ", apart from its harvest floor," if projection.scenario.rule.harvest_floor else ""
     collapse = outcome.chance_of_collapse
     ending = f" The chance that the stock collapses is {percent(collapse)}." if collapse >= 0.01 else ""
     return (
         f"With a goal of {outcome.candidate}, the harvest averages about {number(outcome.harvest_median)} fish a year "
         f"(90% interval {number(outcome.harvest_low)} to {number(outcome.harvest_high)}).{_against(projection, index)} "
-        f"The fishery is closed{but_floor} in {percent(outcome.years_closed)} of years, and escapement is under "
-        f"the goal in {percent(outcome.years_below)}.{ending}"
+        f"The fishery is closed in {percent(outcome.years_closed)} of years, and escapement is under the goal in "
+        f"{percent(outcome.years_below)}.{ending}"
     )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from models.chances import percent
+from models.numbers import fish, number, percent
 
 Cell = str | int | float | None
 Style = Literal["text", "year", "fish", "number", "ratio", "percent"]
@@ -64,26 +64,3 @@ def show(cell: Cell, style: Style = "number") -> str:
     if style in ("year", "text"):
         return f"{cell:.10g}"
     return fish(cell) if style == "fish" else number(cell)
-
-
-def fish(value: float) -> str:
-    """A count as it stands, to the nearest fish."""
-    return number(value) if abs(value) >= 1e12 else f"{round(value):,}"
-
-
-def number(value: float) -> str:
-    """An estimate to three significant figures, which is all that it can bear."""
-    if math.isinf(value):
-        return "no limit"
-    if isinstance(value, int):
-        return f"{value:,}"
-    if value == 0:
-        return "0"
-    if not 1e-3 <= abs(value) < 1e12:
-        return f"{value:.2e}"
-    rounded = significant(value)
-    return f"{rounded:,.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}"
-
-
-def significant(value: float) -> float:
-    return float(f"{value:.3g}")

@@ -10,9 +10,9 @@ from data.errors import InputError
 from data.options import ReadOptions
 from data.source import Source
 from data.text_table import read_text_table
-from escgoal.reports.table import number
 from escgoal.results import Results
 from escgoal.studies.study import PreviousAnalysis
+from models.numbers import number
 
 FEWEST_DRAWS = 100
 _NAMES = {"lnalpha": "ln_alpha", "beta": "beta", "sigma": "sigma", "phi": "phi"}

@@ -13,7 +13,7 @@ from os import PathLike
 from pathlib import Path
 
 from data.errors import InputError
-from escgoal.studies.layout import MANIFEST, assemble, parts
+from escgoal.studies.parts import MANIFEST, assemble, parts
 from escgoal.studies.study import Study
 
 MAX_STUDY_BYTES = 600_000_000

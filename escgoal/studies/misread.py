@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from data.identity import same_table
 from data.reader import inspect
-from escgoal.comparing.differences import same_table
 from escgoal.studies.study import NamedFit, Study
 
 

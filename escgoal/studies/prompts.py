@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from data.values import Value
-from escgoal.studies.faults import read_section
+from escgoal.unreadable import read_section
 
 SECTION = "prompts"
 

@@ -7,16 +7,16 @@ from typing import Any, Literal
 import numpy as np
 
 from data.errors import InputError
+from data.identity import same_stock, same_table
 from data.reader import inspect
 from data.table import StockTable
-from escgoal.comparing.differences import same_stock, same_table
 from escgoal.record import FitRecord
-from escgoal.studies.faults import NewerRelease
 from escgoal.studies.file import holds_something, keep_beside, pack, read_study_file, study_or_none, write_file
-from escgoal.studies.kept import add_predictions, add_refits
+from escgoal.studies.saved_checks import add_predictions, add_refits
 from escgoal.studies.study import MAX_FITS, MAX_PINNED, NamedFit, PreviousAnalysis, Study, add_fit
-from models.candidates import Goal
-from models.spec import Basis, ModelSpec
+from escgoal.unreadable import NewerRelease
+from models.posterior.goals import Goal
+from models.spec.model_spec import Basis, ModelSpec
 
 Action = Literal["created", "added", "already-there", "updated", "replaced"]
 
@@ -73,7 +73,7 @@ def save_fit(new: Study, path: Path, basis: Basis | None = None) -> Saved:
     ]
     if study.choices.basis != new.choices.basis:
         said.append(f"The study stays on the {study.choices.basis} basis.")
-    if record.spec.errors == "random-walk" and (span := study.results().productivity_years):
+    if span := study.results().productivity_years:
         said.append(f"The study averages productivity over {span[0]}–{span[1]}.")
     study = _with_candidate(study, new.choices.candidate, said, losses)
     study = _with_data(study, new, said, losses)
@@ -155,7 +155,7 @@ def with_work_of(study: Study, other: Study, fits: tuple[NamedFit, ...]) -> Stud
         if all(own.key != fit.key for own in joined):
             joined = (*joined, replace(add_fit(joined, fit.record, fit.name)[-1], key=fit.key))
     for own in study.refits:
-        refits = add_refits(refits, own.footing, own.refits)
+        refits = add_refits(refits, own.conditions, own.refits)
     return replace(study, fits=joined, refits=refits, predictions=add_predictions(other.predictions, study.predictions))
 
 

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from data.errors import InputError
 from escgoal.settings import Settings
 from escgoal.studies.file import write_atomically
-from escgoal.studies.layout import MANIFEST, assemble, parts
+from escgoal.studies.parts import MANIFEST, assemble, parts
 from escgoal.studies.study import Study
 from escgoal.studies.unread import Unread, carry_over, keys_of, unread_of
 

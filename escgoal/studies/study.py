@@ -10,19 +10,18 @@ from data.goals import GoalPeriod
 from data.options import ReadOptions
 from data.source import Source
 from data.values import Floats, Value
-from escgoal.comparing.firmness import Sensitivity
 from escgoal.record import FitRecord
+from escgoal.refits.sensitivity import Sensitivity
 from escgoal.results import Results
-from escgoal.studies.kept import Footing, KeptPredictions, KeptRefits, add_refits, new_key, refits_on
-from models.candidates import Goal
-from models.curves import CURVES
-from models.error_processes import ERROR_PROCESSES
-from models.reference_points import Production
-from models.spec import Basis, ModelSpec
+from escgoal.studies.saved_checks import RefitConditions, SavedPredictions, SavedRefits, add_refits, new_key, refits_on
+from models.posterior.goals import CURRENT, Goal
+from models.posterior.reference_points import Production
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES
+from models.spec.model_spec import Basis, ModelSpec
 
 MAX_FITS = 24
 MAX_PINNED = 8
-CURRENT = "Current goal"
 
 
 class Choices(Value):
@@ -75,8 +74,8 @@ class Study:
     choices: Choices = field(default_factory=Choices)
     fits: tuple[NamedFit, ...] = ()
     previous: PreviousAnalysis | None = None
-    refits: tuple[KeptRefits, ...] = ()
-    predictions: tuple[KeptPredictions, ...] = ()
+    refits: tuple[SavedRefits, ...] = ()
+    predictions: tuple[SavedPredictions, ...] = ()
     unreadable: tuple[str, ...] = field(default=(), compare=False)
     """A sentence for each part that could not be read when the study was opened. It is not saved."""
 
@@ -114,13 +113,13 @@ class Study:
         keys = [fit.key for fit in self.fits if fit.record is found.results.record]
         if not keys:
             raise InputError("These refits are not of one of the study's fits. Make them from `study.results()`.")
-        footing = Footing.of(keys[0], found.results, found.percent)
-        return replace(self, refits=add_refits(self.refits, footing, found.refits))
+        conditions = RefitConditions.of(keys[0], found.results, found.percent)
+        return replace(self, refits=add_refits(self.refits, conditions, found.refits))
 
     def sensitivity(self, name: str | None = None) -> Sensitivity | None:
         """The refits that the study holds of a fit, at its percent of MSY and its years of productivity."""
         results, percent = self.results(name), self.choices.percent
-        refits = refits_on(self.refits, Footing.of(self.fit(name).key, results, percent))
+        refits = refits_on(self.refits, RefitConditions.of(self.fit(name).key, results, percent))
         return Sensitivity(results, refits, percent, self.goal) if refits else None
 
     @property
@@ -144,7 +143,7 @@ def add_fit(fits: tuple[NamedFit, ...], record: FitRecord, name: str | None = No
 
 def read_fit(record: FitRecord, basis: Basis, productivity_years: tuple[int, int] | None) -> Results:
     """A study's choice of years holds only for a random walk that covers some of them; outputs name the years used."""
-    walked = record.posterior.known.get("walk_year", ())
+    walked = () if record.posterior.walk_years is None else record.posterior.walk_years
     applies = productivity_years and any(productivity_years[0] <= year <= productivity_years[1] for year in walked)
     return Results(record, basis, productivity_years if applies else None)
 

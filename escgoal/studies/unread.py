@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from escgoal.studies.layout import MANIFEST, parts
+from escgoal.studies.parts import MANIFEST, parts
 from escgoal.studies.study import MAX_FITS, Study
 
 

@@ -12,7 +12,7 @@ from escgoal.fitting import fit, start_jax
 from escgoal.reading import example
 from escgoal.record import FitRecord
 from escgoal.settings import Settings
-from models.spec import ModelSpec, Sampler
+from models.spec.model_spec import ModelSpec, Sampler
 
 
 class Stopped(Exception):

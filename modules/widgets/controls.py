@@ -9,7 +9,7 @@ from htmltools import Tag, TagAttrs, TagChild, tags
 from shiny import ui
 
 from data.errors import InputError
-from escgoal.reports.table import fish
+from models.numbers import fish
 
 SMALL_BUTTON = "btn btn-sm btn-outline-primary"
 LINES = {"": "All years", "odd": "Odd years", "even": "Even years"}

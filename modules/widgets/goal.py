@@ -6,7 +6,7 @@ from htmltools import Tag, TagAttrs, tags
 from shiny import Inputs, Outputs, Session, module, reactive
 
 from data.errors import InputError
-from models.candidates import Goal
+from models.posterior.goals import Goal
 from modules.widgets.controls import parse_fish
 from modules.workspace import Workspace
 

@@ -13,7 +13,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
 from escgoal.workers.pool import Job, WorkerPool
-from modules.private_log import without_messages
+from modules.shell.private_log import without_messages
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.text import notice
 

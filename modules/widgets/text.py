@@ -9,7 +9,7 @@ from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import module
 
 from escgoal.reports.chart import markup
-from modules.glossary import TERMS
+from modules.widgets.glossary import TERMS
 
 _PATTERN = re.compile(
     "|".join(rf"\b{re.escape(term)}\b" for term in sorted(TERMS, key=len, reverse=True)), re.IGNORECASE

@@ -84,25 +84,25 @@ def test_the_previous_analysis_is_imported_once_its_scale_is_given(page):
 def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, server):
     open_compare(page)
     tab(page, "firm")
-    found = page.locator("#compare-firm-found")
+    found = page.locator("#compare-sensitivity-verdict")
     expect(found).to_contain_text("32 each without one year")
 
     page.get_by_text("Choose the checks").click()
-    page.locator("#compare-firm-checks input[value='drop-one']").uncheck()
-    page.locator("#compare-firm-peels").fill("2")
+    page.locator("#compare-sensitivity-checks input[value='drop-one']").uncheck()
+    page.locator("#compare-sensitivity-peels").fill("2")
     expect(found).to_contain_text(": 2 each ending a year earlier")
     press(page, "Test how firm it is")
     expect(found).to_contain_text("Smsy moves most with", timeout=FIT_TIMEOUT)
     expect(found).to_contain_text("For the goal of 18,000–30,000")
-    expect(page.locator("#compare-firm-movers-chart .barlayer .trace")).to_have_count(6)
+    expect(page.locator("#compare-sensitivity-movers-chart .barlayer .trace")).to_have_count(6)
 
     def own_s_msy():
-        content = download(page, "#compare-firm-refits-csv")[1].decode("utf-8-sig")
+        content = download(page, "#compare-sensitivity-refits-csv")[1].decode("utf-8-sig")
         return float(next(csv.DictReader(io.StringIO(content)))["S_msy"])
 
     on_median = own_s_msy()
     page.locator("#status-basis input[value='mean']").check()
-    expect(page.locator("#compare-firm-movers-chart .sentence")).to_contain_text("mean recruitment")
+    expect(page.locator("#compare-sensitivity-movers-chart .sentence")).to_contain_text("mean recruitment")
     assert own_s_msy() > on_median
 
     on_mean = own_s_msy()
@@ -111,9 +111,9 @@ def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, se
     tab(page, "firm")
     expect(found).to_contain_text("refitted 10 times: 2 each ending a year earlier, 8 under")
     assert own_s_msy() == on_mean
-    expect(page.locator("#compare-firm-run")).to_be_hidden()
+    expect(page.locator("#compare-sensitivity-run")).to_be_hidden()
     page.get_by_text("Choose the checks").click()
-    page.locator("#compare-firm-peels").fill("3")
+    page.locator("#compare-sensitivity-peels").fill("3")
     expect(found).to_contain_text("This refits Ricker, AR1 once")
     press(page, "Test how firm it is")
     expect(found).to_contain_text("refitted 11 times: 3 each", timeout=FIT_TIMEOUT)
@@ -124,14 +124,16 @@ def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, se
     expect(page.locator("#goals-sentence")).to_contain_text("80%")
     go(page, "compare")
     expect(found.locator(".finding")).to_have_count(0)
-    expect(page.locator("#compare-firm-movers-chart")).to_be_hidden()
+    expect(page.locator("#compare-sensitivity-movers-chart")).to_be_hidden()
 
     # Cancelling keeps the refits that are finished, and says that the rest are missing.
-    page.locator("#compare-firm-checks input[value='drop-one']").check()
+    page.locator("#compare-sensitivity-checks input[value='drop-one']").check()
     expect(found).to_contain_text("32 each without one year")
     press(page, "Test how firm it is")
-    expect(page.locator("#compare-firm-task-progress")).to_contain_text(re.compile(r"[1-9]\d* of"), timeout=FIT_TIMEOUT)
-    page.locator("#compare-firm-task-cancel").click()
+    expect(page.locator("#compare-sensitivity-task-progress")).to_contain_text(
+        re.compile(r"[1-9]\d* of"), timeout=FIT_TIMEOUT
+    )
+    page.locator("#compare-sensitivity-task-cancel").click()
     server.wait_until(lambda health: "running': 0, 'waiting': 0" in str(health))
     expect(found).to_contain_text("The checks are unfinished")
-    expect(page.locator("#compare-firm-run")).to_be_visible()
+    expect(page.locator("#compare-sensitivity-run")).to_be_visible()

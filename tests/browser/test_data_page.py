@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 from shiny.playwright import controller
 
 from data.limits import MAX_BYTES
-from tests.brood.stocks import as_csv, ricker_stock
 from tests.browser.harness import download, expect_profile, go, upload
+from tests.stocks import as_csv, ricker_stock
 
 TABLES = Path(__file__).parents[1] / "data" / "tables"
 

@@ -13,9 +13,9 @@ import escgoal
 from data.examples import examples
 from escgoal import Goal
 from escgoal.reports.documents.formats import save_report
-from models.chances import percent
+from models.numbers import percent
 from tests.browser.harness import download, expect_profile, go, settle, upload
-from tests.documents.studies import SCRIPT, awkward, reviewed, with_draws
+from tests.reports.studies import SCRIPT, awkward, reviewed, with_draws
 
 
 @pytest.fixture(scope="module")

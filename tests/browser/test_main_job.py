@@ -11,8 +11,8 @@ from shiny.playwright import controller
 import escgoal
 from data.examples import examples
 from escgoal.reports.goal_tables import goal_sentence
-from tests.brood.stocks import as_csv, ricker_stock
 from tests.browser.harness import FIT_TIMEOUT, download, expect_profile, go, open_example, settle, type_goal, upload
+from tests.stocks import as_csv, ricker_stock
 
 TAHLTAN = examples()["tahltan"].path
 

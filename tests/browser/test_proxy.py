@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.brood.stocks import as_csv, ricker_stock
 from tests.browser.harness import download, expect_profile, free_port, go, upload
-from tests.server.jobs import until
+from tests.stocks import as_csv, ricker_stock
+from tests.workers.jobs import until
 
 NGINX = shutil.which("nginx", path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
 

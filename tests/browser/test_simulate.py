@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 import escgoal
 from escgoal.projection import Scenario, simulate
 from escgoal.reports.simulation_outputs import simulation_table
-from models.harvest_rule import HarvestRule
+from models.simulation.harvest_rule import HarvestRule
 from tests.browser.harness import download, go, open_example, settle, type_goal, visit
 
 GOALS = [

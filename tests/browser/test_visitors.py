@@ -1,5 +1,7 @@
 """Several visitors on one server, long fits, and long use."""
 
+import json
+
 from playwright.sync_api import expect
 from shiny.playwright import controller
 
@@ -26,6 +28,23 @@ def test_two_visitors_get_their_solo_results_and_nothing_of_each_other(new_page,
     for key, own, other in (("tahltan", "Tahltan Lake", "mainstem"), ("stikine-mainstem", "mainstem", "Tahltan Lake")):
         assert own in "".join(received[key])
         assert other not in "".join(received[key])
+        empty = [frame for frame in received[key] if not any(json.loads(frame).values())]
+        assert empty == [], "Shiny's empty update is no longer the one that modules/shell/overheads.py drops."
+
+
+def test_plotly_still_says_where_its_axes_are(page):
+    """goal.js, methods.js and the web report place their handles by `_fullLayout`, which is private."""
+    page.wait_for_function("() => window.Plotly")
+    places = page.evaluate(
+        """async () => {
+            const plot = document.body.appendChild(document.createElement("div"));
+            const margin = { l: 50, r: 10, t: 20, b: 30 };
+            await Plotly.newPlot(plot, [{ y: [1, 2] }], { width: 400, height: 300, margin, xaxis: { range: [0, 2] } });
+            const { _size: { l, t, w, h }, xaxis, yaxis } = plot._fullLayout;
+            return [l, t, w, h, xaxis._length, yaxis._offset, yaxis._length, ...xaxis.range];
+        }"""
+    )
+    assert places == [50, 20, 340, 250, 340, 20, 250, 0, 2], "Plotly's _fullLayout has changed."
 
 
 def test_a_long_fit_shows_progress_freezes_nothing_and_stops_when_cancelled_or_closed(page, server):

@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose
 
 import data
 from data.ages import age_samples, run_totals
-from data.brood import brood_table, usable, year_status, year_step
+from data.brood import brood_table, usable, year_status
 from data.errors import InputError
-from data.table import AgeOptions, YearSelection
+from data.table import AgeOptions, YearSelection, year_step
 
 EXAMPLES = Path(data.__file__).parent / "examples"
 BY_AGE = """brood_year,spawners,age3,age4,age5

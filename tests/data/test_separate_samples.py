@@ -10,10 +10,10 @@ from pytest import approx
 import escgoal
 from data.brood import brood_table
 from escgoal import ModelSpec, YearSelection
-from models.brood_errors import select_measured_broods
-from models.broods import select_broods
-from models.runs import select_runs
-from models.saved_broods import outdated_broods
+from models.structures.brood import select_broods
+from models.structures.measurement_error import select_measured_broods
+from models.structures.outdated import outdated_broods
+from models.structures.runs import select_runs
 
 CHILKAT = Path(__file__).parent / "tables" / "chilkat_two_age_samples.csv"
 STATE_SPACE = ModelSpec(structure="state-space")
@@ -93,7 +93,7 @@ def test_the_in_river_harvest_is_part_of_the_run(read):
 
 def test_a_saved_fit_that_ignored_the_harvests_ages_is_recognised(read):
     table = read(river())
-    old = SimpleNamespace(known={"year": table.year_array, "sample_run": None})
+    old = SimpleNamespace(runs=SimpleNamespace(years=table.year_array, samples={"run": None}))
     assert "age samples of the harvest" in outdated_broods(table, STATE_SPACE, old).caution
-    new = SimpleNamespace(known=select_runs(table, STATE_SPACE).known())
+    new = SimpleNamespace(runs=select_runs(table, STATE_SPACE).observed)
     assert outdated_broods(table, STATE_SPACE, new).caution is None

@@ -12,7 +12,7 @@ from data.examples import examples
 from data.goals import GoalPeriod
 from escgoal import Goal, StockTable, YearSelection, methods
 from escgoal.methods import MethodSettings
-from escgoal.reports.methods import markov, mle, percentile, risk, standing, summary
+from escgoal.reports.methods import markov, mle, percentile, performance, risk, summary
 
 COUNTS = [120, 340, 90, 800, 410, 150, 620, 275, 990, 60, 505, 230]
 
@@ -120,12 +120,12 @@ def test_a_state_space_fit_lends_its_escapements_and_says_so(example_results):
     table, goals = results.record.table, [GoalPeriod(year=1976, lower=70_000, upper=150_000)]
     counted, estimated = (methods.performance(table, goals=goals, fit=fit) for fit in (None, results.record))
     assert (len(counted.rows), len(estimated.rows)) == (9, 41)
-    assert "estimates, not counts" in standing.performance_chart(estimated).sentence
+    assert "estimates, not counts" in performance.performance_chart(estimated).sentence
     kobe, status = methods.kobe(table, results=results), methods.status(table, results=results)
     ratios = results.record.posterior.flat("escapement")[:, -1] / results.draws["S_msy"].clip(1e-9)
     assert kobe.escapement_ratio[-1] == pytest.approx(np.median(ratios), rel=0.01)
     assert status.upper_benchmark == pytest.approx(0.8 * results.production.s_msy)
-    for made in (standing.kobe_chart(kobe, results), standing.status_chart(status, results)):
+    for made in (performance.kobe_chart(kobe, results), performance.status_chart(status, results)):
         assert "mean recruitment" in made.sentence
         assert "estimates, not counts" in made.sentence
 

@@ -17,8 +17,8 @@ from data.examples import examples
 from data.reader import read_stock
 from data.source import Source
 from escgoal.region import Region, ReviewSettings, example_region, read_region, review
-from escgoal.region.keeping import review_as_study, review_from_study
 from escgoal.region.resuming import RowFolder
+from escgoal.region.saving import review_as_study, review_from_study
 from escgoal.region.stocks import read_goals
 from escgoal.reports.region_tables import review_excel, review_table, review_word
 from escgoal.studies.file import pack, unpack

@@ -8,13 +8,13 @@ from data.errors import InputError
 from data.table import StockTable, YearSelection
 from escgoal.projection import Scenario, goals_to_project, parse_maturity, population_of, simulate
 from escgoal.reports.simulation_outputs import simulation_table
-from escgoal.reports.table import number
-from models.broods import select_broods
-from models.fitted_population import MaturityNeeded, fitted_population
-from models.harvest_rule import HarvestRule
-from models.posterior import Posterior
-from models.simulation import simulate as project
-from models.spec import Covariate, ModelSpec
+from models.numbers import number
+from models.posterior.draws import Posterior
+from models.simulation.closed_loop import simulate as project
+from models.simulation.fitted_population import MaturityNeeded, fitted_population
+from models.simulation.harvest_rule import HarvestRule
+from models.spec.model_spec import Covariate, ModelSpec
+from models.structures.brood import select_broods
 
 LN_ALPHA, BETA = 1.5, 1e-4
 SPAWNERS = (3000.0, 9000, 5000, 12000, 4000, 7000, 6000, 8000, 2000, 10000, 5500, 6500)
@@ -28,11 +28,11 @@ def stock(return_age=None, **columns):
     return StockTable(name="Elk", kind="brood", years=range(2001, 2013), columns=columns, return_age=return_age)
 
 
-def posterior(table, spec, known=None, **values):
+def posterior(table, spec, walk_years=None, **values):
     broods = select_broods(table, spec)
     values = {"ln_alpha": LN_ALPHA, "beta": BETA, "sigma": 0.0, "phi": 0.0} | values
     draws = {name: np.broadcast_to(value, (2, 3, *np.shape(value))) for name, value in values.items()}
-    return Posterior(draws, broods.known(12000) | (known or {}), None)
+    return Posterior(draws, broods, 12000, None, walk_years=walk_years)
 
 
 def population(table, spec=None, maturity=SCHEDULE, years=None, **values):
@@ -71,11 +71,11 @@ def test_a_covariate_is_taken_out_of_the_residual_and_held_at_its_reference():
 
 
 def test_a_random_walk_goes_on_from_its_last_year_unless_years_are_chosen():
-    walk = {"ln_alpha_by_year": np.arange(8) / 4, "sigma_w": 0.1, "known": {"walk_year": np.arange(2001, 2009)}}
+    walk = {"ln_alpha_by_year": np.arange(8) / 4, "sigma_w": 0.1, "walk_years": np.arange(2001, 2009)}
     spec = ModelSpec(errors="random-walk")
     free, held = (population(stock(), spec, years=years, **walk)[0] for years in (None, (2002, 2004)))
-    assert (free.ln_alpha[0], free.sigma_w[0]) == (1.75, 0.1)
-    assert (held.ln_alpha[0], held.sigma_w) == (0.5, 0)
+    assert (free.ln_alpha[0], free.noise["sigma_w"][0]) == (1.75, 0.1)
+    assert (held.ln_alpha[0], held.process.name) == (0.5, "independent")
 
 
 def test_measurement_error_starts_from_the_estimates_where_there_are_any():
@@ -90,7 +90,9 @@ def test_a_pink_line_steps_by_generations(return_age, phi, sigma):
     table = stock(return_age, recruits=(*RECRUITS[:8], 9000.0, 9000.0, None, None))
     found, _ = population(table, ModelSpec(years=YearSelection(line="odd")), None, phi=0.5, sigma=0.4)
     assert (found.step, found.ages, found.last_year, found.residual_lag) == (2, (2,), 2011, 1)
-    assert (found.phi[0], found.sigma[0], found.escapements[0, -1]) == pytest.approx((phi, sigma, 5500))
+    assert (found.noise["phi"][0], found.noise["sigma"][0], found.escapements[0, -1]) == pytest.approx(
+        (phi, sigma, 5500)
+    )
 
 
 def test_maturity_comes_from_the_returns_by_age():

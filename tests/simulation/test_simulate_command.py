@@ -12,7 +12,7 @@ from data.examples import examples
 from escgoal.cli import app
 from escgoal.projection import SECTION, Scenario, goals_to_project, simulate
 from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
-from models.harvest_rule import HarvestRule
+from models.simulation.harvest_rule import HarvestRule
 
 TABLE = examples()["tahltan"].path
 GOALS = [escgoal.Goal(lower=18_000, upper=30_000), escgoal.Goal(lower=11_000)]

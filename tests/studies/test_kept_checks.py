@@ -11,11 +11,11 @@ import pytest
 import escgoal
 from escgoal import InputError, Results
 from escgoal.comparing import scoring
-from escgoal.comparing.firmness import Refit, still_to_make
-from escgoal.comparing.variations import Variation, variations
+from escgoal.refits.sensitivity import Refit, still_to_make
+from escgoal.refits.variations import Variation, variations
 from escgoal.studies.file import pack, unpack
-from escgoal.studies.kept import KeptPredictions, Predictions
-from models.predictive import Prediction
+from escgoal.studies.saved_checks import Predictions, SavedPredictions
+from models.posterior.predictive import Prediction
 from tests.studies.test_study_files import altered, npy
 
 VERSION_2 = Path(__file__).with_name("version-2.escgoal")
@@ -59,7 +59,7 @@ def test_what_belongs_to_a_removed_fit_is_not_saved(study):
     saved = unpack(pack(replace(study, fits=study.fits[1:])))
     assert saved.refits == ()
     assert {kept.fit for kept in saved.predictions} == {study.fits[1].key}
-    assert scoring.kept_scores(saved, "loo") is None
+    assert scoring.saved_scores(saved, "loo") is None
 
 
 def test_checks_add_up_and_only_the_missing_or_failed_are_made(study):
@@ -75,7 +75,7 @@ def test_checks_add_up_and_only_the_missing_or_failed_are_made(study):
 
 def test_numbers_that_json_lacks_survive(study):
     wild = Predictions((Prediction(1990, -math.inf, 0.0, math.inf, False),), ("It failed.",))
-    saved = unpack(pack(replace(study, predictions=(KeptPredictions(study.fit().key, "loo", wild),))))
+    saved = unpack(pack(replace(study, predictions=(SavedPredictions(study.fit().key, "loo", wild),))))
     assert saved.predictions[0].predictions == wild
 
 

@@ -10,7 +10,7 @@ from escgoal import InputError
 from escgoal.settings import Settings
 from escgoal.studies.saver import Saver
 from escgoal.studies.store import Conflict, Deleted, NoStudy, StudyStore, view_token
-from tests.server.jobs import until
+from tests.workers.jobs import until
 
 NEVER = 3600
 """A pause after which no test sees a retry."""

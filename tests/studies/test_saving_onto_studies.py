@@ -8,8 +8,8 @@ import pytest
 
 import escgoal
 from data.examples import examples
+from data.identity import same_stock
 from escgoal import Goal, InputError, Study
-from escgoal.comparing.differences import same_stock
 from escgoal.studies.file import pack
 from escgoal.studies.study import MAX_FITS, NamedFit
 from tests.studies.commands import run, run_json

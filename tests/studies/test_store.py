@@ -11,7 +11,7 @@ import pytest
 import escgoal
 from escgoal import InputError
 from escgoal.settings import Settings
-from escgoal.studies.layout import parts
+from escgoal.studies.parts import parts
 from escgoal.studies.store import Conflict, Deleted, StudyStore, new_id, view_token
 
 

@@ -17,10 +17,10 @@ from escgoal.reports.run_tables import run_tables
 from escgoal.studies import file
 from escgoal.studies.draws import draws_csv, draws_netcdf
 from escgoal.studies.file import is_study, pack, unpack
-from models.candidates import goal_chances
-from models.diagnostics import arviz
-from models.profiles import profiles
-from models.reference_points import summarise
+from models.posterior.diagnostics import arviz
+from models.posterior.goals import goal_chances
+from models.posterior.profiles import profiles
+from models.posterior.reference_points import summarise
 
 VERSION_1 = Path(__file__).with_name("version-1.escgoal")
 

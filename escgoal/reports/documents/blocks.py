@@ -6,7 +6,7 @@ from typing import Literal
 
 from escgoal.reports.chart import Chart
 from escgoal.reports.table import Table
-from models.candidates import Goal
+from models.posterior.goals import Goal
 
 
 @dataclass(frozen=True)

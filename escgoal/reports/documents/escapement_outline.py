@@ -20,8 +20,8 @@ from escgoal.reports.documents.subject import Stock
 from escgoal.reports.methods import percentile, risk
 from escgoal.reports.methods.summary import range_warnings, ranges_table
 from escgoal.reports.table import Cell, Column, Table
-from models.percentile import PercentileGoal
-from models.risk import RiskAnalysis
+from models.classical.percentile import PercentileGoal
+from models.classical.risk import RiskAnalysis
 
 
 def escapement_outline(stock: Stock) -> Outline:

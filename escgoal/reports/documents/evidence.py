@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import get_args
 
 from data.errors import InputError
-from escgoal.comparing.scoring import kept_scores
-from escgoal.comparing.variations import CHECKS
+from escgoal.comparing.scoring import saved_scores
 from escgoal.projection import SECTION, Scenario, simulate
+from escgoal.refits.variations import CHECKS
 from escgoal.reports.documents.blocks import Outline, Paragraph
 from escgoal.reports.documents.figures import borrowed_figure
 from escgoal.reports.documents.subject import Subject
@@ -14,10 +14,9 @@ from escgoal.reports.score_reports import left_out_notes, score_sentence, score_
 from escgoal.reports.sensitivity_charts import check_chart, movers_chart
 from escgoal.reports.sensitivity_text import findings, refit_counts, sensitivity_table
 from escgoal.reports.simulation_outputs import fan_chart, narrow_tables, outcome_sentence
-from escgoal.studies.faults import read_section
-from escgoal.studies.kept import Method
-from models.fitted_population import MaturityNeeded
-from models.simulation import COLLAPSE
+from escgoal.studies.saved_checks import Method
+from escgoal.unreadable import read_section
+from models.simulation.fitted_population import MaturityNeeded
 
 _SCORED = {
     "loo": "Each fit was scored on how well it predicts a brood from all the others",
@@ -37,9 +36,6 @@ def add_simulation(outline: Outline, subject: Subject) -> None:
     except InputError as error:
         outline.add(f"The goals could not be simulated. {error}")
         return
-    # A supervisor may read no further than the summary.
-    collapses = (warning for warning in made.warnings if COLLAPSE in warning)
-    outline.sections[0].blocks[:0] = [Paragraph(f"The goals were simulated. {text}", "warning") for text in collapses]
     outline.start("Simulation")
     outline.add(
         f"The stock was projected {made.scenario.years} years under each goal. Each replicate takes one posterior "
@@ -55,7 +51,7 @@ def add_simulation(outline: Outline, subject: Subject) -> None:
 def add_scores(outline: Outline, subject: Subject) -> None:
     for method in get_args(Method):
         try:
-            scores = kept_scores(subject.study, method)
+            scores = saved_scores(subject.study, method)
         except InputError as error:
             outline.add(f"{_SCORED[method]}. {error}")
             continue

@@ -8,7 +8,8 @@ from functools import cache
 from typing import Any
 
 from escgoal.reports.documents.text import aligns_right, printable
-from escgoal.reports.table import Style, Table, show, significant
+from escgoal.reports.table import Style, Table, show
+from models.numbers import significant
 
 CELL_LIMIT = 32_767
 """The most characters that Excel holds in a cell."""

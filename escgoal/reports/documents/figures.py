@@ -8,15 +8,15 @@ from collections.abc import Callable
 import numpy as np
 
 from data.values import Floats
+from escgoal.labels import basis_of, on_basis
 from escgoal.reports.chart import BROWN, GREY, INK, Axis, Chart, Panel
 from escgoal.reports.documents.blocks import Figure
 from escgoal.reports.documents.subject import Stock, Subject
 from escgoal.reports.fit_charts import BAND, spawner_limit
 from escgoal.reports.goal_charts import profile_limit
-from escgoal.reports.labels import basis_of, on_basis
-from models.performance import goal_performance
-from models.profiles import profiles
-from models.reference_points import Production
+from models.classical.performance import goal_performance
+from models.posterior.profiles import profiles
+from models.posterior.reference_points import Production
 
 PALE, TAN = "#D0D0D0", "#BF812D"
 THIS_ANALYSIS = "This analysis"
@@ -58,15 +58,15 @@ def _goal_period(
 
 def curve_figure(subject: Subject, as_yield: bool) -> Figure:
     """The spawner-recruit curve, or the same less spawners: yield."""
-    results, known = subject.results, subject.record.posterior.known
+    results, broods = subject.results, subject.record.posterior.broods
     grid = _reach(subject, spawner_limit(results)) * np.linspace(0, 1, 80) ** 1.5
 
     def bands(production: Production, spawners: Floats) -> Floats:
         return np.quantile(production.recruits(spawners), BAND, axis=1) - spawners * as_yield
 
     low, _, high = bands(results.production, grid)
-    observed = known["recruits"] - known["spawners"] * as_yield
-    top = max(observed.max(), min(high.max(), 2 * known["recruits"].max()), 0)
+    observed = broods.recruits - broods.spawners * as_yield
+    top = max(observed.max(), min(high.max(), 2 * broods.recruits.max()), 0)
     bottom = min(observed.min(), 0)
     margin = 0.1 * (top - bottom)
     yields = on_basis("yield", results.basis)
@@ -136,7 +136,7 @@ def _broods(panel: Panel, subject: Subject, as_yield: bool) -> str:
     """Add the broods, and return what the caption should say of them."""
     posterior, through = subject.record.posterior, subject.previous_through
     years, latent = posterior.brood_years, "spawners" in posterior.draws
-    spawners, recruits = (posterior.flat(k) if latent else posterior.known[k][None] for k in ("spawners", "recruits"))
+    spawners, recruits = posterior.abundance("spawners"), posterior.abundance("recruits")
     x, y = np.quantile(spawners, BAND, axis=0), np.quantile(recruits - spawners * as_yield, BAND, axis=0)
     earlier = years <= (through or 0)
     for rows, name, symbol in (

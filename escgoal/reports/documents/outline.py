@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from data.table import format_years
-from data.values import Floats
+from data.values import Floats, Ints
+from escgoal.labels import basis_of, in_the_long_run
 from escgoal.methods.ranges import goal_ranges
 from escgoal.methods.settings import MethodSettings
 from escgoal.reports import comparison_tables
@@ -22,15 +23,12 @@ from escgoal.reports.fit_charts import BAND, residual_chart, s_msy_phrase
 from escgoal.reports.fit_tables import diagnostics_table, parameter_table, prior_table
 from escgoal.reports.goal_charts import profiles_chart, target_chart
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence, thumb_table, trade_off
-from escgoal.reports.labels import basis_of, in_the_long_run
 from escgoal.reports.methods.summary import ranges_table
 from escgoal.reports.parameter_charts import prior_posterior_chart
 from escgoal.reports.run_charts import run_charts
 from escgoal.reports.run_tables import run_tables
-from escgoal.reports.table import number
-from models.chances import percent
-from models.curves import CURVES
-from models.error_processes import ERROR_PROCESSES
+from models.numbers import number, percent
+from models.spec.curves import CURVES
 
 
 def outline_of(subject: Subject) -> Outline:
@@ -49,14 +47,10 @@ def _summary(outline: Outline, subject: Subject) -> None:
     years = subject.record.posterior.brood_years
     outline.start("Summary")
     outline.add(*(Paragraph(alert, "warning") for alert in results.alerts))
-    structure = {
-        "brood": "",
-        "measurement-error": ", allowing for measurement error",
-        "state-space": ", in a state-space model",
-    }
     fitted = (
-        f"A {CURVES[spec.curve].title} curve with {ERROR_PROCESSES[spec.errors].title} errors was fitted to "
-        f"{len(years)} broods of {subject.record.table.name}, {years[0]}–{years[-1]}{structure[spec.structure]}."
+        f"A {CURVES[spec.curve].title} curve with {spec.process.title} errors was fitted to "
+        f"{len(years)} broods of {subject.record.table.name}, {years[0]}–{years[-1]}"
+        f"{subject.record.structure.qualifier}."
     )
     if subject.record.diagnostics.converged:
         outline.add(f"{fitted} Based on {basis_of(results)}, {s_msy_phrase(results)}.{_previous_s_msy(subject)}")
@@ -102,8 +96,8 @@ def _results(outline: Outline, subject: Subject) -> None:
     outline.exhibit(f"{_estimates(subject)}Each estimate is listed with its uncertainty", parameter_table(results))
     curves = curve_figure(subject, as_yield=False), curve_figure(subject, as_yield=True)
     outline.exhibit("The curve gives the recruits and yield of each escapement", *curves)
-    if "walk_year" in subject.record.posterior.known:
-        outline.exhibit("Productivity was estimated for every brood", _productivity_figure(subject))
+    if (walked := subject.record.posterior.walk_years) is not None:
+        outline.exhibit("Productivity was estimated for every brood", _productivity_figure(subject, walked))
     if charts := run_charts(results):
         outline.add(Paragraph("Estimated abundance", "subheading"))
         figures = (borrowed_figure(subject, f"estimated_{name}", make()) for name, make in charts.items())
@@ -126,13 +120,13 @@ def _estimates(subject: Subject) -> str:
     )
 
 
-def _productivity_figure(subject: Subject) -> Figure:
+def _productivity_figure(subject: Subject, years: Ints) -> Figure:
     posterior = subject.record.posterior
     low, middle, high = np.quantile(posterior.flat("ln_alpha_by_year"), BAND, axis=0)
     chart = Chart("Productivity, ln α, by brood year", "", alerts=subject.results.alerts)
     panel = chart.panel(Axis("Brood year", "year"), Axis("ln α", "number"))
-    panel.band(posterior.known["walk_year"], low, high, "90% credible interval")
-    panel.line(posterior.known["walk_year"], middle, "Median")
+    panel.band(years, low, high, "90% credible interval")
+    panel.line(years, middle, "Median")
     return borrowed_figure(subject, "productivity", chart)
 
 
@@ -212,8 +206,8 @@ def _appendices(outline: Outline, subject: Subject) -> None:
         years = year_table(record.table, record.spec.years, record.spec.ages, record.posterior.brood_years.tolist())
         outline.exhibit("", replace(years, title="Years used and not used"))
     annual = [make() for make in run_tables(subject.results).values()]
-    if "walk_year" in record.posterior.known:
-        annual.append(tables.productivity_table(subject))
+    if (walked := record.posterior.walk_years) is not None:
+        annual.append(tables.productivity_table(subject, walked))
     if annual:
         outline.start("Appendix B. Annual estimates")
         outline.exhibit("", *annual)

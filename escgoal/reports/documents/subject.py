@@ -12,10 +12,10 @@ from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
 from escgoal.comparing.comparison import compare
 from escgoal.fitting import Progress
-from escgoal.studies.faults import read_section
 from escgoal.studies.study import Study
-from models.candidates import Goal
-from models.spec import ModelSpec
+from escgoal.unreadable import read_section
+from models.posterior.goals import Goal
+from models.spec.model_spec import ModelSpec
 
 SECTION = "documents"
 
@@ -68,7 +68,7 @@ class Subject(Stock):
         self.results = self.comparison.on_screen
         self.record = self.results.record
         super().__init__(study, self.record.table, self.record.spec)
-        self.alerts, self.estimated = self.results.alerts, "escapement" in self.record.posterior.draws
+        self.alerts, self.estimated = self.results.alerts, self.record.posterior.runs is not None
         self.analysis = next(a for a in self.comparison.analyses if a.results is self.results)
         self.previous = next((a for a in self.comparison.analyses if a.results is None), None)
         self.previous_name = study.previous.name if study.previous else ""
@@ -83,10 +83,9 @@ class Subject(Stock):
     @cached_property
     def escapements(self) -> tuple[Ints, Floats]:
         """Posterior medians where the model estimates every year."""
-        if not self.estimated:
+        if (posterior := self.record.posterior).runs is None:
             return super().escapements
-        posterior = self.record.posterior
-        return posterior.known["year"], np.median(posterior.flat("escapement"), axis=0).astype(float)
+        return posterior.runs.years, np.median(posterior.flat("escapement"), axis=0).astype(float)
 
 
 def subject_of(study: Study, fit: str | None = None) -> Stock:

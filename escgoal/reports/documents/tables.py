@@ -6,19 +6,20 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from data.table import StockTable, format_years
+from data.values import Ints
 from escgoal.comparing.comparison import Analysis
+from escgoal.labels import basis_of, describe_on, on_basis
 from escgoal.record import versions
 from escgoal.reports.data_tables import stock_table
 from escgoal.reports.documents.subject import Stock, Subject
 from escgoal.reports.fit_charts import BAND
 from escgoal.reports.goal_charts import profile_limit
 from escgoal.reports.goal_tables import MAXIMUM
-from escgoal.reports.labels import basis_of, describe_on, on_basis
 from escgoal.reports.table import Cell, Column, Table, show
 from escgoal.results import PERCENTS
-from models.candidates import expected_outcome
-from models.performance import goal_performance
-from models.profiles import KINDS
+from models.classical.performance import goal_performance
+from models.posterior.goals import expected_outcome
+from models.posterior.profiles import KINDS
 
 _INTERVAL = (Column("Median"), Column("5%"), Column("95%"))
 
@@ -74,10 +75,10 @@ def data_table(data: StockTable) -> Table:
     return replace(table, title="Data", columns=columns)
 
 
-def productivity_table(subject: Subject) -> Table:
+def productivity_table(subject: Subject, years: Ints) -> Table:
     posterior = subject.record.posterior
     low, middle, high = np.quantile(posterior.flat("ln_alpha_by_year"), BAND, axis=0).tolist()
-    rows = list(zip(posterior.known["walk_year"].tolist(), middle, low, high, strict=True))
+    rows = list(zip(years.tolist(), middle, low, high, strict=True))
     return Table("ln α by brood year", [Column("Brood year", "year"), *_INTERVAL], rows, alerts=subject.results.alerts)
 
 

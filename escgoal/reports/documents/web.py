@@ -12,6 +12,8 @@ from typing import Any
 from htmltools import Tag, TagList, tags
 
 from data.values import Floats
+from escgoal.goal_rules import rounded_goal, suggested_goal
+from escgoal.labels import basis_of
 from escgoal.reports.chart import BROWN, GREY, ORANGE, markup
 from escgoal.reports.documents.blocks import Figure, Numbered, Outline, Paragraph, Section
 from escgoal.reports.documents.figures import THIS_ANALYSIS, profile_figure
@@ -19,8 +21,6 @@ from escgoal.reports.documents.subject import Stock, Subject
 from escgoal.reports.documents.tables import shares_of
 from escgoal.reports.documents.text import aligns_right, pieces, printable
 from escgoal.reports.goal_charts import CHANCE
-from escgoal.reports.goal_tables import rounded_goal, suggested_goal
-from escgoal.reports.labels import basis_of
 from escgoal.reports.table import Table
 
 

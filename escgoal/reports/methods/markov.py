@@ -3,8 +3,9 @@
 import numpy as np
 
 from escgoal.reports.chart import BLUE, GREY, ORANGE, Axis, Chart
-from escgoal.reports.table import Column, Table, fish
-from models.markov import FEWEST_TO_RANK, MarkovTable
+from escgoal.reports.table import Column, Table
+from models.classical.markov import FEWEST_TO_RANK, MarkovTable
+from models.numbers import fish
 
 _COLUMNS = {
     "lower": Column("Spawners from", "fish"),

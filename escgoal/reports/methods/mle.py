@@ -7,8 +7,8 @@ import numpy as np
 from data.errors import InputError
 from escgoal.reports.chart import BLUE, GREY, INK, Axis, Chart, series_style
 from escgoal.reports.table import Cell, Column, Table
-from models.likelihood_profile import LikelihoodProfile, Quantity, likelihood_profile
-from models.mle import RICKER, Hierarchy
+from models.classical.likelihood_profile import LikelihoodProfile, Quantity, likelihood_profile
+from models.classical.mle import RICKER, Hierarchy
 
 _MODEL = Column("Model", "text")
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart
-from escgoal.reports.table import Column, Table, fish
-from models.percentile import PercentileGoal
+from escgoal.reports.table import Column, Table
+from models.classical.percentile import PercentileGoal
+from models.numbers import fish
 
 
 def percentile_sentence(found: PercentileGoal) -> str:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from escgoal.methods.periods import Period, Productivity
+from escgoal.methods.productivity_periods import Period, Productivity
 from escgoal.methods.ranges import fit_range
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
 from escgoal.reports.goal_charts import CHANCE, profile_limit
-from escgoal.reports.table import Cell, Column, Table, number
+from escgoal.reports.table import Cell, Column, Table
+from models.numbers import number
 
 
 def period_alerts(found: Productivity) -> list[str]:
@@ -38,8 +39,6 @@ def period_profiles_chart(found: Productivity, share: float = 90) -> Chart:
     whole = found.periods[0].results
     s_msy = [value for period in found.periods if (value := _s_msy(period))]
     spread = f"S_msy runs from {number(min(s_msy))} to {number(max(s_msy))}" if s_msy else "No period bounds S_msy"
-    if len(set(map(number, s_msy))) == 1:
-        spread = f"S_msy is about {number(s_msy[0])}"
     chart = Chart(
         f"Chance of {share:g}% of MSY, by period",
         f"{spread}, based on {whole.basis} recruitment. Each period is judged against its own MSY.",

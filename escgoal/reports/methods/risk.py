@@ -4,8 +4,9 @@ import numpy as np
 
 from data.errors import InputError
 from escgoal.reports.chart import BLUE, BROWN, GREY, INK, ORANGE, Axis, Chart, series_style
-from escgoal.reports.table import Cell, Column, Table, fish, number
-from models.risk import DROPS, RiskAnalysis
+from escgoal.reports.table import Cell, Column, Table
+from models.classical.risk import DROPS, RiskAnalysis
+from models.numbers import fish, number
 
 CHANCE = Axis("Risk", "percent", (0, 1.02))
 

@@ -2,7 +2,7 @@
 
 from escgoal.reports.chart import COLOURS, Axis, Chart
 from escgoal.reports.table import Column, Table
-from models.goal_split import GoalSplit
+from models.classical.goal_split import GoalSplit
 
 _PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|")
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from escgoal.methods.ranges import MethodRange
 from escgoal.methods.support import METHOD_TITLES, Support
 from escgoal.reports.chart import BLUE, GREY, INK, NO_HOVER, ORANGE, Axis, Chart
-from escgoal.reports.table import Column, Table, number, significant
-from models.candidates import Goal
+from escgoal.reports.table import Column, Table
+from models.numbers import number, significant
+from models.posterior.goals import Goal
 
 WARNED = "⚠"
 _S_MSY = {"color": "white", "symbol": "diamond", "size": 12, "line": {"color": INK, "width": 1.5}}

@@ -1,0 +1,81 @@
+"""The field's names for parameters and reference points, and what each means."""
+
+from escgoal.results import Results
+from models.spec.errors import ERROR_PARAMETERS
+from models.spec.model_spec import Basis
+
+LABELS = {
+    "ln_alpha": ("ln α", "Log of recruits per spawner at low abundance, in a median year"),
+    "ln_alpha_mean": ("ln α′", "ln α corrected to mean recruitment"),
+    "alpha": ("α", "Recruits per spawner at low abundance, in a median year"),
+    "beta": ("β", "Strength of crowding, per fish"),
+    **{name: (term.symbol, term.meaning) for name, term in ERROR_PARAMETERS.items()},
+    "D": ("D", "How alike broods are in age at maturity; higher is more alike"),
+    "mean_maturity": ("π", "Share of a brood that is expected to return at each age"),
+    "early_recruits": ("early recruits", "Recruits of the broods spawned before the first year"),
+    "stage_1_inriver": ("reconstructed in-river run", "In-river run in the first stage"),
+    "stage_1_harvest": ("reconstructed harvest", "Harvest in the first stage"),
+    "stage_1_tributary": ("reconstructed tributary run", "Tributary run in the first stage"),
+    "stage_1_q_mean_and_spread": ("catchability's mean and spread", "How catchability varies among years"),
+    "stage_1_p_mean_and_spread": ("tributary share's mean and spread", "How the tributary's share varies among years"),
+    "S_msy": ("S_msy", "Spawners that give maximum sustained yield"),
+    "S_msy_80": ("80% of S_msy", "Upper benchmark of Canada's Wild Salmon Policy"),
+    "S_msy_hilborn": ("S_msy (Hilborn)", "The approximation in older reports, for 0 < ln α < 3"),
+    "S_max": ("S_max", "Spawners that give the most recruits"),
+    "S_eq": ("S_eq", "Spawners that just replace themselves with no fishing"),
+    "S_gen": ("S_gen", "Spawners that rebuild to S_msy in one generation"),
+    "U_msy": ("U_msy", "Harvest rate at maximum sustained yield"),
+    "MSY": ("MSY", "Maximum sustained yield, in fish"),
+}
+_FAMILIES = {
+    "gamma_": ("γ {}", "Change in ln(R/S) per unit of {}"),
+    "q_": ("q {}", "Fish in the {} index per spawner"),
+}
+
+
+def describe(name: str) -> tuple[str, str]:
+    """A quantity's label and its meaning."""
+    for prefix, (label, meaning) in _FAMILIES.items():
+        if name.startswith(prefix) and name not in LABELS:
+            subject = name.removeprefix(prefix).replace("_", " ")
+            return label.format(subject), meaning.format(subject)
+    return LABELS.get(name, (name.replace("_", " "), ""))
+
+
+def label(name: str) -> str:
+    return describe(name)[0]
+
+
+def describe_on(name: str, basis: Basis) -> tuple[str, str]:
+    """As `describe`, and saying of MSY which kind of year it is for."""
+    title, meaning = describe(name)
+    return title, f"{meaning}, {in_the_long_run(basis)}" if name == "MSY" else meaning
+
+
+def on_basis(noun: str, basis: Basis) -> str:
+    """Only the mean is an expected value: half of years fall under the median, and the average is well above it."""
+    return f"Median-year {noun}" if basis == "median" else f"Expected {noun}"
+
+
+def in_the_long_run(basis: Basis) -> str:
+    return "in a median year" if basis == "median" else "on average"
+
+
+def verdict_of(results: Results) -> str:
+    """Whether the fit converged. That says only that the sampler worked, so any warnings are named with it."""
+    diagnostics, briefs = results.record.diagnostics, list(dict.fromkeys(results.briefs.values()))
+    if not (diagnostics.converged and briefs):
+        return diagnostics.verdict
+    return f"{diagnostics.verdict} It carries {warning_count(len(results.alerts))}: {'; '.join(briefs)}."
+
+
+def warning_count(count: int) -> str:
+    return "1 warning" if count == 1 else f"{count} warnings"
+
+
+def basis_of(results: Results) -> str:
+    """What the numbers rest on, such as `median recruitment`."""
+    text = f"{results.basis} recruitment"
+    if years := results.averaged_years:
+        text += f", productivity of {years[0]}–{years[1]}"
+    return text

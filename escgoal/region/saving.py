@@ -1,0 +1,53 @@
+"""A finished review in the form of a study, which is what the server's store keeps."""
+
+from data.errors import InputError
+from data.values import Value
+from escgoal.region.rows import Row
+from escgoal.region.running import Review
+from escgoal.region.settings import ReviewSettings
+from escgoal.region.stocks import History, Region
+from escgoal.studies.study import Choices, Study
+from escgoal.unreadable import read_section
+
+SECTION = "review"
+
+
+class _Kept(Value):
+    title: str
+    goals: dict[str, History]
+    settings: ReviewSettings
+    rows: tuple[Row, ...]
+    outdated: bool = True
+    """A review of the first format does not say, and is."""
+
+
+def review_as_study(review: Review) -> Study:
+    region = review.region
+    kept = _Kept(
+        title=region.title,
+        goals=dict(region.goals),
+        settings=review.settings,
+        rows=review.rows,
+        outdated=review.outdated,
+    )
+    sections = {SECTION: kept.model_dump(mode="json")}
+    return Study(region.sources, Choices(citation=region.citation, read_options=region.options, sections=sections))
+
+
+def review_from_study(study: Study) -> Review:
+    """The inverse of `review_as_study`. The files are read again, and nothing is refitted."""
+    choices = study.choices
+    if SECTION not in choices.sections:
+        raise InputError("This link leads to a study, not to a regional review.")
+    if study.unreadable:
+        raise InputError("The review is damaged: its files could not be read. Upload them and review again.")
+    kept = read_section(_Kept, choices.sections[SECTION], "review")
+    region = Region.read(
+        study.sources, choices.read_options, title=kept.title, goals=kept.goals, citation=choices.citation
+    )
+    stocks = {stock.name: stock for stock in region.stocks(kept.settings)}
+    if lost := [row.name for row in kept.rows if row.name not in stocks]:
+        raise InputError(f"The review's files no longer give the stock {lost[0]}. Upload them and review again.")
+    return Review(
+        region, kept.settings, tuple(stocks[row.name] for row in kept.rows), kept.rows, outdated=kept.outdated
+    )

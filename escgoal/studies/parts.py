@@ -1,0 +1,238 @@
+"""The parts of a study, the same in a study file and in the server's store: JSON, plain arrays, and the uploads."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, ValidationError
+
+from data.errors import InputError
+from data.source import Source
+from data.table import StockTable
+from data.values import Value
+from escgoal.record import FitRecord, Provenance, versions
+from escgoal.studies.arrays import from_npy, to_npy
+from escgoal.studies.misread import with_misread_fits_marked
+from escgoal.studies.saved_check_parts import prediction_parts, read_predictions, read_refits, refit_parts
+from escgoal.studies.saved_checks import SavedPredictions, SavedRefits
+from escgoal.studies.study import MAX_FITS, Choices, NamedFit, PreviousAnalysis, Study
+from escgoal.unreadable import UNREADABLE, NewerRelease, damage, sign_of_newer
+from models.posterior.diagnostics import Diagnostics
+from models.posterior.draws import Posterior
+from models.spec.model_spec import ModelSpec
+
+FORMAT_VERSION = 3
+MANIFEST = "study.json"
+
+_Key = Annotated[str, Field(pattern=r"^[0-9a-f]{16,64}$")]
+
+
+class _Entry(Value):
+    name: str
+    key: _Key
+
+
+class _Manifest(Value):
+    format: Literal["escgoal-study"] = "escgoal-study"
+    format_version: int = FORMAT_VERSION
+    versions: dict[str, str]
+    choices: Choices
+    sources: tuple[_Entry, ...]
+    fits: tuple[_Entry, ...] = Field(max_length=MAX_FITS)
+    previous: _Entry | None
+    refits: tuple[_Key, ...] = ()
+    predictions: tuple[_Key, ...] = ()
+    """Format 1 has neither these nor `refits`."""
+
+
+class _Fit(Value):
+    table: StockTable
+    spec: ModelSpec
+    provenance: Provenance
+    diagnostics: Diagnostics
+    notes: tuple[str, ...]
+    dims: dict[str, tuple[str, ...]]
+    draws: tuple[str, ...]
+    """Array i of this list is the part `draws-i.npy`; likewise for `known`."""
+    known: tuple[str, ...]
+
+
+_PREVIOUS = ("ln_alpha", "beta", "sigma", "phi")
+
+
+def parts(study: Study) -> dict[str, Callable[[], bytes]]:
+    """Each part's name and how to make it, the manifest last. Only the manifest ever changes under its name."""
+    found: dict[str, Callable[[], bytes]] = {}
+    sources = tuple(_Entry(name=s.name, key=hashlib.sha256(s.content).hexdigest()) for s in study.sources)
+    for entry, source in zip(sources, study.sources, strict=True):
+        found[f"source-{entry.key}"] = partial(bytes, source.content)
+    for fit in study.fits:
+        posterior = fit.record.posterior
+        found[f"fit-{fit.key}.json"] = partial(_fit_json, fit.record)
+        for group, arrays in (("draws", posterior.draws), ("known", posterior.known)):
+            found |= {f"fit-{fit.key}-{group}-{i}.npy": partial(to_npy, a) for i, a in enumerate(arrays.values())}
+    if previous := study.previous:
+        found |= {f"previous-{previous.key}-{name}.npy": partial(to_npy, previous.draws[name]) for name in _PREVIOUS}
+    present = {fit.key for fit in study.fits}
+    refits = [kept for kept in study.refits if kept.conditions.fit in present]
+    predictions = [kept for kept in study.predictions if kept.fit in present]
+    for more in (*map(refit_parts, refits), *map(prediction_parts, predictions)):
+        found |= more
+    manifest = _Manifest(
+        versions=versions(),
+        choices=study.choices,
+        sources=sources,
+        fits=tuple(_Entry(name=fit.name, key=fit.key) for fit in study.fits),
+        previous=_Entry(name=previous.name, key=previous.key) if previous else None,
+        refits=tuple(kept.key for kept in refits),
+        predictions=tuple(kept.key for kept in predictions),
+    )
+    return {**found, MANIFEST: lambda: manifest.model_dump_json(indent=1).encode()}
+
+
+def assemble(read: Callable[[str], bytes]) -> Study:
+    """The study whose parts `read` gives by name, less those that are damaged, which its `unreadable` names.
+
+    A damaged manifest, or a manifest or fit of a newer release, is an `InputError`.
+    """
+    try:
+        return with_misread_fits_marked(_Opening(read, _manifest(read)).study())
+    except InputError:
+        raise
+    except UNREADABLE as error:
+        raise InputError(f"The study is damaged ({damage(error)}).") from None
+    except OSError as error:
+        raise InputError(f"The study cannot be read: {error.strerror}.") from None
+
+
+def _manifest(read: Callable[[str], bytes]) -> _Manifest:
+    stated = json.loads(read(MANIFEST))
+    if not isinstance(stated, dict) or stated.get("format") != "escgoal-study":
+        raise InputError(f"This is not an escgoal study: its {MANIFEST} is another program's.")
+    if stated["format_version"] > FORMAT_VERSION:
+        raise NewerRelease(f"in format {stated['format_version']}; this one reads up to format {FORMAT_VERSION}")
+    try:
+        return _Manifest(**stated)
+    except ValidationError as error:
+        if sign := sign_of_newer(error, str(dict(stated.get("versions", {})).get("escgoal", ""))):
+            raise NewerRelease(sign) from None
+        raise
+
+
+class _Opening:
+    """Reads each part by itself, so that a damaged one costs no other."""
+
+    def __init__(self, read: Callable[[str], bytes], manifest: _Manifest) -> None:
+        self._read, self._manifest = read, manifest
+        self._saved_by = manifest.versions.get("escgoal", "")
+        self._unreadable: list[str] = []
+
+    def study(self) -> Study:
+        sources, fits, previous = self._sources(), self._fits(), self._previous()
+        refits, predictions = self._refits(), self._predictions()
+        unreadable = tuple(dict.fromkeys(self._unreadable))
+        return Study(sources, self._manifest.choices, fits, previous, refits, predictions, unreadable)
+
+    def _sources(self) -> tuple[Source, ...]:
+        """All or none, since the rest would read as a different table."""
+        entries = self._manifest.sources
+        with self._part(f"The data of {', '.join(e.name for e in entries)}", "Each fit still has its own table."):
+            return tuple(Source(entry.name, self._read(f"source-{entry.key}")) for entry in entries)
+        return ()
+
+    def _fits(self) -> tuple[NamedFit, ...]:
+        fits, active = [], self._manifest.choices.active
+        for entry in self._manifest.fits:
+            with self._part(f"The fit “{entry.name}”", "It is left out.", refuse_newer=True):
+                fits.append(NamedFit(entry.name, _record(self._read, f"fit-{entry.key}"), entry.key))
+        if fits and active in {entry.name for entry in self._manifest.fits} - {fit.name for fit in fits}:
+            self._unreadable.append(f"“{fits[-1].name}” takes the place of “{active}” as the active fit.")
+        return tuple(fits)
+
+    def _previous(self) -> PreviousAnalysis | None:
+        if entry := self._manifest.previous:
+            with self._part(f"The previous analysis, {entry.name},", "Import it again."):
+                draws = {name: from_npy(self._read(f"previous-{entry.key}-{name}.npy")) for name in _PREVIOUS}
+                if len({values.shape for values in draws.values()}) > 1 or draws["beta"].ndim != 1:
+                    raise ValueError("its draws are of unequal length")
+                if not all(np.isfinite(values).all() for values in draws.values()):
+                    raise ValueError("some draws are not numbers")
+                return PreviousAnalysis(entry.name, draws, entry.key)
+        return None
+
+    def _refits(self) -> tuple[SavedRefits, ...]:
+        sets, advice = [], "Run the sensitivity checks again to replace what is missing."
+        for key in self._manifest.refits:
+            with self._part("One fit's sensitivity refits", advice):
+                refits, refused = read_refits(self._read, key)
+                sets.append(refits)
+                fit = next((f" of “{e.name}”" for e in self._manifest.fits if e.key == refits.conditions.fit), "")
+                for label, error in refused:
+                    self._give_up(f"The refit{fit} {label}".strip(), error, advice)
+        return tuple(sets)
+
+    def _predictions(self) -> tuple[SavedPredictions, ...]:
+        predictions = []
+        for key in self._manifest.predictions:
+            with self._part("One fit's predictive scores", "Score the fits again to replace them."):
+                predictions.append(read_predictions(self._read, key))
+        return tuple(predictions)
+
+    @contextmanager
+    def _part(self, title: str, advice: str, refuse_newer: bool = False) -> Iterator[None]:
+        try:
+            yield
+        except InputError:  # The study as a whole is too large.
+            raise
+        except UNREADABLE as error:
+            if refuse_newer and (sign := sign_of_newer(error, self._saved_by)):
+                raise NewerRelease(sign) from None
+            self._give_up(title, error, advice)
+
+    def _give_up(self, title: str, error: Exception, advice: str) -> None:
+        if sign := sign_of_newer(error, self._saved_by):
+            self._unreadable.append(f"{title} came from a newer escgoal, {sign}. Update escgoal to read all of it.")
+        else:
+            self._unreadable.append(f"{title} could not be read, as the study is damaged ({damage(error)}). {advice}")
+
+
+def _fit_json(record: FitRecord) -> bytes:
+    posterior = record.posterior
+    described = _Fit(
+        table=record.table,
+        spec=record.spec,
+        provenance=record.provenance,
+        diagnostics=posterior.diagnostics,
+        notes=posterior.notes,
+        dims=posterior.dims,
+        draws=tuple(posterior.draws),
+        known=tuple(posterior.known),
+    )
+    return described.model_dump_json().encode()
+
+
+def _record(read: Callable[[str], bytes], stem: str) -> FitRecord:
+    fit = _Fit.model_validate_json(read(f"{stem}.json"))
+    draws, known = (
+        {name: from_npy(read(f"{stem}-{group}-{i}.npy")) for i, name in enumerate(names)}
+        for group, names in (("draws", fit.draws), ("known", fit.known))
+    )
+    _check_arrays(fit, draws, known)
+    posterior = Posterior.from_arrays(draws, known, fit.diagnostics, dims=fit.dims, notes=fit.notes)
+    return FitRecord(fit.table, fit.spec, posterior, fit.provenance)
+
+
+def _check_arrays(fit: _Fit, draws: Mapping[str, Any], known: Mapping[str, Any]) -> None:
+    for name in {*draws, *fit.spec.parameters}:
+        expected = (*draws["beta"].shape, *(len(known[dim]) for dim in fit.dims.get(name, ())))
+        if draws[name].shape != expected or math.prod(expected[:2]) != fit.diagnostics.draws:
+            raise ValueError(f"the draws of {name} have the wrong shape")
+    if not all(np.isfinite(draws[name]).all() for name in fit.spec.parameters):
+        raise ValueError("some draws are not numbers")
+    if len({len(known[name]) for name in ("brood_year", "step", "spawners", "recruits", "covariates")}) > 1:
+        raise ValueError("the broods have unequal lengths")

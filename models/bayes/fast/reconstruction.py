@@ -1,0 +1,200 @@
+"""Run reconstruction from fishing effort and a tributary count (Eggers and Bernard 2011, stage 1).
+
+    ln IR_y ~ N(m, s),  m flat,  1/s² ~ Gamma(0.001, 0.001)
+    N_y     = IR_y + H_y
+    H_y     = N_y·(1 − exp(−q_y·E_y)),  q_y ~ Beta(Q·c, (1 − Q)·c)
+    K_y     = p_y·N_y,                  p_y ~ Beta(P·d, (1 − P)·d)
+    Q, P    ~ Beta(0.1, 0.1),  1/√c, 1/√d ~ U(0, 1)
+
+The in-river run IR, harvest H and tributary run K are observed with lognormal error. A year with no effort E has
+H/N ~ U(0, 1) instead. The sampler moves ln IR, ln H and nearly ln K, so q and p each gain a Jacobian.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import numpyro
+from jax.scipy.special import gammaln
+
+from data.table import StockTable
+from data.values import Bools, Floats
+from models.bayes.fast.densities import Observed, idle, mask_of, shared_normal, uniform_on_logit
+from models.bayes.fast.priors import free
+from models.bayes.nuts.kernel import Problem, bucket
+from models.bayes.nuts.runner import Draws, Runner
+from models.posterior.diagnostics import Diagnostics
+from models.posterior.fitted_data import Counts, Reconstruction
+from models.spec.errors.base import pad
+from models.spec.model_spec import ModelSpec
+from models.structures.measured import Measured
+from models.structures.reconstruction import (
+    VARIANT_TITLES,
+    River,
+    constant_catchability,
+    constant_share,
+    reconstruction_variants,
+)
+from models.structures.runs import Runs
+
+MEAN_EFFORT = 1000.0
+"""Effort is rescaled to this mean, so that q is far under the beta's limit of 1 whatever the user's unit."""
+_SHARPNESS = 6.0
+"""How near 1 the tributary's share comes before its coordinate bends away from ln K."""
+
+
+def reconstruction_model(data: dict[str, Any]) -> None:
+    years, fished, with_effort, counted = (data[name] for name in ("years", "fished", "with_effort", "counted"))
+    x = free("abundance", data["centre"].shape)
+    numpyro.factor("idle", idle(x, jnp.stack([years, fished, counted])))
+    ln_inriver, ln_harvest, unbent = data["centre"] + data["unit"] * x
+    inriver, harvest = jnp.exp(ln_inriver), fished * jnp.exp(ln_harvest)
+    ln_run = jnp.log(inriver + harvest)
+    numpyro.factor("inriver_runs", shared_normal(ln_inriver, years, (0.001, 0.001)))
+
+    mortality = jnp.where(with_effort > 0, ln_run - ln_inriver, 1.0)
+    q = mortality / jnp.where(with_effort > 0, data["effort"], MEAN_EFFORT)
+    ln_rate = ln_harvest - ln_run
+    numpyro.factor("catchability", _beta("q", jnp.log(q), jnp.log1p(-q), with_effort, data["q_start"]))
+    numpyro.factor("harvest_rates", jnp.sum(fished * ln_rate + (fished - with_effort) * (ln_inriver - ln_run)))
+
+    over = _SHARPNESS * (unbent - ln_run)
+    bend = jax.nn.softplus(over)
+    ln_p = (over - bend) / _SHARPNESS
+    numpyro.factor("share", _beta("p", ln_p, jnp.log(-jnp.expm1(ln_p)), counted, data["p_start"]))
+    numpyro.factor("share_jacobian", jnp.sum(counted * (ln_p - bend)))
+
+    truth = {"inriver": ln_inriver, "harvest": ln_harvest, "tributary": ln_p + ln_run}
+    numpyro.factor("counts", sum(data["observed"][name].log_density(truth[name]) for name in truth))
+    numpyro.deterministic("inriver", inriver)
+    numpyro.deterministic("harvest", harvest)
+    numpyro.deterministic("tributary", counted * jnp.exp(truth["tributary"]))
+
+
+def _beta(name: str, ln_x: jax.Array, ln_rest: jax.Array, mask: jax.Array, start: jax.Array) -> jax.Array:
+    """Beta-distributed x, given as ln x and ln(1 − x), with the priors of its mean and spread."""
+    z = free(f"{name}_free", (2,))
+    logits = start + 0.2 * z
+    mean, spread = numpyro.deterministic(f"{name}_mean_and_spread", jax.nn.sigmoid(logits))
+    shapes = jnp.stack([mean, 1 - mean, 1.0]) / spread**2
+    count = jnp.sum(mask)
+    density = jnp.sum(mask * ((shapes[0] - 1) * ln_x + (shapes[1] - 1) * ln_rest))
+    density += count * jnp.sum(np.array([-1, -1, 1]) * gammaln(shapes))
+    prior = jnp.sum(np.array([0.1, 1.0]) * uniform_on_logit(logits))
+    return jnp.where(count > 0, density + prior, idle(z, 0))
+
+
+def reconstruction_problem(river: River, size: int) -> tuple[Problem, float]:
+    """The problem padded to `size` years, and its unit of fish."""
+    scale = float(np.nanmedian(river.inriver.value))
+    series = {"inriver": river.inriver, "harvest": river.harvest, "tributary": river.tributary}
+    fished = river.harvest.value != 0
+    with_effort = fished & (river.effort > 0)
+    effort_unit = river.effort[with_effort].mean() / MEAN_EFFORT if with_effort.any() else 1.0
+    q = constant_catchability(river)[0] * effort_unit if with_effort.any() else 0.5
+    p = min(constant_share(river)[0], 0.9) if river.tributary.known.any() else 0.5
+    data = {
+        "years": mask_of(len(fished), size),
+        "fished": pad(fished, size),
+        "with_effort": pad(with_effort, size),
+        "counted": pad(river.tributary.known, size),
+        "effort": pad(np.nan_to_num(river.effort / effort_unit), size),
+        "observed": {name: Observed.of(measured, scale, size) for name, measured in series.items()},
+        "centre": np.array([pad(measured.ln(scale), size) for measured in series.values()]),
+        "unit": np.array([pad(np.where(m.positive, m.log_sd, 0.3), size) for m in series.values()]),
+        "q_start": _start(q),
+        "p_start": _start(p),
+    }
+    start = {"abundance": np.zeros((3, size)), "q_free": np.zeros(2), "p_free": np.zeros(2)}
+    return Problem(reconstruction_model, data, start), scale
+
+
+def _start(mean: float) -> Floats:
+    """Logits of this mean, and of the spread that gives a CV of about 0.3."""
+    values = np.array([mean, 0.3 * np.sqrt(mean)])
+    return np.log(values / (1 - values))
+
+
+def reconstruct(
+    table: StockTable, runs: Runs, spec: ModelSpec, runner: Runner
+) -> tuple[Runs, Reconstruction, Diagnostics]:
+    """The runs with stage 1's estimates as observations, every variant's summaries, and the chosen one's verdict."""
+    assert runs.variant
+    variants = reconstruction_variants(table, spec.years)
+    fits = {
+        variant: _sample(runs.river.using(variant), runner.about(f"Run reconstruction {k} of {len(variants)}"))
+        for k, variant in enumerate(variants, 1)
+    }
+    draws, diagnostics = fits[runs.variant]
+    river = runs.river.using(runs.variant)
+    inriver, harvest = Measured.of_draws(draws["inriver"]), Measured.of_draws(draws["harvest"])
+    first_stage = Reconstruction(
+        tuple(variants),
+        runs.variant,
+        np.array([own.converged for _, own in fits.values()]),
+        np.array([np.quantile(own["inriver"], (0.05, 0.5, 0.95), axis=0) for own, _ in fits.values()]),
+        Counts(river.inriver.value, river.inriver.log_sd),
+        *_summaries(draws, runs.river),
+    )
+    # A year of which stage 1 knew nothing has only its prior, which stage 2 must not take for an observation.
+    if spec.component == "tributary":
+        inriver, harvest = _tributary_stock(draws, runs.river, river.informed)
+    else:
+        inriver, harvest = inriver.only(river.informed & ~runs.escapement.known), harvest.only(river.harvest.known)
+    note = (
+        f"The in-river run is reconstructed from {VARIANT_TITLES[runs.variant].lower()} data. The means and CVs of "
+        f"that first stage are the observations of the {'tributary' if spec.component == 'tributary' else 'whole'} "
+        "stock's spawner-recruit model."
+    )
+    return replace(runs, inriver=inriver, harvest=harvest, notes=(*runs.notes, note)), first_stage, diagnostics
+
+
+def _sample(river: River, runner: Runner) -> tuple[Draws, Diagnostics]:
+    """Draws [draw, year] of `inriver`, `harvest` and `tributary`, in fish."""
+    years = len(river.effort)
+    problem, scale = reconstruction_problem(river, bucket(years, (36, 64, 120, 304)))
+    used = {"q_mean_and_spread": river.fished.any(), "p_mean_and_spread": river.tributary.known.any()}
+
+    def extract(sites: Draws) -> Draws:
+        return {
+            f"stage_1_{name}": values if name in used else values[..., :years] * scale
+            for name, values in sites.items()
+            if used.get(name, name != "tributary" or used["p_mean_and_spread"])
+        }
+
+    draws, diagnostics = runner.run(problem, extract, draws=1500)
+    return {name.removeprefix("stage_1_"): np.concatenate(values) for name, values in draws.items()}, diagnostics
+
+
+def _summaries(draws: Draws, river: River) -> tuple[dict[str, Floats], dict[str, tuple[float, Floats]]]:
+    """Means and SDs [2, year] of the chosen variant, and the simple estimates beside it."""
+    inriver, harvest = draws["inriver"], draws["harvest"]
+    yearly = {"inriver": inriver, "harvest": harvest}
+    simple = {}
+    if "q_mean_and_spread" in draws:
+        yearly["catchability"] = np.log1p(harvest / inriver) / np.where(river.fished, river.effort, np.nan)
+    if "tributary" in draws:
+        yearly["tributary"] = np.where(river.tributary.known, draws["tributary"], np.nan)
+        yearly["share"] = yearly["tributary"] / (inriver + harvest)
+    measured = river.inriver.known & river.harvest.known
+    for name, usable, estimate in (
+        ("catchability", river.fished, constant_catchability),
+        ("share", river.tributary.known, constant_share),
+    ):
+        if (measured & usable).any():
+            simple[name] = estimate(river)
+    return {name: np.array([x.mean(axis=0), x.std(axis=0)]) for name, x in yearly.items()}, simple
+
+
+def _tributary_stock(draws: Draws, river: River, informed: Bools) -> tuple[Measured, Measured]:
+    """The tributary's in-river run K, and its harvest K·H/IR: it is fished at the whole river's rate."""
+    odds, counted = draws["harvest"] / draws["inriver"], river.tributary
+    if "tributary" in draws:
+        inriver, harvest = Measured.of_draws(draws["tributary"]), Measured.of_draws(draws["tributary"] * odds)
+    else:
+        ratio = Measured.of_draws(odds)
+        inriver, harvest = counted, Measured(counted.value * ratio.value, np.hypot(counted.cv, ratio.cv))
+    harvest = harvest.only(counted.known & informed & river.harvest.known)
+    return inriver.only(counted.known), harvest._replace(value=np.where(river.harvest.value == 0, 0.0, harvest.value))

@@ -1,0 +1,75 @@
+"""The spawner-recruit relation that every structure shares.
+
+ln(R/S) = ln α − d(βS) + Σ γ·x + ω
+
+d is the curve's density dependence and ω follows the error process. S is in units of the largest escapement, and
+each covariate x in SDs from its reference value.
+"""
+
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import numpyro
+
+from data.values import Floats, Ints
+from models.bayes.fast.priors import draw, prior_numbers
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES
+from models.spec.errors.base import gaussian_log_density, pad
+from models.spec.model_spec import ModelSpec
+from models.spec.terms import prior_for
+
+# Where ln α starts, and how near a bound the sampler begins to move on a log or logit scale.
+_LN_ALPHA = (1.5, 0.15)
+
+
+def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: dict[str, Any], curve: str, errors: str) -> None:
+    """Add the parameters' priors and the density of ln(R/S). `data` comes from `recruitment_data`."""
+    priors, timing, process = data["priors"], data["timing"], ERROR_PROCESSES[errors]
+    beta = draw("beta", priors["beta"])
+    noise = {name: draw(name, priors[name]) for name in process.parameters}
+    level = ln_rs + CURVES[curve].density_dependence(beta * spawners, jnp)
+    for k, (prior, x) in enumerate(zip(data["gamma_priors"], data["covariates"], strict=True)):
+        level -= draw(f"gamma{k}", prior) * x
+
+    # Given the rest, ln α is close to a known normal. Sampling it in those units changes no density, and removes
+    # both its ridge with β and its funnel as φ nears 1.
+    innovations, variance = process.whiten(level, noise, timing, jnp)
+    per_ln_alpha, _ = process.whiten(timing["mask"], noise, timing, jnp)
+    weight, prior = timing["mask"] * per_ln_alpha / variance, priors["ln_alpha"]
+    precision = jnp.sum(weight * per_ln_alpha) + prior.spread**-2
+    expected = (jnp.sum(weight * innovations) + prior.middle * prior.spread**-2) / precision
+    ln_alpha = draw("ln_alpha", prior, expected, precision**-0.5)
+
+    residuals = innovations - ln_alpha * per_ln_alpha
+    numpyro.factor("recruitment", gaussian_log_density(residuals, variance, timing["mask"], jnp))
+
+
+def recruitment_data(spec: ModelSpec, steps: Ints, covariates: Floats, scale: float, size: int) -> dict[str, Any]:
+    """The arguments of `recruitment` for broods at these time steps, with standardised covariates [brood, k]."""
+    settings = {"ln_alpha": _LN_ALPHA, "beta": (1.5, CURVES[spec.curve].beta_bend)}
+    settings |= {term.parameter: (term.typical, term.bend) for term in spec.process.terms}
+    numbers = {
+        name: prior_numbers(*prior_for(name, spec.priors), scale, *settings.get(name, (0.01, 0.2)))
+        for name in spec.parameters
+    }
+    return {
+        "gamma_priors": [numbers.pop(covariate.parameter) for covariate in spec.covariates],
+        "priors": numbers,
+        "covariates": list(pad(covariates, size).T),
+        "timing": spec.process.timing(steps, size, spec.ar1_start == "free"),
+    }
+
+
+def recruitment_start(spec: ModelSpec) -> dict[str, Floats]:
+    names = ["ln_alpha", "beta", *spec.process.parameters]
+    return {f"{name}_free": np.zeros(()) for name in [*names, *(f"gamma{k}" for k in range(len(spec.covariates)))]}
+
+
+def recruitment_draws(sites: dict[str, Floats], spec: ModelSpec, scale: float, sds: Floats) -> dict[str, Floats]:
+    """The parameters in the user's units: β per fish, and γ per unit of its covariate."""
+    draws = {name: sites[name] for name in spec.parameters if not name.startswith("gamma_")}
+    gammas = {covariate.parameter: sites[f"gamma{k}"] / sds[k] for k, covariate in enumerate(spec.covariates)}
+    return {**draws, "beta": draws["beta"] / scale, **gammas}

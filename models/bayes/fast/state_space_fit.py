@@ -1,0 +1,133 @@
+"""From a run table to the state-space model's arguments, and from its draws to a posterior."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from data.table import StockTable
+from data.values import Floats
+from models.bayes.fast.densities import Observed, mask_of
+from models.bayes.fast.reconstruction import reconstruct
+from models.bayes.fast.recruitment import recruitment_data, recruitment_draws, recruitment_start
+from models.bayes.fast.run_coordinates import composition_axes, guess_harvest, guess_spawners, unseen_ages, usual_shares
+from models.bayes.fast.state_space import state_space_model
+from models.bayes.nuts.kernel import Problem, bucket
+from models.bayes.nuts.runner import Draws, Runner
+from models.posterior.draws import Posterior
+from models.posterior.fitted_data import Broods
+from models.spec.errors.base import pad
+from models.spec.model_spec import ModelSpec
+from models.structures.runs import Runs, select_runs
+
+BUCKETS = (24, 36, 48, 64, 88, 120, 160, 224, 304)
+_DIMS = {
+    "escapement": ("year",),
+    "harvest": ("year",),
+    "run_at_age": ("year", "age"),
+    "harvest_at_age": ("year", "age"),
+    "mean_maturity": ("age",),
+    "spawners": ("brood_year",),
+    "recruits": ("brood_year",),
+    "early_recruits": ("early_brood_year",),
+}
+
+
+def fit(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
+    runs = select_runs(table, spec)
+    if not runs.variant:
+        return fit_runs(runs, spec, runner)
+    rebuilt, first_stage, diagnostics = reconstruct(table, runs, spec, runner)
+    posterior = fit_runs(rebuilt, spec, runner)
+    return replace(posterior, reconstruction=first_stage, diagnostics=posterior.diagnostics.joined(diagnostics))
+
+
+def fit_runs(runs: Runs, spec: ModelSpec, runner: Runner) -> Posterior:
+    problem, scale = state_space_problem(runs, spec, bucket(len(runs.years), BUCKETS))
+    draws, diagnostics = runner.run(problem, lambda sites: _in_fish(sites, runs, spec, scale), draws=1500)
+    draws["spawners"] = draws["escapement"][..., : -runs.lag]
+    draws.setdefault("mean_maturity", np.ones((*draws["beta"].shape, 1)))
+    spawners, recruits = (np.median(draws[name], axis=(0, 1)).astype(float) for name in ("spawners", "recruits"))
+    broods = Broods(runs.brood_years, np.arange(len(spawners)), spawners, recruits, runs.covariates)
+    dims = {name: dims for name, dims in _DIMS.items() if name in draws}
+    return Posterior(draws, broods, scale, diagnostics, dims, runs.notes, runs=runs.observed)
+
+
+def state_space_problem(runs: Runs, spec: ModelSpec, size: int) -> tuple[Problem, float]:
+    """The problem padded to `size` years, and its unit of fish: the largest escapement that the counts suggest."""
+    spawners = guess_spawners(runs)
+    scale = float(np.exp(spawners.ln_spawners.max()))
+    ln_harvest, harvest_sd = guess_harvest(runs, spawners)
+    ln_total = np.where(runs.run.known, runs.run.ln(), np.logaddexp(spawners.ln_spawners, ln_harvest)) - np.log(scale)
+    by_total = ~spawners.observed & ~runs.harvest.known
+    first = np.where(by_total, ln_total, spawners.ln_spawners - np.log(scale))
+    first_sd = np.where(by_total & runs.run.known, runs.run.log_sd, spawners.sd)
+    second = ln_harvest - np.where(by_total, spawners.ln_spawners, np.log(scale))
+    fished = runs.harvest.value != 0
+    steps = np.arange(len(runs.brood_years))
+    data = {
+        "years": mask_of(len(runs.years), size),
+        "fished": pad(fished, size),
+        "by_total": pad(by_total, size),
+        "axes": [(pad(first, size), pad(first_sd, size)), (pad(second, size), pad(harvest_sd, size))],
+        "inriver_harvest": pad(runs.inriver_harvest / scale, size),
+        "observed": {
+            name: Observed.of(getattr(runs, name), scale, size) for name in ("escapement", "inriver", "harvest", "run")
+        },
+        "indices": [Observed.of(index, scale, size) for index in runs.indices.values()],
+        "ln_q": spawners.ln_q,
+        "q_unit": spawners.q_unit,
+        "shear": pad(spawners.shear.T, size).T,
+        "samples": {},
+        "recruitment": recruitment_data(spec, steps, runs.covariates.standardised, scale, size - runs.lag),
+    }
+    shapes: dict[str, tuple[int, ...]] = {"first": (size,), "second": (size,)}
+    if runs.indices:
+        shapes["ln_q_free"] = (len(runs.indices),)
+    if (ages := len(runs.ages)) > 1:
+        data |= _age_data(runs, ln_total, size)
+        shapes |= {f"{name}_ages": (ages - 1, size) for name in runs.samples}
+        shapes |= {"maturity_free": (ages - 1,), "D_free": (), "unseen": (2 * ages - 2,)}
+    start = recruitment_start(spec) | {name: np.zeros(shape) for name, shape in shapes.items()}
+    options = {"curve": spec.curve, "errors": spec.errors, "lag": runs.lag, "ages": ages}
+    return Problem(state_space_model, data, start, options), scale
+
+
+def _age_data(runs: Runs, ln_total: Floats, size: int) -> dict[str, Any]:
+    years, ages = len(runs.years), len(runs.ages)
+    usual = usual_shares(np.concatenate(list(runs.samples.values())))
+    samples = {}
+    for name, counts in runs.samples.items():
+        if name == "harvest":
+            counts = counts * (runs.harvest.value != 0)[:, None]
+        arrays = (counts, *composition_axes(counts, usual))
+        samples[name] = tuple(np.moveaxis(pad(array, size), 0, -1) for array in arrays)
+    unseen = unseen_ages(ages) @ usual
+    incomplete = [*range(ages - 1), *range(years, years + ages - 1)]
+    centre, axes = composition_axes(20 * years * usual[None], usual)
+    return {
+        "samples": samples,
+        "maturity_axes": (centre[0], axes[0]),
+        "broods": mask_of(years + ages - 1, size + ages - 1),
+        "incomplete": np.eye(size + ages - 1)[incomplete],
+        "unseen_axes": (np.log(unseen) + np.repeat(ln_total[[0, -1]], ages - 1), np.full(len(unseen), 0.5)),
+        "cell_counts": np.concatenate([np.full(ages, years), np.ones(len(unseen)), [-(years + ages - 1)]]),
+    }
+
+
+def _in_fish(sites: Draws, runs: Runs, spec: ModelSpec, scale: float) -> Draws:
+    """The draws in the user's units, without padding. Single precision halves the size of the latent states."""
+    years, early = len(runs.years), len(runs.early_brood_years)
+    draws = recruitment_draws(sites, spec, scale, runs.covariates.sd)
+    draws |= {name: sites[name] for name in ("D", "mean_maturity") if name in sites}
+    for k, role in enumerate(runs.indices):
+        draws[f"q_{role.removeprefix('index_')}"] = np.exp(sites["ln_q"][..., k])
+    recruits = np.exp(sites["ln_recruits"])
+    latent: dict[str, Any] = {
+        **{name: sites[name][..., :years] for name in ("escapement", "harvest")},
+        **{name: sites[name][..., :years].swapaxes(2, 3) for name in ("run_at_age", "harvest_at_age") if name in sites},
+        "early_recruits": recruits[..., :early],
+        "recruits": recruits[..., early : early + len(runs.brood_years)],
+    }
+    draws.update({name: (values * scale).astype(np.float32) for name, values in latent.items()})
+    return draws

@@ -1,0 +1,78 @@
+"""Sampling to convergence: continue, or retry with a smaller step, within a time budget."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import jax
+import numpy as np
+
+from data.errors import InputError
+from data.values import Floats
+from models.bayes.nuts.kernel import Problem
+from models.bayes.nuts.sampler import Chains, Progress
+from models.clock import awake_seconds
+from models.posterior.diagnostics import Diagnostics, diagnose
+from models.spec.model_spec import DEFAULT_WARMUP, ModelSpec
+
+Draws = dict[str, Floats]
+
+MOST_RETRIES = 3
+RETRY_SECONDS = 90.0
+"""No retry starts that is expected to end later than this after the first run began, not counting sleep."""
+
+
+@dataclass(frozen=True)
+class Runner:
+    spec: ModelSpec
+    device: Any
+    progress: Progress
+    vectorised: bool | None = None
+    retry_seconds: float = RETRY_SECONDS
+    _seeds: list[np.random.SeedSequence] = field(default_factory=list)
+
+    def next_seed(self) -> np.random.SeedSequence:
+        """A new stream of random numbers that depends only on the spec's seed and the order of asking."""
+        self._seeds.append(np.random.SeedSequence(self.spec.seed, spawn_key=(len(self._seeds),)))
+        return self._seeds[-1]
+
+    def about(self, subject: str) -> "Runner":
+        """This runner, with a subject before each stage that it reports."""
+        return replace(self, progress=lambda stage, share: self.progress(f"{subject}: {stage.lower()}", share))
+
+    def run(self, problem: Problem, extract: Callable[[Draws], Draws], draws: int) -> tuple[Draws, Diagnostics]:
+        """Sample, with this many draws a chain unless the spec has its own. Convergence is judged on all that `extract`
+        makes of the model's deterministic sites."""
+        sampler = self.spec.sampler
+        warmup, draws, target = sampler.warmup or DEFAULT_WARMUP, sampler.draws or draws, sampler.target_accept
+        retries: list[str] = []
+        chains = self._chains(problem)
+        began = awake_seconds()
+        chains.warm_up(warmup, target)
+        stretch = chains.sample(draws)
+        while True:
+            self.progress("Checking convergence", 0)
+            kept = extract(stretch.sites)
+            if not all(np.isfinite(values).all() for values in kept.values()):
+                raise InputError("The sampler found no parameter values that fit. Check the priors against the data.")
+            diagnostics = diagnose(kept, stretch.diverging).but(retries=tuple(retries))
+            # A retry costs about twice all that came before it.
+            if (
+                diagnostics.converged
+                or len(retries) == MOST_RETRIES
+                or 3 * (awake_seconds() - began) > self.retry_seconds
+            ):
+                return kept, diagnostics
+            if diagnostics.diverged or diagnostics.rhat_max > 1.1:
+                warmup, target = 2 * warmup, 1 - (1 - target) / 4
+                retries.append(f"Started again with a smaller step (target acceptance {target:.3g}).")
+                chains = self._chains(problem)
+                chains.warm_up(warmup, target, "Retrying with a smaller step")
+                stretch = chains.sample(draws, "Sampling with a smaller step")
+            else:
+                retries.append(f"Continued to {2 * draws:,} draws a chain.")
+                more = chains.sample(draws, "Drawing more")
+                stretch, draws = jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), stretch, more), 2 * draws
+
+    def _chains(self, problem: Problem) -> Chains:
+        return Chains(problem, self.spec.sampler.chains, self.next_seed(), self.device, self.progress, self.vectorised)

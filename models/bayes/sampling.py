@@ -1,0 +1,36 @@
+"""From a table and a spec to a posterior, whatever the structure."""
+
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+
+from data.table import StockTable
+from models.bayes.nuts.runner import Runner
+from models.posterior.draws import Posterior
+from models.posterior.residuals import observed_level
+from models.spec.model_spec import ModelSpec
+from models.structures import STRUCTURES
+
+
+def sample_posterior(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
+    fit = import_module(f"models.bayes.fast.{STRUCTURES[spec.structure].sampled_by}").fit
+    posterior = fit(table, spec, runner)
+    if spec.process.moves_productivity:
+        return _with_productivity(posterior, spec, np.random.default_rng(runner.next_seed()))
+    return posterior
+
+
+def _with_productivity(posterior: Posterior, spec: ModelSpec, rng: np.random.Generator) -> Posterior:
+    """Add ln α by year, which the sampler had integrated out."""
+    draws, broods = posterior.draws, posterior.broods
+    first = draws["ln_alpha"][..., None]
+    departures = (observed_level(draws, broods, spec) - first).reshape(-1, len(broods.steps))
+    noise = {name: posterior.flat(name) for name in spec.process.parameters}
+    walk = spec.process.draw_productivity(departures, broods.steps, noise, rng)
+    return replace(
+        posterior,
+        draws={**draws, "ln_alpha_by_year": first + walk.reshape(*first.shape[:2], -1)},
+        walk_years=broods.years[0] + broods.years_a_step * np.arange(walk.shape[1]),
+        dims={**posterior.dims, "ln_alpha_by_year": ("walk_year",)},
+    )

@@ -1,0 +1,1 @@
+"""A fit's draws, and all that follows from them."""

@@ -1,0 +1,1 @@
+"""Yearly series as plain arrays."""

@@ -1,0 +1,128 @@
+"""The model spec: everything besides the data that decides a fit."""
+
+import re
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from data.table import AgeOptions, StockTable, YearSelection
+from data.values import Value
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES, ErrorProcess
+from models.spec.priors import Prior
+from models.spec.terms import checked, term_of
+
+StructureName = Literal["brood", "measurement-error", "state-space"]
+"""Each is a module of `models.structures`."""
+Basis = Literal["median", "mean"]
+
+DEFAULT_WARMUP = 400
+_STOCKING = re.compile(r"fry|plant|stocking|stocked|release")
+_CONDITIONS = re.compile(
+    r"sst|temp|flow|discharge|salinity|size|length|weight|mass|surviv|condition|timing|anomal"
+    r"|(?<![a-z])(at|date|day|doy|week|pdo|npgo|ln|log)(?![a-z])"
+)
+
+
+class Covariate(Value):
+    column: str
+    reference: float | Literal["mean"] = "mean"
+    """The value at which ln α and the reference points hold it."""
+
+    @classmethod
+    def named(cls, column: str, table: StockTable | None = None) -> Self:
+        """A covariate with the usual reference: 0 for stocking, which gives the wild stock, else its mean.
+
+        Given the `table`, stocking is held at 0 only if some year had none, so a name cannot lead outside the data.
+        """
+        covariate = cls.of(column=column)
+        has_wild_years = table is None or (table.values(column) == 0).any()
+        return covariate.but(reference=0.0) if covariate.counts_stocked_fish and has_wild_years else covariate
+
+    @property
+    def counts_stocked_fish(self) -> bool:
+        """By its name. The size of the fry, or the sea's temperature at their release, is no such count."""
+        name = self.column.removeprefix("cov_").lower()
+        return bool(_STOCKING.search(name) and not _CONDITIONS.search(name))
+
+    @property
+    def parameter(self) -> str:
+        return "gamma_" + self.column.removeprefix("cov_")
+
+
+class Observations(Value):
+    """What stands in where a table gives no CV or age sample size."""
+
+    escapement_cv: float = Field(default=0.1, gt=0, le=3)
+    harvest_cv: float = Field(default=0.1, gt=0, le=3)
+    index_cv: float = Field(default=0.2, gt=0, le=3)
+    age_sample_size: float = Field(default=100.0, gt=0, le=100_000)
+
+
+class Sampler(Value):
+    """Iterations are per chain; None takes the structure's default."""
+
+    chains: int = Field(default=4, ge=2, le=8)
+    warmup: int | None = Field(default=None, ge=100, le=10_000)
+    draws: int | None = Field(default=None, ge=100, le=20_000)
+    target_accept: float = Field(default=0.8, ge=0.5, le=0.999)
+
+
+class ModelSpec(Value):
+    structure: StructureName = "brood"
+    curve: str = "ricker"
+    errors: str = "ar1"
+    ar1_start: Literal["stationary", "free"] = "stationary"
+    covariates: tuple[Covariate, ...] = Field(default=(), max_length=6)
+    priors: dict[str, Prior] = Field(default_factory=dict)
+    """Only the priors that differ from the defaults, by term."""
+    years: YearSelection = YearSelection()
+    ages: AgeOptions = AgeOptions()
+    observations: Observations = Observations()
+    component: Literal["total", "tributary"] = "total"
+    reconstruction: Literal["effort", "tributary", "both"] | None = None
+    """What a run reconstruction rests on; None uses all that the table has."""
+    sampler: Sampler = Sampler()
+    seed: int = Field(default=1, ge=0, lt=2**32)
+
+    @field_validator("priors")
+    @classmethod
+    def _one_each(cls, priors: dict[str, Prior]) -> dict[str, Prior]:
+        seen: dict[str, str] = {}
+        for name in priors:
+            if (other := seen.setdefault(term_of(name).parameter, name)) != name:
+                raise ValueError(f"{other} and {name} are priors on the same parameter. Give one of them.")
+        return {name: checked(name, prior) for name, prior in priors.items()}
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        _ = CURVES[self.curve], self.process  # Each refuses a name that it does not know.
+        gammas = [covariate.parameter for covariate in self.covariates]
+        if len(set(gammas)) < len(gammas):
+            raise ValueError("A covariate is named twice.")
+        for name in self.priors:
+            if name.startswith("gamma_") and name not in gammas:
+                raise ValueError(f"There is a prior for {name}, but that covariate is not in the model.")
+        return self
+
+    @property
+    def process(self) -> ErrorProcess:
+        """The error process that `errors` names."""
+        return ERROR_PROCESSES[self.errors]
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The spawner-recruit parameters, each of which has a prior."""
+        gammas = (covariate.parameter for covariate in self.covariates)
+        return ("ln_alpha", "beta", *self.process.parameters, *gammas)
+
+    def uses(self, parameter: str) -> bool:
+        """Whether the model has this parameter; `gamma` stands for every covariate's."""
+        return bool(self.covariates) if parameter == "gamma" else parameter in self.parameters
+
+    @property
+    def title(self) -> str:
+        parts = [CURVES[self.curve].title, self.process.title]
+        if self.structure != ModelSpec.model_fields["structure"].default:
+            parts.append(self.structure)
+        return ", ".join(parts) + "".join(f" + {c.column.removeprefix('cov_')}" for c in self.covariates)

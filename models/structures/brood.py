@@ -1,0 +1,82 @@
+"""The brood table: the spawner-recruit pairs that a spec selects, taken as known."""
+
+import numpy as np
+
+from data.brood import brood_table, paired
+from data.errors import InputError
+from data.table import StockTable, format_years
+from data.values import Bools, Ints
+from models.posterior.draws import Posterior
+from models.posterior.fitted_data import Broods, Covariates
+from models.prose import Prose
+from models.spec.model_spec import ModelSpec
+from models.structures.base import Structure
+
+FEWEST_BROODS = 5
+
+
+class Brood(Structure):
+    name, rank, title, sampled_by = "brood", 1, "Brood table", "brood"
+    takes_counts_as_exact = True
+
+    def prefers(self, table: StockTable) -> bool:
+        return True
+
+    def select(self, table: StockTable, spec: ModelSpec) -> Broods:
+        return select_broods(table, spec)
+
+    def describe(self, table: StockTable, spec: ModelSpec, posterior: Posterior) -> Prose:
+        yield "Spawners and recruits were treated as known, so the intervals leave out any error in measuring them."
+
+
+PART = Brood()
+
+
+def select_broods(table: StockTable, spec: ModelSpec) -> Broods:
+    broods = brood_table(table, spec.ages)
+    kept = paired(broods, spec.years)
+    lacking = kept & lacks_covariate(broods, spec)
+    kept &= ~lacking
+    years, spawners = broods.year_array[kept], broods.spawners[kept]
+    if len(years) < FEWEST_BROODS:
+        raise InputError(
+            f"A fit needs at least {FEWEST_BROODS} brood years with spawners and recruits above 0"
+            f"{' and a value for each covariate' if lacking.any() else ''}; the chosen years have {len(years)}."
+        )
+    if np.ptp(spawners) == 0:
+        raise InputError(f"Spawners are {spawners[0]:,.0f} in every year, so the data cannot show a curve.")
+    notes = [note for note in broods.notes if note not in table.notes]
+    if lacking.any():
+        notes.append(f"Left out for a missing covariate: {format_years(broods.year_array[lacking])}.")
+    covariates = select_covariates(broods, spec, kept)
+    return Broods(years, time_steps(table, years), spawners, broods.values("recruits")[kept], covariates, tuple(notes))
+
+
+def time_steps(table: StockTable, years: Ints) -> Ints:
+    """Steps since the first of these years: one a year, or one a generation for a pink salmon line."""
+    step = table.year_step
+    if ((years - years[0]) % step).any():
+        raise InputError("The odd and even years of this stock are separate lines. Choose one line to fit.")
+    return (years - years[0]) // step
+
+
+def lacks_covariate(table: StockTable, spec: ModelSpec) -> Bools:
+    """The rows on which any covariate of the spec is missing."""
+    lacking = np.zeros(len(table.years), dtype=bool)
+    for covariate in spec.covariates:
+        if covariate.column not in table.covariates:
+            offered = ", ".join(table.covariates) or "none; give a column a role such as cov_fry"
+            raise InputError(f"There is no covariate {covariate.column!r}. The table's covariates: {offered}.")
+        lacking |= np.isnan(table.values(covariate.column))
+    return lacking
+
+
+def select_covariates(table: StockTable, spec: ModelSpec, rows: Bools) -> Covariates:
+    values = np.array([table.values(c.column)[rows] for c in spec.covariates]).reshape(-1, rows.sum())
+    for covariate, x in zip(spec.covariates, values, strict=True):
+        if np.ptp(x) == 0:
+            raise InputError(f"{covariate.column} is {x[0]:g} in every year used, so its effect cannot be estimated.")
+    reference = np.array(
+        [x.mean() if c.reference == "mean" else c.reference for c, x in zip(spec.covariates, values, strict=True)]
+    )
+    return Covariates(values.T - reference, reference, values.std(axis=1, ddof=1))

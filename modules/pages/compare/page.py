@@ -1,0 +1,95 @@
+"""The Compare page: the study's fits side by side, their predictive scores, and the sensitivity of the one on screen."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from htmltools import TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, req, ui
+
+from escgoal.comparing.comparison import Analysis, Comparison
+from escgoal.reports.comparison_charts import curves_overlay, profiles_overlay, s_msy_intervals, s_msy_overlay
+from escgoal.reports.comparison_tables import differences_table, parameters_table, ranges_table, reference_table
+from escgoal.reports.table import Table
+from modules.pages.compare.fits import Shown, fits_server, fits_ui, on_screen
+from modules.pages.compare.previous import previous_server, previous_ui
+from modules.pages.compare.scores import scores_server, scores_ui
+from modules.pages.compare.sensitivity import sensitivity_server, sensitivity_ui
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.gate import gate_server, gate_ui, needs_fit
+from modules.widgets.table import table_server, table_ui
+from modules.workspace import Workspace
+
+_TABLES = {
+    "reference": reference_table,
+    "ranges": ranges_table,
+    "parameters": parameters_table,
+    "differences": differences_table,
+}
+_KINDS = {"yield": "Yield", "overfishing": "Overfishing", "recruitment": "Recruitment"}
+
+
+@module.ui
+def compare_ui() -> TagList:
+    tall = "max(24rem, 100vh - 19rem)"
+    kind = ui.input_radio_buttons("kind", tags.span({"class": "visually-hidden"}, "Profile"), _KINDS, inline=True)
+    tabs = ui.navset_underline(
+        ui.nav_panel("Profiles", tags.div({"class": "with-switch kinds"}, chart_ui("profiles", tall), kind)),
+        ui.nav_panel("Curves", chart_ui("curves", tall)),
+        ui.nav_panel(
+            tags.span("S", tags.sub("msy")), chart_ui("intervals", "22rem"), chart_ui("s_msy", tall), value="s_msy"
+        ),
+        ui.nav_panel("Tables", *(table_ui(name) for name in _TABLES)),
+        ui.nav_panel("Which predicts best?", scores_ui("scores"), value="scores"),
+        ui.nav_panel("How firm is it?", sensitivity_ui("sensitivity"), value="sensitivity"),
+        id="tab",
+    )
+    layout = tags.div({"class": "compare"}, tags.div(fits_ui("fits"), previous_ui("previous")), tags.div(tabs))
+    return gate_ui("ready", layout, otherwise=needs_fit())
+
+
+@module.server
+def compare_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    cached: dict[tuple[Any, ...], Analysis] = {}
+
+    @reactive.calc
+    def analyses() -> dict[str, Analysis]:
+        """By key. Each is worked out once, not again whenever another fit comes or goes."""
+        basis, fits = workspace.basis(), req(workspace.fits())
+        wanted: dict[tuple[Any, ...], Analysis] = {}
+        for fit in fits:
+            key: tuple[Any, ...] = (fit.key, fit.name, basis, workspace.productivity_years())
+            wanted[key] = cached.get(key) or Analysis.of_fit(fit.name, workspace.results_of(fit))
+        if previous := workspace.previous():
+            largest = max(analysis.largest_spawners for analysis in wanted.values())
+            key = (previous.key, "", basis, largest)
+            wanted[key] = cached.get(key) or Analysis.of_previous(previous, basis, largest)
+        cached.clear()
+        cached.update(wanted)
+        return {key[0]: analysis for key, analysis in wanted.items()}
+
+    @reactive.calc
+    def comparison() -> Comparison:
+        hidden = workspace.section("compare", Shown).hidden
+        return Comparison(
+            tuple(analyses().values()),
+            on_screen(workspace).name,
+            workspace.percent(),
+            workspace.candidate() or workspace.current_goal(),
+            frozenset(analysis.name for key, analysis in analyses().items() if key in hidden),
+        )
+
+    def tabulate(make: Callable[[Comparison], Table]) -> Table:
+        return make(comparison())
+
+    gate_server("ready", workspace.has_fit)
+    fits_server("fits", workspace, analyses)
+    previous_server("previous", workspace)
+    chart_server("profiles", lambda: profiles_overlay(comparison(), input.kind()))
+    chart_server("curves", lambda: curves_overlay(comparison()))
+    chart_server("intervals", lambda: s_msy_intervals(comparison()))
+    chart_server("s_msy", lambda: s_msy_overlay(comparison()))
+    for name, make in _TABLES.items():
+        table_server(name, partial(tabulate, make))
+    scores_server("scores", workspace, lambda: input.tab() == "scores")
+    sensitivity_server("sensitivity", workspace)

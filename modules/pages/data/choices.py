@@ -1,0 +1,149 @@
+"""The reader's questions, and the choices of stock, sheet, years and ages."""
+
+import re
+from typing import Any
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from data.blocks import AS_ONE_STOCK
+from data.options import ReadOptions
+from data.questions import Question
+from data.table import AgeOptions, YearSelection, format_years, parse_years
+from modules.pages.data.loading import reread
+from modules.widgets.controls import LINES, event_button, number_field, picker
+from modules.widgets.form import Fields, bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.questions import answered, ask
+from modules.widgets.text import fields, folded, hint, notice
+from modules.workspace import Workspace
+
+_UNDO = {"roles": {}, "ignored": [], "edits": [], "by_position": False}
+
+
+@module.ui
+def choices_ui() -> Tag:
+    years = fields(
+        number_field("first", "First year", width="6.5rem", update_on="blur"),
+        number_field("last", "Last year", width="6.5rem", update_on="blur"),
+        ui.input_text("excluded", "Leave out", placeholder="1964-1971, 1974", width="15rem", update_on="blur"),
+        ui.input_select("line", "Pink salmon line", LINES, width="8.5rem"),
+    )
+    ages = fields(
+        number_field("youngest", "Youngest age", width="7rem"),
+        number_field("oldest", "Oldest age", width="7rem"),
+        ui.input_select("outer", "Outer ages", {"pool": "Pool", "drop": "Drop"}, width="7rem"),
+        ui.input_select("incomplete", "Incomplete broods", {"omit": "Leave out", "prorate": "Prorate"}, width="9rem"),
+    )
+    return tags.div(
+        {"class": "panel"},
+        ui.output_ui("questions"),
+        fields(ui.output_ui("pickers", class_="fields"), gate_ui("readable", years), gate_ui("aged", ages)),
+        form_fault(),
+        folded("How the file is read", ui.output_ui("options")),
+    )
+
+
+def _ask(question: Question, input_id: str, options: ReadOptions) -> Tag:
+    """A question about one column gets a button for each likely age, where the others get one for each column."""
+    if not question.columns:
+        return ask(question, input_id)
+    column, *others = question.columns
+    buttons = [
+        event_button(f"Read as {re.sub(r'_|(?<=age)', ' ', role)}", input_id, {"roles": column, "role": role})
+        for role in question.roles
+    ]
+    buttons.append(event_button("Leave it out", input_id, {"roles": column, "role": ""}))
+    if others:
+        ignored = {"ignored": [*options.ignored, *question.columns]}
+        buttons.append(event_button(f"Leave out all {len(question.columns)}", input_id, ignored))
+    return notice(
+        re.sub(r" On the command line, .*?'\.(?= These|$)", "", question.message), fields(*buttons), kind="info"
+    )
+
+
+@module.server
+def choices_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    def read() -> Fields:
+        years = workspace.spec().years
+        return {
+            **dict(years),
+            "excluded": format_years(years.excluded),
+            "line": years.line or "",
+            **dict(workspace.spec().ages),
+        }
+
+    def write(form: Fields) -> None:
+        years = YearSelection.of(
+            first=form["first"], last=form["last"], excluded=parse_years(form["excluded"]), line=form["line"] or None
+        )
+        workspace.change_spec(years=years, ages=AgeOptions.of(**{name: form[name] for name in AgeOptions.model_fields}))
+
+    workspace.form_faults.append(bind_form(input, session, read, write, resets=workspace.opened))
+    gate_server("readable", workspace.has_table)
+    gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in workspace.table().columns))
+
+    def option_picker(option: str, label: str, choices: dict[str, str], chosen: object) -> Tag:
+        return picker(label, session.ns("option"), option, choices, chosen)
+
+    @render.ui
+    def questions() -> TagChild:
+        reading = workspace.as_read()
+        if reading.questions:
+            return TagList(
+                *(_ask(question, session.ns("answer"), workspace.read_options()) for question in reading.questions)
+            )
+        advice = " The cell is marked below: click it to correct it." if reading.faulty_cell else ""
+        return notice(f"{reading.error}{advice}", kind="danger") if reading.error else None
+
+    @render.ui
+    def pickers() -> TagChild:
+        reading = workspace.as_read()
+        sheet = next((file.sheet for file in reading.files if len(file.sheets) > 1), None)
+        return TagList(
+            *(
+                option_picker(
+                    option,
+                    option.capitalize(),
+                    ({} if chosen else {"": "Choose…"}) | {name: name for name in names},
+                    chosen,
+                )
+                for option, names, chosen in (
+                    ("sheet", reading.sheets, sheet),
+                    ("stock", (*reading.joinable, AS_ONE_STOCK) if reading.joinable else reading.stocks, reading.stock),
+                )
+                if len(names) > 1
+            )
+        )
+
+    @render.ui
+    def options() -> TagChild:
+        now, unset = workspace.read_options(), {"": "As found"}
+        encodings = {name: name for name in ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", now.encoding) if name}
+        kinds = {"brood": "Brood table", "run": "Run table", "escapement": "Escapement only"}
+        return TagList(
+            fields(
+                option_picker("kind", "Kind of table", unset | kinds, now.kind),
+                option_picker(
+                    "return_age",
+                    "All fish return at age",
+                    {"": "Ages vary"} | {str(a): str(a) for a in range(1, 9)},
+                    now.return_age,
+                ),
+                option_picker("decimal", "Decimal mark", unset | {".": "Point", ",": "Comma"}, now.decimal),
+                option_picker("encoding", "Encoding", unset | encodings, now.encoding),
+                event_button("Undo my roles and corrections", session.ns("answer"), _UNDO),
+            ),
+            hint("Pink salmon all return at age 2; their odd and even years are separate lines."),
+        )
+
+    def take(answer: dict[str, Any]) -> None:
+        reread(workspace, answered(workspace.read_options(), answer))
+
+    @workspace.loading.on(input.option)
+    def _option() -> None:
+        take({input.option()["about"]: input.option()["value"] or None})
+
+    @workspace.loading.on(input.answer)
+    def _answer() -> None:
+        take(input.answer())

@@ -1,0 +1,147 @@
+"""The file as it was read: a role for each column, a switch for each year, and cells that can be corrected."""
+
+import json
+from html import escape
+from typing import Any
+
+from htmltools import HTML, Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.brood import year_status
+from data.cells import parse_year
+from data.options import CellEdit, ReadOptions
+from data.reader import Reading
+from data.table import AgeOptions, YearSelection
+from data.text_table import Row, TextTable
+from modules.pages.data.loading import reread
+from modules.widgets.questions import with_role
+from modules.widgets.text import hint, panel
+from modules.workspace import Workspace
+
+MOST_ROWS, MOST_CELLS = 400, 20_000
+
+
+@module.ui
+def grid_ui() -> Tag:
+    return panel(
+        "The table as read",
+        ui.output_ui("grid"),
+        hint("Click a cell, or reach it with the arrow keys and press Enter, to correct it. Corrections are recorded."),
+    )
+
+
+@module.server
+def grid_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    selection = reactive.calc(lambda: workspace.spec().years)
+    ages = reactive.calc(lambda: workspace.spec().ages)
+
+    @render.ui
+    def grid() -> TagChild:
+        reading = workspace.as_read()
+        return TagList(
+            *(
+                _file(session, reading, file, workspace.read_options(), selection(), ages())
+                for file in reading.files
+                if file.header
+            )
+        )
+
+    @workspace.loading.on(input.role)
+    def _role() -> None:
+        (file, column), role = input.role()["about"], input.role()["value"]
+        reread(
+            workspace,
+            with_role(workspace.read_options(), f"{file}:{column}" if len(workspace.sources()) > 1 else column, role),
+        )
+
+    @workspace.loading.on(input.cell)
+    def _cell() -> None:
+        sheets = {file.name: file.sheet for file in workspace.as_read().files}
+        edit, options = (
+            CellEdit.of(**input.cell(), sheet=sheets.get(input.cell()["file"])),
+            workspace.read_options(),
+        )
+        others = (other for other in options.edits if other.but(text=edit.text) != edit)
+        reread(workspace, options.but(edits=(*others, edit)))
+
+    @workspace.loading.on(input.year)
+    def _year() -> None:
+        year, on = input.year()["about"], input.year()["value"]
+        excluded = {*selection().excluded, year} - ({year} if on else set())
+        workspace.change_spec(years=selection().but(excluded=sorted(excluded)))
+
+
+def _file(
+    session: Session,
+    reading: Reading,
+    file: TextTable,
+    options: ReadOptions,
+    selection: YearSelection,
+    ages: AgeOptions,
+) -> Tag:
+    fault = reading.faulty_cell if reading.faulty_cell and reading.faulty_cell.file == file.name else None
+    own = set(reading.stock_rows.get(file.name, ()))
+    rows = [row for row in file.rows if not own or row.number in own or (fault and fault.row == row.number)]
+    most = min(MOST_ROWS, MOST_CELLS // len(file.header))
+    at = next((i for i, row in enumerate(rows) if fault and row.number == fault.row), 0)
+    shown = rows[max(0, at - most // 2) if at >= most else 0 :][:most]
+    marks = {
+        (edit.row, edit.column): "edited"
+        for edit in options.edits
+        if (edit.file, edit.sheet) == (file.name, file.sheet)
+    }
+    marks |= {(fault.row, fault.column): "faulty"} if fault else {}
+    statuses = {s.year: s for s in year_status(reading.table, selection, ages)} if reading.table else {}
+    year_at = next((file.header.index(column) for column, role in file.roles.items() if role == "year"), None)
+
+    def line(row: Row) -> str:
+        status = statuses.get(_year_of(row, year_at))
+        switch = ""
+        if status:
+            checked = "" if status.year in selection.excluded else " checked"
+            switch = (
+                f'<input type="checkbox" tabindex="-1" data-change="{session.ns("year")}" data-about="{status.year}" '
+                f'aria-label="Use {status.year}"{checked}>'
+            )
+        cells = "".join(
+            f'<td class="cell {marks.get((row.number, column), "")}">{escape(str(text))}</td>'
+            for column, text in zip(file.header, row.cells, strict=True)
+        )
+        unused = status and not status.used
+        why = escape(status.reason) if status and unused else ""
+        return (
+            f'<tr data-row="{row.number}" class="{"unused" if unused else ""}"><th scope="row">{row.number}</th>'
+            f'<td>{switch}</td>{cells}<td class="why">{why}</td></tr>'
+        )
+
+    heads = "".join(_head(session, reading, file, column) for column in file.header)
+    html = (
+        f'<table class="results as-read" data-cell-input="{session.ns("cell")}" '
+        f'data-file="{escape(file.name)}"><thead><tr>'
+        f'<th scope="col">Row</th><th scope="col">Use</th>{heads}'
+        '<th scope="col" class="why">Why not used</th></tr></thead>'
+        f"<tbody>{''.join(map(line, shown))}</tbody></table>"
+    )
+    return tags.div(
+        tags.h3(file.name) if len(reading.files) > 1 else None,
+        tags.div({"class": "scroller", "role": "region", "aria-label": file.name, "tabindex": "0"}, HTML(html)),
+        hint(f"{len(shown):,} of {len(rows):,} rows are shown; all are read.") if len(shown) < len(rows) else None,
+    )
+
+
+def _year_of(row: Row, at: int | None) -> Any:
+    return None if at is None else parse_year(row.cells[at])
+
+
+def _head(session: Session, reading: Reading, file: TextTable, column: str) -> str:
+    role = file.roles.get(column, "")
+    choices = "".join(
+        f'<option value="{escape(offered)}"{" selected" if offered == role else ""}>'
+        f"{escape(offered) or 'not used'}</option>"
+        for offered in ("", *reading.roles_on_offer(column))
+    )
+    return (
+        f'<th scope="col" data-column="{escape(column)}">{escape(column)}<select class="form-select form-select-sm" '
+        f'data-change="{session.ns("role")}" data-about="{escape(json.dumps([file.name, column]))}" '
+        f'aria-label="Role of {escape(column)}">{choices}</select></th>'
+    )

@@ -1,0 +1,133 @@
+"""The Data page: how the table was read, what to look at before a fit, and the brood table that it gives."""
+
+from htmltools import TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.brood import brood_table, year_status
+from data.checks import check
+from data.errors import InputError
+from data.table import StockTable
+from escgoal.alerts import data_alerts, data_prompts
+from escgoal.reports.data_charts import (
+    abundance_chart,
+    age_chart,
+    harvest_rate_chart,
+    has_harvest_rates,
+    productivity_chart,
+)
+from escgoal.reports.data_tables import stock_table, year_table
+from modules.pages.data.choices import choices_server, choices_ui
+from modules.pages.data.grid import grid_server, grid_ui
+from modules.pages.data.start import start_server, start_ui
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.prompts import prompts_server, prompts_ui
+from modules.widgets.table import table_server, table_ui
+from modules.widgets.text import columns, folded, glossed, go_to, hint, notices, panel, rich
+from modules.workspace import Workspace
+
+_KINDS = {"brood": "A brood table", "run": "A run table", "escapement": "A table of escapements"}
+
+
+@module.ui
+def data_ui() -> TagList:
+    start = tags.details(
+        {"class": "start", "id": module.resolve_id("start"), "open": ""},
+        tags.summary("Load other data, a study or an example"),
+        tags.div(
+            {"class": "welcome"},
+            tags.h1("How many salmon should reach the spawning grounds?"),
+            tags.p("Fit a spawner-recruit model, and see the chance that an escapement goal sustains the fishery."),
+        ),
+        start_ui("start"),
+    )
+    plots = tags.div(
+        {"class": "tiles"},
+        chart_ui("abundance", "18rem"),
+        gate_ui("paired", chart_ui("productivity", "18rem")),
+        gate_ui("harvested", chart_ui("harvest_rate", "18rem")),
+        gate_ui("aged", chart_ui("ages", "18rem")),
+    )
+    loaded = TagList(
+        choices_ui("choices"),
+        columns(
+            grid_ui("grid"),
+            gate_ui(
+                "checked",
+                panel("Checks", ui.output_ui("checks"), prompts_ui("prompts"), ui.output_ui("notes")),
+                otherwise=panel("Checks", hint("These follow once the table can be read.")),
+            ),
+            widths="3fr 2fr",
+        ),
+        gate_ui(
+            "read",
+            plots,
+            tags.div({"class": "tiles"}, table_ui("years"), gate_ui("built", table_ui("broods", "22rem"))),
+        ),
+    )
+    return TagList(start, gate_ui("loaded", loaded))
+
+
+@module.server
+def data_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    table, spec = workspace.table, workspace.spec
+    start_server("start", workspace)
+    choices_server("choices", workspace)
+    grid_server("grid", workspace)
+
+    @reactive.calc
+    def broods() -> StockTable:
+        return brood_table(table(), spec().ages)
+
+    def has_broods() -> bool:
+        try:
+            broods()
+        except InputError:
+            return False  # The brood table's place says why.
+        return True
+
+    gate_server("loaded", workspace.reading)
+    for gate in ("checked", "read"):
+        gate_server(gate, workspace.has_table)
+    gate_server("built", lambda: workspace.has_table() and not workspace.has_escapements_alone())
+    gate_server("paired", lambda: workspace.has_table() and has_broods())
+    gate_server("harvested", lambda: workspace.has_table() and has_harvest_rates(table()))
+    gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in table().columns))
+    chart_server("abundance", lambda: abundance_chart(table(), spec().ages))
+    chart_server("productivity", lambda: productivity_chart(broods(), spec().years))
+    chart_server("harvest_rate", lambda: harvest_rate_chart(table()))
+    chart_server("ages", lambda: age_chart(table()))
+    table_server("years", lambda: year_table(table(), spec().years, spec().ages))
+    table_server(
+        "broods", lambda: stock_table(broods(), note=" ".join(n for n in broods().notes if n not in table().notes))
+    )
+
+    findings = reactive.calc(lambda: check(table(), spec().years, spec().ages) if workspace.has_table() else [])
+    prompts_server("prompts", workspace, lambda: data_prompts(findings()))
+
+    @render.ui
+    def checks() -> TagChild:
+        used = [status.year for status in year_status(table(), spec().years, spec().ages) if status.used]
+        span = f", {used[0]}–{used[-1]}" if used else ""
+        step = (
+            ("methods", "Next: methods for escapements")
+            if table().kind == "escapement"
+            else ("model", "Next: choose a model")
+        )
+        return TagList(
+            tags.p(glossed(f"{_KINDS[table().kind]} with {len(used)} usable years{span}. "), go_to(*step)),
+            notices(alert.message for alert in data_alerts(findings())),
+        )
+
+    @render.ui
+    def notes() -> TagChild:
+        remarks = [*(finding.message for finding in findings() if finding.level == "info"), *table().notes]
+        return TagList(
+            tags.ul({"class": "notes"}, *(tags.li(rich(remark)) for remark in remarks)),
+            folded("Source", hint(workspace.citation())) if workspace.citation() else None,
+        )
+
+    @reactive.effect
+    async def _fold_start() -> None:
+        workspace.opened()
+        await session.send_custom_message("fold", {"id": session.ns("start"), "open": workspace.reading() is None})

@@ -1,0 +1,171 @@
+"""The Goals page: profiles, goal ranges, and candidates side by side."""
+
+from htmltools import HTML, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.errors import InputError
+from escgoal import goal_rules
+from escgoal.labels import basis_of
+from escgoal.reports import goal_tables
+from escgoal.reports.chart import Chart
+from escgoal.reports.fit_charts import yield_chart
+from escgoal.reports.goal_charts import profiles_chart, target_chart
+from escgoal.reports.table import Table
+from escgoal.results import PERCENTS
+from escgoal.studies.study import MAX_PINNED
+from models.posterior.goals import Goal
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import event_button, fish_field, fish_text, parse_fish
+from modules.widgets.form import Fields, bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui, needs_fit
+from modules.widgets.goal import goal_fields
+from modules.widgets.table import table_server, table_ui
+from modules.widgets.text import columns, enter_current_goal, fields, glossed, hint, notice, panel, plain_output
+from modules.workspace import Workspace
+
+
+@module.ui
+def goals_ui() -> TagList:
+    candidate = panel(
+        "Candidate goal",
+        fields(
+            goal_fields(module.resolve_id("candidate")),
+            ui.input_numeric("percent", "% of MSY", 90, min=1, max=99.9, step=5, width="5.5rem"),
+            ui.input_action_button("pin", "Pin", class_="btn-outline-primary", title="Keep this goal for comparison"),
+        ),
+        form_fault(),
+        plain_output("sentence", aria_live="polite"),
+        ui.output_ui("pins"),
+    )
+    kinds = {"yield": "Yield", "recruitment": "Recruitment"}
+    ranges = tags.div(
+        {"class": "with-switch"},
+        table_ui("ranges", max_height="max(11.5rem, 100vh - 35rem)"),
+        ui.input_radio_buttons("kind", tags.span({"class": "visually-hidden"}, "Ranges for"), kinds, inline=True),
+    )
+    targets = panel(
+        "Targets",
+        fields(
+            fish_field("yield_target", "Yield target (fish)", width="11rem"),
+            fish_field("recruit_target", "Recruit target (fish)", width="11rem"),
+        ),
+        form_fault("target_fault"),
+    )
+    return gate_ui(
+        "ready",
+        columns(
+            chart_ui("profiles", height="max(26rem, 100vh - 15.5rem)", draggable=True),
+            tags.div(candidate, ranges),
+            widths="3fr 2fr",
+        ),
+        columns(
+            tags.div(table_ui("candidates"), gate_ui("no_current", tags.p(enter_current_goal()))),
+            tags.div(table_ui("thumb"), targets, chart_ui("targets", "18rem")),
+            widths="3fr 2fr",
+        ),
+        chart_ui("expected_yield", "26rem", draggable=True),
+        otherwise=needs_fit(),
+    )
+
+
+@module.server
+def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    results, percent = workspace.results, workspace.percent
+    pin_fault = reactive.value[str | None](None)
+
+    def set_percent(form: Fields) -> None:
+        if form["percent"] is None or not 1 <= form["percent"] <= 99.9:
+            raise InputError(
+                f"The percent of MSY must be from 1 to 99.9; got {form['percent']}. {percent():g}% is shown."
+            )
+        workspace.choose(**form)
+
+    def read_targets() -> Fields:
+        targets = {"yield_target": workspace.yield_target(), "recruit_target": workspace.recruit_target()}
+        return {name: fish_text(value) for name, value in targets.items()}
+
+    def set_targets(form: Fields) -> None:
+        workspace.choose(**{name: parse_fish(text, name.replace("_", " ")) for name, text in form.items()})
+
+    gate_server("ready", workspace.has_fit)
+    gate_server("no_current", lambda: not workspace.current_goal())
+    bind_form(input, session, lambda: {"percent": percent()}, set_percent)
+    bind_form(input, session, read_targets, set_targets, name="target_fault")
+
+    @reactive.calc
+    def ranges() -> list[goal_rules.GoalRange]:
+        return goal_rules.goal_ranges(results(), input.kind(), {*PERCENTS, percent()})
+
+    def adopt(goal: Goal | None) -> None:
+        workspace.choose(candidate=goal and goal.but(name=""))
+
+    def candidates() -> Table:
+        candidate = workspace.candidate()
+        goals = [candidate and candidate.but(name="Candidate"), workspace.current_goal(), *workspace.pinned()]
+        if not any(goals):
+            raise InputError("Set a candidate goal above, and pin it to compare it with others here.")
+        targets = workspace.yield_target(), workspace.recruit_target()
+        return goal_tables.candidate_table(results(), [goal for goal in goals if goal], percent(), *targets)
+
+    def targets() -> Chart:
+        if workspace.yield_target() is None and workspace.recruit_target() is None:
+            raise InputError("Enter a target to see the chance of beating it at each escapement.")
+        return target_chart(results(), workspace.yield_target(), workspace.recruit_target())
+
+    chart_server("profiles", lambda: profiles_chart(results(), percent()))
+    chart_server("expected_yield", lambda: yield_chart(results()))
+    chart_server("targets", targets)
+    table_server("candidates", candidates)
+    table_server(
+        "ranges",
+        lambda: goal_tables.goal_range_table(results(), input.kind(), {*PERCENTS, percent()}),
+        on_pick=lambda row: adopt(ranges()[row].goal),
+        pickable=lambda row: ranges()[row].goal is not None,
+    )
+    table_server(
+        "thumb",
+        lambda: goal_tables.thumb_table(results(), percent()),
+        on_pick=lambda row: adopt(goal_rules.thumb_goals(results())[row]),
+    )
+
+    @render.ui
+    def sentence() -> TagChild:
+        if (goal := workspace.candidate()) is None:
+            return hint("Type a goal, or click a row of the table of ranges.")
+        lead = glossed(goal_tables.goal_sentence(results(), goal, percent()))
+        advice = hint(f"Based on {basis_of(results())}. Drag the goal, or click a row below.")
+        return HTML(f'<p class="lead-sentence">{lead}</p>{advice}')
+
+    @render.ui
+    def pins() -> TagChild:
+        chips = (
+            tags.span(
+                {"class": "chip"},
+                event_button(f"{goal.name}: {goal}", session.ns("recall"), i, None),
+                event_button("×", session.ns("unpin"), i, None, aria_label=f"Unpin {goal.name}"),
+            )
+            for i, goal in enumerate(workspace.pinned())
+        )
+        return TagList(*chips, notice(pin_fault(), kind="danger") if pin_fault() else None)
+
+    @reactive.effect
+    @reactive.event(input.pin)
+    def _pin() -> None:
+        goal, pinned = workspace.candidate(), workspace.pinned()
+        pin_fault.set(
+            f"At most {MAX_PINNED} goals can be pinned. Unpin one first." if len(pinned) >= MAX_PINNED else None
+        )
+        if goal and not pin_fault() and goal not in [other.but(name="") for other in pinned]:
+            name = next(f"Option {c}" for c in "ABCDEFGH" if f"Option {c}" not in {other.name for other in pinned})
+            workspace.choose(pinned=(*pinned, goal.but(name=name)))
+
+    @reactive.effect
+    @reactive.event(input.unpin)
+    def _unpin() -> None:
+        pin_fault.set(None)
+        workspace.choose(pinned=tuple(goal for i, goal in enumerate(workspace.pinned()) if i != input.unpin()))
+
+    @reactive.effect
+    @reactive.event(input.recall)
+    def _recall() -> None:
+        adopt(dict(enumerate(workspace.pinned())).get(input.recall(), workspace.candidate()))

@@ -1,0 +1,89 @@
+"""The Other methods page: a summary, then one section for each method."""
+
+from collections.abc import Callable
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.table import format_years
+from modules.pages.data.loading import example_of, reread
+from modules.pages.methods.inputs import Stock, distinct
+from modules.pages.methods.markov import markov_server, markov_ui
+from modules.pages.methods.mle import mle_server, mle_ui
+from modules.pages.methods.percentile import percentile_server, percentile_ui
+from modules.pages.methods.performance import performance_server, performance_ui
+from modules.pages.methods.productivity import productivity_server, productivity_ui
+from modules.pages.methods.risk import risk_server, risk_ui
+from modules.pages.methods.split import split_server, split_ui
+from modules.pages.methods.summary import summary_server, summary_ui
+from modules.widgets.controls import LINES, picker
+from modules.widgets.gate import gate_server, gate_ui, needs_data
+from modules.widgets.text import go_to
+from modules.workspace import Workspace
+
+_SECTIONS: dict[str, tuple[str, Callable[[str], TagChild], Callable[[str, Workspace, Stock], None]]] = {
+    "summary": ("Summary", summary_ui, summary_server),
+    "percentile": ("Percentiles", percentile_ui, percentile_server),
+    "risk": ("Risk", risk_ui, risk_server),
+    "markov": ("Markov table", markov_ui, markov_server),
+    "mle": ("Maximum likelihood", mle_ui, mle_server),
+    "productivity": ("Productivity", productivity_ui, productivity_server),
+    "split": ("Split a goal", split_ui, split_server),
+    "performance": ("Goal history and status", performance_ui, performance_server),
+}
+
+
+@module.ui
+def methods_ui() -> TagList:
+    panels = (ui.nav_panel(title, draw(name), value=name) for name, (title, draw, _) in _SECTIONS.items())
+    content = tags.div({"class": "methods"}, ui.output_ui("scope"), ui.navset_underline(*panels, id="section"))
+    return gate_ui("ready", content, otherwise=needs_data())
+
+
+@module.server
+def methods_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    stock = Stock(workspace)
+    gate_server("ready", lambda: workspace.has_table() or workspace.has_fit())
+    for name, (_, _, serve) in _SECTIONS.items():
+        serve(name, workspace, stock)
+
+    def pick(id: str, label: str, choices: dict[str, str], chosen: str | None) -> Tag:
+        return picker(label, session.ns(f"{id}_picked"), None, choices, chosen, session.ns(id))
+
+    @render.ui
+    def scope() -> TagChild:
+        reading, years, table = workspace.reading(), stock.years(), stock.table()
+        stocks = {name: name for name in reading.stocks} if reading else {}
+        kept = table.year_array[years.but(line=None).keeps(table.year_array)]
+        may_be_pink = years.line or table.return_age == 2 or table.kind == "escapement"
+        return tags.div(
+            {"class": "scope"},
+            pick("stock", "Stock", stocks, reading.stock) if reading and len(stocks) > 1 else None,
+            pick("line", "Pink salmon line", LINES, years.line) if may_be_pink else None,
+            tags.span(f"Years: {format_years(kept) or 'none'}. ", go_to("data", "Change on the Data page", "as-link")),
+        )
+
+    @workspace.loading.on(input.stock_picked)
+    def _pick_stock() -> None:
+        reread(workspace, workspace.read_options().but(stock=input.stock_picked()["value"]))
+
+    @workspace.loading.on(input.line_picked)
+    def _pick_line() -> None:
+        workspace.change_spec(years=stock.years().but(line=input.line_picked()["value"] or None))
+
+    line = distinct(lambda: workspace.spec().years.line)
+    files = distinct(workspace.sources)
+
+    @reactive.effect
+    @reactive.event(line, ignore_none=False, ignore_init=True)
+    def _follow_line() -> None:
+        """Each line of an example has published goals of its own. Goals that the user entered stay."""
+        if (example := example_of(workspace.sources())) and (reading := workspace.reading()):
+            published = {key or None: example.goals_for(reading.stock, key) for key in LINES}
+            if workspace.goal_history() in published.values():
+                workspace.choose(goal_history=published[line()])
+
+    @reactive.effect
+    @reactive.event(files, ignore_init=True)
+    def _open_on_summary() -> None:
+        ui.update_navset("section", selected="summary")

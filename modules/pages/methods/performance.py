@@ -1,0 +1,87 @@
+"""Goal performance, and status against a fit's reference points."""
+
+from htmltools import Tag, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive
+
+from data.errors import InputError
+from escgoal import methods
+from escgoal.methods.settings import PerformanceSettings
+from escgoal.methods.standing import NO_HARVEST
+from escgoal.reports.methods import performance as report
+from escgoal.results import Results
+from models.classical.performance import BenchmarkStatus, GoalPerformance, Kobe
+from modules.pages.methods.frame import TALL
+from modules.pages.methods.goal_history import history_server, history_ui
+from modules.pages.methods.inputs import Kept, Stock
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import number_field
+from modules.widgets.form import bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.table import table_server, table_ui
+from modules.widgets.text import columns, fields, hint, panel
+from modules.workspace import Workspace
+
+
+@module.ui
+def performance_ui() -> TagList:
+    spans = panel(
+        "Years averaged",
+        fields(
+            number_field("window", "Moving mean", 5, "8rem", min=1),
+            number_field("generation", "Recent status", 5, "7rem", min=1),
+        ),
+        form_fault(),
+    )
+    no_fit = panel(
+        "Status",
+        hint("Status against S_gen and S_msy, and the Kobe plot, need a spawner-recruit fit of these data."),
+    )
+    return TagList(
+        columns(tags.div(history_ui("history"), spans), chart_ui("escapements", TALL), widths="1fr 2.1fr"),
+        gate_ui(
+            "fitted",
+            _beside("status"),
+            gate_ui("harvested", _beside("kobe"), otherwise=panel("Kobe plot", hint(NO_HARVEST))),
+            otherwise=no_fit,
+        ),
+        table_ui("years", "20rem"),
+    )
+
+
+def _beside(name: str) -> Tag:
+    return columns(chart_ui(name, "23rem"), table_ui(f"{name}_years", "21rem"), widths="1fr 1.15fr")
+
+
+@module.server
+def performance_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: Stock) -> None:
+    settings = Kept(workspace, "performance", PerformanceSettings)
+
+    @reactive.calc
+    def performance() -> GoalPerformance:
+        fit = results.record if (results := stock.results()) else None
+        goals, window = workspace.goal_history(), settings().window
+        return methods.performance(stock.table(), stock.years(), goals=goals, window=window, fit=fit)
+
+    def fitted() -> Results:
+        if (results := stock.results()) is None:
+            raise InputError("Fit these data first.")
+        return results
+
+    @reactive.calc
+    def status() -> BenchmarkStatus:
+        return methods.status(stock.table(), stock.years(), results=fitted(), generation=settings().generation)
+
+    @reactive.calc
+    def kobe() -> Kobe:
+        return methods.kobe(stock.table(), stock.years(), results=fitted())
+
+    history_server("history", workspace)
+    bind_form(input, session, lambda: dict(settings()), lambda form: settings.change(**form), resets=workspace.opened)
+    gate_server("fitted", lambda: workspace.has_fit() and stock.results())
+    gate_server("harvested", lambda: workspace.has_fit() and stock.table().kind == "run")
+    chart_server("escapements", lambda: report.performance_chart(performance()))
+    table_server("years", lambda: report.performance_table(performance()))
+    chart_server("status", lambda: report.status_chart(status(), fitted()))
+    table_server("status_years", lambda: report.status_table(status(), fitted()))
+    chart_server("kobe", lambda: report.kobe_chart(kobe(), fitted()))
+    table_server("kobe_years", lambda: report.kobe_table(kobe(), fitted()))

@@ -1,0 +1,231 @@
+"""The Model page: structure, curve, errors, covariates, priors and the sampler."""
+
+from functools import partial
+
+from htmltools import TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from data.errors import InputError
+from data.table import StockTable
+from escgoal.reports.chart import Chart
+from escgoal.reports.parameter_charts import prior_curves_chart
+from models.posterior.fitted_data import Broods
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PARAMETERS, ERROR_PROCESSES
+from models.spec.model_spec import Covariate, ModelSpec, Observations, Sampler
+from models.spec.presets import PRESETS
+from models.structures import STRUCTURES, offered, validate
+from models.structures.brood import select_broods
+from models.structures.reconstruction import is_reconstruction, reconstruction_variants
+from modules.pages.model.prior_editor import prior_server, prior_ui
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import number_field
+from modules.widgets.form import Fields, bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui, needs_data, needs_recruits
+from modules.widgets.text import columns, fields, folded, hint, notice, panel
+from modules.workspace import Workspace
+
+_PARAMETERS = ("ln_alpha", "beta", *ERROR_PARAMETERS, "gamma")
+_ERRORS = {name: ERROR_PROCESSES[name].choice for name in (ModelSpec().errors, *ERROR_PROCESSES)}
+_VARIANTS = {
+    "": "All that the table has",
+    "effort": "Fishing effort",
+    "tributary": "The tributary count",
+    "both": "Both",
+}
+_OBSERVATIONS = {
+    "escapement_cv": "Escapement CV",
+    "harvest_cv": "Harvest CV",
+    "index_cv": "Index CV",
+    "age_sample_size": "Age sample size",
+}
+_SAMPLER = {"chains": "Chains", "warmup": "Warm-up", "draws": "Draws a chain", "target_accept": "Target acceptance"}
+
+
+@module.ui
+def model_ui() -> TagList:
+    def numbers(labels: dict[str, str]) -> TagChild:
+        return fields(*(number_field(id, label, step="any", width="8.5rem") for id, label in labels.items()))
+
+    starts = {"stationary": "Stationary", "free": "Free, as in the Stikine report"}
+    choices = panel(
+        "Model",
+        ui.input_radio_buttons(
+            "structure", "Structure", {name: part.title for name, part in STRUCTURES.items()}, width="100%"
+        ),
+        ui.output_ui("support"),
+        gate_ui(
+            "reconstructs",
+            ui.input_radio_buttons(
+                "component", "Stock", {"total": "The whole river", "tributary": "The tributary"}, inline=True
+            ),
+            ui.input_select("reconstruction", "Rebuild the run from", _VARIANTS),
+        ),
+        ui.input_radio_buttons(
+            "curve", "Curve", {name: f"{c.title}: {c.equation}" for name, c in CURVES.items()}, width="100%"
+        ),
+        ui.input_radio_buttons("errors", "Errors", _ERRORS, width="100%"),
+        gate_ui(
+            "has_covariates",
+            ui.input_selectize("covariates", "Covariates", {}, multiple=True, width="100%"),
+            ui.input_text("references", "Held, for reference points, at", update_on="blur", width="100%"),
+            hint("A number or “mean” for each, separated by semicolons. Fry plants held at 0 give the wild stock."),
+        ),
+        form_fault(),
+        folded(
+            "Expert settings",
+            ui.input_radio_buttons("ar1_start", "First AR1 residual", starts, width="100%"),
+            hint("Where the table gives no CV or sample size, a model with measurement error uses:"),
+            numbers(_OBSERVATIONS),
+            hint("The sampler. Leave warm-up and draws blank for the structure's default."),
+            numbers({**_SAMPLER, "seed": "Seed"}),
+        ),
+        form_fault("expert_fault"),
+    )
+    presets = {name: preset.title for name, preset in PRESETS.items()} | {"": "My own"}
+    priors = tags.div(
+        chart_ui("curves", "16rem"),
+        fields(
+            ui.input_select("preset", "Priors", presets),
+            hint("The defaults are wide, and leave the answer to the data."),
+        ),
+        *(gate_ui(f"uses_{parameter}", prior_ui(parameter, parameter)) for parameter in _PARAMETERS),
+    )
+    form = gate_ui("fittable", columns(choices, priors, widths="1fr 2fr"), otherwise=needs_recruits())
+    return gate_ui("ready", form, otherwise=needs_data())
+
+
+@module.server
+def model_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    spec, table = workspace.spec, workspace.table
+
+    def read_model() -> Fields:
+        now = spec()
+        return {
+            **{name: getattr(now, name) for name in ("structure", "curve", "errors", "ar1_start", "component")},
+            "reconstruction": now.reconstruction or "",
+            "covariates": [c.column for c in now.covariates],
+            "references": "; ".join(
+                c.reference if c.reference == "mean" else f"{c.reference:.12g}" for c in now.covariates
+            ),
+        }
+
+    def write_model(form: Fields) -> None:
+        changes = {**form, "reconstruction": form["reconstruction"] or None}
+        if not STRUCTURES[form["structure"]].reconstructs_runs:
+            changes.update(component="total", reconstruction=None)
+        chosen, references = changes.pop("covariates") or (), changes.pop("references")
+        covariates = _covariates(spec().covariates, chosen, references, workspace.table_or_none())
+        used = {c.parameter for c in covariates}
+        priors = {name: p for name, p in spec().priors.items() if not name.startswith("gamma_") or name in used}
+        workspace.change_spec(**changes, covariates=covariates, priors=priors)
+
+    def model_choices() -> dict[str, dict[str, str]]:
+        loaded = workspace.table_or_none()
+        names = (*(loaded.covariates if loaded else ()), *(c.column for c in spec().covariates))
+        variants = {"", spec().reconstruction or "", *(reconstruction_variants(loaded) if loaded else ())}
+        return {
+            "covariates": {name: name.removeprefix("cov_") for name in names},
+            "reconstruction": {name: text for name, text in _VARIANTS.items() if name in variants},
+        }
+
+    def write_expert(form: Fields) -> None:
+        workspace.change_spec(
+            observations=Observations.of(**{name: form[name] for name in _OBSERVATIONS}),
+            sampler=Sampler.of(**{name: form[name] for name in _SAMPLER}),
+            seed=form["seed"],
+        )
+
+    def read_preset() -> Fields:
+        return {"preset": next((name for name, p in PRESETS.items() if spec().but(priors=p.priors) == spec()), "")}
+
+    def write_preset(form: Fields) -> None:
+        if form["preset"]:
+            workspace.change_spec(priors=PRESETS[form["preset"]].priors)
+
+    def read_expert() -> Fields:
+        return {**dict(spec().observations), **dict(spec().sampler), "seed": spec().seed}
+
+    workspace.form_faults += [
+        bind_form(input, session, read_model, write_model, model_choices, workspace.opened),
+        bind_form(input, session, read_expert, write_expert, resets=workspace.opened, name="expert_fault"),
+    ]
+    bind_form(input, session, read_preset, write_preset, name="preset_fault")
+
+    def broods() -> Broods:
+        """Observed pairs, or where the table gives none, those estimated by a fit to it."""
+        try:
+            return select_broods(table(), spec().but(covariates=(), priors={}))
+        except InputError:
+            if workspace.has_fit() and workspace.record().table == table():
+                return workspace.record().posterior.broods
+            raise
+
+    def largest() -> float:
+        try:
+            return float(broods().spawners.max())
+        except InputError:
+            raise InputError(
+                "Fit once with the present prior, so that the stock's size is known; then restate it."
+            ) from None
+
+    def uses(parameter: str) -> bool:
+        return spec().uses(parameter)
+
+    def curves() -> Chart:
+        try:
+            return prior_curves_chart(broods(), spec())
+        except InputError as error:
+            raise InputError(f"There are no broods to draw the priors' curves over yet. {error}") from None
+
+    gate_server("ready", workspace.has_table)
+    gate_server("fittable", lambda: not workspace.has_escapements_alone())
+    gate_server("has_covariates", lambda: model_choices()["covariates"])
+    gate_server("reconstructs", lambda: STRUCTURES[spec().structure].reconstructs_runs and is_reconstruction(table()))
+    chart_server("curves", curves)
+    for parameter in _PARAMETERS:
+        gate_server(f"uses_{parameter}", partial(uses, parameter))
+        prior_server(parameter, workspace, parameter, largest)
+
+    @reactive.calc
+    def refusals() -> dict[str, str | None]:
+        return offered(table())
+
+    @render.ui
+    def support() -> TagChild:
+        others = [
+            tags.li(tags.strong(f"{structure.title}. "), why)
+            for name, structure in STRUCTURES.items()
+            if (why := refusals()[name]) and name != spec().structure
+        ]
+        why_not = (
+            folded(f"This table cannot support {len(others)} of the others: why?", tags.ul(*others)) if others else None
+        )
+        try:
+            validate(table(), spec())
+        except InputError as error:
+            return TagList(notice(str(error), kind="danger"), why_not)
+        return why_not
+
+    @reactive.effect
+    async def _disable_unsupported() -> None:
+        refused = [name for name, why in refusals().items() if why]
+        await session.send_custom_message("disable-choices", {"id": session.ns("structure"), "values": refused})
+
+
+def _covariates(
+    before: tuple[Covariate, ...], chosen: tuple[str, ...], references: str, table: StockTable | None
+) -> tuple[Covariate, ...]:
+    """Covariates keep their order and their reference values while others come and go."""
+    if set(chosen) != {c.column for c in before}:
+        staying = [c for c in before if c.column in chosen]
+        added = (column for column in chosen if column not in {c.column for c in staying})
+        return (*staying, *(Covariate.named(column, table) for column in added))
+    texts = [text.strip().lower() for text in references.split(";") if text.strip()]
+    fault = InputError(f"Give a number or “mean” for each of the {len(before)} covariates; got {references!r}.")
+    if len(texts) != len(before):
+        raise fault
+    try:
+        return tuple(c.but(reference=text) for c, text in zip(before, texts, strict=True))
+    except InputError:
+        raise fault from None

@@ -1,0 +1,83 @@
+"""The reports of the fit on screen, or of escapements alone: Word, Excel, a web page and print figures."""
+
+from collections.abc import AsyncIterator
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from data.errors import InputError
+from escgoal.jobs import report_job
+from escgoal.labels import basis_of
+from escgoal.reports.documents.subject import SECTION, ReportSettings, proposed_goal
+from modules.widgets.controls import number_field
+from modules.widgets.download import file_name
+from modules.widgets.form import bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.text import go_to, hint, panel
+from modules.workspace import Workspace
+
+# Each format's button, the end of its file's name, and what it is for.
+OFFERS = {
+    "docx": ("Word", ".docx", "Methods, tables and figures to edit."),
+    "xlsx": ("Excel", ".xlsx", "Every table, with unrounded numbers."),
+    "html": ("Web page", ".html", "One offline file; a fit's goal can still be dragged."),
+    "zip": ("Print figures", "-figures.zip", "300 dpi PNG, PDF and SVG, with captions."),
+}
+
+
+@module.ui
+def documents_ui() -> Tag:
+    offers = (
+        TagList(ui.download_button(kind, name, class_="btn-primary" if kind == "docx" else None), tags.span(use))
+        for kind, (name, _, use) in OFFERS.items()
+    )
+    label = "Last brood year of the previous analysis (optional)"
+    through = number_field("previous_through", label, width="100%", update_on="blur")
+    no_fit = TagList(hint("A report needs a fit. Press Fit, at the top right."), go_to("model", "Go to Model"))
+    return panel(
+        "Reports",
+        gate_ui(
+            "ready",
+            ui.output_ui("about"),
+            tags.div({"class": "offers"}, *offers),
+            gate_ui("has_previous", through, hint("Figures draw the broods up to that year hollow."), form_fault()),
+            otherwise=no_fit,
+        ),
+    )
+
+
+@module.server
+def documents_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    gate_server("ready", lambda: workspace.has_fit() or workspace.has_escapements_alone())
+    gate_server("has_previous", workspace.previous)
+    bind_form(
+        input,
+        session,
+        lambda: workspace.section(SECTION, ReportSettings).model_dump(),
+        lambda form: workspace.keep_section(SECTION, ReportSettings.of(**form)),
+    )
+
+    writing = workspace.task()
+
+    def offer(kind: str, ending: str) -> None:
+        @output(id=kind)
+        @render.download_button(filename=lambda: file_name(workspace.title(), ending))
+        async def _download() -> AsyncIterator[bytes]:
+            try:
+                yield await writing.for_download(report_job, workspace.study(), kind)
+            except InputError as error:
+                ui.notification_show(str(error), type="error", duration=None)
+                raise
+
+    for kind, (_, ending, _) in OFFERS.items():
+        offer(kind, ending)
+
+    @render.ui
+    def about() -> TagChild:
+        current, subject = workspace.current_goal(), "the percentile approach and the risk analysis"
+        if workspace.has_fit():
+            subject = f"the fit “{workspace.study().fit().name}”, on {basis_of(workspace.results())}"
+        goals = ((current, "current"), (proposed_goal(workspace.candidate(), current), "proposed"))
+        named = " and ".join(f"the {word} goal of {goal}" for goal, word in goals if goal)
+        added = " Whatever the Compare and Simulate pages have found is included." if workspace.has_fit() else ""
+        return hint(f"Of {subject}, with {named or 'no goal'}.{added} Word and the figures take some seconds to draw.")

@@ -1,0 +1,107 @@
+"""The Report page: notes, documents, the study file, its links, and the draws."""
+
+from functools import partial
+
+from htmltools import TagAttrs, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from escgoal.studies.draws import draws_csv, draws_netcdf
+from escgoal.studies.file import SUFFIX, pack
+from escgoal.studies.store import view_token
+from modules.pages.report.documents import documents_server, documents_ui
+from modules.shell.study_link import StudyLink
+from modules.widgets.download import offer_download
+from modules.widgets.form import bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui, needs_data
+from modules.widgets.text import columns, fields, folded, hint, panel
+from modules.workspace import Workspace
+
+
+@module.ui
+def report_ui() -> TagList:
+    writing = panel(
+        "Title and notes",
+        ui.input_text("title", "Title", width="100%", update_on="blur"),
+        ui.input_text_area("notes", "Notes, which go into every report", width="100%", rows=7),
+        form_fault(),
+    )
+    study = panel(
+        "Study",
+        hint(
+            "One file holds the data, corrections, fits, checks, goals and notes. It reopens on the Data page, "
+            "with no refit."
+        ),
+        fields(ui.download_button("study", "Download the study", class_="btn-primary")),
+        ui.output_ui("saved"),
+        ui.output_ui("address"),
+    )
+    draws = panel(
+        "Draws of the fit on screen",
+        fields(ui.download_button("draws_csv", "CSV"), ui.download_button("draws_netcdf", "ArviZ netCDF")),
+    )
+    return gate_ui(
+        "ready",
+        columns(tags.div(documents_ui("documents"), writing), tags.div(study, gate_ui("fitted", draws))),
+        otherwise=needs_data(),
+    )
+
+
+@module.server
+def report_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, link: StudyLink) -> None:
+    gate_server("ready", lambda: workspace.sources() or workspace.has_fit())
+    documents_server("documents", workspace)
+    gate_server("fitted", workspace.has_fit)
+    bind_form(
+        input,
+        session,
+        lambda: {"title": workspace.title(), "notes": workspace.notes()},
+        lambda form: workspace.choose(**form),
+    )
+
+    offer_download(output, workspace.title, "study", SUFFIX, lambda: partial(pack, workspace.study()))
+    offer_download(output, workspace.title, "draws_csv", "-draws.csv", lambda: partial(draws_csv, workspace.results()))
+    offer_download(
+        output, workspace.title, "draws_netcdf", "-draws.nc", lambda: partial(draws_netcdf, workspace.results())
+    )
+
+    # Apart from `address`, which a save must not draw again under the user's hand.
+    @render.ui
+    def saved() -> TagChild:
+        if link.read_only():
+            return hint("This is a read-only view, so nothing that you change here is saved on the server.")
+        if link.autosave.is_saved():
+            return tags.p({"class": "hint is-saved"}, "This study is saved on the server.")
+        state = link.autosave.state()
+        return hint("Your latest work is not saved." if state.trouble or state.refusal else "Saving…")
+
+    @render.ui
+    def address() -> TagChild:
+        if not (study_id := link.study_id()):
+            return None
+        link: TagAttrs = {
+            "class": "form-control",
+            "readonly": "",
+            "data-view": view_token(study_id),
+            "id": session.ns("link"),
+        }
+        return TagList(
+            tags.label(
+                {"class": "share"}, "Read-only link for the committee", tags.input(link, data_shiny_no_bind_input=True)
+            ),
+            hint(
+                "Bookmark this page's address to come back to the study, and keep that address to yourself: it allows "
+                f"changes. {link.autosave.retention()} Download what must last."
+            ),
+            folded(
+                "Delete from the server…",
+                hint(
+                    "The study and its read-only link will be gone for good. Files that you downloaded are not touched."
+                ),
+                ui.input_action_button("delete", "Delete it", class_="btn-sm btn-danger"),
+            ),
+        )
+
+    @reactive.effect
+    @reactive.event(input.delete)
+    async def _delete() -> None:
+        await link.delete()

@@ -1,0 +1,234 @@
+"""The Simulate page: what managing for each goal would do to the fishery."""
+
+from functools import partial
+from typing import Any
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+
+from data.errors import InputError
+from escgoal.jobs import simulation_job
+from escgoal.projection import (
+    SECTION,
+    ProjectionSummary,
+    Scenario,
+    format_maturity,
+    goals_to_project,
+    parse_maturity,
+)
+from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
+from escgoal.results import Results
+from models.posterior.goals import Goal
+from models.simulation.fitted_population import MaturityNeeded
+from models.simulation.harvest_rule import HarvestRule
+from modules.widgets.chart import chart_server, chart_ui
+from modules.widgets.controls import fish_field, fish_text, parse_fish
+from modules.widgets.form import Fields, bind_form, form_fault
+from modules.widgets.gate import gate_server, gate_ui, needs_fit
+from modules.widgets.goal import goal_fields
+from modules.widgets.table import table_server, table_ui
+from modules.widgets.task import Control, task_server, task_ui
+from modules.widgets.text import fields, folded, glossed, hint, notice, notices, panel, rich
+from modules.workspace import Workspace
+
+Request = tuple[Results, list[Goal], Scenario]
+
+_RULES = {
+    "middle": "Aim at the middle of the goal",
+    "lower": "Aim at the lower bound",
+    "upper": "Aim at the upper bound",
+    "rate": "Take a fixed share of the run",
+}
+_PERCENTS = {
+    "harvest_rate": ("Harvest rate", 0, 99),
+    "max_harvest_rate": ("Maximum harvest rate", 1, 100),
+    "forecast_cv": ("Forecast error", 0, 200),
+    "implementation_cv": ("Implementation error", 0, 200),
+}
+_PLAIN = ("years", "replicates", "seed", "concentration", "drift")
+_FIRST_RATE = 40
+
+
+@module.ui
+def simulate_ui() -> TagList:
+    def number(id: str, label: str, value: Any, width: str = "7rem") -> Tag:
+        return ui.input_numeric(id, label, value, width=width, update_on="blur")
+
+    def share(id: str, width: str = "14rem") -> Tag:
+        return number(id, f"{_PERCENTS[id][0]} (%)", start[id], width)
+
+    start = _form_of(Scenario())
+    form = tags.div(
+        {"class": "panel"},
+        fields(
+            goal_fields(module.resolve_id("candidate")),
+            ui.input_select("rule", "Harvest rule", _RULES, width="19rem"),
+            ui.panel_conditional("input.rule === 'rate'", share("harvest_rate", "9.5rem")),
+            ui.input_text(
+                "maturity",
+                "Maturity (age=percent)",
+                placeholder="from the data, if any",
+                width="14rem",
+                update_on="blur",
+            ),
+        ),
+        gate_ui(
+            "walks",
+            ui.input_checkbox(
+                "drift",
+                "Let productivity drift on, instead of holding that of the recent or chosen years",
+                width="auto",
+            ),
+        ),
+        hint("The candidate is projected with the current goal and any pinned goals. Click a row to see that goal."),
+        folded(
+            "Harvest limits, errors and replicates",
+            fields(
+                fish_field("harvest_floor", "Harvest floor (fish)", "none", "11rem"),
+                fish_field("harvest_cap", "Harvest cap (fish)", "none", "11rem"),
+                *map(share, ("max_harvest_rate", "forecast_cv", "implementation_cv")),
+            ),
+            fields(
+                number("years", "Years", start["years"]),
+                number("replicates", "Replicates", start["replicates"]),
+                number("seed", "Seed", start["seed"]),
+                number("concentration", "Maturity's D", None),
+                hint("The higher D, the less maturity varies among broods. Blank takes it from the data, if any."),
+            ),
+        ),
+        form_fault(),
+        ui.output_ui("state", aria_live="polite"),
+        tags.div({"class": "status"}, task_ui("task")),
+    )
+    shown = gate_ui(
+        "shown",
+        tags.div({"class": "panel"}, ui.output_ui("sentence", aria_live="polite")),
+        tags.div({"class": "outcomes"}, table_ui("outcomes")),
+        chart_ui("fans", "max(19rem, 100vh - 32rem)"),
+        panel("What the simulation assumes", ui.output_ui("notes")),
+    )
+    return gate_ui("ready", form, tags.div({"class": "dims-outdated"}, shown), otherwise=needs_fit())
+
+
+def _form_of(scenario: Scenario) -> dict[str, Any]:
+    rule = scenario.rule
+    percents = {name: getattr(rule, name) for name in _PERCENTS}
+    return {
+        "rule": rule.target if rule.harvest_rate is None else "rate",
+        **{name: _FIRST_RATE if value is None else round(100 * value, 8) for name, value in percents.items()},
+        "harvest_floor": fish_text(rule.harvest_floor or None),
+        "harvest_cap": fish_text(rule.harvest_cap),
+        "maturity": format_maturity(scenario.maturity),
+        **{name: getattr(scenario, name) for name in _PLAIN},
+    }
+
+
+def _scenario_of(form: Fields) -> Scenario:
+    def share(name: str) -> float:
+        label, low, high = _PERCENTS[name]
+        if form[name] is None or not low <= form[name] <= high:
+            raise InputError(f"{label} must be from {low} to {high} percent; got {form[name]}.")
+        return float(form[name] / 100)
+
+    rule = HarvestRule.of(
+        **({"harvest_rate": share("harvest_rate")} if form["rule"] == "rate" else {"target": form["rule"]}),
+        **{name: share(name) for name in _PERCENTS if name != "harvest_rate"},
+        harvest_floor=parse_fish(form["harvest_floor"], "harvest floor") or 0,
+        harvest_cap=parse_fish(form["harvest_cap"], "harvest cap"),
+    )
+    return Scenario.of(rule=rule, maturity=parse_maturity(form["maturity"]), **{name: form[name] for name in _PLAIN})
+
+
+def _in_worker(request: Request, control: Control) -> ProjectionSummary | InputError:
+    results, goals, scenario = request
+    return control.run(simulation_job, results.record, results.basis, results.productivity_years, goals, scenario)
+
+
+@module.server
+def simulate_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    task = workspace.task()
+    asked: list[Request | None] = [None]
+    answered = reactive.value[tuple[Request, ProjectionSummary | InputError] | None](None)
+    picked = reactive.value(0)
+
+    @reactive.calc
+    def scenario() -> Scenario:
+        return workspace.section(SECTION, Scenario)
+
+    @reactive.calc
+    def request() -> Request:
+        goals = goals_to_project(workspace.candidate(), workspace.current_goal(), workspace.pinned())
+        return workspace.results(), goals, scenario()
+
+    def save(form: Fields) -> None:
+        workspace.keep_section(SECTION, _scenario_of(form))
+
+    refused = bind_form(input, session, lambda: _form_of(scenario()), save, resets=workspace.opened)
+
+    @reactive.effect
+    def _project() -> None:
+        # Only while the page is in view, so that a drag on another page starts nothing.
+        if session.clientdata.output_hidden("state") is False and request()[1] and request() != asked[0]:
+            start(request())
+
+    def start(wanted: Request) -> None:
+        def finish(simulated: ProjectionSummary | InputError) -> None:
+            answered.set((wanted, simulated))
+
+        asked[0] = wanted
+        task.start(partial(_in_worker, wanted), finish)
+
+    @reactive.effect
+    @reactive.event(input.again)
+    def _again() -> None:
+        start(request())
+
+    @reactive.calc
+    def answer() -> ProjectionSummary | InputError | None:
+        simulated = answered()
+        return simulated[1] if simulated and simulated[0] == request() else None
+
+    def is_shown() -> bool:
+        if not workspace.has_fit() or refused():
+            return False
+        # The last figures stay, dimmed, for the moment that new ones take.
+        last = answered()
+        return bool(last and isinstance(last[1], ProjectionSummary) and (answer() or task.running()))
+
+    def projection() -> ProjectionSummary:
+        simulated = answer()
+        req(isinstance(simulated, ProjectionSummary), cancel_output="progress" if task.running() else False)
+        return simulated  # type: ignore[return-value]
+
+    def pick(row: int) -> None:
+        picked.set(row)
+
+    def index() -> int:
+        return picked() if picked() < len(request()[1]) else 0
+
+    gate_server("ready", workspace.has_fit)
+    gate_server("walks", lambda: workspace.has_fit() and workspace.results().averaged_years)
+    gate_server("shown", is_shown)
+    task_server("task", task)
+    table_server("outcomes", lambda: simulation_table(projection()), on_pick=pick)
+    chart_server("fans", lambda: fan_chart(projection(), index()))
+
+    @render.ui
+    def sentence() -> TagChild:
+        return tags.p({"class": "lead-sentence"}, glossed(outcome_sentence(projection(), index())))
+
+    @render.ui
+    def state() -> TagChild:
+        simulated = answer()
+        if not request()[1]:
+            return notice("Type a goal above to see what it would do.", kind="info")
+        if isinstance(simulated, InputError):
+            return notice(str(simulated), kind="info" if isinstance(simulated, MaturityNeeded) else "danger")
+        if simulated is None:
+            again = ui.input_action_link("again", "Run it again")
+            return tags.span() if task.running() else notice("The simulation was stopped. ", again, kind="info")
+        return tags.div(notices(simulated.warnings))
+
+    @render.ui
+    def notes() -> TagChild:
+        return tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in projection().notes))

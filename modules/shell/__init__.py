@@ -1,0 +1,1 @@
+"""What surrounds the pages: the server, the status bar and saving."""

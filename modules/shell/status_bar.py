@@ -1,0 +1,107 @@
+"""The bar under the navigation: what is on screen, whether to trust it, and the Fit button."""
+
+from collections.abc import Callable
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from escgoal.labels import warning_count
+from modules.shell.study_link import StudyLink
+from modules.widgets.form import bind_form
+from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.task import task_server, task_ui
+from modules.widgets.text import alert_list, notice, notices
+from modules.workspace import Workspace
+
+
+@module.ui
+def status_ui() -> Tag:
+    basis = ui.input_radio_buttons("basis", "Recruitment basis", {"median": "Median", "mean": "Mean"}, inline=True)
+    bar = tags.div(
+        {"class": "status-row"},
+        ui.output_ui("summary"),
+        gate_ui("fitted", basis),
+        gate_ui("fittable", ui.input_action_button("fit", "Fit", class_="btn-primary")),
+    )
+    return tags.div(
+        {"class": "status"},
+        gate_ui("started", bar),
+        tags.div({"class": "fitting-task"}, task_ui("fitting")),
+        task_ui("loading"),
+        ui.output_ui("alerts"),
+    )
+
+
+@module.server
+def status_server(
+    input: Inputs, output: Outputs, session: Session, workspace: Workspace, link: StudyLink, page: Callable[[], str]
+) -> None:
+    gate_server("started", lambda: workspace.has_table() or workspace.has_fit())
+    gate_server("fitted", workspace.has_fit)
+    gate_server("fittable", lambda: workspace.has_table() and not workspace.has_escapements_alone())
+    task_server("fitting", workspace.fitting)
+    task_server("loading", workspace.loading)
+    bind_form(input, session, lambda: {"basis": workspace.basis()}, lambda form: workspace.choose(**form))
+
+    @output(suspend_when_hidden=False)
+    @render.ui
+    def summary() -> TagChild:
+        if not workspace.has_fit():
+            state = "Escapements alone" if workspace.has_escapements_alone() else "No fit yet"
+            return TagList(tags.strong(workspace.title()), tags.span(state))
+        style, verdict = "good", "✓ Converged"
+        if not workspace.record().diagnostics.converged:
+            style, verdict = "bad", "✗ Not converged"
+        elif alerts := workspace.results().alerts:
+            style, verdict = "warned", f"⚠ Converged, with {warning_count(len(alerts))}"
+        return TagList(
+            tags.strong(workspace.title()),
+            tags.span(workspace.active()),
+            tags.span({"class": f"verdict {style}"}, verdict),
+        )
+
+    @output(suspend_when_hidden=False)
+    @render.ui
+    def alerts() -> TagChild:
+        shown: list[TagChild] = []
+        if link.read_only():
+            copy = ui.input_action_link("copy", "Keep my own copy")
+            shown.append(
+                notice("This is a read-only link. Explore freely: the original never changes. ", copy, kind="info")
+            )
+        if trouble := link.trouble():
+            shown.append(notice(trouble))
+        shown.append(notices(workspace.unreadable()))
+        if (earlier := workspace.earlier()) and page() == "data":
+            back = ui.input_action_link("back", "Go back to it")
+            shown.append(
+                notice(f"Your earlier work on {earlier.choices.title} is still in this tab. ", back, kind="info")
+            )
+        if workspace.has_fit() and page() != "region":
+            if workspace.is_stale() and not workspace.fitting.running():
+                shown.append(
+                    notice("The data or settings differ from those of the fit on screen. Press Fit to update it.")
+                )
+            shown.append(alert_list(workspace.results().briefs))
+        return TagList(*shown)
+
+    @reactive.effect
+    async def _mark_fitting() -> None:
+        await session.send_custom_message("fitting", {"running": workspace.fitting.running()})
+
+    @reactive.effect
+    @reactive.event(input.fit)
+    def _fit() -> None:
+        pressed_on = page()
+        workspace.fit(lambda: workspace.show("goals") if page() == pressed_on in ("data", "model") else None)
+
+    @reactive.effect
+    @reactive.event(input.copy)
+    def _copy() -> None:
+        link.make_copy()
+
+    @reactive.effect
+    @reactive.event(input.back)
+    def _back() -> None:
+        if earlier := workspace.earlier():
+            workspace.open_later(lambda: earlier)

@@ -1,0 +1,140 @@
+"""Figures and tables: valid for Plotly, strict JSON, true to the fit, and safe for users' text."""
+
+import csv
+import io
+import json
+
+import plotly.graph_objects as go
+import pytest
+
+import escgoal
+from data.brood import brood_table
+from data.reader import read_stock
+from data.source import Source
+from escgoal import Goal, ModelSpec, Results, YearSelection
+from escgoal.reports import data_charts, fit_charts, goal_charts, parameter_charts
+from escgoal.reports.chart import Axis, Chart
+from escgoal.reports.data_tables import stock_table
+from escgoal.reports.fit_tables import parameter_table
+from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence, thumb_table, trade_off
+from escgoal.reports.table import Column, Table
+from models.numbers import number, percent
+from models.spec.presets import PRESETS
+from models.structures.brood import select_broods
+from tests.stocks import ricker_stock
+
+FIT_CHARTS = (
+    fit_charts.spawner_recruit_chart,
+    fit_charts.yield_chart,
+    fit_charts.residual_chart,
+    fit_charts.observed_fitted_chart,
+    parameter_charts.posterior_chart,
+    parameter_charts.trace_chart,
+    parameter_charts.prior_posterior_chart,
+    goal_charts.profiles_chart,
+    goal_charts.board_chart,
+    lambda results: goal_charts.target_chart(results, 10_000, 40_000),
+    lambda results: parameter_charts.prior_curves_chart(
+        select_broods(results.record.table, results.record.spec), results.record.spec
+    ),
+)
+
+
+def assert_drawable(chart):
+    figure = chart.figure()
+    assert len(go.Figure(json.loads(json.dumps(figure, allow_nan=False))).data) > 0
+    assert chart.title
+    assert chart.sentence.endswith(".")
+    assert "nan" not in chart.sentence.split()
+
+
+@pytest.mark.parametrize(
+    ("stock", "spec"),
+    [
+        ({}, {}),
+        ({}, {"curve": "beverton-holt", "errors": "independent"}),
+        ({"years": 5}, {"errors": "random-walk"}),
+        ({"ln_alpha": -1.5, "beta": 0}, {}),
+        ({"beta": 0}, {"priors": PRESETS["stikine-2024"].priors}),
+    ],
+    ids=["usual", "beverton-holt", "five years", "no yield", "unbounded"],
+)
+def test_every_output_of_an_easy_or_awkward_fit(stock, spec):
+    results = Results(escgoal.fit(ricker_stock(**stock), ModelSpec(**spec)), "mean")
+    for make in FIT_CHARTS:
+        assert_drawable(make(results))
+    goals = [Goal(lower=9_000, upper=20_000), Goal(lower=9_000)]
+    for table in (
+        parameter_table(results),
+        goal_range_table(results, "recruitment"),
+        thumb_table(results),
+        candidate_table(results, goals, 85, 1e4, 0),
+    ):
+        assert "mean recruitment" in table.note
+        assert "nan" not in [cell for row in table.text_rows() for cell in row]
+    assert json.loads(json.dumps(results.to_dict(goals[1]), allow_nan=False))["goal"]["90"]["yield_mean"] is None
+
+
+def test_the_data_figures_and_each_presets_priors():
+    run, broods = escgoal.example("chilkat")[0], escgoal.example("tahltan-by-age")[0]
+    for chart in (
+        *(make(run) for make in (data_charts.abundance_chart, data_charts.harvest_rate_chart, data_charts.age_chart)),
+        data_charts.age_chart(broods),
+        data_charts.age_chart(escgoal.example("alsek")[0]),
+        data_charts.productivity_chart(brood_table(broods), YearSelection(first=1990)),
+        *(parameter_charts.prior_chart(*pair) for preset in PRESETS.values() for pair in preset.priors.items()),
+    ):
+        assert_drawable(chart)
+    # 85,551 of 238,584 in 2009, and so on; the highest is 81,502 of 151,972.
+    assert "at most 54%, in 2014" in data_charts.harvest_rate_chart(run).sentence
+
+
+def test_a_downloaded_brood_table_reads_back_as_it_was():
+    broods = brood_table(escgoal.example("tahltan-by-age")[0], escgoal.AgeOptions(incomplete="prorate"))
+    again = read_stock([Source("broods.csv", stock_table(broods, "Some broods are prorated.").to_csv())])
+    assert (again.years, again.columns["spawners"]) == (broods.years, broods.columns["spawners"])
+    assert again.values("recruits") == pytest.approx(broods.values("recruits"), nan_ok=True)
+
+
+def test_sentences_carry_the_profiles_numbers(example_results):
+    results, current, proposed = (
+        example_results("tahltan"),
+        Goal(lower=18_000, upper=30_000),
+        Goal(lower=13_000, upper=30_000),
+    )
+    before, after = (f"{results.profiles(90)['overfishing'].at(at):.0%}" for at in (18_000, 13_000))
+    expected = (
+        f"Lowering the lower bound from 18,000 to 13,000 raises the chance of overfishing from {before} to {after}."
+    )
+    assert trade_off(results, current, proposed).startswith(expected)
+    assert goal_sentence(results, Goal(lower=13_000)).endswith(f"is {after}.")
+
+
+def test_an_unattainable_range_gives_the_peak(example_results):
+    rows = goal_range_table(example_results("tahltan")).text_rows()
+    assert rows[5][:3] == ["90%", "95%", "not attainable"]
+    assert rows[5][3].startswith("peak 8")
+
+
+def test_users_text_stays_text():
+    table = Table("t", [Column("=SUM(A1)", "text"), Column("n")], [["@cmd", -5], [" +1", float("nan")]])
+    assert list(csv.reader(io.StringIO(table.to_csv().decode("utf-8-sig")))) == [
+        ["'=SUM(A1)", "n"],
+        ["'@cmd", "-5"],
+        ["' +1", ""],
+    ]
+    chart, hostile = Chart("t", "s."), '<a href="x">%{x}</a>'
+    chart.panel(Axis(hostile), Axis(hostile), hostile).points([1], [1], hostile, labels=[hostile])
+    figure = chart.figure()
+    assert "<a" not in json.dumps([figure["layout"], {**figure["data"][0], "legendgroup": ""}])
+
+
+def test_numbers_are_shown_to_three_figures_and_chances_never_round_to_certainty():
+    assert [number(x) for x in (98_370.0, 0.99961, 5.38e-6, -1234.5, 0.0)] == [
+        "98,400",
+        "1.00",
+        "5.38e-06",
+        "-1,230",
+        "0",
+    ]
+    assert [percent(x) for x in (0, 0.001, 0.384, 0.999, 1)] == ["0%", "<1%", "38%", ">99%", "100%"]

@@ -1,0 +1,172 @@
+"""What a report says, for each kind of model and for fits that cannot be trusted."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import escgoal
+from data.examples import examples
+from data.goals import GoalPeriod
+from data.options import CellEdit
+from escgoal import Covariate, Goal, Prior, Study
+from escgoal.reports.documents.blocks import Paragraph
+from escgoal.reports.documents.figures import curve_figure, escapement_figure
+from escgoal.reports.documents.formats import report
+from escgoal.reports.documents.methods_text import model_text, prior_text
+from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.subject import Subject
+from tests.reports.studies import reviewed, with_draws
+from tests.stocks import with_known
+
+
+@pytest.fixture(scope="module")
+def record(example_results):
+    return example_results("tahltan").record
+
+
+def text_of(study, section):
+    blocks = next(found.blocks for found in outline_of(Subject(study)).sections if found.title == section)
+    return "\n".join(block.text for block in blocks if isinstance(block, Paragraph))
+
+
+def described(record, known=None, **spec):
+    """The model's text, which reads only the spec and the data as fitted, so that no other fit is needed."""
+    posterior = with_known(record.posterior, known or {})
+    parts = model_text(replace(record, spec=record.spec.but(**spec), posterior=posterior))
+    return "\n".join(getattr(part, "text", part) for part in parts)
+
+
+@pytest.mark.parametrize(
+    ("spec", "present", "absent"),
+    [
+        ({}, ["− βS_{y} + ω", "φω_{y−1}", "free, with an N(0, 10)", "treated as known"], ["stationary", "γ"]),
+        ({"ar1_start": "stationary"}, ["σ²/(1 − φ²)"], ["free"]),
+        ({"curve": "beverton-holt", "errors": "independent"}, ["ln(1 + βS_{y})", "ω_{y} ~ N(0, σ)"], ["Ricker", "φ"]),
+        ({"errors": "random-walk"}, ["= ln α_{y} −", "N(ln α_{y−1}, σ_{w})"], ["φ"]),
+        ({"structure": "measurement-error"}, ["true spawners", "ln(1 + CV²)"], ["treated as known"]),
+    ],
+)
+def test_methods_follow_the_spec(record, spec, present, absent):
+    text = described(record, **spec)
+    assert [phrase for phrase in present if phrase not in text] == []
+    assert [phrase for phrase in absent if phrase in text] == []
+
+
+def test_methods_name_each_covariate_and_prior(record):
+    covariates = (Covariate.named("cov_fry"), Covariate.named("cov_sst"))
+    text = described(record, {"covariate_reference": [0, 9.5]}, covariates=covariates)
+    assert "+ γ_{1}x_{1,y} + γ_{2}x_{2,y}" in text
+    assert "is fry, which α and the reference points hold at 0. Covariate 2 is sst" in text
+    assert "its mean of 9.5" in text
+    priors = {
+        "S_max": "lognormal(30000, 0.5)",
+        "sigma": "gamma_precision(0.1, 0.2)",
+        "gamma_fry": "normal(0, 1, -2, 2)",
+    }
+    spec = escgoal.ModelSpec(covariates=covariates[:1], priors={k: Prior.parse(v) for k, v in priors.items()})
+    assert prior_text(spec) == (
+        "The priors were: for ln α, normal with mean 1.5 and SD 2; for capacity 1/β, lognormal with median 30,000 and "
+        "log SD 0.5; for σ, gamma with shape 0.1 and rate 0.2 on its inverse square; for φ, uniform from −0.98 to "
+        "0.98; for γ fry per SD of its covariate, normal with mean 0 and SD 1, "
+        "restricted to values above −2 and below 2"
+    )
+
+
+def test_methods_describe_the_state_space_model_as_fitted(example_results):
+    record = example_results("chilkat").record
+    text = text_of(Study.of_fit(record, basis="mean"), "Methods")
+    for phrase in ("from 4 to 6", "weir index (1976–1995, 1999–2007)", "Dirichlet(Dπ)", "σ²/[2(1 − φ²)]"):
+        assert phrase in text
+    assert "two stages" not in text
+    assert "Dirichlet" not in described(record, {"age": [2]})
+    by_effort = described(record, {"variant": ["effort"], "chosen_variant": "effort"})
+    assert "exp(−q_{y}E_{y})" in by_effort
+    assert "tributary" not in by_effort
+    tributary = described(record, {"variant": ["both"], "chosen_variant": "both"}, component="tributary")
+    assert "K_{y} = p_{y}N_{y}" in tributary
+    assert "K·H/IR" in tributary
+
+
+def test_the_report_is_of_the_fit_and_not_of_the_form(record):
+    study = Study.of_fit(record, spec=record.spec.but(curve="beverton-holt", seed=9))
+    assert "Ricker curve" in text_of(study, "Methods")
+    assert "from seed 1," in text_of(study, "Methods")
+
+
+def test_corrections_are_listed(record):
+    assert "No cell was corrected" in text_of(Study.of_fit(record), "Data")
+    path = examples()["tahltan"].path
+    table = escgoal.read(path, edits=(CellEdit(file=path.name, row=26, column="recruits", text="7,100"),))
+    text = text_of(Study.of_fit(replace(record, table=table)), "Data")
+    assert "Corrected row 26" in text
+    assert "No cell was corrected" not in text
+
+
+def unconverged(record):
+    return replace(record, posterior=replace(record.posterior, diagnostics=record.diagnostics.but(divergences=900)))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "warning", "cell"),
+    [
+        (unconverged, "has not converged", "not converged"),
+        (lambda record: with_draws(record, beta=lambda beta: beta / 20), "not bounded by the data", "not bounded"),
+        (lambda record: with_draws(record, ln_alpha=lambda x: x - 4), "no sustainable yield", "no yield"),
+    ],
+)
+def test_a_fit_that_cannot_be_trusted_leads_with_its_warning_and_states_no_s_msy(record, spoil, warning, cell):
+    study = reviewed(spoil(record))
+    outline = outline_of(Subject(study))
+    first = outline.sections[0].blocks[0]
+    assert (first.kind, warning in first.text) == ("warning", True)
+    assert outline.tables[0].rows[0][:2] == ["S_msy", cell]
+    summary = text_of(study, "Summary")
+    assert "yield is greatest" not in summary
+    assert "chance" not in summary
+    for figure in outline.figures[1:]:
+        assert first.text in figure.chart.alerts
+        for panel in figure.chart.panels:
+            assert "S<sub>msy</sub>" not in [trace["name"] for trace in panel.traces]
+            assert "S_msy" not in [rule[2] for rule in panel.rules]
+    assert warning in report(study, "html").decode()
+
+
+def test_bars_are_dark_under_that_years_lower_bound(record):
+    history = (GoalPeriod(year=1987, lower=20_000, upper=40_000), GoalPeriod(year=2000, lower=12_000))
+    traces = escapement_figure(Subject(reviewed(record, goal_history=history))).chart.panels[0].traces
+    years, counts = record.table.year_array, record.table.spawners
+    bounds = np.select([years >= 2000, years >= 1987], [12_000, 20_000], 0)
+    assert next(t["x"] for t in traces if t["name"].startswith("Under")) == years[counts < bounds].tolist()
+    lines = {(*t["x"], t["y"][0]) for t in traces if t["name"] == "Goal in force"}
+    assert lines == {(1986.5, 1999.5, 20_000), (1986.5, 1999.5, 40_000), (1999.5, 2020.5, 12_000)}
+
+
+def test_the_previous_analysis_is_dashed_and_hollow(record):
+    study = reviewed(record, sections={"documents": {"previous_through": 2003}})
+    traces = {t["name"]: t for t in curve_figure(Subject(study), as_yield=False).chart.panels[0].traces}
+    assert [traces[name]["line"]["dash"] for name in ("Previous analysis", "This analysis")] == ["dash", "solid"]
+    broods = [traces[name] for name in ("Broods to 2003", "Broods after 2003")]
+    assert [(t["marker"]["symbol"], len(t["x"])) for t in broods] == [("circle-open", 21), ("circle", 11)]
+
+
+def test_a_candidate_that_is_the_current_goal_is_not_a_proposal(record):
+    assert "proposed" not in text_of(reviewed(record, candidate=Goal(lower=18_000, upper=30_000)), "Summary")
+
+
+def test_a_warning_is_given_once_and_recalled():
+    record = escgoal.fit(escgoal.read(Path(__file__).parents[1] / "tables" / "overfished.csv"))
+    outline = outline_of(Subject(escgoal.Study.of_fit(record)))
+    assert "harvest rate of 65%" in outline.sections[0].blocks[0].text
+    assert outline.tables[0].alerts == ["Heavily fished (see the Summary)."]
+    assert "Heavily fished (see the Summary)." in outline.figures[1].chart.alerts
+
+
+def test_the_report_says_which_points_were_checked(example_results):
+    results = example_results("tahltan")
+    checked, *waiting = results.prompts
+    outline = outline_of(Subject(escgoal.Study.of_fit(results.record, sections={"prompts": {"checked": [checked]}})))
+    texts = [getattr(block, "text", "") for block in outline.sections[1].blocks]
+    assert texts[texts.index("Unusual values that the analyst has checked:") + 1] == checked
+    assert texts[texts.index("Unusual values that have not been marked as checked:") + 1] == waiting[0]

@@ -1,0 +1,204 @@
+"""The files, opened with other readers. Expected numbers are worked out here from the draws."""
+
+import io
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import docx
+import numpy as np
+import openpyxl
+import pytest
+from PIL import Image
+from scipy.special import lambertw
+from typer.testing import CliRunner
+
+import escgoal
+from escgoal import InputError, Study
+from escgoal.cli import app
+from escgoal.reports.documents.excel import excel_tables, sheet_names
+from escgoal.reports.documents.figures import profile_figure
+from escgoal.reports.documents.formats import report
+from escgoal.reports.documents.printing import draw
+from escgoal.reports.documents.subject import Subject
+from escgoal.reports.documents.word import word_tables
+from escgoal.reports.table import Column, Table
+from tests.reports.studies import SCRIPT, awkward, reviewed
+
+
+@pytest.fixture(scope="module")
+def record(example_results):
+    return example_results("tahltan").record
+
+
+@pytest.fixture(scope="module")
+def by_hand(record):
+    """Ricker's S_msy by Scheuerell's formula, and each draw's yield as a share of its MSY."""
+    ln_alpha, beta = record.posterior.flat("ln_alpha"), record.posterior.flat("beta")
+    s_msy = (1 - lambertw(np.exp(1 - ln_alpha)).real) / beta
+    return s_msy, lambda s: s * np.expm1(ln_alpha - beta * s) / (s_msy * np.expm1(ln_alpha - beta * s_msy))
+
+
+@pytest.fixture(scope="module")
+def word(record):
+    return docx.Document(io.BytesIO(report(reviewed(record), "docx")))
+
+
+def cells(table):
+    return [[cell.text for cell in row.cells] for row in table.rows]
+
+
+def sheets(content):
+    return openpyxl.load_workbook(io.BytesIO(content))
+
+
+def rows_of(sheet):
+    return {row[0]: row[1:] for row in sheet.values}
+
+
+def test_word_has_the_fits_numbers(word, by_hand):
+    s_msy, share_of_msy = by_hand
+    expected = np.quantile(s_msy, [0.5, 0.05, 0.95])
+    assert cells(word.tables[0])[1] == ["Smsy", *(f"{float(f'{x:.3g}'):,.0f}" for x in [*expected, *0.8 * expected])]
+    goals = next({row[0]: row[1:] for row in cells(t)} for t in word.tables if t.cell(0, 0).text == "Measure")
+    assert goals["Measure"] == ["Current goal", "Proposed goal"]
+    chances = [f"{np.mean(share_of_msy(bound) >= 0.9):.0%}" for bound in (18_000, 13_000)]
+    assert goals["Chance of 90% of MSY at the lower bound"] == chances
+
+
+def test_word_states_what_a_reviewer_needs(word, record):
+    text = "\n".join([p.text for p in word.paragraphs] + [" ".join(row) for t in word.tables for row in cells(t)])
+    for wanted in ("broods of 1983–2014", "uniform(0, 10)", "from seed 1", "The fit converged", "R/S is over 15"):
+        assert wanted in text
+    assert all(f"{name} {version}" in text for name, version in record.provenance.versions.items())
+    assert all(title in text for title in ("Reference points by fit", "Ranges by method", "Percentile"))
+
+
+def test_word_is_built_of_words_own_parts(word):
+    captions = [p for p in word.paragraphs if p.style.name == "Caption"]
+    for kind, count in (("Table", len(word.tables)), ("Figure", len(word.inline_shapes))):
+        numbers = [p.text.split(".–")[0] for p in captions if f"SEQ {kind}" in p._p.xml]
+        assert numbers == [f"{kind} {n}" for n in range(1, count + 1)]
+    assert all(table.rows[0]._tr.xpath("w:trPr/w:tblHeader") for table in word.tables)
+    assert [(run.text, run.font.subscript) for run in word.tables[0].cell(1, 0).paragraphs[0].runs] == [
+        ("S", None),
+        ("msy", True),
+    ]
+    assert " PAGE " in word.sections[0].footer._element.xml
+    assert all(shape.width.inches == pytest.approx(6.5) for shape in word.inline_shapes)
+
+
+def test_excel_has_the_fits_numbers_unrounded(record, by_hand):
+    s_msy, share_of_msy = by_hand
+    book = sheets(report(reviewed(record), "xlsx"))
+    assert rows_of(book["Reference points"])["S_msy"][:3] == pytest.approx(np.quantile(s_msy, [0.5, 0.05, 0.95]))
+    beta = rows_of(book["Parameters and reference points"])["β"][0]
+    assert beta == pytest.approx(np.median(record.posterior.flat("beta")), rel=1e-12)
+    chance = rows_of(book["Profiles and expected yield"])[15_000][0]
+    assert chance == pytest.approx(np.mean(share_of_msy(15_000) >= 0.9))
+    assert [rows_of(book["Data"])[year][0] for year in record.table.years] == list(record.table.columns["spawners"])
+    assert rows_of(book["Record of the fit"])["Seed"] == (1,)
+
+
+def test_a_state_space_report_has_its_annual_estimates(example_results):
+    record = example_results("chilkat").record
+    study = Study.of_fit(record, basis="mean")
+    escapement = np.median(record.posterior.flat("escapement")[:, 0].astype(float))
+    assert rows_of(sheets(report(study, "xlsx"))["Annual abundance"])[1976][2] == pytest.approx(escapement)
+    word = docx.Document(io.BytesIO(report(study, "docx")))
+    annual = next(cells(table) for table in word.tables if table.cell(0, 1).text == "Total run")
+    assert next(row[3] for row in annual if row[0] == "1976") == f"{escapement:,.0f}"
+    assert any("Age at maturity by brood" in paragraph.text for paragraph in word.paragraphs)
+
+
+def test_users_text_stays_text_in_excel_and_word(record):
+    study = awkward(record)
+    notes = study.choices.notes.replace("\x07", "\ufffd").splitlines()
+    found = [cell for sheet in sheets(report(study, "xlsx")) for row in sheet for cell in row]
+    assert not [cell for cell in found if cell.data_type == "f" or cell.hyperlink]
+    assert {study.choices.title, "=1+1", "=2+2", SCRIPT, *notes} <= {cell.value for cell in found}
+    word = docx.Document(io.BytesIO(report(study, "docx")))
+    assert {study.choices.title, *notes} <= {paragraph.text for paragraph in word.paragraphs}
+
+
+def test_print_figures_are_300_dpi_and_vector_and_keep_users_text(record):
+    archive = zipfile.ZipFile(io.BytesIO(report(awkward(record), "zip")))
+    image = Image.open(archive.open("figure-01-escapement.png"))
+    assert (image.width, round(image.info["dpi"][0])) == (1950, 300)
+    assert b"/Subtype /Image" not in archive.read("figure-02-spawner-recruit.pdf")
+    drawing = archive.read("figure-04-yield-profile.svg").decode()
+    # Matplotlib notes each text in a comment, above the outlines of its letters.
+    legend = re.search(r"<!-- \$\\frac\{\$ S_msy &lt;i&gt;new(.*?)</g>", drawing, re.DOTALL)[1]
+    assert legend.count("<use ") >= len(r"$\frac{$ S_msy <i>new</i>")
+    assert "STIXGeneral" in legend
+    assert f"previous analysis ({SCRIPT})" in archive.read("captions.txt").decode()
+
+
+def test_figures_drawn_on_several_threads_are_the_same(record):
+    figure = profile_figure(Subject(reviewed(record)), 90)
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(draw, [figure] * 3)) == [draw(figure)] * 3
+
+
+def test_any_tables_in_word_turn_the_page_or_go_on_when_wide():
+    def written(count):
+        table = Table("Wide", [Column(f"C{k}", "fish") for k in range(count)], [[1e6 + k for k in range(count)]])
+        return docx.Document(io.BytesIO(word_tables("Title", [table], ["Text"])))
+
+    assert [written(count).sections[0].page_width.inches for count in (4, 12)] == [8.5, 11]
+    parts = [cells(table)[1] for table in written(30).tables]
+    assert len(parts) > 1
+    assert {part[0] for part in parts} == {"1,000,000"}
+    assert [text for part in parts for text in part[1:]] == [f"{1_000_000 + k:,}" for k in range(1, 30)]
+
+
+def test_any_tables_in_excel_have_formats_and_legal_names():
+    columns = [Column("Year", "year"), Column("Fish", "fish"), Column("Chance", "percent"), Column("Value")]
+    table = Table("a/b", columns, [[1990, 1234.5, 0.25, 1.234], [1991, None, float("nan"), float("inf")]])
+    sheet = sheets(excel_tables([table])).active
+    assert [(cell.value, cell.number_format) for cell in sheet[3]] == [
+        (1990, "General"),
+        (1234.5, "#,##0"),
+        (0.25, "0.0%"),
+        (1.234, "0.00"),
+    ]
+    assert [cell.value for cell in sheet[4]] == [1991, None, None, "no limit"]
+    assert sheet_names(["a/b", "A:B", "History", "", "x" * 40]) == [
+        "a b",
+        "A B (2)",
+        "History (2)",
+        "Table",
+        "x" * 30 + "…",
+    ]
+
+
+def test_the_command_reports_the_named_fit(record, tmp_path):
+    other = replace(record, spec=record.spec.but(seed=7))
+    escgoal.save_study(reviewed(other).with_fit(record, "Later"), study := tmp_path / "t.escgoal")
+
+    def run(*flags):
+        return CliRunner().invoke(app, ["report", str(study), *map(str, flags)], catch_exceptions=False).stdout
+
+    printed = json.loads(run("--out", tmp_path / "r.XLSX", "--fit", "Ricker, AR1", "--json"))
+    assert (printed["format"], printed["fit"]) == ("xlsx", "Ricker, AR1")
+    assert rows_of(sheets((tmp_path / "r.XLSX").read_bytes())["Record of the fit"])["Seed"] == (7,)
+    assert "Later" in run("--out", tmp_path / "r.html", "--previous-through", 2003)
+    assert "Broods to 2003" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    for flags, message in (
+        (("--out", tmp_path / "r.pdf"), r"must end in \.docx, \.xlsx, \.html, \.zip; got r\.pdf"),
+        (("--out", tmp_path / "r.html", "--fit", "Other"), "no fit named 'Other'"),
+        (("--out", tmp_path / "absent" / "r.html"), "could not be written"),
+    ):
+        with pytest.raises(InputError, match=message):
+            run(*flags)
+    with pytest.raises(InputError, match="no fit yet"):
+        report(Study(), "docx")
+
+
+def test_the_writers_libraries_load_only_when_they_are_used():
+    code = "import sys, escgoal.cli.reporting; print({'matplotlib', 'docx', 'xlsxwriter', 'jax'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -1,0 +1,29 @@
+"""Made-up stocks whose truth is known."""
+
+import numpy as np
+
+from escgoal import StockTable
+from models.posterior.draws import Posterior
+
+
+def brood(spawners, recruits, years=None, name="Made-up River", **columns):
+    years = range(1980, 1980 + len(spawners)) if years is None else years
+    columns = {"spawners": spawners, "recruits": recruits, **columns}
+    return StockTable(name=name, kind="brood", years=tuple(years), columns={k: tuple(v) for k, v in columns.items()})
+
+
+def ricker_stock(ln_alpha=1.6, beta=4e-5, sigma=0.3, years=30, seed=0):
+    rng = np.random.default_rng(seed)
+    spawners = rng.uniform(3_000, 60_000, years)
+    return brood(spawners, spawners * np.exp(ln_alpha - beta * spawners + sigma * rng.standard_normal(years)))
+
+
+def as_csv(table):
+    rows = zip(table.years, table.spawners, table.values("recruits"), strict=True)
+    return "brood_year,spawners,recruits\n" + "".join(f"{y},{s:.0f},{r:.0f}\n" for y, s, r in rows)
+
+
+def with_known(posterior, changes):
+    """The posterior with some of its saved arrays changed."""
+    known = posterior.known | {name: np.asarray(values) for name, values in changes.items()}
+    return Posterior.from_arrays(posterior.draws, known, posterior.diagnostics, dims=posterior.dims)
