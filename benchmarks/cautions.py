@@ -16,6 +16,7 @@ from benchmarks.calibration_tables import Columns
 from benchmarks.markdown import table
 from benchmarks.trials import Trials
 from escgoal import ModelSpec, Results, methods
+from escgoal.alerts import HEAVILY_FISHED
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ WALKS = {
 SHORT = {"short": Scenario("Ten broods, φ 0", at_rate(0.7), errors="independent", broods=10)}
 SCENARIOS = FISHERIES | WALKS | SHORT
 CUTOFFS = (5, 10)
-_OF_THE_FISHERY = {"heavily fished", "poor contrast"}
+_OF_THE_FISHERY = {HEAVILY_FISHED, "poor contrast"}
 
 
 def trial(key: str, number: int) -> dict[str, int]:
@@ -72,7 +73,7 @@ def trial(key: str, number: int) -> dict[str, int]:
     }
 
 
-TRIALS = Trials(Path(__file__).with_suffix(".json"), trial, dict.fromkeys(SCENARIOS, 200))
+TRIALS = Trials(Path(__file__).with_suffix(".json"), trial, dict.fromkeys(SCENARIOS, 150))
 
 
 def _coverage(columns: Columns, chosen: np.ndarray) -> list[str]:

@@ -1,10 +1,12 @@
 """Age samples and totals of a run table."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from data.errors import InputError
+from data.identity import mostly_equal
 from data.table import ALL_AGES, AgeOptions, StockTable
 from data.values import Floats
 
@@ -44,31 +46,32 @@ def age_matrix(table: StockTable, prefix: str = "age") -> tuple[tuple[int, ...],
     return ages, np.column_stack([table.values(f"{prefix}{age}") if age in seen else absent for age in ages])
 
 
+def age_shares(fish: Floats) -> Floats:
+    """Shares along the last axis; NaN where there are no fish."""
+    total = fish.sum(axis=-1, keepdims=True)
+    return fish / np.where(total > 0, total, np.nan)
+
+
 def regroup(ages: tuple[int, ...], values: Floats, options: AgeOptions) -> tuple[tuple[int, ...], Floats]:
-    """Keep the chosen range of ages, and pool or drop those outside it."""
-    kept = tuple(age for age in ages if (options.youngest or 0) <= age <= (options.oldest or ages[-1]))
-    if not kept:
+    """Select the chosen range of ages, and pool or drop those outside it."""
+    selected = tuple(age for age in ages if (options.youngest or 0) <= age <= (options.oldest or ages[-1]))
+    if not selected:
         raise InputError(
             f"The table has fish of ages {ages[0]} to {ages[-1]}, and none in the chosen range, "
             f"{options.youngest or 'youngest'} to {options.oldest or 'oldest'}."
         )
-    start, stop = ages.index(kept[0]), ages.index(kept[-1]) + 1
+    start, stop = ages.index(selected[0]), ages.index(selected[-1]) + 1
     inner = values[:, start:stop].copy()
     if options.outer == "pool":
         inner[:, 0] += np.nansum(values[:, :start], axis=1)
         inner[:, -1] += np.nansum(values[:, stop:], axis=1)
-    return kept, inner
+    return selected, inner
 
 
 def age_unit(table: StockTable, prefix: str = "age") -> AgeUnit:
     """What the age columns of a run table hold, judged by what their rows add up to."""
     sums = np.nansum(age_matrix(table, prefix)[1], axis=1)
-    sampled = sums > 0
-
-    def add_up_to(total: Floats | float) -> bool:
-        known = sampled & (total > 0)
-        return bool(known.any() and np.mean((np.abs(sums - total) <= ROUNDING * total)[known]) > 2 / 3)
-
+    sampled, add_up_to = sums > 0, partial(mostly_equal, sums, tolerance=ROUNDING, most=2 / 3)
     if add_up_to(1.0):
         return "proportions"
     if add_up_to(100.0):

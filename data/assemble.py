@@ -10,6 +10,7 @@ from data.brood import as_column
 from data.columns import read_column, sum_age_classes
 from data.composition import paired_with_harvest, sampled_prefixes
 from data.errors import InputError
+from data.identity import mostly_equal
 from data.limits import MAX_YEARS
 from data.options import ReadOptions
 from data.questions import ChoiceError, listed, quoted
@@ -71,12 +72,10 @@ def assemble(name: str, parts: list[Part], options: ReadOptions, notes: list[str
             columns[role], origins[role] = np.where(np.isnan(values), earlier, values), origin
 
     kind = options.kind or _kind(columns, any(names.is_brood_year(part.plan.year) for part in parts), notes)
-    if misfits := [role for role in columns if not belongs(role, kind)]:
+    if misfits := {role: origins[role].split(":", 1)[-1] for role in columns if not belongs(role, kind)}:
         if kind == "brood" and "recruits" not in columns:
-            _refuse_lost_returns(
-                name, [origins[role].split(":", 1)[-1] for role in misfits if names.total_age_role(role)]
-            )
-        notes.append(f"Not used in a {kind} table: {listed(origins[role].split(':', 1)[-1] for role in misfits)}.")
+            _refuse_lost_returns(name, [column for role, column in misfits.items() if names.total_age_role(role)])
+        notes.append(f"Not used in a {kind} table: {listed(misfits.values())}.")
     columns = {role: values for role, values in columns.items() if role not in misfits}
     _refuse_negative_ages(parts, dated, years, columns, kind)
     if any(names.total_age_role(role) not in (None, role) for role in columns):
@@ -86,7 +85,7 @@ def assemble(name: str, parts: list[Part], options: ReadOptions, notes: list[str
     class_sums = _age_sums(columns)
     columns = sum_age_classes(columns, are_returns=kind == "brood")
     if kind == "brood":
-        _keep_only_returns(columns, notes)
+        _drop_ages_unless_returns(columns, notes)
     else:
         columns = {_run_role(role): values for role, values in columns.items()}
         _tidy_samples(np.array(years), columns, notes)
@@ -158,11 +157,6 @@ def _age_sums(columns: dict[str, Floats]) -> Floats | None:
     return np.nansum(np.maximum(ages, 0), axis=0) if ages else None
 
 
-def mostly_equal(first: Floats, second: Floats | float, tolerance: float = 0.05) -> bool:
-    known = (first > 0) & (second > 0)
-    return bool(known.any() and np.mean((np.abs(first - second) <= tolerance * second)[known]) > 0.5)
-
-
 def _kind(columns: dict[str, Floats], by_brood_year: bool, notes: list[str]) -> Kind:
     if "recruits" in columns:
         return "brood"
@@ -188,18 +182,16 @@ def _refuse_negative_ages(
 ) -> None:
     ages = {role: values for role, values in columns.items() if names.total_age_role(role)}
     positive = np.nansum([np.maximum(values, 0) for values in ages.values()], axis=0)
+    fault = "is negative, and large beside the brood's other returns." if kind == "brood" else "is negative."
     least = -LARGEST_NEGATIVE_SHARE * positive if kind == "brood" else 0
     for part, rows in zip(parts, dated, strict=True):
         table = part.plan.table
         for role in filter(part.columns.__contains__, ages):
             for year in filter(rows.__contains__, np.array(years)[ages[role] < least].tolist()):
-                fault = (
-                    "is negative, and large beside the brood's other returns." if kind == "brood" else "is negative."
-                )
                 raise table.fault(rows[year], table.header.index(part.columns[role]), f"{fault} Correct it.")
 
 
-def _keep_only_returns(columns: dict[str, Floats], notes: list[str]) -> None:
+def _drop_ages_unless_returns(columns: dict[str, Floats], notes: list[str]) -> None:
     """Beside total recruits, age columns may be shares or samples, which must not pass for returns."""
     sums = _age_sums(columns)
     if sums is None or not np.any(sums > 0):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data.ages import AGE_PREFIXES, age_matrix, regroup, run_totals
+from data.ages import AGE_PREFIXES, age_matrix, age_shares, regroup, run_totals
 from data.composition import run_composition
 from data.errors import InputError
 from data.returns import (
@@ -17,8 +17,8 @@ from data.returns import (
     share_missing,
     total_per_sum,
 )
-from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years
-from data.values import Bools, Floats, Ints
+from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years, placed_on
+from data.values import Bools, Floats
 
 ABUNDANCES = ("escapement", "harvest", "run", "inriver_run", "tributary_run")
 
@@ -64,21 +64,20 @@ def brood_table(table: StockTable, options: AgeOptions = ALL_AGES) -> StockTable
     columns |= {f"age{age}": returns[:, i] for i, age in enumerate(ages)}
     columns |= {role: table.values(role) for role in table.covariates}
     order = dict.fromkeys(["spawners", "spawners_cv", "recruits", "recruits_cv", *columns])
-    kept = [role for role in order if not (role.endswith("_cv") and np.isnan(columns[role]).all())]
-    return table.but(
-        kind="brood", columns={role: as_column(columns[role]) for role in kept}, notes=(*table.notes, *notes)
-    )
+    roles = [role for role in order if not (role.endswith("_cv") and np.isnan(columns[role]).all())]
+    ordered = {role: as_column(columns[role]) for role in roles}
+    return table.but(kind="brood", columns=ordered, notes=(*table.notes, *notes))
 
 
 def _regroup_returns(ages: tuple[int, ...], returns: Floats, options: AgeOptions) -> tuple[tuple[int, ...], Floats]:
     """Pooling excuses the absence of a rare outer age, but not of a common one."""
-    kept, grouped = regroup(ages, returns, options)
+    selected, grouped = regroup(ages, returns, options)
     if options.outer == "pool":
         absent = np.isnan(returns) * mean_maturity(returns)
-        incomplete = is_incomplete(absent[:, ~np.isin(ages, kept)].sum(axis=1))
-        for edge, outer in ((0, np.array(ages) < kept[0]), (-1, np.array(ages) > kept[-1])):
+        incomplete = is_incomplete(absent[:, ~np.isin(ages, selected)].sum(axis=1))
+        for edge, outer in ((0, np.array(ages) < selected[0]), (-1, np.array(ages) > selected[-1])):
             grouped[incomplete & absent[:, outer].any(axis=1), edge] = np.nan
-    return kept, grouped
+    return selected, grouped
 
 
 def _prorate(table: StockTable, estimates: Floats, columns: dict[str, Floats]) -> list[str]:
@@ -117,6 +116,7 @@ def _returns_of_run(
     table: StockTable, options: AgeOptions
 ) -> tuple[tuple[int, ...], Floats, dict[str, Floats], list[str]]:
     """Ages, returns by brood and age, the columns that go with them, and notes."""
+    years = table.year_array
     escapement, _, run = run_totals(table)
     ages, samples, sample_notes = run_composition(table)
     _require_run(table, escapement, run, bool(ages))
@@ -125,8 +125,7 @@ def _returns_of_run(
         notes = [f"Recruits are the total run {table.return_age} years after the brood year."]
     else:
         ages, samples = regroup(ages, samples, options)
-        sums = samples.sum(axis=1, keepdims=True)
-        shares = samples / np.where(sums > 0, sums, np.nan)
+        shares = age_shares(samples)
         notes = [f"Recruits are each year's total run, shared among ages {ages[0]} to {ages[-1]} by its age sample."]
         notes += sample_notes
     if table.has("inriver_harvest"):
@@ -134,7 +133,7 @@ def _returns_of_run(
 
     def by_brood(totals: Floats) -> Floats:
         at_age = np.where(totals[:, None] == 0, 0.0, totals[:, None] * shares)
-        return np.column_stack([_later(table.year_array, at_age[:, i], age) for i, age in enumerate(ages)])
+        return np.column_stack([placed_on(years + age, years, at_age[:, i]) for i, age in enumerate(ages)])
 
     returns = by_brood(run)
     recruits = returns.sum(axis=1)
@@ -169,12 +168,6 @@ def _run_sd(table: StockTable) -> Floats:
     harvest_sd = np.where(harvest == 0, 0.0, harvest * table.values("harvest_cv"))
     stated = run * table.values("run_cv")
     return np.where(np.isnan(stated), np.hypot(escapement * table.values("escapement_cv"), harvest_sd), stated)
-
-
-def _later(years: Ints, values: Floats, lag: int) -> Floats:
-    """For each year, the value `lag` years on; NaN where the table has no such year."""
-    at = np.minimum(np.searchsorted(years, years + lag), len(years) - 1)
-    return np.where(years[at] == years + lag, values[at], np.nan)
 
 
 def _years(table: StockTable, chosen: Bools) -> str:

@@ -19,19 +19,21 @@ MANY_BLANKS = 0.2
 """Broods lost to blanks, as a share of those used, beyond which the rest may not be typical."""
 
 
-def brood_findings(table: StockTable, ages: AgeOptions, recruits: Floats, kept: Bools, used: Bools) -> list[Finding]:
-    """The findings on the selected rows (`kept`) and the usable ones, given the recruits under the age options."""
+def brood_findings(
+    table: StockTable, ages: AgeOptions, recruits: Floats, selected: Bools, used: Bools
+) -> list[Finding]:
+    """The findings on the `selected` rows and the usable ones, given the recruits under the age options."""
     return [
-        *_zero_recruits(table, recruits, kept),
+        *_zero_recruits(table, recruits, selected),
         *odd_ratios(table, recruits, used),
-        *_incomplete(table, ages, kept, used),
+        *_incomplete(table, ages, selected, used),
         *_low_last_broods(table, recruits, used),
-        *_returns_by_age(table, kept),
+        *_returns_by_age(table, selected),
     ]
 
 
-def _zero_recruits(table: StockTable, recruits: Floats, kept: Bools) -> Iterator[Finding]:
-    years, zero = table.year_array, kept & (recruits == 0)
+def _zero_recruits(table: StockTable, recruits: Floats, selected: Bools) -> Iterator[Finding]:
+    years, zero = table.year_array, selected & (recruits == 0)
     amid = np.logical_or.accumulate(recruits > 0) & np.logical_or.accumulate(recruits[::-1] > 0)[::-1]
     failed = zero & amid & (table.spawners > 0)
     yield from about(
@@ -57,7 +59,7 @@ def odd_ratios(table: StockTable, recruits: Floats, used: Bools) -> Iterator[Fin
     yield from about("high_ratio", years[ratio > HIGH_RATIO], f"R/S is over {HIGH_RATIO} in {{years}}. {advice}")
 
 
-def _incomplete(table: StockTable, ages: AgeOptions, kept: Bools, used: Bools) -> Iterator[Finding]:
+def _incomplete(table: StockTable, ages: AgeOptions, selected: Bools, used: Bools) -> Iterator[Finding]:
     """What becomes of each brood that lacks some ages."""
     if not age_matrix(table)[0]:
         return
@@ -73,17 +75,16 @@ def _incomplete(table: StockTable, ages: AgeOptions, kept: Bools, used: Bools) -
     partial = partial_sums(given, returns)
     yield from about("prorated", years[used & prorated], "Recruits of {years} are prorated, not observed.", "info")
 
-    left_out = kept & (table.spawners > 0) & np.isnan(recruits) & partly_back & np.isnan(returns).any(axis=1)
+    left_out = selected & (table.spawners > 0) & np.isnan(recruits) & partly_back & np.isnan(returns).any(axis=1)
     why = "too little of them is in to prorate" if ages.incomplete == "prorate" else "their returns are not all known"
+    omitted = f"The broods of {{years}} are left out, because {why}."
     yield from about(
         "incomplete",
         years[left_out & partial],
-        f"The broods of {{years}} are left out, because {why}. The table's totals for them are partial sums, which "
-        f"lack ages that usually carry {MINOR_SHARE:.0%} or more of a brood.",
+        f"{omitted} The table's totals for them are partial sums, which lack ages that usually carry "
+        f"{MINOR_SHARE:.0%} or more of a brood.",
     )
-    yield from about(
-        "left_out", years[left_out & ~partial], f"The broods of {{years}} are left out, because {why}.", "info"
-    )
+    yield from about("left_out", years[left_out & ~partial], omitted, "info")
 
     yield from _blank_returns(table, returns, left_out, used)
 
@@ -137,20 +138,20 @@ def _low_last_broods(table: StockTable, recruits: Floats, used: Bools) -> Iterat
     )
 
 
-def _returns_by_age(table: StockTable, kept: Bools) -> Iterator[Finding]:
+def _returns_by_age(table: StockTable, selected: Bools) -> Iterator[Finding]:
     if not table.ages():
         return
     returns = np.column_stack([table.values(f"age{age}") for age in table.ages()])
     yield from about(
         "negative_return",
-        table.year_array[kept & np.any(returns < 0, axis=1)],
+        table.year_array[selected & np.any(returns < 0, axis=1)],
         "A return at one age is negative in {years}. It is kept in the brood's sum, as published tables do; "
         "correct it if it is a slip.",
     )
     differs = np.abs(returns.sum(axis=1) - table.values("recruits")) > ROUNDING * table.values("recruits") + 5
     yield from about(
         "ages_differ",
-        table.year_array[kept & differs & (table.values("prorated") != 1)],
+        table.year_array[selected & differs & (table.values("prorated") != 1)],
         "The returns by age do not add up to the recruits in {years}. The recruits column is used, unless you choose "
         "an age range.",
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from data.ages import AGE_PREFIXES, ROUNDING, age_matrix, age_unit, run_totals
-from data.brood import brood_table, observed, paired, recruits_of, usable
+from data.brood import ABUNDANCES, brood_table, observed, paired, recruits_of, usable
 from data.brood_checks import FEWEST_YEARS, brood_findings, odd_ratios
 from data.composition import paired_with_harvest, sampled_prefixes
 from data.errors import InputError
@@ -44,28 +44,28 @@ def overview(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeO
 
 
 def check(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOptions = ALL_AGES) -> list[Finding]:
-    """What to look at before trusting a fit to the selected years under the age options, warnings first."""
-    kept, used = selection.keeps(table.year_array), usable(table, selection, ages)
+    """What to look at before trusting a fit to the `selection` of years of `table` under `ages`, warnings first."""
+    selected, used = selection.keeps(table.year_array), usable(table, selection, ages)
     recruits = recruits_of(table, ages)
     # The state-space model also learns from years that have only an index or a harvest.
     indirect = table.kind == "run" and (bool(table.indices) or table.has("inriver_run"))
-    informative = kept & observed(table) if indirect else used
+    informative = selected & observed(table) if indirect else used
     findings = [
         *_enough(table, informative),
-        *_contrast(table, kept if indirect else used),
-        *_outliers(table, recruits, kept),
-        *_zeros(table, kept),
+        *_contrast(table, selected if indirect else used),
+        *_outliers(table, recruits, selected),
+        *_zeros(table, selected),
         *_gaps(table, selection, informative),
         *_lines(table, used),
         *_absent_ages(table),
-        *_suspect_values(table, kept, used),
+        *_suspect_values(table, selected, used),
     ]
     if table.kind == "brood":
-        findings += brood_findings(table, ages, recruits, kept, used)
+        findings += brood_findings(table, ages, recruits, selected, used)
     elif table.kind == "run":
         findings += [
-            *_totals(table, kept),
-            *_age_samples(table, kept),
+            *_totals(table, selected),
+            *_age_samples(table, selected),
             *_broods_of_run(table, selection, ages, indirect),
         ]
     return sorted(findings, key=lambda finding: finding.level != "warning")
@@ -118,19 +118,10 @@ def _contrast(table: StockTable, used: Bools) -> Iterator[Finding]:
     )
 
 
-def _outliers(table: StockTable, recruits: Floats, kept: Bools) -> Iterator[Finding]:
-    for role in (
-        "spawners",
-        "recruits",
-        "escapement",
-        "harvest",
-        "run",
-        "inriver_run",
-        "tributary_run",
-        *table.indices,
-    ):
+def _outliers(table: StockTable, recruits: Floats, selected: Bools) -> Iterator[Finding]:
+    for role in ("spawners", "recruits", *ABUNDANCES, *table.indices):
         values = recruits if role == "recruits" else table.values(role)
-        positive = kept & (values > 0)
+        positive = selected & (values > 0)
         if positive.sum() < 3:
             continue
         median = np.median(values[positive])
@@ -143,7 +134,7 @@ def _outliers(table: StockTable, recruits: Floats, kept: Bools) -> Iterator[Find
         )
 
 
-def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
+def _zeros(table: StockTable, selected: Bools) -> Iterator[Finding]:
     if table.kind == "brood":
         advice = {
             "spawners": "Spawners are 0 in {years}, and the model cannot use those broods. Leave a cell blank if there "
@@ -156,7 +147,7 @@ def _zeros(table: StockTable, kept: Bools) -> Iterator[Finding]:
             for role in ("escapement", "run", "inriver_run", "tributary_run", *table.indices)
         }
     for role, message in advice.items():
-        yield from about("zeros", table.year_array[kept & (table.values(role) == 0)], message)
+        yield from about("zeros", table.year_array[selected & (table.values(role) == 0)], message)
 
 
 def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[Finding]:
@@ -178,7 +169,7 @@ def _lines(table: StockTable, used: Bools) -> Iterator[Finding]:
         yield Finding(code="two_lines", level="warning", message=message, changes_answer=True)
 
 
-def _suspect_values(table: StockTable, kept: Bools, used: Bools) -> Iterator[Finding]:
+def _suspect_values(table: StockTable, selected: Bools, used: Bools) -> Iterator[Finding]:
     years, spawners = table.year_array, run_totals(table)[0][used]
     yield from about(
         "future",
@@ -195,7 +186,7 @@ def _suspect_values(table: StockTable, kept: Bools, used: Bools) -> Iterator[Fin
     for role in table.covariates:
         yield from about(
             "missing_code",
-            years[kept & np.isin(table.values(role), (-99, -999, -9999))],
+            years[selected & np.isin(table.values(role), (-99, -999, -9999))],
             f"In {{years}}, {role} looks like a code for a missing value, but is read as a number. Leave it blank.",
             changes_answer=True,
         )
@@ -212,24 +203,24 @@ def _absent_ages(table: StockTable) -> Iterator[Finding]:
             yield Finding(code="absent_age", level="warning", message=message, changes_answer=not unused)
 
 
-def _totals(table: StockTable, kept: Bools) -> Iterator[Finding]:
+def _totals(table: StockTable, selected: Bools) -> Iterator[Finding]:
     escapement, harvest, run = (table.values(role) for role in ("escapement", "harvest", "run"))
     harvest = harvest + np.nan_to_num(table.values("inriver_harvest"))
     short = (run < escapement) | (run < harvest)
     yield from about(
         "run_too_small",
-        table.year_array[kept & short],
+        table.year_array[selected & short],
         "The total run is less than the escapement or the harvest in {years}. Correct those years or switch them off.",
         changes_answer=True,
     )
     yield from about(
         "totals_differ",
-        table.year_array[kept & ~short & (np.abs(escapement + harvest - run) > 0.01 * run + 2)],
+        table.year_array[selected & ~short & (np.abs(escapement + harvest - run) > 0.01 * run + 2)],
         "Escapement and harvest do not add up to the total run in {years}. Correct them, or ignore one of the columns.",
     )
 
 
-def _age_samples(table: StockTable, kept: Bools) -> Iterator[Finding]:
+def _age_samples(table: StockTable, selected: Bools) -> Iterator[Finding]:
     other = paired_with_harvest(sampled_prefixes(table))
     fished = run_totals(table)[1] != 0
     in_brood_table = "a brood table lacks the broods concerned unless they are prorated"
@@ -240,14 +231,14 @@ def _age_samples(table: StockTable, kept: Bools) -> Iterator[Finding]:
         label = "escapement age" if prefix == other == "age" else prefix.replace("_", " ")
         yield from about(
             "unsampled",
-            table.year_array[kept & (sums == 0) & (fished | (prefix != "harvest_age"))],
+            table.year_array[selected & (sums == 0) & (fished | (prefix != "harvest_age"))],
             f"There is no {label} sample for {{years}}. The state-space model estimates those ages; {in_brood_table}.",
             "info",
         )
         if whole := {"percents": 100, "proportions": 1}.get(age_unit(table, prefix)):
             yield from about(
                 "ages_differ",
-                table.year_array[kept & (sums > 0) & (np.abs(sums / whole - 1) > ROUNDING)],
+                table.year_array[selected & (sums > 0) & (np.abs(sums / whole - 1) > ROUNDING)],
                 f"The ages of {{years}} do not add up to {whole}. They are rescaled; look for a slip or a missing age.",
             )
 

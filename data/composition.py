@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from data.ages import AGE_PREFIXES, age_matrix, run_totals
+from data.ages import AGE_PREFIXES, age_matrix, age_shares, run_totals
 from data.table import StockTable, format_years
 from data.values import Bools, Floats
 
@@ -51,7 +51,7 @@ def run_composition(table: StockTable) -> tuple[tuple[int, ...], Floats, list[st
         return ages, np.nan_to_num(samples), notes
 
     ages, counts = aligned([age_matrix(table, prefix) for prefix in used])
-    escaped, harvested = (_shares(values) for values in counts)
+    escaped, harvested = (np.nan_to_num(age_shares(np.nan_to_num(values))) for values in counts)
     has_escaped, has_harvested = escaped.any(axis=1), harvested.any(axis=1)
     _, harvest, run = run_totals(table)
     rate = np.minimum(harvest / np.where(run > 0, run, np.nan), 1)
@@ -73,9 +73,3 @@ def run_composition(table: StockTable) -> tuple[tuple[int, ...], Floats, list[st
         if (rows := rows & (run > 0)).any():
             notes.append(f"In {format_years(table.year_array[rows])}, {text}.")
     return ages, np.nan_to_num((1 - weight) * escaped + weight * harvested), notes
-
-
-def _shares(counts: Floats) -> Floats:
-    counts = np.nan_to_num(counts)
-    sums = counts.sum(axis=1, keepdims=True)
-    return counts / np.where(sums > 0, sums, 1)

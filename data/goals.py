@@ -83,12 +83,12 @@ def _goal_table(source: Source, options: ReadOptions) -> TextTable:
 
 
 def _column(table: TextTable, role: str) -> str:
-    found = [name for name in table.header if _means(role, name)]
-    found = [name for name in found if names.key(name) == role] or found
-    if len(found) != 1:
-        fault = f"more than one column that could be '{role}'" if found else f"no column '{role}'"
+    matches = [name for name in table.header if _means(role, name)]
+    matches = [name for name in matches if names.key(name) == role] or matches
+    if len(matches) != 1:
+        fault = f"more than one column that could be '{role}'" if matches else f"no column '{role}'"
         raise InputError(f"{table.name} has {fault}. Its columns are {listed(table.header)}.")
-    return found[0]
+    return matches[0]
 
 
 def _bounds(table: TextTable, options: ReadOptions) -> dict[int, Bounds]:

@@ -25,14 +25,14 @@ def _filled(cells: list[str]) -> int:
 
 def keyed_header(grid: Grid, is_key: NameTest) -> tuple[int, int] | None:
     """The row and column of the key column's name: the last such name before that column's numbers begin."""
-    found: tuple[int, int] | None = None
+    place: tuple[int, int] | None = None
     for at, cells in enumerate(grid[:HEADER_SEARCH]):
         # One column on, because R writes no name over its row names.
-        below = cells[found[1] : found[1] + 2] if found else []
+        below = cells[place[1] : place[1] + 2] if place else []
         if below and (is_number(below[0]) or parse_year(below[0]) or (is_number(cells[0]) and parse_year(below[-1]))):
-            return found
+            return place
         if _filled(cells) > 1 and (keys := [i for i, cell in enumerate(cells) if cell and is_key(cell)]):
-            found = at, keys[0]
+            place = at, keys[0]
     return None
 
 
@@ -75,8 +75,8 @@ def _stack(grid: Grid, row: int, at: int, is_key: NameTest) -> range:
 
 def header_rows(grid: Grid, is_key: NameTest | None) -> range:
     """The rows that hold the names: none, one, or a few stacked as in a printed report."""
-    if is_key and (found := keyed_header(grid, is_key)):
-        return _stack(grid, *found, is_key)
+    if is_key and (place := keyed_header(grid, is_key)):
+        return _stack(grid, *place, is_key)
 
     def is_data(cells: list[str]) -> bool:
         if is_key is is_year_name:

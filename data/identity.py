@@ -1,11 +1,17 @@
-"""Whether two tables hold the same numbers, or are of the same stock."""
+"""Whether two columns or tables hold the same numbers, or two tables are of the same stock."""
 
 import numpy as np
 
-from data.assemble import mostly_equal
 from data.table import StockTable
+from data.values import Floats
 
 FEWEST_SHARED_YEARS = 5
+
+
+def mostly_equal(first: Floats, second: Floats | float, tolerance: float = 0.05, most: float = 0.5) -> bool:
+    """Whether they agree in more than this share, `most`, of the rows where both are above 0."""
+    known = (first > 0) & (second > 0)
+    return bool(known.any() and np.mean((np.abs(first - second) <= tolerance * second)[known]) > most)
 
 
 def same_table(first: StockTable, second: StockTable) -> bool:

@@ -9,9 +9,10 @@ import numpy as np
 
 from data import names
 from data.age_columns import ask_about_ages
-from data.assemble import Part, assemble, belongs, mostly_equal
+from data.assemble import Part, assemble, belongs
 from data.blocks import AS_ONE_STOCK, can_join, titled_blocks
 from data.errors import InputError
+from data.identity import mostly_equal
 from data.limits import MAX_AGE, MAX_FILES
 from data.options import AS_FOUND, ReadOptions
 from data.questions import Cell, CellError, ChoiceError, Question, listed, quoted

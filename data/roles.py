@@ -131,16 +131,16 @@ def _find_year(plan: Plan, by_position: bool) -> None:
     if "year" not in plan.columns:
         dated = [name for name in year_columns(table) if name in plan.free]
         named = [name for name in plan.free if names.is_year_name(name)]
-        found = [name for name in named if name in dated] or [n for n in named if names.exact_role(n)] or dated
+        candidates = [name for name in named if name in dated] or [n for n in named if names.exact_role(n)] or dated
         if by_position:
-            found = dated[:1] or plan.free[:1]
-        found = _distinct(table, found)
-        if len(found) != 1:
-            fault = "has more than one column of years." if found else "has no column of years."
-            raise ChoiceError.asking(ask_role("year", f"{table.name} {fault}", found or table.header))
-        if found[0] not in named:
-            table.notes.append(f"Column {quoted(found[0])} is read as the year.")
-        plan.take("year", found[0])
+            candidates = dated[:1] or plan.free[:1]
+        candidates = _distinct(table, candidates)
+        if len(candidates) != 1:
+            fault = "has more than one column of years." if candidates else "has no column of years."
+            raise ChoiceError.asking(ask_role("year", f"{table.name} {fault}", candidates or table.header))
+        if candidates[0] not in named:
+            table.notes.append(f"Column {quoted(candidates[0])} is read as the year.")
+        plan.take("year", candidates[0])
     plan.year = plan.columns.pop("year")
     table.roles[plan.year] = "year"
 
@@ -232,7 +232,7 @@ def _take_cvs(plan: Plan) -> None:
     header = plan.table.header
     role_of = {column: role for role, column in plan.columns.items()}
     columns = {names.subject_of(name): name for name in header}
-    found: dict[str, list[str]] = defaultdict(list)
+    cvs: dict[str, list[str]] = defaultdict(list)
     for name in plan.free:
         subject = names.cv_subject(name)
         if subject is None:
@@ -240,8 +240,8 @@ def _take_cvs(plan: Plan) -> None:
         owner = columns.get(subject) if subject else header[max(header.index(name) - 1, 0)]
         role = role_of.get(owner) if owner else names.subject_role(subject)
         if role and (role in WITH_CV or role.startswith("index_")) and f"{role}_cv" not in plan.stated:
-            found[f"{role}_cv"].append(name)
-    for role, candidates in found.items():
+            cvs[f"{role}_cv"].append(name)
+    for role, candidates in cvs.items():
         if len(candidates) > 1:
             plan.rivals[role] = candidates
         else:

@@ -43,11 +43,11 @@ class StockTable(Value):
         return np.array(self.years, dtype=np.int64)
 
     def has(self, role: str) -> bool:
-        """Whether the role has at least one value."""
+        """Whether `role` has at least one value."""
         return any(value is not None for value in self.columns.get(role, ()))
 
     def values(self, role: str) -> Floats:
-        """A column with NaN where it is missing; all NaN if the table lacks it."""
+        """The column of `role`, with NaN where it is missing; all NaN if the table lacks it."""
         return np.array(self.columns.get(role, (None,) * len(self.years)), dtype=np.float64)
 
     @property
@@ -69,9 +69,9 @@ class StockTable(Value):
         return tuple(role for role in self.columns if role.startswith("index_") and not role.endswith("_cv"))
 
     def ages(self, prefix: str = "age") -> tuple[int, ...]:
-        """The total ages that have a column under `age`, `harvest_age` or `inriver_age`."""
-        found = (re.fullmatch(rf"{prefix}(\d+)", role) for role in self.columns)
-        return tuple(sorted(int(match[1]) for match in found if match))
+        """The total ages that have a column under `prefix`: age, harvest_age or inriver_age."""
+        matches = (re.fullmatch(rf"{prefix}(\d+)", role) for role in self.columns)
+        return tuple(sorted(int(match[1]) for match in matches if match))
 
 
 class YearSelection(Value):
@@ -90,14 +90,15 @@ class YearSelection(Value):
         return self
 
     def keeps(self, years: Ints) -> Bools:
-        kept = ~np.isin(years, self.excluded)
+        """Which of these `years` are selected."""
+        selected = ~np.isin(years, self.excluded)
         if self.first is not None:
-            kept &= years >= self.first
+            selected &= years >= self.first
         if self.last is not None:
-            kept &= years <= self.last
+            selected &= years <= self.last
         if self.line:
-            kept &= years % 2 == (self.line == "odd")
-        return kept
+            selected &= years % 2 == (self.line == "odd")
+        return selected
 
 
 class AgeOptions(Value):
@@ -120,6 +121,13 @@ class AgeOptions(Value):
 def year_step(years: Ints) -> int:
     """Years from one generation to the next: 2 for a pink salmon line, whose years are all odd or all even, else 1."""
     return 2 if len(years) > 2 and len(set(years % 2)) == 1 else 1
+
+
+def placed_on(wanted: Ints, years: Ints, values: Floats) -> Floats:
+    """Values [..., year] on the `wanted` years; NaN where there are none. Both lists of years are in order."""
+    placed = np.full((*values.shape[:-1], len(wanted)), np.nan)
+    placed[..., np.isin(wanted, years)] = values[..., np.isin(years, wanted)]
+    return placed
 
 
 def parse_years(text: str) -> tuple[int, ...]:

@@ -18,14 +18,14 @@ class Value(BaseModel):
 
     @classmethod
     def of(cls, **fields: Any) -> Self:
-        """Build from a user's input, with any fault as an `InputError`."""
+        """Build from the `fields` that a user gave, with any fault as an `InputError`."""
         try:
             return cls(**fields)
         except ValidationError as error:
             raise InputError(describe(error)) from None
 
     def but(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed."""
+        """A validated copy with these `changes` to its fields."""
         return self.of(**{**dict(self), **changes})
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from data.checks import Finding
 from escgoal.record import FitRecord
-from models.numbers import percent
+from models.numbers import percent, stated_percent
 from models.posterior.prior_checks import priors_and_posteriors
 from models.posterior.reference_points import LN_ALPHA_CAP, Production
 from models.spec.terms import term_of
@@ -20,6 +20,7 @@ PRIOR_NARROWS_INTERVAL = 0.15
 TAIL = 0.05
 """A share of draws that is large enough to set a limit of the 90% interval."""
 NOT_CONVERGED, NO_YIELD, UNBOUNDED = "not converged", "no sustainable yield", "S_msy not bounded"
+HEAVILY_FISHED = "heavily fished, so the goal may be too low"
 _BRIEFS = {
     "few_years": "few years",
     "few_pairs": "few broods",
@@ -50,7 +51,7 @@ def fit_alerts(record: FitRecord, production: Production) -> list[Alert]:
             *_heavy_harvest(record),
             *s_msy_beyond_data(record, production),
         ]
-    return [*alerts, *_extreme_draws(production)]
+    return [*alerts, *(alert for share, alert in _extreme_draws(production) if share >= TAIL)]
 
 
 def data_alerts(findings: Iterable[Finding]) -> list[Alert]:
@@ -70,15 +71,15 @@ def _no_s_msy(record: FitRecord, production: Production) -> Iterator[Alert]:
     if not production.has_yield:
         yield Alert(
             NO_YIELD,
-            f"This stock shows no sustainable yield: in {production.share_without_yield:.0%} of draws it does not "
-            "replace itself even when spawners are few, so a goal based on MSY has no meaning.",
+            f"This stock shows no sustainable yield: in {percent(production.share_without_yield)} of draws it does "
+            "not replace itself even when spawners are few, so a goal based on MSY has no meaning.",
         )
     elif not production.bounds_s_msy(record.largest_spawners):
         yield Alert(
             UNBOUNDED,
-            f"S_msy is not bounded by the data: in {share_beyond_record(record, production):.0%} of draws it lies "
-            f"above the largest escapement on record ({record.largest_spawners:,.0f}). Its upper limit, and the upper "
-            "end of any range, rest on the prior.",
+            f"S_msy is not bounded by the data: in {percent(share_beyond_record(record, production))} of draws it "
+            f"lies above the largest escapement on record ({record.largest_spawners:,.0f}). Its upper limit, and the "
+            "upper end of any range, rest on the prior.",
         )
 
 
@@ -87,14 +88,14 @@ def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Ale
     if (beyond := share_beyond_record(record, production)) > TAIL:
         yield Alert(
             "S_msy may be above the data",
-            f"In {beyond:.0%} of draws S_msy is above the largest escapement fitted ({record.largest_spawners:,.0f}), "
-            "so the best escapement may be higher than any yet seen.",
+            f"In {percent(beyond)} of draws S_msy is above the largest escapement fitted "
+            f"({record.largest_spawners:,.0f}), so the best escapement may be higher than any yet seen.",
         )
     elif production.s_msy < (smallest := record.posterior.broods.spawners.min()):
         yield Alert(
             "S_msy below the data",
-            f"In {np.mean(production.points['S_msy'] < smallest):.0%} of draws S_msy is below the smallest escapement "
-            f"fitted ({smallest:,.0f}), so only the curve's shape says what so few spawners would produce.",
+            f"In {percent(np.mean(production.points['S_msy'] < smallest))} of draws S_msy is below the smallest "
+            f"escapement fitted ({smallest:,.0f}), so only the curve's shape says what so few spawners would produce.",
         )
 
 
@@ -157,41 +158,33 @@ def _heavy_harvest(record: FitRecord) -> Iterator[Alert]:
     broods = record.posterior.broods
     if (rate := 1 - broods.spawners.sum() / broods.recruits.sum()) >= HEAVY_HARVEST_RATE:
         yield Alert(
-            "heavily fished",
-            f"The broods imply an average harvest rate of {rate:.0%}. From {HEAVY_HARVEST_RATE:.0%} on, a fit often "
-            "puts S_msy too low, with an interval that misses it, because large escapements were seldom tried. "
-            "Lower a goal only with other evidence, such as the habitat's capacity.",
+            HEAVILY_FISHED,
+            f"The broods imply an average harvest rate of {percent(rate)}. At {stated_percent(HEAVY_HARVEST_RATE)} or "
+            "more, a fit often puts S_msy too low, with an interval that misses it, because large escapements were "
+            "seldom tried. Lower a goal only with other evidence, such as the habitat's capacity.",
         )
 
 
-def _extreme_draws(production: Production) -> Iterator[Alert]:
-    if production.has_yield and production.share_without_yield >= TAIL:
-        yield Alert("may not replace itself", _without_yield(production.share_without_yield))
-    if production.share_capped >= TAIL:
-        yield Alert("mean recruitment unbounded", _capped(production.share_capped))
+def _extreme_draws(production: Production) -> Iterator[tuple[float, Alert]]:
+    """Each kind of extreme draw that there is, with its share."""
+    if production.has_yield and (share := production.share_without_yield):
+        message = (
+            f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, and "
+            "count as missing every yield target and as overfished."
+        )
+        yield share, Alert("may not replace itself", message)
+    if share := production.share_capped:
+        message = (
+            f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
+            f"held at {LN_ALPHA_CAP:g}. Read medians, not means, or use the median basis."
+        )
+        yield share, Alert("mean recruitment unbounded", message)
 
 
-def minor_draws(production: Production) -> Iterator[str]:
-    """Notes on the same draws, where they are too few to reach the 90% interval."""
-    if 0 < production.share_without_yield < TAIL:
-        yield _without_yield(production.share_without_yield)
-    if 0 < production.share_capped < TAIL:
-        yield _capped(production.share_capped)
-
-
-def _without_yield(share: float) -> str:
-    return (
-        f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, and count "
-        "as missing every yield target and as overfished."
-    )
-
-
-def _capped(share: float) -> str:
-    return (
-        f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
-        f"held at {LN_ALPHA_CAP:g}. Read medians, not means, or use the median basis."
-    )
+def minor_draws(production: Production) -> list[str]:
+    """Notes on the extreme draws that are too few to reach the 90% interval."""
+    return [alert.message for share, alert in _extreme_draws(production) if share < TAIL]
 
 
 def _share(share: float) -> str:
-    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    return percent(share, decimals=1) if share >= 0.001 else "under 0.1%"

@@ -30,7 +30,7 @@ def rounded_goal(lower: float, upper: float, name: str = "") -> Goal | None:
 
 def goal_ranges(results: Results, kind: ProfileKind = "yield", percents: Iterable[float] = PERCENTS) -> list[GoalRange]:
     return [
-        GoalRange(q, p, rounded_goal(*found) if (found := results.goal_range(q, p, kind)) else None)
+        GoalRange(q, p, rounded_goal(*bounds) if (bounds := results.goal_range(q, p, kind)) else None)
         for q in sorted(percents, reverse=True)
         for p in PROBABILITIES
     ]
@@ -40,8 +40,8 @@ def suggested_goal(results: Results) -> Goal | None:
     """A place to start: the most certain range for 90% of MSY, up to a 70% chance. None if the data give none."""
     if results.has_s_msy:
         for share, probability in ((90, 70), (90, 60), (90, 50), (80, 50), (70, 50)):
-            if found := results.goal_range(share, probability):
-                return rounded_goal(*found)
+            if bounds := results.goal_range(share, probability):
+                return rounded_goal(*bounds)
     return None
 
 

@@ -23,7 +23,7 @@ from models.simulation.population import Population
 
 Quantity = Literal["run", "escapement", "harvest"]
 SECTION = "simulation"
-"""Where a study keeps its scenario."""
+"""Where a study saves its scenario."""
 FEWEST_DRAWS = 500
 _ALSO = " = "
 
@@ -106,13 +106,14 @@ class Projection(ProjectionSummary):
 def simulate(
     results: Results, goals: Sequence[Goal], scenario: Scenario = DEFAULT_SCENARIO, *, progress: Progress | None = None
 ) -> Projection:
-    """Project the fitted stock under each goal, from its latest escapements. All goals meet the same errors.
+    """Project the stock of `results` from its latest escapements under each of `goals`, which meet the same errors.
 
-    `progress` is called between steps with a stage and the share of it that is done, and may raise to stop the work.
+    `scenario` holds the harvest rule, the years, the replicates and the seed. `progress` is called between steps with
+    a stage and the share of it that is done, and may raise to stop the work.
     """
     progress = progress or (lambda stage, share: None)
     population, notes = population_of(results, scenario)
-    made = closed_loop.simulate(
+    simulation = closed_loop.simulate(
         population,
         goals,
         scenario.rule,
@@ -121,27 +122,27 @@ def simulate(
         seed=scenario.seed,
         progress=progress,
     )
-    warnings = made.warnings
+    warnings = simulation.warnings
     if population.draws < FEWEST_DRAWS:
         warnings += (f"The fit has only {population.draws} draws; a simulation should rest on {FEWEST_DRAWS} or more.",)
     fans = {}
     for done, quantity in enumerate(quantities := get_args(Quantity)):
         progress("Summarizing each year", done / len(quantities))
-        fans[quantity] = made.fan(quantity)
+        fans[quantity] = simulation.fan(quantity)
     baseline = next((i for i, goal in enumerate(goals) if CURRENT in goal.name.split(_ALSO)), 0)
     return Projection(
         scenario=scenario,
-        years=made.years,
-        outcomes=made.outcomes,
+        years=simulation.years,
+        outcomes=simulation.outcomes,
         baseline=baseline,
-        differences=tuple(made.difference(i, baseline) for i in range(len(goals))),
+        differences=tuple(simulation.difference(i, baseline) for i in range(len(goals))),
         fans=fans,
-        notes=(*notes, *made.notes),
+        notes=(*notes, *simulation.notes),
         warnings=warnings,
         alerts=[*results.alerts, *warnings],
         against_msy=_against_msy(results, scenario),
         results=results,
-        simulation=made,
+        simulation=simulation,
     )
 
 

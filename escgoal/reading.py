@@ -17,9 +17,9 @@ from models.structures import default_structure
 
 
 def read(*files: str | PathLike[str], roles: Mapping[str, str] | None = None, **options: Any) -> StockTable:
-    """Read and check one stock's table; several files are joined by year.
+    """Read and check one stock's table; several `files` are joined by year.
 
-    `roles` maps a role to the column that fills it. The other options are those of `ReadOptions`, such as `stock`,
+    `roles` maps a role to the column that fills it. The other `options` are those of `ReadOptions`, such as `stock`,
     `sheet` and `return_age`.
     """
     sources = [Source.from_path(Path(file)) for file in files]
@@ -33,14 +33,14 @@ def find_example(key: str) -> Example:
 
 
 def example(key: str) -> tuple[StockTable, ModelSpec, Basis]:
-    """A published stock, with the spec and the basis that reproduce its report."""
-    found = find_example(key)
-    table = read(found.path, stock=found.stock, name=found.title)
-    return table, *example_settings(found, table)
+    """The published stock with this `key`, such as tahltan, and the spec and the basis that reproduce its report."""
+    entry = find_example(key)
+    table = read(entry.path, stock=entry.stock, name=entry.title)
+    return table, *example_settings(entry, table)
 
 
-def example_settings(found: Example, table: StockTable) -> tuple[ModelSpec, Basis]:
-    settings = {"structure": default_structure(table), **found.settings}
+def example_settings(entry: Example, table: StockTable) -> tuple[ModelSpec, Basis]:
+    settings = {"structure": default_structure(table), **entry.settings}
     basis: Any = settings.pop("basis", "median")
     priors = PRESETS[settings.pop("prior_preset", "default")].priors
     covariates = tuple(Covariate.named(column, table) for column in settings.pop("covariates", ()))

@@ -12,7 +12,7 @@ from models.posterior.draws import Posterior
 from models.spec.model_spec import ModelSpec
 from models.structures import STRUCTURES
 from models.structures.base import Structure
-from models.structures.outdated import outdated_broods
+from models.structures.outdated import outdated_caution
 
 
 class Provenance(Value):
@@ -48,7 +48,7 @@ class FitRecord:
                 "fitted to. They may have been misread then, as pooled ages and footnotes were. Check how they are "
                 "read now, and fit again."
             )
-        return outdated_broods(self.table, self.spec, self.posterior).caution
+        return outdated_caution(self.table, self.spec, self.posterior)
 
     @property
     def largest_spawners(self) -> float:

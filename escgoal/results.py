@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,9 @@ from data.errors import InputError
 from data.values import Floats
 from escgoal.alerts import data_alerts, data_prompts, fit_alerts, minor_draws, s_msy_beyond_data, share_beyond_record
 from escgoal.record import FitRecord
+from models.numbers import stated_percent
 from models.posterior.goals import Estimate, Goal, expected_outcome, goal_chances
-from models.posterior.profiles import KINDS, KeptProfiles, Profile, ProfileKind
+from models.posterior.profiles import KINDS, Profile, ProfileKind, profiles
 from models.posterior.reference_points import LN_ALPHA_CAP, Production, summarise
 from models.spec.model_spec import Basis
 
@@ -21,78 +22,28 @@ PERCENTS = (70.0, 80.0, 90.0)
 PROBABILITIES = (50, 60, 70, 80, 90, 95)
 
 
-class Results:
-    """A fit read on the median or the mean basis. Nothing here refits.
+class CurveDraws:
+    """What any draws of a curve say, whether they are a fit's or another program's.
 
-    Under a random walk, `productivity_years` gives the first and last year over which ln α is averaged.
+    The caches are bounded, since a user can type any percent or goal. Each belongs to one instance and does not refer
+    back to it, so the draws are freed as soon as the instance is.
     """
 
-    def __init__(
-        self, record: FitRecord, basis: Basis = "median", productivity_years: tuple[int, int] | None = None
-    ) -> None:
-        if basis not in ("median", "mean"):
-            raise InputError(f"The basis must be median or mean; got {basis!r}.")
-        self.record, self.basis, self.productivity_years = record, basis, productivity_years
-        self.production = Production.of(record.posterior, record.spec, basis, productivity_years)
-        self._profiles = KeptProfiles(self.production)
-        self._of_goals: dict[tuple[float | None, ...], Any] = {}
-
-    @property
-    def averaged_years(self) -> tuple[int, int] | None:
-        """Under a random walk, the first and last of the fitted years that productivity is averaged over."""
-        if (walked := self.record.posterior.walk_years) is None:
-            return None
-        first, last = self.productivity_years or (walked[0], walked[-1])
-        return int(max(first, walked[0])), int(min(last, walked[-1]))
-
-    @cached_property
-    def draws(self) -> dict[str, Floats]:
-        """Every draw of each parameter and reference point."""
-        posterior, production = self.record.posterior, self.production
-        return {
-            "ln_alpha": production.ln_alpha_median,
-            "ln_alpha_mean": production.ln_alpha_mean,
-            "alpha": np.exp(np.minimum(production.ln_alpha_median, LN_ALPHA_CAP)),
-            **{name: posterior.flat(name) for name in posterior.scalars if name != "ln_alpha"},
-            **production.points,
-        }
+    production: Production
+    draws: dict[str, Floats]
+    largest_spawners: float
 
     @cached_property
     def summary(self) -> dict[str, dict[str, float | None]]:
         return {name: summarise(values) for name, values in self.draws.items()}
 
     def profiles(self, percent: float = 90) -> dict[ProfileKind, Profile]:
-        """The yield, recruitment and overfishing profiles for a percent of the maximum."""
-        return self._profiles(percent)
+        """The yield, recruitment and overfishing profiles for this `percent` of the maximum."""
+        return self._profiles(float(percent))
 
-    def goal_range(self, percent: float, probability: float, kind: ProfileKind = "yield") -> tuple[float, float] | None:
-        """The escapements with at least this probability (in percent) of this percent of the maximum, if any."""
-        if not 0 < probability <= 100:
-            raise InputError(f"The probability must be above 0 and at most 100 percent; got {probability:g}.")
-        if probability <= 1:
-            warnings.warn(
-                f"The probability is in percent, so {probability:g} asks for a chance of {probability:g}%. "
-                f"For {100 * probability:g}%, pass {100 * probability:g}.",
-                stacklevel=2,
-            )
-        return self.profiles(percent)[kind].range_for(probability / 100)
-
-    def chances(self, goal: Goal, percent: float = 90) -> dict[str, float | None]:
-        return dict(
-            self._remembered((goal.lower, goal.upper, percent), lambda: goal_chances(goal, self.profiles(percent)))
-        )
-
-    def outcome(self, goal: Goal) -> tuple[Estimate, Estimate]:
-        """Median or mean yield and run, as the basis says, with escapement spread evenly over the goal."""
-        return self._remembered((goal.lower, goal.upper), lambda: expected_outcome(goal, self.production))
-
-    def _remembered(self, key: tuple[float | None, ...], compute: Callable[[], Any]) -> Any:
-        """While one goal is dragged, the others beside it are not worked out again."""
-        if len(self._of_goals) > 200:
-            self._of_goals = {}
-        if (found := self._of_goals.get(key)) is None:
-            found = self._of_goals[key] = compute()
-        return found
+    @cached_property
+    def _profiles(self) -> Callable[[float], dict[ProfileKind, Profile]]:
+        return lru_cache(maxsize=8)(partial(profiles, self.production))
 
     @property
     def has_yield(self) -> bool:
@@ -107,8 +58,77 @@ class Results:
         """Whether S_msy may be quoted."""
         return self.has_yield and self.s_msy_is_bounded
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A cache cannot be pickled, so a copy starts its own."""
+        return {name: value for name, value in vars(self).items() if not hasattr(value, "cache_info")}
+
+
+class Results(CurveDraws):
+    """A fit's `record` read on the median or the mean `basis`. Nothing here refits.
+
+    Under a random walk, `productivity_years` gives the first and last year over which ln α is averaged.
+    """
+
+    def __init__(
+        self, record: FitRecord, basis: Basis = "median", productivity_years: tuple[int, int] | None = None
+    ) -> None:
+        if basis not in ("median", "mean"):
+            raise InputError(f"The basis must be median or mean; got {basis!r}.")
+        self.record, self.basis, self.productivity_years = record, basis, productivity_years
+        self.production = Production.of(record.posterior, record.spec, basis, productivity_years)
+
     @property
-    def largest_spawners(self) -> float:
+    def averaged_years(self) -> tuple[int, int] | None:
+        """Under a random walk, the first and last of the fitted years that productivity is averaged over."""
+        if (walked := self.record.posterior.walk_years) is None:
+            return None
+        first, last = self.productivity_years or (walked[0], walked[-1])
+        return int(max(first, walked[0])), int(min(last, walked[-1]))
+
+    @cached_property
+    def draws(self) -> dict[str, Floats]:  # type: ignore[override]
+        """Every draw of each parameter and reference point."""
+        posterior, production = self.record.posterior, self.production
+        return {
+            "ln_alpha": production.ln_alpha_median,
+            "ln_alpha_mean": production.ln_alpha_mean,
+            "alpha": np.exp(np.minimum(production.ln_alpha_median, LN_ALPHA_CAP)),
+            **{name: posterior.flat(name) for name in posterior.scalars if name != "ln_alpha"},
+            **production.points,
+        }
+
+    def goal_range(self, percent: float, probability: float, kind: ProfileKind = "yield") -> tuple[float, float] | None:
+        """The escapements, if any, where the `kind` of profile for this `percent` reaches `probability` percent."""
+        if not 0 < probability <= 100:
+            raise InputError(f"The probability must be above 0 and at most 100 percent; got {probability:g}.")
+        if probability <= 1:
+            warnings.warn(
+                f"The probability is in percent, so {probability:g} asks for a chance of {probability:g}%. "
+                f"For {stated_percent(probability)}, pass {100 * probability:g}.",
+                stacklevel=2,
+            )
+        return self.profiles(percent)[kind].range_for(probability / 100)
+
+    def chances(self, goal: Goal, percent: float = 90) -> dict[str, float | None]:
+        """Each profile for this `percent` of the maximum, at the bounds of `goal` and averaged between them."""
+        return dict(self._chances(goal.but(name=""), percent))
+
+    def outcome(self, goal: Goal) -> tuple[Estimate, Estimate]:
+        """Median or mean yield and run, as the basis says, with escapement spread evenly over `goal`."""
+        return self._outcome(goal.but(name=""))
+
+    # While one goal is dragged, the others beside it are not worked out again.
+    @cached_property
+    def _chances(self) -> Callable[[Goal, float], dict[str, float | None]]:
+        profiles_for = self._profiles
+        return lru_cache(maxsize=200)(lambda goal, percent: goal_chances(goal, profiles_for(float(percent))))
+
+    @cached_property
+    def _outcome(self) -> Callable[[Goal], tuple[Estimate, Estimate]]:
+        return lru_cache(maxsize=200)(partial(expected_outcome, production=self.production))
+
+    @cached_property
+    def largest_spawners(self) -> float:  # type: ignore[override]
         return self.record.largest_spawners
 
     @cached_property
@@ -168,13 +188,13 @@ class Results:
             *minor_draws(self.production),
             *(
                 f"ln α and the reference points hold {c.column} at "
-                f"{'its mean, ' * (c.reference == 'mean')}{value:,.6g}."
+                f"{'its mean, ' if c.reference == 'mean' else ''}{value:,.6g}."
                 for c, value in held
             ),
         ]
 
     def to_dict(self, goal: Goal | None = None, percents: Iterable[float] = PERCENTS) -> dict[str, Any]:
-        """The JSON object that `escgoal fit --json` prints."""
+        """The JSON object that `escgoal fit --json` prints, with ranges and any `goal`'s chances at `percents`."""
         record, diagnostics, percents = self.record, self.record.diagnostics, tuple(percents)
         result: dict[str, Any] = {
             "stock": record.table.name,
@@ -225,5 +245,5 @@ class Results:
         return data
 
 
-def range_json(found: tuple[float, float] | None) -> dict[str, float | None] | None:
-    return None if found is None else {"lower": found[0], "upper": None if np.isinf(found[1]) else found[1]}
+def range_json(bounds: tuple[float, float] | None) -> dict[str, float | None] | None:
+    return None if bounds is None else {"lower": bounds[0], "upper": None if np.isinf(bounds[1]) else bounds[1]}

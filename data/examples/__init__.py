@@ -47,10 +47,10 @@ class Example(Value):
 def examples() -> dict[str, Example]:
     """Every example by its key, in the catalog's order."""
     catalog = tomllib.loads((FOLDER / "catalog.toml").read_text(encoding="utf-8"))
-    found = {}
+    by_key = {}
     for key, entry in catalog["examples"].items():
         citation = catalog["citations"][entry.pop("report")]
         example = Example(key=key, citation=citation, **entry)
         line = example.settings.get("years", {}).get("line")
-        found[key] = example.but(goal_history=example.goals_for(example.stock, line))
-    return found
+        by_key[key] = example.but(goal_history=example.goals_for(example.stock, line))
+    return by_key

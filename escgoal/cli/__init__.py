@@ -25,10 +25,11 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     checking.check,
     fitting.fit,
     fitting.show,
-    *comparing.COMMANDS,
+    comparing.compare,
+    comparing.sensitivity,
     *methods.COMMANDS,
-    *simulating.COMMANDS,
-    *reporting.COMMANDS,
+    simulating.simulate,
+    reporting.report,
     *region.COMMANDS,
 )
 for command in COMMANDS:

@@ -42,7 +42,7 @@ class Checkpoints:
         }
         return with_work_of(study, there, tuple(fits.values())[: MAX_FITS - len(study.fits)])
 
-    def keep(self, study: Study) -> None:
+    def update(self, study: Study) -> None:
         self._unsaved = study
         if time.monotonic() - self._saved_at >= SECONDS_BETWEEN_SAVES:
             with suppress(InputError):  # The work goes on, and the last save reports the fault if it lasts.
@@ -50,7 +50,7 @@ class Checkpoints:
 
     @contextmanager
     def saving(self) -> Iterator[None]:
-        """Save what was last given to `keep`, however the block ends."""
+        """Save what was last given to `update`, however the block ends."""
         try:
             try:
                 yield

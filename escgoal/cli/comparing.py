@@ -14,7 +14,6 @@ from escgoal.cli.checkpoints import Checkpoints
 from escgoal.cli.fitting import GoalBounds, parse_goal
 from escgoal.cli.options import Json
 from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
-from escgoal.comparing import comparison
 from escgoal.comparing.scoring import Scores, saved_scores, score_fits
 from escgoal.comparing.usual_set import fit_usual_set
 from escgoal.refits.sensitivity import Sensitivity, still_to_make
@@ -72,27 +71,27 @@ def compare(
     methods: tuple[Method, ...] = ("loo", "one-step") if one_step else ("loo",)
     with local_workers() if usual or one_step else nullcontext() as workers, checkpoints.saving(), stages() as progress:
         if usual:
-            study, failures = fit_usual_set(study, executor=workers, progress=progress, keep=checkpoints.keep)
+            study, failures = fit_usual_set(study, executor=workers, progress=progress, keep=checkpoints.update)
         for method in methods:
             try:
-                study = score_fits(study, method, workers, progress, checkpoints.keep)
-                if kept := saved_scores(study, method):
-                    scores[method] = kept
+                study = score_fits(study, method, workers, progress, checkpoints.update)
+                if ranking := saved_scores(study, method):
+                    scores[method] = ranking
             except InputError as error:
                 refusals[method] = str(error)
-        checkpoints.keep(study)
-    found = comparison.compare(study)
-    warnings = [*opened.unreadable, *found.alerts, *failures]
+        checkpoints.update(study)
+    compared = escgoal.compare(study)
+    warnings = [*opened.unreadable, *compared.alerts, *failures]
     if as_json:
         scored = {
             m.replace("-", "_"): scores[m].to_dict() if m in scores else {"refused": refusals[m]} for m in methods
         }
         print_json(
-            {**found.to_dict(), **scored, "warnings": warnings, **file_keys(opened.unreadable, checkpoints.saved)}
+            compared.to_dict() | scored | {"warnings": warnings} | file_keys(opened.unreadable, checkpoints.saved)
         )
         return
-    parts: list[Table | str] = [s_msy_sentence(found), reference_table(found), ranges_table(found)]
-    parts += [parameters_table(found), *([differences_table(found)] if len(study.fits) > 1 else [])]
+    parts: list[Table | str] = [s_msy_sentence(compared), reference_table(compared), ranges_table(compared)]
+    parts += [parameters_table(compared), *([differences_table(compared)] if len(study.fits) > 1 else [])]
     notes = list(refusals.values())
     for each in scores.values():
         parts += [score_table(each), score_sentence(each)]
@@ -119,22 +118,19 @@ def sensitivity(
     planned = variations(results.record, checks, peels)  # Refuses bad options before the workers start.
     reused = len(planned) - len(still_to_make(planned, earlier.refits if earlier else ()))
 
-    def keep(so_far: Sensitivity) -> None:
-        checkpoints.keep(study.with_sensitivity(so_far))
+    def checkpoint(so_far: Sensitivity) -> None:
+        checkpoints.update(study.with_sensitivity(so_far))
 
     goal, percent = study.goal, study.choices.percent
     with local_workers() if reused < len(planned) else nullcontext() as workers, checkpoints.saving(), stages() as show:
-        found = escgoal.sensitivity(results, goal, percent, checks, peels, workers, show, earlier, keep)
-        keep(found)
-    warnings = [*opened.unreadable, *results.alerts, *found.warnings]
+        checked = escgoal.sensitivity(results, goal, percent, checks, peels, workers, show, earlier, checkpoint)
+        checkpoint(checked)
+    warnings = [*opened.unreadable, *results.alerts, *checked.warnings]
     if as_json:
-        named: dict[str, Any] = {"fit": study.fit().name, "findings": findings(found), "reused": reused}
-        print_json(named | found.to_dict() | {"warnings": warnings} | file_keys(opened.unreadable, checkpoints.saved))
+        named: dict[str, Any] = {"fit": study.fit().name, "findings": findings(checked), "reused": reused}
+        print_json(named | checked.to_dict() | {"warnings": warnings} | file_keys(opened.unreadable, checkpoints.saved))
         return
     heading = f"{results.record.table.name}: {study.fit().name}."
     notes = [f"{reused} of these {len(planned)} refits had been saved, and were not made again."] if reused else []
-    print_report(heading, sensitivity_table(found), *findings(found), notes=notes, warnings=warnings)
+    print_report(heading, sensitivity_table(checked), *findings(checked), notes=notes, warnings=warnings)
     print_saved(checkpoints.saved)
-
-
-COMMANDS = (compare, sensitivity)

@@ -98,6 +98,10 @@ def parse_goal(bounds: tuple[float, float]) -> Goal:
     return Goal.of(lower=bounds[0], upper=None if bounds[1] == float("inf") else bounds[1])
 
 
+def fit_heading(results: Results) -> str:
+    return f"{results.record.table.name}: {results.record.spec.title}. {verdict_of(results)}"
+
+
 def print_fit(
     results: Results,
     goal: Goal | None,
@@ -109,17 +113,8 @@ def print_fit(
     if as_json:
         print_json(results.to_dict(goal, percents) | (keys or {}))
         return
-    record = results.record
-    parts: list[Any] = [
-        f"{record.table.name}: {record.spec.title}. {verdict_of(results)}",
-        parameter_table(results),
-        goal_range_table(results, "yield", percents),
-    ]
+    parts: list[Any] = [fit_heading(results), parameter_table(results), goal_range_table(results, "yield", percents)]
     if goal:
         parts += [candidate_table(results, [goal]), goal_sentence(results, goal)]
-    print_report(
-        *parts,
-        notes=results.notes,
-        prompts=[prompt for prompt in results.prompts if prompt not in checked],
-        warnings=results.alerts,
-    )
+    unchecked = [prompt for prompt in results.prompts if prompt not in checked]
+    print_report(*parts, notes=results.notes, prompts=unchecked, warnings=results.alerts)

@@ -47,14 +47,14 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 def pairs(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
     """`NAME=VALUE` options as a mapping."""
-    found: dict[str, str] = {}
+    by_name: dict[str, str] = {}
     for text in texts or ():
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals and value):
             raise InputError(f"{flag} takes {form}; got {text!r}.")
-        if found.setdefault(name, value) != value:
+        if by_name.setdefault(name, value) != value:
             raise InputError(f"{flag} gives {name} twice.")
-    return found
+    return by_name
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from escgoal.cli.spelling import as_printed
 from escgoal.fitting import Progress
 from escgoal.reports.table import Table
 from escgoal.studies.saving import Saved
+from models.numbers import percent
 
 
 def print_json(result: dict[str, Any]) -> None:
@@ -76,7 +77,7 @@ def stages() -> Iterator[Progress]:
     with console.status("Starting", spinner="line" if console.options.ascii_only else "dots") as status:
 
         def show(stage: str, share: float) -> None:
-            status.update(Text(f"{stage} {share:.0%}"))
+            status.update(Text(f"{stage} {percent(share)}"))
             if not console.is_terminal and stage not in seen[-1:]:
                 seen.append(stage)
                 console.print(Text(stage))

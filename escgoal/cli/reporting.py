@@ -39,6 +39,3 @@ def report(
         print_json(written | file_keys(opened.unreadable))
     else:
         print_report(f"Wrote {out}, for {f'the fit {fit}' if fit else 'escapements alone'}.", warnings=warnings)
-
-
-COMMANDS = (report,)

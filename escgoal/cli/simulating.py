@@ -10,11 +10,9 @@ from typer import Argument, Option
 import escgoal
 from data.errors import InputError
 from data.table import parse_years
-from escgoal import projection
-from escgoal.cli.fitting import parse_goal
+from escgoal.cli.fitting import fit_heading, parse_goal
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import print_json, print_report, stages
-from escgoal.labels import verdict_of
 from escgoal.projection import SECTION, Scenario, goals_to_project, parse_maturity
 from escgoal.reports.simulation_outputs import outcome_sentence, simulation_table
 from escgoal.results import Results
@@ -108,15 +106,14 @@ def simulate(
     if span:
         results = Results(results.record, results.basis, (span[0], span[-1]))
     try:
-        made = projection.simulate(results, goals, scenario)
+        made = escgoal.simulate(results, goals, scenario)
     except MaturityNeeded as error:
         raise InputError(f"{error} The option is --maturity.") from None
     if as_json:
         print_json(made.to_dict())
         return
-    heading = f"{results.record.table.name}: {results.record.spec.title}. {verdict_of(results)}"
     sentences = "\n".join(outcome_sentence(made, index) for index in range(len(goals)))
-    print_report(heading, simulation_table(made), sentences, notes=made.notes, warnings=made.alerts)
+    print_report(fit_heading(results), simulation_table(made), sentences, notes=made.notes, warnings=made.alerts)
 
 
 def _take_goals(reading: StudyOrTables, lowers: list[float]) -> tuple[StudyOrTables, list[Goal]]:
@@ -154,6 +151,3 @@ def _refuse_fitting_options(reading: StudyOrTables, ages: Ages, fitting: SeededF
     ]
     if given:
         raise InputError(f"A study is not read or fitted again, so {', '.join(given)} cannot apply.")
-
-
-COMMANDS = (simulate,)

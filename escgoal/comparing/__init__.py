@@ -1,1 +1,1 @@
-"""Fits side by side, their predictive scores, and refits that test how firm one of them is."""
+"""Fits side by side, and their predictive scores."""

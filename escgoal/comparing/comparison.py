@@ -1,6 +1,6 @@
 """A study's fits, and the previous analysis, read side by side."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -10,37 +10,40 @@ import numpy as np
 from data.values import Floats
 from escgoal.alerts import NO_YIELD, UNBOUNDED
 from escgoal.refits.differences import differences
-from escgoal.results import PROBABILITIES, Results, range_json
+from escgoal.results import PROBABILITIES, CurveDraws, Results, range_json
 from escgoal.studies.study import PreviousAnalysis, Study
 from models.posterior.goals import Estimate, Goal, goal_chances
-from models.posterior.profiles import KeptProfiles, Profile, ProfileKind
-from models.posterior.reference_points import Production, summarise
+from models.posterior.profiles import Profile, ProfileKind
+from models.posterior.reference_points import Production
 from models.spec.model_spec import Basis
 
 PREVIOUS = "Previous analysis"
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
-    """One posterior of a comparison, which keeps what it has worked out."""
+class Analysis(CurveDraws):
+    """One posterior of a comparison."""
 
     name: str
     production: Production
     draws: dict[str, Floats]
     largest_spawners: float
-    profiles: Callable[[float], dict[ProfileKind, Profile]]
     results: Results | None = None
     """None for the previous analysis, which has draws and nothing else."""
 
     @classmethod
     def of_fit(cls, name: str, results: Results) -> Self:
-        return cls(name, results.production, results.draws, results.largest_spawners, results.profiles, results)
+        return cls(name, results.production, results.draws, results.largest_spawners, results)
 
     @classmethod
     def of_previous(cls, previous: PreviousAnalysis, basis: Basis, largest_spawners: float) -> Self:
         production = previous.production(basis)
         draws = {name: values for name, values in previous.draws.items() if values.any()}
-        return cls(PREVIOUS, production, draws | production.points, largest_spawners, KeptProfiles(production))
+        return cls(PREVIOUS, production, draws | production.points, largest_spawners)
+
+    def profiles(self, percent: float = 90) -> dict[ProfileKind, Profile]:
+        """A fit shares those that its results have cached."""
+        return self.results.profiles(percent) if self.results else super().profiles(percent)
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
@@ -53,25 +56,12 @@ class Analysis:
         return grid, np.median(self.production.recruits(grid), axis=1)
 
     @property
-    def has_yield(self) -> bool:
-        return self.production.has_yield
-
-    @cached_property
-    def s_msy_is_bounded(self) -> bool:
-        return self.production.bounds_s_msy(self.largest_spawners)
-
-    @property
-    def has_s_msy(self) -> bool:
-        """Whether its S_msy may be quoted."""
-        return self.has_yield and self.s_msy_is_bounded
-
-    @property
     def converged(self) -> bool:
         return self.results is None or self.results.record.diagnostics.converged
 
     @property
     def marked_name(self) -> str:
-        return self.name + "\u00a0⚠" * bool(self.flags)
+        return f"{self.name}\u00a0⚠" if self.flags else self.name
 
     @cached_property
     def flags(self) -> list[str]:
@@ -127,20 +117,20 @@ class Comparison:
         }
 
     def _describe(self, analysis: Analysis) -> dict[str, Any]:
-        found, results = analysis.profiles(self.percent), analysis.results
+        profiles, results = analysis.profiles(self.percent), analysis.results
         return {
             "converged": analysis.converged if results else None,
             "has_yield": analysis.has_yield,
             "s_msy_is_bounded": analysis.s_msy_is_bounded,
             "warnings": results.warnings if results else analysis.flags,
-            "summary": {name: summarise(values) for name, values in analysis.draws.items()},
-            "goal_ranges": {str(p): range_json(found["yield"].range_for(p / 100)) for p in PROBABILITIES},
-            "goal": self.goal and goal_chances(self.goal, found),
+            "summary": analysis.summary,
+            "goal_ranges": {str(p): range_json(profiles["yield"].range_for(p / 100)) for p in PROBABILITIES},
+            "goal": self.goal and goal_chances(self.goal, profiles),
         }
 
 
 def compare(study: Study) -> Comparison:
-    """A study's fits and its previous analysis, on its basis and for its candidate goal. Nothing is refitted."""
+    """The fits and the previous analysis of `study`, on its basis and for its candidate goal. Nothing is refitted."""
     active, choices = study.fit().name, study.choices
     analyses = [Analysis.of_fit(fit.name, study.results(fit.name)) for fit in study.fits]
     if study.previous:

@@ -1,9 +1,11 @@
 """Which fits predict best: PSIS-LOO and one-step-ahead cross-validation, among fits of the same observations."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, replace
+from functools import partial
+from itertools import chain
 from typing import Any, Self, cast
 
 import numpy as np
@@ -52,14 +54,6 @@ def _why_not(record: FitRecord, chosen: list[NamedFit]) -> str:
     return f"Its spawners or recruits differ from those of {chosen[0].name}."
 
 
-def require_rivals(chosen: Sequence[NamedFit], left_out: Mapping[str, str]) -> None:
-    if len(chosen) < 2:
-        reasons = " ".join(f"{'; '.join(names)}: {why}" for why, names in by_reason(left_out).items())
-        raise InputError(
-            f"Predictive scores need two or more brood-table fits of the same observations. {reasons}".strip()
-        )
-
-
 def by_reason(left_out: Mapping[str, str]) -> dict[str, list[str]]:
     return {why: [name for name in left_out if left_out[name] == why] for why in left_out.values()}
 
@@ -79,56 +73,42 @@ def forecast_job(table: StockTable, spec: ModelSpec, broods: Broods) -> Predicti
     return one_step_ahead(fit_job(table, spec).posterior, spec, broods)
 
 
-def predict(
-    method: Method,
-    records: Sequence[FitRecord],
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    earlier: Sequence[Predictions | None] | None = None,
-    keep: Callable[[int, Predictions], None] = lambda place, predictions: None,
-) -> list[Predictions]:
-    """Each fit's predictions of the years that it is scored on, less the refits of those in its `earlier` ones.
-
-    After each job, `keep` is given the fit's place and its predictions so far.
-    """
-    if method == "one-step":
-        return _forecast(records, executor, progress, earlier or [None] * len(records), keep)
-    made = {}
-    jobs = [(record.posterior, record.spec) for record in records]
-    for place, outcome in run_all(leave_one_out, jobs, "scores", executor, progress):
-        made[place] = (
-            Predictions((), (str(outcome),)) if isinstance(outcome, InputError) else Predictions(tuple(outcome))
-        )
-        keep(place, made[place])
-    return [made[place] for place in range(len(records))]
+def _leave_one_out(
+    fits: Sequence[NamedFit], executor: Executor | None, progress: Progress | None
+) -> Iterator[tuple[NamedFit, Predictions]]:
+    jobs = [(fit.record.posterior, fit.record.spec) for fit in fits]
+    for index, outcome in run_all(leave_one_out, jobs, "scores", executor, progress):
+        if isinstance(outcome, InputError):
+            yield fits[index], Predictions((), (str(outcome),))
+        else:
+            yield fits[index], Predictions(tuple(outcome))
 
 
 def _forecast(
-    records: Sequence[FitRecord],
-    executor: Executor | None,
-    progress: Progress | None,
-    earlier: Sequence[Predictions | None],
-    keep: Callable[[int, Predictions], None],
-) -> list[Predictions]:
-    made = [list(own.made) if own else [] for own in earlier]
-    plans = [_forecast_jobs(record, {p.year for p in own}) for record, own in zip(records, made, strict=True)]
-    places = [place for place, (jobs, _) in enumerate(plans) for _ in jobs]
-    faults, left = [own for _, own in plans], Counter(places)
+    fits: Sequence[NamedFit], executor: Executor | None, progress: Progress | None, earlier: Mapping[str, Predictions]
+) -> Iterator[tuple[NamedFit, Predictions]]:
+    """After each refit, its fit and that fit's predictions so far. Years in the `earlier` ones are not refitted."""
+    made = {fit: list(earlier[fit.key].made) if fit.key in earlier else [] for fit in fits}
+    jobs, faults = {}, {}
+    for fit in fits:
+        jobs[fit], faults[fit] = _forecast_jobs(fit.record, {prediction.year for prediction in made[fit]})
+    owners = [fit for fit in fits for _ in jobs[fit]]
+    left = Counter(owners)
 
-    def so_far(place: int) -> Predictions:
-        unfinished = [UNFINISHED] if left[place] else []
-        by_year = sorted(made[place], key=lambda prediction: prediction.year)
-        return Predictions(tuple(by_year), (*dict.fromkeys(faults[place]), *unfinished))
+    def so_far(fit: NamedFit) -> tuple[NamedFit, Predictions]:
+        unfinished = [UNFINISHED] if left[fit] else []
+        by_year = sorted(made[fit], key=lambda prediction: prediction.year)
+        return fit, Predictions(tuple(by_year), (*dict.fromkeys(faults[fit]), *unfinished))
 
-    for index, outcome in run_all(forecast_job, [j for jobs, _ in plans for j in jobs], "refits", executor, progress):
-        place = places[index]
-        left[place] -= 1
+    for index, outcome in run_all(forecast_job, list(chain(*jobs.values())), "refits", executor, progress):
+        fit = owners[index]
+        left[fit] -= 1
         if isinstance(outcome, InputError):
-            faults[place].append(str(outcome))
+            faults[fit].append(str(outcome))
         else:
-            made[place].append(outcome)
-        keep(place, so_far(place))
-    return [so_far(place) for place in range(len(records))]
+            made[fit].append(outcome)
+        yield so_far(fit)
+    yield from (so_far(fit) for fit in fits if not jobs[fit])
 
 
 def _forecast_jobs(record: FitRecord, done: set[int]) -> tuple[list[tuple[StockTable, ModelSpec, Broods]], list[str]]:
@@ -180,9 +160,9 @@ class Scores:
 
     @classmethod
     def of(cls, method: Method, predictions: Mapping[NamedFit, Predictions], left_out: Mapping[str, str]) -> Self:
+        partly = " in some years, which are left out for every fit"
         faults = [
-            f"{fit.name} could not be scored{' in some years, which are left out for every fit' * bool(own.made)}. "
-            + " ".join(own.faults)
+            f"{fit.name} could not be scored{partly if own.made else ''}. {' '.join(own.faults)}"
             for fit, own in predictions.items()
             if own.faults
         ]
@@ -190,18 +170,18 @@ class Scores:
         years = sorted(set.intersection(*scored)) if len(scored) > 1 else []
         if len(years) < FEWEST_SCORED:
             raise InputError(f"Too few years could be scored for all the fits. {' '.join(faults)}")
-        kept = {fit: [p for p in own.made if p.year in years] for fit, own in predictions.items() if own.made}
-        densities = {fit: np.array([p.log_density for p in made]) for fit, made in kept.items()}
+        shared = {fit: [p for p in own.made if p.year in years] for fit, own in predictions.items() if own.made}
+        densities = {fit: np.array([p.log_density for p in made]) for fit, made in shared.items()}
         order = sorted(densities, key=lambda fit: -densities[fit].sum())
         ranked = [
             Score(
                 fit.name,
                 *_sum_and_se(densities[fit]),
                 *_sum_and_se(densities[fit] - densities[order[0]]),
-                inside_90=sum(0.05 <= p.quantile <= 0.95 for p in kept[fit]),
-                unreliable_years=[p.year for p in kept[fit] if not p.reliable],
+                inside_90=sum(0.05 <= p.quantile <= 0.95 for p in shared[fit]),
+                unreliable_years=[p.year for p in shared[fit] if not p.reliable],
                 converged=fit.record.diagnostics.converged,
-                pointwise=kept[fit],
+                pointwise=shared[fit],
             )
             for fit in order
         ]
@@ -244,18 +224,13 @@ def predict_fits(
     made: Mapping[str, Predictions],
     executor: Executor | None,
     progress: Progress | None,
-    keep: Callable[[SavedPredictions], None],
+    save: Callable[[SavedPredictions], None],
 ) -> None:
-    """Predict what the fits still lack. `keep` is given a fit's predictions each time that they grow."""
-
-    def keep_at(place: int, predictions: Predictions) -> None:
-        keep(SavedPredictions(wanted[place].key, method, predictions))
-
+    """Predict what the fits still lack. `save` is given a fit's predictions each time that they grow."""
     if wanted := still_to_predict(fits, made):
-        records, earlier = [fit.record for fit in wanted], [made.get(fit.key) for fit in wanted]
-        # Once more at the end, for a fit that had no job that could be run.
-        for place, predictions in enumerate(predict(method, records, executor, progress, earlier, keep_at)):
-            keep_at(place, predictions)
+        predict = _leave_one_out if method == "loo" else partial(_forecast, earlier=made)
+        for fit, predictions in predict(wanted, executor, progress):
+            save(SavedPredictions(fit.key, method, predictions))
 
 
 def score_fits(
@@ -265,14 +240,17 @@ def score_fits(
     progress: Progress | None = None,
     keep: Callable[[Study], None] | None = None,
 ) -> Study:
-    """The study with the predictions that `cross_validate` and a report need. Those that it holds are not remade.
+    """The `study` with the predictions that `cross_validate` and a report need. Those that it holds are not remade.
 
-    `keep` is given the study so far after each refit, so that an interruption need lose none.
+    `method`, `executor` and `progress` are as in `cross_validate`. `keep` is given the study so far after each refit,
+    so that an interruption need lose none.
     """
     if method not in ("loo", "one-step"):
         raise InputError(f"The method must be loo or one-step; got {method!r}.")
     chosen, left_out = comparable(study.fits, study.fit().name)
-    require_rivals(chosen, left_out)
+    if len(chosen) < 2:
+        reasons = "".join(f" {'; '.join(names)}: {why}" for why, names in by_reason(left_out).items())
+        raise InputError(f"Predictive scores need two or more brood-table fits of the same observations.{reasons}")
 
     def add(predictions: SavedPredictions) -> None:
         nonlocal study
@@ -296,5 +274,8 @@ def saved_scores(study: Study, method: Method) -> Scores | None:
 def cross_validate(
     study: Study, method: Method = "loo", executor: Executor | None = None, progress: Progress | None = None
 ) -> Scores:
-    """Score a study's comparable fits by `loo` (PSIS, no refit) or `one-step` (a refit for each year and fit)."""
+    """Score the comparable fits of `study` by the `method` loo (PSIS) or one-step (a refit for each year and fit).
+
+    The work runs on `executor` (default: in this process). `progress` is told each stage and the share that is done.
+    """
     return cast(Scores, saved_scores(score_fits(study, method, executor, progress), method))

@@ -51,8 +51,9 @@ def fit_usual_set(
     progress: Progress | None = None,
     keep: Callable[[Study], None] | None = None,
 ) -> tuple[Study, list[str]]:
-    """The study with the usual set around the fit of this name (default: the active one), and any failures.
+    """The `study` with the usual set around the fit of this `name` (default: the active one), and any failures.
 
+    The fits run on `executor` (default: in this process). `progress` is told each stage and the share that is done.
     `keep` is given the study so far after each fit, so that an interruption need lose none.
     """
     study, failures = study.choosing(active=study.fit().name), []

@@ -1,4 +1,4 @@
-"""How firm a fit's S_msy and goal are: how far each refit moves them, against the sampler's own noise."""
+"""The sensitivity of a fit's S_msy and goal: how far each refit moves them, against the sampler's own noise."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -22,7 +22,7 @@ from models.posterior.profiles import Profile
 from models.spec.model_spec import Basis, ModelSpec
 
 PROFILE_POINTS = 1000
-"""A refit keeps its yield profile as this many quantiles, which gives any goal's chances to within 0.001."""
+"""A refit saves its yield profile as this many quantiles, which gives any goal's chances to within 0.001."""
 FALSE_FINDINGS = 0.01
 """The chance allowed that noise alone yields a finding anywhere in one analysis."""
 _OUTDATED = (
@@ -59,19 +59,19 @@ class Summary:
         least = float(min(ess[ess > 0], default=max(results.record.diagnostics.ess_min, 1.0)))
         under, over = np.quantile(draws, np.clip(0.5 + np.array([-0.5, 0.5]) / np.sqrt(least), 0, 1))
         if points and points < len(draws):
-            kept = ((np.arange(points) + 0.5) * len(draws) / points).astype(int)
-            profile = Profile(profile.starts[kept], profile.ends[kept])
+            quantiles = ((np.arange(points) + 0.5) * len(draws) / points).astype(int)
+            profile = Profile(profile.starts[quantiles], profile.ends[quantiles])
         error = float(over - under) / 2
         return cls(Estimate.of(draws), error, least, profile, results.has_yield, results.s_msy_is_bounded)
 
     def figures(self, probability: int | None, goal: Goal | None) -> dict[str, Figure]:
         """S_msy, the bounds of the range that has this probability if there is one, and the goal's chances."""
         figures, profile = {"S_msy": Figure(self.s_msy.median, self.s_msy_error)}, self.profile
-        if probability and (found := profile.range_for(probability / 100)):
+        if probability and (bounds := profile.range_for(probability / 100)):
             # A bound is as unsure as the profile's height is there. Two errors each way give a steadier slope than one.
             chance, error = self._chance(probability / 100)
-            wide, narrow = profile.range_for(chance - 2 * error) or found, profile.range_for(chance + 2 * error)
-            for name, at, outer, inner in zip(("lower", "upper"), found, wide, narrow or found[::-1], strict=True):
+            wide, narrow = profile.range_for(chance - 2 * error) or bounds, profile.range_for(chance + 2 * error)
+            for name, at, outer, inner in zip(("lower", "upper"), bounds, wide, narrow or bounds[::-1], strict=True):
                 if np.isfinite(at):
                     figures[name] = Figure(at, abs(outer - inner) / 4)
         if goal:
@@ -99,10 +99,9 @@ def summary_job(
 ) -> tuple[dict[Basis, Summary], bool]:
     """Both bases, so that switching between them needs no refit, and whether it converged."""
     record = fit_job(table, spec)
-    read = {basis: Results(record, basis, productivity_years) for basis in get_args(Basis)}
-    return {
-        b: Summary.of(results, percent, PROFILE_POINTS) for b, results in read.items()
-    }, record.diagnostics.converged
+    bases = (Results(record, basis, productivity_years) for basis in get_args(Basis))
+    summaries = {results.basis: Summary.of(results, percent, PROFILE_POINTS) for results in bases}
+    return summaries, record.diagnostics.converged
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,7 +216,7 @@ class Sensitivity:
                 for change in self.changes
             ],
             "failed": {refit.variation.label: refit.fault for refit in self.refits if refit.fault},
-            "largest": {name: (found := self.largest(name)) and found.variation.label for name in self.figures},
+            "largest": {name: (mover := self.largest(name)) and mover.variation.label for name in self.figures},
             "warnings": [*self.results.alerts, *self.warnings],
         }
 
@@ -248,10 +247,12 @@ def sensitivity(
     earlier: Sensitivity | None = None,
     keep: Callable[[Sensitivity], None] | None = None,
 ) -> Sensitivity:
-    """Refit without each year (`drop-one`), without the latest years (`retrospective`) and under other `priors`.
+    """How far refits move the S_msy of `results`, its range for `percent` of MSY, and the chances of any `goal`.
 
-    The refits of `earlier`, such as `study.sensitivity()`, are not made again unless they failed. `keep` is given the
-    analysis so far after each refit, so that an interruption need lose none.
+    The `checks` leave out each year (drop-one), leave out up to `peels` of the latest years (retrospective), and try
+    other priors (priors). They run on `executor` (default: in this process). `progress` is told each stage and the
+    share that is done. The refits of `earlier`, such as `study.sensitivity()`, are not made again unless they failed.
+    `keep` is given the analysis so far after each refit, so that an interruption need lose none.
     """
     require_yield(results)
     results.profiles(percent)  # Refuses a bad percent before any refit.

@@ -31,7 +31,7 @@ class Variation:
     spec: ModelSpec | None
     """None if the data cannot support it, and then `detail` says why."""
     year: int | None = None
-    """The year left out, or the last year kept."""
+    """The year left out, or the last year used."""
     detail: str = ""
 
 
@@ -45,28 +45,25 @@ def variations(record: FitRecord, checks: Iterable[str] = CHECKS, peels: int = P
     if peels < 1:
         raise InputError(f"A retrospective drops at least 1 year; got {peels}.")
     years, chosen = fitted_years(record), record.spec.years
-    found = []
+    planned = []
     if "drop-one" in checks:
         for year in years:
             without = chosen.but(excluded=sorted({*chosen.excluded, year}))
-            found.append(_on_years(record, without, "drop-one", f"without {year}", year))
+            planned.append(_on_years(record, without, "drop-one", f"without {year}", year))
     if "retrospective" in checks:
         for year in years[FEWEST_LEFT - 1 : -1][-peels:]:
-            found.append(_on_years(record, chosen.but(last=year), "retrospective", f"with data to {year}", year))
+            planned.append(_on_years(record, chosen.but(last=year), "retrospective", f"with data to {year}", year))
     if "priors" in checks:
         seen = [settings_of(record.spec)]
         for label, spec in _assumptions(record):
             if (settings := settings_of(spec)) not in seen:
                 seen.append(settings)
-                changed = (
-                    f"{name.removeprefix('Prior on ')}: {text}"
-                    for name, text in settings.items()
-                    if text != seen[0][name]
-                )
-                found.append(Variation("priors", label, spec, detail="; ".join(changed)))
-    if not found:
+                changed = (name for name in settings if settings[name] != seen[0][name])
+                detail = "; ".join(f"{name.removeprefix('Prior on ')}: {settings[name]}" for name in changed)
+                planned.append(Variation("priors", label, spec, detail=detail))
+    if not planned:
         raise InputError(f"A retrospective needs more than {FEWEST_LEFT} years; this fit has {len(years)}.")
-    return found
+    return planned
 
 
 def count_missing(record: FitRecord, made: Sequence[Variation]) -> int:
@@ -109,16 +106,10 @@ def _assumptions(record: FitRecord) -> Iterator[tuple[str, ModelSpec]]:
         if vague
         else ("sigma", "a gamma prior on 1/σ²", "sigma", "gamma_precision(0.001, 0.001)"),
         *((t.parameter, t.alternative[0], t.parameter, t.alternative[1]) for t in spec.process.terms if t.alternative),
-        *(
-            (
-                c.parameter,
-                f"a prior for a small effect of {c.column.removeprefix('cov_')}",
-                c.parameter,
-                "normal(0, 0.1)",
-            )
-            for c in spec.covariates
-        ),
     ]
+    for covariate in spec.covariates:
+        label = f"a prior for a small effect of {covariate.column.removeprefix('cov_')}"
+        alternatives.append((covariate.parameter, label, covariate.parameter, "normal(0, 0.1)"))
     for parameter, label, term, prior in alternatives:
         if spec.uses(parameter):
             yield f"with {label}", spec.but(priors=replacing(spec.priors, {term: Prior.parse(prior)}))

@@ -8,18 +8,18 @@ import numpy as np
 from data.errors import InputError
 from escgoal.comparing.comparison import Analysis, Comparison
 from escgoal.labels import basis_of
-from escgoal.reports.chart import COLOURS, GREY, INK, NO_HOVER, Axis, Chart, Panel, density
+from escgoal.reports.chart import COLOURS, GREY, INK, Axis, Chart, Panel, density, nth
 from escgoal.reports.fit_charts import spawner_limit
 from escgoal.reports.goal_charts import CHANCE
 from models.numbers import fish, number, percent
 from models.posterior.profiles import ProfileKind
 
-# The plain dash is kept for the previous analysis. Six colours and five dashes repeat only after thirty fits.
+# The plain dash is reserved for the previous analysis. Six colours and five dashes repeat only after thirty fits.
 _COLOURS, _DASHES = COLOURS[:6], ("solid", "dot", "dashdot", "2px,6px", "14px,3px,2px,3px,2px,3px")
 
 
 def colour_of(place: int, analysis: Analysis) -> str:
-    return _COLOURS[place % len(_COLOURS)] if analysis.results else INK
+    return nth(_COLOURS, place) if analysis.results else INK
 
 
 def basis_note(comparison: Comparison) -> str:
@@ -41,9 +41,8 @@ def s_msy_sentence(comparison: Comparison) -> str:
         sentences.append(f"S_msy runs from {low} to {high}.")
     if others := [a for a in shown if a not in quoted]:
         reasons = " or ".join(dict.fromkeys(a.flags[0] for a in others))
-        sentences.append(
-            f"{len(others)} of {len(shown)} give{'s' * (len(others) == 1)} no figure to rely on: {reasons}."
-        )
+        verb = "gives" if len(others) == 1 else "give"
+        sentences.append(f"{len(others)} of {len(shown)} {verb} no figure to rely on: {reasons}.")
     return " ".join([*sentences, basis_note(comparison)])
 
 
@@ -117,15 +116,15 @@ def s_msy_intervals(comparison: Comparison) -> Chart:
     limit = max(_limit(comparison, 1.5), min(1.05 * widest, 2.1 * comparison.on_screen.largest_spawners))
     panel = chart.panel(Axis("S_msy (spawners)", range=(0, limit)), Axis("", "category"))
     for place, analysis in reversed(list(comparison.placed())):
-        found, colour, name = analysis.estimates["S_msy"], colour_of(place, analysis), analysis.marked_name
-        ends = np.minimum([found.low, found.high], 0.985 * limit)
-        panel.line(ends, [name, name], name, colour, "solid" if analysis.results else "dash", **NO_HOVER)
+        s_msy, colour, name = analysis.estimates["S_msy"], colour_of(place, analysis), analysis.marked_name
+        ends = np.minimum([s_msy.low, s_msy.high], 0.985 * limit)
+        panel.line(ends, [name, name], name, colour, "solid" if analysis.results else "dash", hover=False)
         if analysis.has_s_msy:
             symbol = "circle" if analysis.results else "circle-open"
-            interval = [f"90% interval {number(found.low)} to {number(found.high)}"]
-            panel.points([found.median], [name], name, colour, symbol, interval)
+            interval = [f"90% interval {number(s_msy.low)} to {number(s_msy.high)}"]
+            panel.points([s_msy.median], [name], name, colour, symbol, interval)
         elif analysis.has_yield:
-            panel.points(ends[1:], [name], name, colour, "triangle-right", hovertemplate="Not bounded<extra></extra>")
+            panel.points(ends[1:], [name], name, colour, "triangle-right", hover="Not bounded")
     return chart
 
 
@@ -150,7 +149,7 @@ def _limit(comparison: Comparison, multiple: float) -> float:
 
 def _lines(panel: Panel, comparison: Comparison, points: Callable[[Analysis], Any]) -> None:
     for place, analysis in comparison.placed():
-        dash = _DASHES[place % len(_DASHES)] if analysis.results else "dash"
+        dash = nth(_DASHES, place) if analysis.results else "dash"
         width = 3.6 if analysis.name == comparison.active else 2
         x, y = points(analysis)
         panel.line(x, y, analysis.marked_name, colour_of(place, analysis), dash, width)

@@ -17,13 +17,13 @@ _PROBABILITIES = (50, 70, 90)
 def reference_table(comparison: Comparison) -> Table:
     rows: list[list[Cell]] = []
     for analysis in require_shown(comparison):
-        found = analysis.estimates
-        s_msy: list[Cell] = [found["S_msy"].median, found["S_msy"].low, found["S_msy"].high]
+        estimates = analysis.estimates
+        s_msy: list[Cell] = [estimates["S_msy"].median, estimates["S_msy"].low, estimates["S_msy"].high]
         if not analysis.has_s_msy:
             s_msy = ["not bounded", s_msy[1], None] if analysis.has_yield else ["no yield", None, None]
         # The harvest rate does not depend on β, which is what the data fail to bound.
-        quoted = _POINTS if analysis.has_s_msy else ("U_msy",) * analysis.has_yield
-        others = (found[name].median if name in quoted else None for name in _POINTS)
+        quoted = _POINTS if analysis.has_s_msy else ("U_msy",) if analysis.has_yield else ()
+        others = (estimates[name].median if name in quoted else None for name in _POINTS)
         rows.append([analysis.name, *s_msy, *others, "; ".join(analysis.flags)])
     return Table(
         "Reference points",
@@ -69,7 +69,7 @@ def ranges_table(comparison: Comparison) -> Table:
         profiles = analysis.profiles(share)
         ranges = (profiles["yield"].range_for(p / 100) for p in _PROBABILITIES)
         row: list[Cell] = [analysis.marked_name]
-        row += [str((found and rounded_goal(*found)) or "not attainable") for found in ranges]
+        row += [str((ends and rounded_goal(*ends)) or "not attainable") for ends in ranges]
         row.append(profiles["yield"].peak()[0])
         if goal:
             chances = goal_chances(goal, profiles)
@@ -81,13 +81,13 @@ def ranges_table(comparison: Comparison) -> Table:
 
 
 def differences_table(comparison: Comparison) -> Table:
-    found = comparison.differences()
-    if len(found) < 2:
+    differences = comparison.differences()
+    if len(differences) < 2:
         raise InputError("With two or more fits, the settings on which they differ are listed here.")
-    names = list(next(iter(found.values())))
+    names = list(next(iter(differences.values())))
     return Table(
         "What differs",
         [_FIT, *(Column(name, "text") for name in names)],
-        [[fit, *settings.values()] for fit, settings in found.items()],
+        [[fit, *settings.values()] for fit, settings in differences.items()],
         "Every other setting is the same wherever it applies." if names else "These fits have the same settings.",
     )

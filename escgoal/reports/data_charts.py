@@ -9,7 +9,7 @@ from data.errors import InputError
 from data.returns import known_returns
 from data.table import ALL_AGES, AgeOptions, StockTable, YearSelection
 from data.values import Floats
-from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, series_style
+from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, nth, series_style
 from models.numbers import fish, number, percent
 
 _PATTERNS = ("", "/", ".", "\\", "x", "-")
@@ -41,8 +41,7 @@ def abundance_chart(table: StockTable, ages: AgeOptions = ALL_AGES) -> Chart:
     for name, values in bars.items():
         panel.bars(years, values, name, *((GREY, "/") if name == "Harvest" else (BLUE, "")))
     for index, (name, values) in enumerate(lines.items(), 1):
-        marker = {"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 5}
-        panel.line(years, values, name, width=1.5, mode="lines+markers", marker=marker, **series_style(index))
+        panel.line(years, values, name, width=1.5, symbol=nth(SYMBOLS, index), symbol_size=5, **series_style(index))
     return chart
 
 
@@ -67,7 +66,7 @@ def harvest_rate_chart(table: StockTable) -> Chart:
         legend=False,
     )
     panel = chart.panel(_year_axis(table), Axis("Harvest ÷ run", "percent", (0, 1)))
-    panel.line(table.years, rate, "Harvest rate", mode="lines+markers")
+    panel.line(table.years, rate, "Harvest rate", symbol="circle")
     return chart
 
 
@@ -76,7 +75,7 @@ def age_chart(table: StockTable) -> Chart:
     if table.kind == "brood" and age_matrix(table)[0]:
         samples["age"] = known_returns(table)[:2]
     shares = {prefix: (ages, _shares(counts, table.kind == "brood")) for prefix, (ages, counts) in samples.items()}
-    shares = {prefix: found for prefix, found in shares.items() if not np.isnan(found[1]).all()}
+    shares = {prefix: (ages, values) for prefix, (ages, values) in shares.items() if not np.isnan(values).all()}
     if not shares:
         raise InputError("Age composition needs columns of ages, such as age4 or 1.2.")
     ages, first = next(iter(shares.values()))
@@ -91,7 +90,7 @@ def age_chart(table: StockTable) -> Chart:
         title = {"age": plain, "harvest_age": "Harvest", "inriver_age": "In-river run"}[prefix]
         panel = chart.panel(_year_axis(table), Axis("Share", "percent", (0, 1)), title)
         for age, column in zip(ages, values.T, strict=True):
-            panel.bars(table.years, column, f"Age {age}", COLOURS[age % len(COLOURS)], _PATTERNS[age % len(_PATTERNS)])
+            panel.bars(table.years, column, f"Age {age}", nth(COLOURS, age), nth(_PATTERNS, age))
     return chart
 
 

@@ -1,18 +1,21 @@
 """Figures of the fitted curve and of how well it fits."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from data.values import Floats
+from data.values import Floats, Ints
 from escgoal.labels import basis_of, on_basis
-from escgoal.reports.chart import BLUE, GREY, NO_HOVER, ORANGE, SKY, Axis, Chart, Panel
+from escgoal.reports.chart import BLUE, GREY, INK, ORANGE, SKY, Axis, Chart, Panel
+from escgoal.reports.print_conventions import InPrint
 from escgoal.results import Results
 from models.numbers import number
 from models.posterior.residuals import residuals
 from models.series.autocorrelation import FEWEST_PAIRS, Correlogram, correlogram
 
 BAND = (0.05, 0.5, 0.95)
+MOST_LABELS = 60
+"""Beyond this many broods, their years would hide them in print."""
 
 
 def spawner_limit(results: Results) -> float:
@@ -39,37 +42,79 @@ def s_msy_phrase(results: Results) -> str:
     )
 
 
-def mark_s_msy(panel: Panel, results: Results, label: str = "S_msy") -> None:
+def mark_s_msy(panel: Panel, results: Results, label: str = "S_msy", axis: Literal["x", "y"] = "x") -> None:
     if results.has_s_msy:
-        panel.rule("x", results.production.s_msy, label, dash="dot")
+        panel.rule(axis, results.production.s_msy, label, dash="dot", role="reference point")
+
+
+def add_estimate(panel: Panel, years: Ints, draws: Floats, name: str = "Median") -> None:
+    low, middle, high = np.quantile(draws, BAND, axis=0)
+    panel.band(years, low, high, "90% credible interval")
+    panel.line(years, middle, name)
 
 
 def spawner_recruit_chart(results: Results) -> Chart:
-    production, broods = results.production, results.record.posterior.broods
-    grid = spawner_grid(results)
-    curves = production.recruits(grid)
-    low, middle, high = np.quantile(curves, BAND, axis=1)
-    fewest, most = production.single_brood_limits(grid, BAND[::2])
-    band_name, band_sentence = _single_broods(results)
-    chart = Chart(
-        "Spawners and recruits",
-        f"Each point is a brood year. Based on {basis_of(results)}, {s_msy_phrase(results)}. {band_sentence}",
-        goal_axis="x",
-        alerts=results.alerts,
-    )
-    top = 1.15 * max(broods.recruits.max(), min(high.max(), 2 * broods.recruits.max()))
-    panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), Axis("Recruits", range=(0, top)))
-    panel.band(grid, fewest, most, band_name, SKY, 0.14)
-    panel.band(grid, low, high, "90% credible band")
+    return curve_chart(results, as_yield=False)
+
+
+def yield_chart(results: Results) -> Chart:
+    return curve_chart(results, as_yield=True)
+
+
+def curve_chart(results: Results, as_yield: bool, in_print: InPrint | None = None) -> Chart:
+    """The spawner-recruit curve over the broods, or the same less spawners: yield."""
+    broods = results.record.posterior.broods
+    grid = in_print.reach(spawner_limit(results)) * np.linspace(0, 1, 80) ** 1.5 if in_print else spawner_grid(results)
+
+    def net(recruits: Floats, spawners: Floats) -> Floats:
+        return recruits - spawners if as_yield else recruits
+
+    curves, observed = results.production.recruits(grid), net(broods.recruits, broods.spawners)
+    low, quarter, middle, three_quarters, high = net(np.quantile(curves, (0.05, 0.25, 0.5, 0.75, 0.95), axis=1), grid)
+    top, bottom = max(observed.max(), min(high.max(), 2 * broods.recruits.max()), 0), min(observed.min(), 0)
+    if as_yield:
+        title, opening, margin = (
+            on_basis("yield", results.basis),
+            "Yield is recruits less spawners.",
+            (top - bottom) / 10,
+        )
+        y = Axis("Yield" if in_print else "Yield (fish)", range=(bottom - margin, top + margin))
+    else:
+        title, opening = "Spawners and recruits", "Each point is a brood year."
+        y = Axis("Recruits", range=(0, (1.1 if in_print else 1.15) * top))
+    sentence = f"{opening} Based on {basis_of(results)}, {s_msy_phrase(results)}."
+    chart = Chart(title, sentence, goal_axis="x", alerts=results.alerts)
+    panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), y)
+    if in_print:
+        panel.band(grid, low, high, "90% credible interval", INK, 0.06)
+        for edge in (low, high):
+            panel.line(grid, edge, "90% credible interval", INK, "dot", 1)
+        panel.line(grid, net(grid, grid), "" if as_yield else "Replacement", GREY, width=1)
+        in_print.add_curves(panel, grid, lambda fit, at: net(np.median(fit.production.recruits(at), axis=1), at))
+    elif as_yield:
+        panel.band(grid, low, high, "90% credible band", opacity=0.13)
+        panel.band(grid, quarter, three_quarters, "50% credible band")
+        panel.line(grid, middle, title, role="fitted curve")
+    else:
+        fewest, most = results.production.single_brood_limits(grid, BAND[::2])
+        band_name, band_sentence = _single_broods(results)
+        chart.sentence += f" {band_sentence}"
+        panel.band(grid, fewest, most, band_name, SKY, 0.14)
+        panel.band(grid, low, high, "90% credible band")
+        _add_sampled_curves(panel, grid, curves)
+        panel.line(grid, middle, "Fitted curve", role="fitted curve")
+        panel.line(grid, grid, "Replacement", ORANGE, "dash", 1.5)
+    _add_broods(panel, results, as_yield, in_print)
+    if not in_print:
+        mark_s_msy(panel, results)
+    return chart
+
+
+def _add_sampled_curves(panel: Panel, grid: Floats, curves: Floats) -> None:
     sampled = curves[:, :: max(1, curves.shape[1] // 25)].T
     apart = np.column_stack([sampled, np.full(len(sampled), np.nan)])  # A gap between one curve and the next.
     x = np.tile(np.append(grid, np.nan), len(sampled))
-    panel.line(x, apart.ravel(), "Sampled curves", GREY, width=0.6, opacity=0.4, **NO_HOVER)
-    panel.line(grid, middle, "Fitted curve")
-    panel.line(grid, grid, "Replacement", ORANGE, "dash", 1.5)
-    _add_broods(panel, results, less_spawners=False)
-    mark_s_msy(panel, results)
-    return chart
+    panel.line(x, apart.ravel(), "Sampled curves", GREY, width=0.6, opacity=0.4, hover=False)
 
 
 def _single_broods(results: Results) -> tuple[str, str]:
@@ -89,44 +134,29 @@ def _single_broods(results: Results) -> tuple[str, str]:
     return name, f"The widest band holds {inside.sum()} of the {len(inside)} {broods}."
 
 
-def yield_chart(results: Results) -> Chart:
-    broods, grid = results.record.posterior.broods, spawner_grid(results)
-    bands = np.quantile(results.production.recruits(grid), (0.05, 0.25, 0.5, 0.75, 0.95), axis=1) - grid
-    observed = broods.recruits - broods.spawners
-    chart = Chart(
-        on_basis("yield", results.basis),
-        f"Yield is recruits less spawners. Based on {basis_of(results)}, {s_msy_phrase(results)}.",
-        goal_axis="x",
-        alerts=results.alerts,
-    )
-    top, bottom = max(observed.max(), min(bands.max(), 2 * broods.recruits.max()), 0), min(observed.min(), 0)
-    margin = 0.1 * (top - bottom)
-    panel = chart.panel(
-        Axis("Spawners", range=(0, grid[-1])), Axis("Yield (fish)", range=(bottom - margin, top + margin))
-    )
-    panel.band(grid, bands[0], bands[4], "90% credible band", opacity=0.13)
-    panel.band(grid, bands[1], bands[3], "50% credible band")
-    panel.line(grid, bands[2], chart.title)
-    _add_broods(panel, results, less_spawners=True)
-    mark_s_msy(panel, results)
-    return chart
-
-
-def _add_broods(panel: Panel, results: Results, less_spawners: bool) -> None:
+def _add_broods(panel: Panel, results: Results, as_yield: bool, in_print: InPrint | None) -> None:
     """The broods by year; with 90% intervals on both axes where their abundance is estimated."""
-    posterior = results.record.posterior
+    posterior, through = results.record.posterior, in_print.previous_through if in_print else None
+    years, latent = posterior.brood_years, "spawners" in posterior.draws
     spawners, recruits = posterior.abundance("spawners"), posterior.abundance("recruits")
-    x, y = np.quantile(spawners, BAND, axis=0), np.quantile(recruits - spawners * less_spawners, BAND, axis=0)
-    latent = "spawners" in posterior.draws
-    panel.points(
-        x[1],
-        y[1],
-        "Broods, with 90% intervals" if latent else "Broods",
-        labels=posterior.brood_years.tolist(),
-        show_labels=True,
-        x_limits=(x[0], x[2]) if latent else None,
-        y_limits=(y[0], y[2]) if latent else None,
-    )
+    x, y = (np.quantile(draws, BAND, axis=0) for draws in (spawners, recruits - spawners if as_yield else recruits))
+    earlier = years <= (through or 0)
+    usual = "Broods, with 90% intervals" if latent and not in_print else "Broods"
+    for rows, name, symbol in (
+        (earlier, f"Broods to {through}", "circle-open"),
+        (~earlier, f"Broods after {through}" if earlier.any() else usual, "circle"),
+    ):
+        if rows.any():
+            panel.points(
+                x[1, rows],
+                y[1, rows],
+                name,
+                symbol=symbol,
+                labels=years[rows].tolist(),
+                show_labels=not in_print or len(years) <= MOST_LABELS,
+                x_limits=(x[0, rows], x[2, rows]) if latent else None,
+                y_limits=(y[0, rows], y[2, rows]) if latent else None,
+            )
 
 
 def residual_chart(results: Results) -> Chart:

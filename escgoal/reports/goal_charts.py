@@ -1,6 +1,7 @@
 """Figures of the profiles and of yield and recruit targets."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from data.values import Floats
 from escgoal.labels import basis_of, in_the_long_run
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
 from escgoal.reports.fit_charts import mark_s_msy, spawner_grid, spawner_limit
+from escgoal.reports.print_conventions import InPrint
 from escgoal.results import PERCENTS, Results
 from models.numbers import fish, number, percent
 from models.posterior.profiles import ProfileKind
@@ -60,17 +62,22 @@ def profiles_chart(results: Results, share: float = 90, percents: Iterable[float
 
 
 def board_chart(results: Results, share: float = 90) -> Chart:
-    """The yield profile alone, without jargon."""
-    chart = Chart(
-        f"Chance of at least {share:g}% of the largest sustainable harvest",
-        f"Based on {basis_of(results)}.",
-        goal_axis="x",
-        alerts=results.alerts,
-        legend=False,
-    )
-    grid = profile_grid(results)
-    panel = chart.panel(Axis("Fish let up the river to spawn", range=(0, profile_limit(results))), CHANCE)
-    panel.line(grid, results.profiles(share)["yield"].at(grid), "", width=5)
+    return yield_profile_chart(results, share)
+
+
+def yield_profile_chart(results: Results, share: float, in_print: InPrint | None = None) -> Chart:
+    """The yield profile alone: without jargon for the Board, or in print beside that of any previous analysis."""
+    plain = f"Chance of at least {share:g}% of the largest sustainable harvest"
+    title, limit = f"Chance of {share:g}% of MSY" if in_print else plain, profile_limit(results)
+    chart = Chart(title, f"Based on {basis_of(results)}.", goal_axis="x", alerts=results.alerts, legend=bool(in_print))
+    if in_print:
+        grid = np.linspace(0, in_print.reach(limit), 301)
+        panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), replace(CHANCE, title=title))
+        in_print.add_curves(panel, grid, lambda fit, at: fit.profiles(share)["yield"].at(at))
+    else:
+        grid = profile_grid(results)
+        panel = chart.panel(Axis("Fish let up the river to spawn", range=(0, limit)), CHANCE)
+        panel.line(grid, results.profiles(share)["yield"].at(grid), "", width=5, role="fitted curve")
     return chart
 
 
@@ -82,7 +89,7 @@ def target_chart(results: Results, yield_target: float | None, recruit_target: f
     sentences, usually = [], in_the_long_run(results.basis)
     for target, noun, colour in ((yield_target, "yield", BLUE), (recruit_target, "run", ORANGE)):
         if target is not None:
-            needed = target + grid * (noun == "yield")
+            needed = target + (grid if noun == "yield" else np.zeros_like(grid))
             single = production.chance_in_one_year(grid, needed)
             panel.line(grid, production.chance_on_average(grid, needed), f"{noun.capitalize()}, {usually}", colour)
             panel.line(grid, single, f"{noun.capitalize()}, in a single year", colour, "dash")

@@ -4,7 +4,7 @@ import numpy as np
 
 from data.values import Floats
 from escgoal.labels import basis_of, label
-from escgoal.reports.chart import BLUE, COLOURS, GREY, ORANGE, Axis, Chart, density
+from escgoal.reports.chart import BLUE, COLOURS, GREY, ORANGE, Axis, Chart, density, nth
 from escgoal.results import Results
 from models.numbers import number
 from models.posterior.fitted_data import Broods
@@ -34,7 +34,7 @@ def posterior_chart(results: Results) -> Chart:
         low, middle, high = np.quantile(results.draws[name], [0.01, 0.5, 0.99])
         x, y = density(results.draws[name], low, high)
         panel = chart.panel(_axis(label(name), x), _DENSITY)
-        panel.line(x, y, label(name), width=2, fill="tozeroy", fillcolor="rgba(0,114,178,0.15)")
+        panel.line(x, y, label(name), width=2, fill=0.15)
         panel.rule("x", middle, dash="dot")
     return chart
 
@@ -42,21 +42,17 @@ def posterior_chart(results: Results) -> Chart:
 def trace_chart(results: Results) -> Chart:
     posterior, diagnostics = results.record.posterior, results.record.diagnostics
     every = max(1, posterior.draws["beta"].shape[1] // 400)
-    chart = Chart(
-        "Traces",
-        f"Chains that have converged overlap in a level band; "
-        f"{'these do' if diagnostics.converged else 'these fall short'}."
-        + f" One draw in {every} is shown."
-        * (every > 1),
-        columns=2,
-        share_x=True,
-    )
+    verdict = "these do" if diagnostics.converged else "these fall short"
+    sentence = f"Chains that have converged overlap in a level band; {verdict}."
+    if every > 1:
+        sentence += f" One draw in {every} is shown."
+    chart = Chart("Traces", sentence, columns=2, share_x=True)
     for name in posterior.scalars:
         panel = chart.panel(Axis("Draw", "year"), Axis(label(name), "number"))
         for chain, values in enumerate(posterior.draws[name]):
             iterations = np.arange(0, len(values), every)
             panel.line(
-                iterations + 1, values[iterations], f"Chain {chain + 1}", COLOURS[chain % 7], width=0.7, opacity=0.75
+                iterations + 1, values[iterations], f"Chain {chain + 1}", nth(COLOURS, chain), width=0.7, opacity=0.75
             )
     return chart
 
@@ -78,7 +74,7 @@ def prior_posterior_chart(results: Results) -> Chart:
         x, y = density(pair.draws, max(low - margin, lowest), min(high + margin, highest))
         panel = chart.panel(_axis(term_of(pair.term).symbol, x), _DENSITY)
         panel.line(x, pair.prior.relative_density(x), "Prior", ORANGE, "dash", 2)
-        panel.line(x, y, "Posterior", width=2, fill="tozeroy", fillcolor="rgba(0,114,178,0.15)")
+        panel.line(x, y, "Posterior", width=2, fill=0.15)
         if pair.pressed_bound is not None:
             panel.rule("x", pair.pressed_bound, "bound", ORANGE, "solid")
     return chart
@@ -95,7 +91,7 @@ def prior_chart(term: str, prior: Prior) -> Chart:
     x = np.linspace(low - 0.06 * (high - low), high + 0.06 * (high - low), 240)
     chart = Chart(f"Prior on {term_of(term).label}", sentence + ".", legend=False)
     panel = chart.panel(_axis("", x), _DENSITY)
-    panel.line(x, prior.relative_density(x), "Prior", ORANGE, width=2, fill="tozeroy", fillcolor="rgba(213,94,0,0.12)")
+    panel.line(x, prior.relative_density(x), "Prior", ORANGE, width=2, fill=0.12)
     return chart
 
 

@@ -49,7 +49,7 @@ def full_table(review: Review) -> Table:
 
 
 def _main_columns(review: Review) -> Columns:
-    # Counts kept in thousands or millions would round to nothing as fish.
+    # Counts given in thousands or millions would round to nothing as fish.
     lowest = min((goal.lower for row in review.rows for goal in (row.goal, row.current_goal) if goal), default=10)
     bound: Style = "fish" if lowest >= 10 else "number"
     return [

@@ -10,8 +10,8 @@ import numpy as np
 from data.composition import unharvested_part
 from data.values import Floats, Ints
 from escgoal.labels import basis_of
-from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, Panel, series_style
-from escgoal.reports.fit_charts import BAND
+from escgoal.reports.chart import BLUE, COLOURS, INK, ORANGE, SYMBOLS, Axis, Chart, Panel, nth, series_style
+from escgoal.reports.fit_charts import BAND, add_estimate, mark_s_msy
 from escgoal.reports.reconstruction_charts import add_measured, calibration_chart, reconstruction_chart
 from escgoal.results import Results
 from models.numbers import number, percent
@@ -36,7 +36,7 @@ def escapement_chart(results: Results) -> Chart:
         sentence += f", and was under S_msy ({basis_of(results)}) in {under} of {len(years)} years"
     chart = Chart("Escapement and its counts", f"{sentence}.", goal_axis="y", alerts=results.alerts)
     panel = chart.panel(YEAR, Axis("Spawners"))
-    _add_estimate(panel, years, estimates["escapement"])
+    add_estimate(panel, years, estimates["escapement"])
     add_measured(panel, years, counts["escapement"], "Count", INK)
     if not np.isnan(inriver := counts["inriver"].value).all():
         name = f"{'Reconstructed' if posterior.reconstruction else 'Counted'} in-river run less its harvest"
@@ -46,11 +46,8 @@ def escapement_chart(results: Results) -> Chart:
         q = float(np.median(posterior.draws[f"q_{index}"]))
         values, log_sd = counts[f"index_{index}"]
         name = f"{index.replace('_', ' ').capitalize()} index ÷ {number(q)}"
-        add_measured(
-            panel, years, Counts(values / q, log_sd), name, COLOURS[k % len(COLOURS)], SYMBOLS[k % len(SYMBOLS)]
-        )
-    if results.has_s_msy:
-        panel.rule("y", results.production.s_msy, "S_msy", dash="dot")
+        add_measured(panel, years, Counts(values / q, log_sd), name, nth(COLOURS, k), nth(SYMBOLS, k))
+    mark_s_msy(panel, results, axis="y")
     return chart
 
 
@@ -61,7 +58,7 @@ def total_run_chart(results: Results) -> Chart:
         "Total run", f"The run, harvest and spawners together, {_extremes(years, middle)}.", alerts=results.alerts
     )
     panel = chart.panel(YEAR, Axis("Fish"))
-    _add_estimate(panel, years, estimates.run, "Total run")
+    add_estimate(panel, years, estimates.run, "Total run")
     panel.line(years, np.median(estimates["harvest"], axis=0), "Harvest", ORANGE, "dash", 1.5)
     return chart
 
@@ -78,9 +75,9 @@ def harvest_rate_chart(results: Results) -> Chart:
         )
     chart = Chart("Harvest rate", f"{sentence}.", alerts=results.alerts)
     panel = chart.panel(YEAR, Axis("Share of the run harvested", "percent", (0, 1)))
-    _add_estimate(panel, years, rates)
+    add_estimate(panel, years, rates)
     if results.has_yield:
-        panel.rule("y", u_msy, "U_msy", dash="dot")
+        panel.rule("y", u_msy, "U_msy", dash="dot", role="reference point")
     return chart
 
 
@@ -92,9 +89,9 @@ def recruitment_chart(results: Results) -> Chart:
     if len(unfinished):
         sentence += f"; broods from {unfinished[0]} on are not all back, so the model supplies the rest"
     chart = Chart("Recruitment and residuals", f"{sentence}.", share_x=True, alerts=results.alerts)
-    _add_estimate(chart.panel(BROOD_YEAR, Axis("Recruits")), years, estimates.recruits)
+    add_estimate(chart.panel(BROOD_YEAR, Axis("Recruits")), years, estimates.recruits)
     below = chart.panel(BROOD_YEAR, Axis("Residual of ln(R/S)", "number"))
-    _add_estimate(below, record.posterior.brood_years, residuals(record.posterior, record.spec))
+    add_estimate(below, record.posterior.brood_years, residuals(record.posterior, record.spec))
     return chart
 
 
@@ -150,20 +147,13 @@ def measured_broods_chart(results: Results) -> Chart:
             low, middle, high = np.quantile(draws, BAND, axis=0)
             panel.points(years, middle, "Median and 90% interval", BLUE, y_limits=(low, high))
             panel.points(years, counts, "Count", ORANGE, "x-thin-open")
-    if results.has_s_msy:
-        chart.panels[0].rule("y", results.production.s_msy, "S_msy", GREY, "dot")
+    mark_s_msy(chart.panels[0], results, axis="y")
     return chart
 
 
 def _extremes(years: Ints, values: Floats) -> str:
     low, high = values.argmin(), values.argmax()
     return f"ranged from about {number(values[low])} in {years[low]} to {number(values[high])} in {years[high]}"
-
-
-def _add_estimate(panel: Panel, years: Ints, draws: Floats, name: str = "Median") -> None:
-    low, middle, high = np.quantile(draws, BAND, axis=0)
-    panel.band(years, low, high, "90% credible interval")
-    panel.line(years, middle, name)
 
 
 def _add_ages(panel: Panel, years: Ints, ages: list[int], draws: Floats, observed: Floats) -> None:
@@ -174,7 +164,7 @@ def _add_ages(panel: Panel, years: Ints, ages: list[int], draws: Floats, observe
         style, name = series_style(k), f"Age {age}"
         panel.band(years[shown], low, high, "", style["colour"], 0.15)
         panel.line(years[shown], middle, name, width=2, **style)
-        panel.points(years, observed[:, k], f"{name} sampled", style["colour"], SYMBOLS[k % len(SYMBOLS)])
+        panel.points(years, observed[:, k], f"{name} sampled", style["colour"], nth(SYMBOLS, k))
 
 
 Needs = Callable[[Posterior], object]

@@ -16,9 +16,9 @@ def score_sentence(scores: Scores) -> str:
         text = f"{best.name} predicts clearly better than {'the other fit' if len(worse) == 1 else 'every other fit'}."
     else:
         text = f"{best.name} scores highest. Clearly worse: {'; '.join(worse)}. The rest are too close to call."
-    return text + " Some scores are not reliable: see the warnings." * any(
-        score.unreliable_years or not score.converged for score in scores.ranked
-    )
+    if any(score.unreliable_years or not score.converged for score in scores.ranked):
+        text += " Some scores are not reliable: see the warnings."
+    return text
 
 
 def left_out_notes(scores: Scores) -> list[str]:
@@ -35,7 +35,7 @@ def score_table(scores: Scores) -> Table:
         figures = (score.elpd, score.se, score.difference, score.difference_se)
         k = [max(p.pareto_k or 0.0 for p in score.pointwise)] if loo else []
         rows.append([score.name, *figures, f"{score.inside_90} of {len(scores.years)}", *k, verdict])
-    titles = ["Score", "SE", "Difference", "Its SE", "In 90% interval", *["Worst Pareto k"] * loo]
+    titles = ["Score", "SE", "Difference", "Its SE", "In 90% interval", *(["Worst Pareto k"] if loo else [])]
     caveat = (
         "A year's neighbours on both sides help to predict it, which suits AR1 and random-walk errors. "
         "A Pareto k above 0.7 (less with under 2,200 draws) makes a score unreliable."

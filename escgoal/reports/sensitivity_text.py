@@ -29,12 +29,12 @@ def refit_counts(variations: Iterable[Variation]) -> str:
     return f"{'once' if counts.total() == 1 else f'{counts.total()} times'}: {listed}"
 
 
-def s_msy_finding(found: Sensitivity, check: Check | None = None) -> str:
+def s_msy_finding(sensitivity: Sensitivity, check: Check | None = None) -> str:
     """The refit, of one check or of all, that moves S_msy most."""
-    settled = [change for change in found.of_check(check) if change.converged]
+    settled = [change for change in sensitivity.of_check(check) if change.converged]
     if not settled:
         return "None of these refits converged, so they show nothing."
-    if not (change := found.largest("S_msy", check)):
+    if not (change := sensitivity.largest("S_msy", check)):
         noise = max(change.noise["S_msy"] for change in settled)
         return f"{_SUBJECTS[check]} moves S_msy by more than the sampler's own noise, which is up to {percent(noise)}."
     move, summary = change.moves["S_msy"], change.summary
@@ -42,35 +42,35 @@ def s_msy_finding(found: Sensitivity, check: Check | None = None) -> str:
     if not summary.has_yield:
         return f"{opening}: the stock then shows no sustainable yield."
     text = f"{opening}: {'up' if move > 0 else 'down'} {percent(abs(move))}"
-    if not found.base.bounded:
+    if not sensitivity.base.bounded:
         return f"{text}, though the data do not bound it."
     if not summary.bounded:
-        return f"{text} from {number(found.base.s_msy.median)}, and the data then no longer bound it."
-    return f"{text}, from {number(found.base.s_msy.median)} to {number(summary.s_msy.median)}."
+        return f"{text} from {number(sensitivity.base.s_msy.median)}, and the data then no longer bound it."
+    return f"{text}, from {number(sensitivity.base.s_msy.median)} to {number(summary.s_msy.median)}."
 
 
-def findings(found: Sensitivity) -> list[str]:
+def findings(sensitivity: Sensitivity) -> list[str]:
     """Which year or assumption moves S_msy most, how that compares with its uncertainty, and what moves the goal."""
-    settled = [change for change in found.changes if change.converged]
+    settled = [change for change in sensitivity.changes if change.converged]
     if not settled:
-        return [s_msy_finding(found)]
-    headline = [s_msy_finding(found), *_single_year(found), _in_context(found, settled)]
-    return [" ".join(headline), *_range(found, settled), *_goal(found)]
+        return [s_msy_finding(sensitivity)]
+    headline = [s_msy_finding(sensitivity), *_single_year(sensitivity), _in_context(sensitivity, settled)]
+    return [" ".join(headline), *_range(sensitivity, settled), *_goal(sensitivity)]
 
 
-def _single_year(found: Sensitivity) -> list[str]:
+def _single_year(sensitivity: Sensitivity) -> list[str]:
     """The year that matters most, where something else matters more."""
-    change = found.largest("S_msy", "drop-one")
-    if change is None or change is found.largest("S_msy"):
+    change = sensitivity.largest("S_msy", "drop-one")
+    if change is None or change is sensitivity.largest("S_msy"):
         return []
     move = change.moves["S_msy"]
     way = "up" if move > 0 else "down"
     return [f"Of single years, leaving out {change.variation.year} moves it most: {way} {percent(abs(move))}."]
 
 
-def _in_context(found: Sensitivity, settled: list[Change]) -> str:
-    base = found.base.s_msy
-    if not found.base.bounded:
+def _in_context(sensitivity: Sensitivity, settled: list[Change]) -> str:
+    base = sensitivity.base.s_msy
+    if not sensitivity.base.bounded:
         return "With S_msy not bounded by the data, the priors matter more than any figure here suggests."
     outside = sum(not base.low <= change.summary.s_msy.median <= base.high for change in settled)
     interval = f"the fit's own 90% interval, {number(base.low)} to {number(base.high)}"
@@ -86,13 +86,13 @@ def _in_context(found: Sensitivity, settled: list[Change]) -> str:
     return text
 
 
-def _range(found: Sensitivity, settled: list[Change]) -> list[str]:
-    if not {"lower", "upper"} <= set(found.figures):
-        return [f"This fit has no goal range to follow: its chance of {found.percent:g}% of MSY peaks under 55%."]
-    lower, upper = (number(found.figures[name].value) for name in ("lower", "upper"))
-    text = f"The range with a {found.probability}% chance of {found.percent:g}% of MSY is {lower}–{upper}."
+def _range(sensitivity: Sensitivity, settled: list[Change]) -> list[str]:
+    if not {"lower", "upper"} <= set(sensitivity.figures):
+        return [f"This fit has no goal range to follow: its chance of {sensitivity.percent:g}% of MSY peaks under 55%."]
+    lower, upper = (number(sensitivity.figures[name].value) for name in ("lower", "upper"))
+    text = f"The range with a {sensitivity.probability}% chance of {sensitivity.percent:g}% of MSY is {lower}–{upper}."
     for name in ("lower", "upper"):
-        change = found.largest(name)
+        change = sensitivity.largest(name)
         text += (
             f" Its {name} bound moves most {change.variation.label}, to {number(change.figures[name].value)}."
             if change
@@ -103,17 +103,17 @@ def _range(found: Sensitivity, settled: list[Change]) -> list[str]:
     return [text]
 
 
-def _goal(found: Sensitivity) -> list[str]:
-    if not (goal := found.goal):
+def _goal(sensitivity: Sensitivity) -> list[str]:
+    if not (goal := sensitivity.goal):
         return []
     chance = "average chance" if goal.upper else "chance"
     subjects = {
-        "yield_chance": f"For the goal of {goal}, the {chance} of {found.percent:g}% of MSY",
+        "yield_chance": f"For the goal of {goal}, the {chance} of {sensitivity.percent:g}% of MSY",
         "overfishing_chance": f"The chance of overfishing at {fish(goal.lower)}",
     }
     sentences = []
     for name, subject in subjects.items():
-        before, change = percent(found.figures[name].value), found.largest(name)
+        before, change = percent(sensitivity.figures[name].value), sensitivity.largest(name)
         sentences.append(
             f"{subject} moves most {change.variation.label}: from {before} to {percent(change.figures[name].value)}."
             if change
@@ -122,22 +122,22 @@ def _goal(found: Sensitivity) -> list[str]:
     return [" ".join(sentences)]
 
 
-def sensitivity_table(found: Sensitivity) -> Table:
+def sensitivity_table(sensitivity: Sensitivity) -> Table:
     """The fit itself, then every refit."""
-    standard = f"{found.percent:g}% of MSY"
-    extra = {"lower": Column("Lower bound"), "upper": Column("Upper bound")} if found.probability else {}
-    note = f"The bounds hold the escapements with a {found.probability}% chance of {standard}. " * bool(extra)
-    if found.goal:
+    standard = f"{sensitivity.percent:g}% of MSY"
+    extra = {"lower": Column("Lower bound"), "upper": Column("Upper bound")} if sensitivity.probability else {}
+    note = f"The bounds hold the escapements with a {sensitivity.probability}% chance of {standard}. " if extra else ""
+    if sensitivity.goal:
         titles = (f"Goal: chance of {standard}", "Goal: overfishing")
         extra |= {name: Column(title, "percent") for name, title in zip(CHANCES, titles, strict=True)}
-        note += f"The goal is {found.goal}; its chance of overfishing is that at the lower bound. "
+        note += f"The goal is {sensitivity.goal}; its chance of overfishing is that at the lower bound. "
 
     def row(label: str, summary: Summary, figures: dict[str, Figure], move: float | None, remark: str) -> list[Cell]:
         s_msy = "no yield" if not summary.has_yield else summary.s_msy.median if summary.bounded else "not bounded"
         return [label, s_msy, move, *(figures[name].value if name in figures else None for name in extra), remark]
 
-    rows = [row("The fit itself", found.base, found.figures, None, "")]
-    for change in found.changes:
+    rows = [row("The fit itself", sensitivity.base, sensitivity.figures, None, "")]
+    for change in sensitivity.changes:
         status = "not converged" if not change.converged else "" if change.is_real("S_msy") else "within noise"
         remark = "; ".join(filter(None, (status, change.variation.detail)))
         rows.append(row(refit_name(change), change.summary, change.figures, change.moves["S_msy"], remark))
@@ -151,8 +151,8 @@ def sensitivity_table(found: Sensitivity) -> Table:
             Column("Note", "text"),
         ],
         rows,
-        f"{note}Noise is the Monte Carlo error of two fits. Based on {basis_of(found.results)}.",
-        [*found.results.alerts, *found.warnings],
+        f"{note}Noise is the Monte Carlo error of two fits. Based on {basis_of(sensitivity.results)}.",
+        [*sensitivity.results.alerts, *sensitivity.warnings],
     )
 
 

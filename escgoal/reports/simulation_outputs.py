@@ -5,7 +5,7 @@ import numpy as np
 from escgoal.projection import ProjectionSummary, Quantity
 from escgoal.reports.chart import GREY, Axis, Chart, series_style
 from escgoal.reports.table import Column, Table
-from models.numbers import fish, number, percent
+from models.numbers import fish, number, percent, stated_percent
 from models.posterior.goals import CURRENT, Goal
 from models.simulation.harvest_rule import HarvestRule
 
@@ -19,16 +19,17 @@ def goal_label(goal: Goal) -> str:
 
 def rule_sentence(rule: HarvestRule) -> str:
     parts = [f"The fishery aims at {_AIMS[rule.target]}"]
-    errors = f"Forecast error is {100 * rule.forecast_cv:g}% and implementation error"
+    errors = f"Forecast error is {stated_percent(rule.forecast_cv)} and implementation error"
     if rule.harvest_rate is not None:
-        parts, errors = [f"The fishery aims at {100 * rule.harvest_rate:g}% of every run"], "Implementation error is"
+        parts = [f"The fishery aims at {stated_percent(rule.harvest_rate)} of every run"]
+        errors = "Implementation error is"
     if rule.harvest_floor:
-        parts.append(f"takes at least {fish(rule.harvest_floor)} fish")
+        parts.append(f"takes at least {fish(rule.harvest_floor)} fish, if the run has them")
     if rule.harvest_cap is not None:
         parts.append(f"takes at most {fish(rule.harvest_cap)} fish")
     if rule.max_harvest_rate < 1:
-        parts.append(f"never takes more than {100 * rule.max_harvest_rate:g}% of a run")
-    return f"{'; it '.join(parts)}. {errors} {100 * rule.implementation_cv:g}%."
+        parts.append(f"never takes more than {stated_percent(rule.max_harvest_rate)} of a run")
+    return f"{'; it '.join(parts)}. {errors} {stated_percent(rule.implementation_cv)}."
 
 
 def simulation_table(projection: ProjectionSummary) -> Table:
@@ -88,13 +89,14 @@ def outcome_sentence(projection: ProjectionSummary, index: int) -> str:
     """What one goal means for the fishery, for a Board member. It quotes the median replicate, because a few very
     productive draws can double the mean."""
     outcome = projection.outcomes[index]
+    but_floor = ", apart from its harvest floor," if projection.scenario.rule.harvest_floor else ""
     collapse = outcome.chance_of_collapse
     ending = f" The chance that the stock collapses is {percent(collapse)}." if collapse >= 0.01 else ""
     return (
         f"With a goal of {outcome.candidate}, the harvest averages about {number(outcome.harvest_median)} fish a year "
         f"(90% interval {number(outcome.harvest_low)} to {number(outcome.harvest_high)}).{_against(projection, index)} "
-        f"The fishery is closed in {percent(outcome.years_closed)} of years, and escapement is under the goal in "
-        f"{percent(outcome.years_below)}.{ending}"
+        f"The fishery is closed{but_floor} in {percent(outcome.years_closed)} of years, and escapement is under "
+        f"the goal in {percent(outcome.years_below)}.{ending}"
     )
 
 
@@ -104,14 +106,14 @@ def _baseline(projection: ProjectionSummary) -> str:
 
 
 def _against(projection: ProjectionSummary, index: int) -> str:
-    found = projection.differences[index]
-    if index == projection.baseline or (change := found.harvest_change) is None:
+    difference = projection.differences[index]
+    if index == projection.baseline or (change := difference.harvest_change) is None:
         return ""
     if abs(change) < 0.005:
         return f" That is about the same as with {_baseline(projection)}."
     return (
         f" That is typically {percent(abs(change))} {'more' if change > 0 else 'less'} than with "
-        f"{_baseline(projection)}; the chance that it is more is {percent(found.chance_of_more_harvest)}."
+        f"{_baseline(projection)}; the chance that it is more is {percent(difference.chance_of_more_harvest)}."
     )
 
 

@@ -69,19 +69,19 @@ def unpack(content: bytes) -> Study:
 
 
 def save_study(study: Study, path: str | PathLike[str]) -> None:
-    """Write a study file in place of any that is there. If that fails, the file there is left whole.
+    """Write `study` to `path`, in place of any file there. If that fails, the file there is left whole.
 
     A file that cannot be read whole as a study is kept beside the new one, and a warning gives its name.
     """
     path, content = Path(path), pack(study)
     if holds_something(path) and ((earlier := study_or_none(path)) is None or earlier.unreadable):
-        copy = keep_beside(path)
+        copy = back_up(path)
         warnings.warn(f"{path} could not be read whole as a study, so it is kept as {copy}.", StudyWarning, 2)
     write_file(path, content)
 
 
 def open_study(path: str | PathLike[str]) -> Study:
-    """Read a study file. Nothing is refitted. A damaged part is left out, and named in a warning and `unreadable`."""
+    """Read the study at `path`, with no refit. A damaged part is left out, and named in a warning and `unreadable`."""
     study = read_study_file(Path(path))
     for sentence in study.unreadable:
         warnings.warn(sentence, StudyWarning, 2)
@@ -108,7 +108,7 @@ def holds_something(path: Path) -> bool:
     return os.path.isfile(path) and path.stat().st_size > 0
 
 
-def keep_beside(path: Path) -> Path:
+def back_up(path: Path) -> Path:
     """Copy a file to the first free name of `river.earlier-1.escgoal`, `river.earlier-2.escgoal` and so on."""
     names = (path.with_name(f"{path.stem}.earlier-{n}{path.suffix}") for n in count(1))
     copy = next(name for name in names if not os.path.lexists(name))

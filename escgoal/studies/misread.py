@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from data.identity import same_table
-from data.reader import inspect
-from escgoal.studies.study import NamedFit, Study
+from escgoal.studies.study import Study, table_of
 
 
 def with_misread_fits_marked(study: Study) -> Study:
@@ -12,12 +11,9 @@ def with_misread_fits_marked(study: Study) -> Study:
     early = [fit for fit in study.fits if fit.record.provenance.versions.get("escgoal", "").startswith("0.1.")]
     if not (early and study.sources):
         return study
-    table = inspect(study.sources, study.choices.read_options).table
+    table = table_of(study)
     # One fit that agrees shows that the reading has not changed. The others were made before an edit.
     if table and any(same_table(fit.record.table, table) for fit in early):
         return study
-
-    def marked(fit: NamedFit) -> NamedFit:
-        return replace(fit, record=replace(fit.record, files_differ=True)) if fit in early else fit
-
-    return replace(study, fits=tuple(map(marked, study.fits)))
+    fits = (replace(fit, record=replace(fit.record, files_differ=True)) if fit in early else fit for fit in study.fits)
+    return replace(study, fits=tuple(fits))

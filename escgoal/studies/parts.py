@@ -67,32 +67,32 @@ _PREVIOUS = ("ln_alpha", "beta", "sigma", "phi")
 
 def parts(study: Study) -> dict[str, Callable[[], bytes]]:
     """Each part's name and how to make it, the manifest last. Only the manifest ever changes under its name."""
-    found: dict[str, Callable[[], bytes]] = {}
+    makers: dict[str, Callable[[], bytes]] = {}
     sources = tuple(_Entry(name=s.name, key=hashlib.sha256(s.content).hexdigest()) for s in study.sources)
     for entry, source in zip(sources, study.sources, strict=True):
-        found[f"source-{entry.key}"] = partial(bytes, source.content)
+        makers[f"source-{entry.key}"] = partial(bytes, source.content)
     for fit in study.fits:
         posterior = fit.record.posterior
-        found[f"fit-{fit.key}.json"] = partial(_fit_json, fit.record)
+        makers[f"fit-{fit.key}.json"] = partial(_fit_json, fit.record)
         for group, arrays in (("draws", posterior.draws), ("known", posterior.known)):
-            found |= {f"fit-{fit.key}-{group}-{i}.npy": partial(to_npy, a) for i, a in enumerate(arrays.values())}
+            makers |= {f"fit-{fit.key}-{group}-{i}.npy": partial(to_npy, a) for i, a in enumerate(arrays.values())}
     if previous := study.previous:
-        found |= {f"previous-{previous.key}-{name}.npy": partial(to_npy, previous.draws[name]) for name in _PREVIOUS}
+        makers |= {f"previous-{previous.key}-{name}.npy": partial(to_npy, previous.draws[name]) for name in _PREVIOUS}
     present = {fit.key for fit in study.fits}
-    refits = [kept for kept in study.refits if kept.conditions.fit in present]
-    predictions = [kept for kept in study.predictions if kept.fit in present]
+    refits = [saved for saved in study.refits if saved.conditions.fit in present]
+    predictions = [saved for saved in study.predictions if saved.fit in present]
     for more in (*map(refit_parts, refits), *map(prediction_parts, predictions)):
-        found |= more
+        makers |= more
     manifest = _Manifest(
         versions=versions(),
         choices=study.choices,
         sources=sources,
         fits=tuple(_Entry(name=fit.name, key=fit.key) for fit in study.fits),
         previous=_Entry(name=previous.name, key=previous.key) if previous else None,
-        refits=tuple(kept.key for kept in refits),
-        predictions=tuple(kept.key for kept in predictions),
+        refits=tuple(saved.key for saved in refits),
+        predictions=tuple(saved.key for saved in predictions),
     )
-    return {**found, MANIFEST: lambda: manifest.model_dump_json(indent=1).encode()}
+    return {**makers, MANIFEST: lambda: manifest.model_dump_json(indent=1).encode()}
 
 
 def assemble(read: Callable[[str], bytes]) -> Study:

@@ -65,12 +65,12 @@ class _Predictions(_Computed):
     faults: tuple[str, ...]
 
 
-def refit_parts(kept: SavedRefits) -> dict[str, Callable[[], bytes]]:
-    stem = f"refits-{kept.key}"
-    return {f"{stem}.json": partial(_refits_json, kept), f"{stem}.npy": partial(_profiles_npy, kept)}
+def refit_parts(saved: SavedRefits) -> dict[str, Callable[[], bytes]]:
+    stem = f"refits-{saved.key}"
+    return {f"{stem}.json": partial(_refits_json, saved), f"{stem}.npy": partial(_profiles_npy, saved)}
 
 
-def _refits_json(kept: SavedRefits) -> bytes:
+def _refits_json(saved: SavedRefits) -> bytes:
     def summary(own: Summary) -> _Summary:
         figures = {name: getattr(own, name) for name in _Summary.model_fields if name != "points"}
         return _Summary(**figures, points=len(own.profile.starts))
@@ -83,22 +83,20 @@ def _refits_json(kept: SavedRefits) -> bytes:
             outdated_mean=refit.outdated_mean,
             summaries={basis: summary(own) for basis, own in refit.summaries.items()},
         )
-        for refit in kept.refits
+        for refit in saved.refits
     )
-    return _Refits(**kept.conditions._asdict(), refits=refits).model_dump_json().encode()
+    return _Refits(**saved.conditions._asdict(), refits=refits).model_dump_json().encode()
 
 
-def _profiles_npy(kept: SavedRefits) -> bytes:
-    profiles = (summary.profile for refit in kept.refits for summary in refit.summaries.values())
+def _profiles_npy(saved: SavedRefits) -> bytes:
+    profiles = (summary.profile for refit in saved.refits for summary in refit.summaries.values())
     return to_npy(np.hstack([np.empty((2, 0)), *(np.stack([own.starts, own.ends]) for own in profiles)]))
 
 
 def read_refits(read: Callable[[str], bytes], key: str) -> tuple[SavedRefits, list[tuple[str, Exception]]]:
     """The refits that can be read, and the label and fault of each other one."""
-    stated, edges = (
-        _UncheckedRefits.model_validate_json(read(f"refits-{key}.json")),
-        from_npy(read(f"refits-{key}.npy")),
-    )
+    stated = _UncheckedRefits.model_validate_json(read(f"refits-{key}.json"))
+    edges = from_npy(read(f"refits-{key}.npy"))
     refits: list[Refit] = []
     refused: list[tuple[str, Exception]] = []
     for entry, profiles in zip(stated.refits, _profiles_by_refit(stated.refits, edges), strict=True):
@@ -146,11 +144,11 @@ def _refit(stated: _Refit, edges: Any) -> Refit:
     return Refit(variation, summaries, stated.converged, stated.fault, outdated)
 
 
-def prediction_parts(kept: SavedPredictions) -> dict[str, Callable[[], bytes]]:
+def prediction_parts(saved: SavedPredictions) -> dict[str, Callable[[], bytes]]:
     def make() -> bytes:
-        return _Predictions(fit=kept.fit, method=kept.method, **vars(kept.predictions)).model_dump_json().encode()
+        return _Predictions(fit=saved.fit, method=saved.method, **vars(saved.predictions)).model_dump_json().encode()
 
-    return {f"predictions-{kept.key}.json": make}
+    return {f"predictions-{saved.key}.json": make}
 
 
 def read_predictions(read: Callable[[str], bytes], key: str) -> SavedPredictions:

@@ -1,4 +1,4 @@
-"""What a study keeps of the tests of its fits, which can take minutes to run again."""
+"""What a study saves of the checks of its fits, which can take minutes to run again."""
 
 import secrets
 from collections.abc import Iterable
@@ -55,31 +55,31 @@ class SavedPredictions:
     key: str = field(default_factory=new_key)
 
 
-def refits_on(kept: tuple[SavedRefits, ...], conditions: RefitConditions) -> tuple[Refit, ...]:
-    return next((own.refits for own in kept if own.conditions == conditions), ())
+def refits_on(saved: tuple[SavedRefits, ...], conditions: RefitConditions) -> tuple[Refit, ...]:
+    return next((own.refits for own in saved if own.conditions == conditions), ())
 
 
 def add_refits(
-    kept: tuple[SavedRefits, ...], conditions: RefitConditions, refits: Iterable[Refit]
+    saved: tuple[SavedRefits, ...], conditions: RefitConditions, refits: Iterable[Refit]
 ) -> tuple[SavedRefits, ...]:
     """Refits add up: a short check never displaces a long one, nor a failed or unconverged refit a better one."""
-    by_label = {refit.variation.label: refit for refit in refits_on(kept, conditions)}
+    by_label = {refit.variation.label: refit for refit in refits_on(saved, conditions)}
     for refit in refits:
         earlier = by_label.get(refit.variation.label, refit)
         by_label[refit.variation.label] = max(refit, earlier, key=lambda own: (not own.fault, own.converged))
     ordered = sorted(by_label.values(), key=lambda r: (CHECKS.index(r.variation.check), r.variation.year or 0))
-    return (*(own for own in kept if own.conditions != conditions), SavedRefits(conditions, tuple(ordered)))
+    return (*(own for own in saved if own.conditions != conditions), SavedRefits(conditions, tuple(ordered)))
 
 
-def predictions_by_fit(kept: tuple[SavedPredictions, ...], method: Method) -> dict[str, Predictions]:
-    return {own.fit: own.predictions for own in kept if own.method == method}
+def predictions_by_fit(saved: tuple[SavedPredictions, ...], method: Method) -> dict[str, Predictions]:
+    return {own.fit: own.predictions for own in saved if own.method == method}
 
 
 def add_predictions(
-    kept: tuple[SavedPredictions, ...], new: Iterable[SavedPredictions]
+    saved: tuple[SavedPredictions, ...], new: Iterable[SavedPredictions]
 ) -> tuple[SavedPredictions, ...]:
     """A fit's new predictions replace its earlier ones, but a failure never costs a year that was predicted."""
-    by_fit = {(own.fit, own.method): own for own in kept}
+    by_fit = {(own.fit, own.method): own for own in saved}
     for own in new:
         earlier = by_fit.get((own.fit, own.method))
         if earlier and own.predictions.faults:

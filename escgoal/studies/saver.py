@@ -124,7 +124,7 @@ class Saver:
             entry.unsaved, entry.author = study, editor
             self._waiting = [*(other for other in self._waiting if other is not entry), entry]
             if self._writer is None:
-                self._writer = threading.Thread(target=self._keep_writing, name="saver", daemon=True)
+                self._writer = threading.Thread(target=self._write_when_due, name="saver", daemon=True)
                 self._writer.start()
             self._lock.notify()
 
@@ -171,7 +171,7 @@ class Saver:
         entry.editors.add(editor := Editor(entry, notify, entry.changes))
         return editor
 
-    def _keep_writing(self) -> None:
+    def _write_when_due(self) -> None:
         while True:
             with self._lock:
                 if not self._waiting:
@@ -251,7 +251,7 @@ def _size(study: Study) -> int:
         *(array for fit in study.fits for array in fit.record.posterior.draws.values()),
         *(study.previous.draws.values() if study.previous else ()),
     ]
-    summaries = (own for kept in study.refits for refit in kept.refits for own in refit.summaries.values())
+    summaries = (own for saved in study.refits for refit in saved.refits for own in refit.summaries.values())
     arrays += [edges for own in summaries for edges in (own.profile.starts, own.profile.ends)]
     files = sum(len(source.content) for source in study.sources)
     return files + sum(array.nbytes for array in arrays) + len(repr(study.choices)) + 100_000 * (1 + len(study.fits))

@@ -8,12 +8,11 @@ import numpy as np
 
 from data.errors import InputError
 from data.identity import same_stock, same_table
-from data.reader import inspect
 from data.table import StockTable
 from escgoal.record import FitRecord
-from escgoal.studies.file import holds_something, keep_beside, pack, read_study_file, study_or_none, write_file
+from escgoal.studies.file import back_up, holds_something, pack, read_study_file, study_or_none, write_file
 from escgoal.studies.saved_checks import add_predictions, add_refits
-from escgoal.studies.study import MAX_FITS, MAX_PINNED, NamedFit, PreviousAnalysis, Study, add_fit
+from escgoal.studies.study import MAX_FITS, MAX_PINNED, NamedFit, PreviousAnalysis, Study, add_fit, table_of
 from escgoal.unreadable import NewerRelease
 from models.posterior.goals import Goal
 from models.spec.model_spec import Basis, ModelSpec
@@ -51,11 +50,9 @@ def save_fit(new: Study, path: Path, basis: Basis | None = None) -> Saved:
 
     That study keeps its own basis unless `basis` is given.
     """
-    if not holds_something(path):
-        return _write(new, path, "created", [f"Saved the study as {path}."])
-    study, record = _study_there(path), new.fit().record
-    if isinstance(study, str):
-        return _replace(new, path, study)
+    study, record = _open_or_write(new, path), new.fit().record
+    if isinstance(study, Saved):
+        return study
     if not _is_about(study, record.table):
         return _replace(new, path, "Its data do not match this table, so it is taken for another stock's")
     twin = next((fit for fit in study.fits if _same_fit(fit.record, record)), None)
@@ -77,7 +74,7 @@ def save_fit(new: Study, path: Path, basis: Basis | None = None) -> Saved:
         said.append(f"The study averages productivity over {span[0]}–{span[1]}.")
     study = _with_candidate(study, new.choices.candidate, said, losses)
     study = _with_data(study, new, said, losses)
-    return _write(study, path, "already-there" if twin else "added", [*said, *losses], keep_earlier=bool(losses))
+    return _write(study, path, "already-there" if twin else "added", [*said, *losses], backed_up=bool(losses))
 
 
 def _with_candidate(study: Study, goal: Goal | None, said: list[str], losses: list[str]) -> Study:
@@ -95,7 +92,7 @@ def _with_candidate(study: Study, goal: Goal | None, said: list[str], losses: li
 
 def _with_data(study: Study, new: Study, said: list[str], losses: list[str]) -> Study:
     """The study's files must give the active fit's table, or the app would refit other numbers."""
-    if (table := _table_of(study)) and same_table(table, new.fit().record.table):
+    if (table := table_of(study)) and same_table(table, new.fit().record.table):
         return study
     if study.sources:
         said.append("Its data are now this table. Each earlier fit keeps the table that it was fitted to.")
@@ -106,14 +103,10 @@ def _with_data(study: Study, new: Study, said: list[str], losses: list[str]) -> 
     return replace(study, sources=new.sources).choosing(read_options=new.choices.read_options)
 
 
-def _table_of(study: Study) -> StockTable | None:
-    return inspect(study.sources, study.choices.read_options).table if study.sources else None
-
-
 def _is_about(study: Study, table: StockTable) -> bool:
     if any(same_stock(fit.record.table, table) for fit in study.fits):
         return True
-    return (own := _table_of(study)) is not None and same_stock(own, table)
+    return (own := table_of(study)) is not None and same_stock(own, table)
 
 
 def _same_fit(first: FitRecord, second: FitRecord) -> bool:
@@ -124,11 +117,9 @@ def _same_fit(first: FitRecord, second: FitRecord) -> bool:
 
 def save_work(study: Study, path: Path, opened: Study) -> Saved:
     """Save what a command made of the study `opened`, with any fits, refits and scores of it that are there already."""
-    if not holds_something(path):
-        return _write(study, path, "created", [f"Saved the study as {path}."])
-    there = _study_there(path)
-    if isinstance(there, str):
-        return _replace(study, path, there)
+    there = _open_or_write(study, path)
+    if isinstance(there, Saved):
+        return there
     if not are_related(study, there):
         return _replace(study, path, "It held another study")
     losses = list(there.unreadable)
@@ -140,7 +131,7 @@ def save_work(study: Study, path: Path, opened: Study) -> Saved:
         losses.append("It held other notes, goals, settings or data.")
     if there.previous and not any(_same_import(there.previous, own.previous) for own in (study, opened)):
         losses.append("It held another previous analysis.")
-    return _write(study, path, "updated", [f"Updated {path}.", *losses], keep_earlier=bool(losses))
+    return _write(study, path, "updated", [f"Updated {path}.", *losses], backed_up=bool(losses))
 
 
 def are_related(first: Study, second: Study) -> bool:
@@ -163,25 +154,26 @@ def _same_import(first: PreviousAnalysis, second: PreviousAnalysis | None) -> bo
     return second is not None and all(np.array_equal(first.draws[name], second.draws[name]) for name in first.draws)
 
 
-def _study_there(path: Path) -> Study | str:
-    """The study in a file, or why nothing can be added to it."""
+def _open_or_write(new: Study, path: Path) -> Study | Saved:
+    """The study that is there to add to. Where there is none, `new` is written as it is."""
+    if not holds_something(path):
+        return _write(new, path, "created", [f"Saved the study as {path}."])
     try:
         return read_study_file(path)
     except NewerRelease:
-        return "It was saved by a newer escgoal"
+        return _replace(new, path, "It was saved by a newer escgoal")
     except InputError:
-        return "It could not be read as a study"
+        return _replace(new, path, "It could not be read as a study")
 
 
 def _replace(study: Study, path: Path, why: str) -> Saved:
     said = [f"Saved the study as {path}, where there was already a file.", f"{why}."]
-    return _write(study, path, "replaced", said, keep_earlier=True)
+    return _write(study, path, "replaced", said, backed_up=True)
 
 
-def _write(study: Study, path: Path, action: Action, said: list[str], keep_earlier: bool = False) -> Saved:
+def _write(study: Study, path: Path, action: Action, said: list[str], backed_up: bool = False) -> Saved:
     content = pack(study)
-    earlier = keep_beside(path) if keep_earlier else None
+    earlier = back_up(path) if backed_up else None
     write_file(path, content)
-    return Saved(
-        path, action, " ".join([*said, f"The earlier file is kept as {earlier}."] if earlier else said), earlier
-    )
+    said = [*said, f"The earlier file is kept as {earlier}."] if earlier else said
+    return Saved(path, action, " ".join(said), earlier)

@@ -8,7 +8,9 @@ from pydantic import Field
 from data.errors import InputError
 from data.goals import GoalPeriod
 from data.options import ReadOptions
+from data.reader import inspect
 from data.source import Source
+from data.table import StockTable
 from data.values import Floats, Value
 from escgoal.record import FitRecord
 from escgoal.refits.sensitivity import Sensitivity
@@ -81,21 +83,21 @@ class Study:
 
     @classmethod
     def of_fit(cls, record: FitRecord, sources: tuple[Source, ...] = (), **choices: Any) -> Self:
-        """A study that holds one fit. The other arguments are fields of `Choices`."""
+        """A study of one fit's `record` and the files, or `sources`, behind it. `choices` are fields of `Choices`."""
         defaults = {"title": record.table.name[:200], "spec": record.spec}
         return cls(sources, Choices.of(**{**defaults, **choices})).with_fit(record)
 
     def choosing(self, **choices: Any) -> Self:
-        """The study with these fields of `Choices` changed. A None leaves its field as it is."""
+        """The study with these `choices`, which are fields of `Choices`. A None leaves its field as it is."""
         return replace(self, choices=self.choices.but(**{k: v for k, v in choices.items() if v is not None}))
 
     def with_fit(self, record: FitRecord, name: str | None = None) -> Self:
-        """The study with one more fit, which becomes the active one."""
+        """The study with `record` as one more fit, the active one, under `name` (default: its model's title)."""
         fits = add_fit(self.fits, record, name)
         return replace(self, fits=fits, choices=self.choices.but(active=fits[-1].name))
 
     def fit(self, name: str | None = None) -> NamedFit:
-        """The fit of this name, or else the active one."""
+        """The fit of this `name`, or else the active one."""
         if not self.fits:
             raise InputError(" ".join(["This study has no fit yet.", *self.unreadable]))
         by_name = {fit.name: fit for fit in self.fits}
@@ -105,11 +107,11 @@ class Study:
         return by_name.get(name or self.choices.active or "", self.fits[-1])
 
     def results(self, name: str | None = None) -> Results:
-        """A fit, read as the study was last left."""
+        """The fit of this `name`, or else the active one, read as the study was last left."""
         return read_fit(self.fit(name).record, self.choices.basis, self.choices.productivity_years)
 
     def with_sensitivity(self, found: Sensitivity) -> Self:
-        """The study with these refits of one of its fits, beside any that it holds already."""
+        """The study with `found`, the result of `escgoal.sensitivity`, beside any refits that it holds already."""
         keys = [fit.key for fit in self.fits if fit.record is found.results.record]
         if not keys:
             raise InputError("These refits are not of one of the study's fits. Make them from `study.results()`.")
@@ -117,7 +119,7 @@ class Study:
         return replace(self, refits=add_refits(self.refits, conditions, found.refits))
 
     def sensitivity(self, name: str | None = None) -> Sensitivity | None:
-        """The refits that the study holds of a fit, at its percent of MSY and its years of productivity."""
+        """The saved refits of the fit `name` (default: the active one), at the study's percent of MSY and years."""
         results, percent = self.results(name), self.choices.percent
         refits = refits_on(self.refits, RefitConditions.of(self.fit(name).key, results, percent))
         return Sensitivity(results, refits, percent, self.goal) if refits else None
@@ -139,6 +141,11 @@ def add_fit(fits: tuple[NamedFit, ...], record: FitRecord, name: str | None = No
     stem, taken = name or record.spec.title, {fit.name for fit in fits}
     names = (stem if n == 1 else f"{stem} ({n})" for n in range(1, MAX_FITS + 1))
     return (*fits, NamedFit(next(name for name in names if name not in taken), record))
+
+
+def table_of(study: Study) -> StockTable | None:
+    """The table that the study's files give today, if they give one."""
+    return inspect(study.sources, study.choices.read_options).table if study.sources else None
 
 
 def read_fit(record: FitRecord, basis: Basis, productivity_years: tuple[int, int] | None) -> Results:

@@ -45,7 +45,10 @@ def run_many(
 
 @contextmanager
 def local_workers(settings: Settings | None = None) -> Iterator[Executor]:
-    """Warm workers for one command. A script needs the `__main__` guard only to send its own functions."""
+    """Warm workers for one command, with the number, device and limits in `settings` (default: the environment's).
+
+    A script needs the `__main__` guard only to send its own functions.
+    """
     pool = WorkerPool(settings or Settings.load())
     try:
         pool.start()

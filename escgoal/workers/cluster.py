@@ -28,8 +28,8 @@ def dask_workers(address: str, timeout: float = CONNECT_SECONDS) -> Iterator[tup
         except TimeoutError:
             raise InputError(f"The Dask scheduler at {address} has no workers.") from None
         wanted = versions()["escgoal"]
-        for worker, found in client.run(version, "escgoal", on_error="return").items():
-            if found != wanted:
-                has = f"escgoal {found}" if isinstance(found, str) else "no escgoal"
+        for worker, installed in client.run(version, "escgoal", on_error="return").items():
+            if installed != wanted:
+                has = f"escgoal {installed}" if isinstance(installed, str) else "no escgoal"
                 raise InputError(f"Every Dask worker needs escgoal {wanted}; {worker} has {has}.")
         yield client.get_executor(pure=False), sum(client.nthreads().values())

@@ -71,7 +71,7 @@ class WorkerPool:
             if not self._threads:
                 atexit.register(self.close)
                 for slot in self._slots:
-                    self._threads.append(threading.Thread(target=self._keep_filled, args=[slot], daemon=True))
+                    self._threads.append(threading.Thread(target=self._run_slot, args=[slot], daemon=True))
                     self._threads[-1].start()
 
     def submit(self, visitor: Hashable, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Job:
@@ -153,7 +153,7 @@ class WorkerPool:
                 if slot.job is job and slot.process:
                     slot.process.channel.stop.value = 1  # The worker stops at its next report, and stays warm.
 
-    def _keep_filled(self, slot: _Slot) -> None:
+    def _run_slot(self, slot: _Slot) -> None:
         """A slot's own thread: start a worker, give it jobs until it dies, and start another."""
         pause = 0.0
         while not self._closed.wait(pause):

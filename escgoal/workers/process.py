@@ -145,7 +145,9 @@ def _answer_calls(pipe: Connection, channel: worker.Channel, settings: Settings,
 
 def _answer(call: bytes, script: dict[str, Any]) -> bytes:
     try:
-        return pickle.dumps((worker.run(*_CallReader(call, script).load()), None), pickle.HIGHEST_PROTOCOL)
+        function, args, kwargs = _CallReader(call, script).load()
+        worker.report("Starting", 0)
+        return pickle.dumps((function(*args, **kwargs), None), pickle.HIGHEST_PROTOCOL)
     except BaseException as error:
         frames = "\n" + "".join(traceback.format_tb(error.__traceback__))
         try:

@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import threading
-from collections.abc import Callable
 from typing import Any
 
 from data.errors import InputError
@@ -84,8 +83,3 @@ def check_device() -> None:
 def warm_up() -> None:
     """Import JAX and compile the default model before anyone waits for it."""
     fit(example("tahltan")[0], ModelSpec(sampler=Sampler(warmup=100, draws=500)))
-
-
-def run(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
-    report("Starting", 0)
-    return function(*args, **kwargs)

@@ -17,7 +17,7 @@ def sample_posterior(table: StockTable, spec: ModelSpec, runner: Runner) -> Post
     fit = import_module(f"models.bayes.fast.{STRUCTURES[spec.structure].sampled_by}").fit
     posterior = fit(table, spec, runner)
     if spec.process.moves_productivity:
-        return _with_productivity(posterior, spec, np.random.default_rng(runner.next_seed()))
+        return _with_productivity(posterior, spec, runner.next_rng())
     return posterior
 
 

@@ -94,9 +94,12 @@ def supported_regimes(years: Ints, draws: Floats, cutoff: int = 5, p: float = 0.
     ]
     settings = f"cut-off length {cutoff}, p = {p:g}"
     why = f"Productivity {', and '.join(shifts)}." if shifts else "The posterior supports no shift in productivity."
-    notes = [f"STARS ({settings}) proposes the shifts, and each needs a probability of {LEAST_PROBABILITY:.0%}."]
+    notes = [
+        f"A sequential test (STARS; {settings}) proposes shifts, and one is reported if its posterior probability is "
+        f"{LEAST_PROBABILITY:.0%} or more."
+    ]
     if dropped:
-        notes.append(f"It also proposed {', '.join(map(str, sorted(dropped)))}, which the posterior does not support.")
+        notes.append(f"Shifts proposed in {', '.join(map(str, sorted(dropped)))} fell short of that.")
     if shifts:
         notes.append(
             "A random walk cannot tell a lasting shift from a run of good or poor years that will pass. "

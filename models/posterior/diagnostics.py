@@ -113,11 +113,11 @@ def _mixing(name: str, values: Floats) -> Mixing:
         az = arviz()
         with np.errstate(all="ignore"):
             ess = az.ess(values, method="bulk"), az.ess(values, method="tail", prob=(0.05, 0.95))
-            found = np.array([(az.rhat(values), *ess)])
+            measures = np.array([(az.rhat(values), *ess)])
     else:
-        found = _latent_mixing(values)
+        measures = _latent_mixing(values)
     # Chains that never moved have no diagnostics, which must count against them.
-    rhat, bulk, tail = np.where(np.isfinite(found), found, (99.0, 0.0, 0.0)).T
+    rhat, bulk, tail = np.where(np.isfinite(measures), measures, (99.0, 0.0, 0.0)).T
     return Mixing(name=name, rhat=rhat.max(), ess_bulk=bulk.min(), ess_tail=tail.min())
 
 

@@ -34,9 +34,9 @@ def _normal_scores(draws: Floats, scores: Floats) -> tuple[Floats, Floats]:
     is_first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
     firsts = np.flatnonzero(is_first)
     ties = np.diff(firsts, append=flat.size)
-    found = np.empty(flat.size)
-    found[order.ravel()] = np.repeat(scores[2 * (firsts % flat.shape[1]) + ties - 1], ties)
-    return found.reshape(draws.shape), ordered
+    scored = np.empty(flat.size)
+    scored[order.ravel()] = np.repeat(scores[2 * (firsts % flat.shape[1]) + ties - 1], ties)
+    return scored.reshape(draws.shape), ordered
 
 
 def _rhat(chains: Floats) -> Floats:

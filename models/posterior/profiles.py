@@ -72,17 +72,3 @@ def profiles(production: Production, percent: float) -> dict[ProfileKind, Profil
         # Overfished is everything under a; a draw with no yield has an infinite a.
         "overfishing": Profile(np.zeros_like(starts), np.nextafter(starts, np.where(np.isinf(starts), np.inf, 0))),
     }
-
-
-class KeptProfiles:
-    """`profiles` by percent, each worked out once. Only a few are kept, since a user can type any percent."""
-
-    def __init__(self, production: Production) -> None:
-        self._production = production
-        self._kept: dict[float, dict[ProfileKind, Profile]] = {}
-
-    def __call__(self, percent: float) -> dict[ProfileKind, Profile]:
-        if (found := self._kept.get(percent)) is None:
-            found = profiles(self._production, percent)
-            self._kept = {**dict(list(self._kept.items())[-7:]), percent: found}
-        return found

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from data.ages import age_shares as shares
 from data.values import Floats, Ints
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import ObservedRuns, Reconstruction
@@ -79,12 +80,6 @@ class RunEstimates:
             total = np.median(fish.sum(axis=2), axis=0)[:, None]
             at_age += np.where(total > 0, total * self.sample_shares(part), 0)
         return shares(_by_brood(at_age))
-
-
-def shares(fish: Floats) -> Floats:
-    """Shares along the last axis; NaN where there are no fish."""
-    total = fish.sum(axis=-1, keepdims=True)
-    return fish / np.where(total > 0, total, np.nan)
 
 
 def _by_brood(at_age: Floats) -> Floats:

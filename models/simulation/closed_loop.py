@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from data.errors import InputError
 from data.table import format_years
 from data.values import Bools, Floats, Ints
-from models.numbers import percent
+from models.numbers import percent, stated_percent
 from models.posterior.goals import Goal
 from models.series.annual import require_choice, require_whole
 from models.simulation.harvest_rule import HarvestRule
@@ -27,6 +27,7 @@ LOW_YEARS_RUNNING = 3
 COLLAPSED_UNDER = 0.05
 """The level of collapse, as a share of the stock's median recent escapement. It is the same for every goal."""
 COLLAPSE_WARNED_FROM = 0.05
+COLLAPSE = "The chance that the stock collapses"
 MOST_CELLS = 10_000_000
 """It bounds the memory: a cell takes about 40 bytes, and nothing else grows much."""
 # An escapement that lands on a bound must not fall either side of it by rounding.
@@ -231,7 +232,7 @@ def _collapse(population: Population) -> float:
 def _notes(population: Population, candidates: Sequence[Goal], rule: HarvestRule) -> tuple[str, ...]:
     notes = [
         f"The stock has collapsed in a replicate if its last generation averages under {_collapse(population):,.0f} "
-        f"spawners, which is {COLLAPSED_UNDER:.0%} of its median escapement in the latest years."
+        f"spawners, which is {stated_percent(COLLAPSED_UNDER)} of its median escapement in the latest years."
     ]
     if rule.harvest_rate is not None:
         notes.append("A fixed harvest rate ignores the goal: candidates differ only in how escapement is judged.")
@@ -253,10 +254,10 @@ def _warnings(population: Population, rule: HarvestRule, outcomes: tuple[Outcome
         chances = ", and ".join(f"{percent(o.chance_of_collapse)} with a goal of {o.candidate}" for o in at_risk)
         cause = ""
         if rule.harvest_floor:
-            cause = " The harvest floor is taken however small the run, unless a maximum harvest rate limits it."
+            cause = f"A harvest floor of {rule.harvest_floor:,.0f} fish is taken even from the smallest runs. "
         elif rule.harvest_rate:
-            cause = " A fixed harvest rate is taken however small the run."
-        warnings.append(f"The chance that the stock collapses is {chances}.{cause}")
+            cause = "A fixed harvest rate is taken even from the smallest runs. "
+        warnings.append(f"{cause}{COLLAPSE} is {chances}.")
     if population.process.moves_productivity:
         warnings.append(
             "Productivity follows a random walk, so in later years it drifts far outside what has been seen."

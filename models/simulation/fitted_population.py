@@ -10,8 +10,9 @@ from data.brood import brood_table
 from data.errors import InputError
 from data.limits import MAX_AGE
 from data.returns import known_returns
-from data.table import StockTable, YearSelection, format_years
+from data.table import StockTable, YearSelection, format_years, placed_on
 from data.values import Floats, Ints
+from models.numbers import percent
 from models.posterior.draws import Posterior
 from models.posterior.reference_points import Production
 from models.posterior.residuals import residuals
@@ -49,8 +50,8 @@ def fitted_population(
         beta=posterior.flat("beta"),
         residual_lag=(last_year - last_brood) // step,
         last_year=last_year,
-        escapements=_placed(start, years, escapements),
-        recruits=_placed(start, posterior.brood_years, recruits),
+        escapements=placed_on(start, years, escapements),
+        recruits=placed_on(start, posterior.brood_years, recruits),
         step=step,
         **process,
         **schedule,
@@ -70,17 +71,10 @@ def _latest_escapements(table: StockTable, chosen: YearSelection, posterior: Pos
     if posterior.runs:
         return posterior.runs.years, posterior.flat("escapement").astype(np.float64)
     counts = run_totals(table)[0]
-    kept = chosen.but(last=None).keeps(table.year_array) & ~np.isnan(counts)
-    years, counts = table.year_array[kept], counts[None, kept]
-    estimated = _placed(years, posterior.brood_years, posterior.abundance("spawners"))
+    counted = chosen.but(last=None).keeps(table.year_array) & ~np.isnan(counts)
+    years, counts = table.year_array[counted], counts[None, counted]
+    estimated = placed_on(years, posterior.brood_years, posterior.abundance("spawners"))
     return years, np.where(np.isnan(estimated), counts, estimated)
-
-
-def _placed(wanted: Ints, years: Ints, values: Floats) -> Floats:
-    """Values [draw, year] on other years; NaN where there are none."""
-    placed = np.full((len(values), len(wanted)), np.nan)
-    placed[:, np.isin(wanted, years)] = values[:, np.isin(years, wanted)]
-    return placed
 
 
 def _process(
@@ -93,11 +87,8 @@ def _process(
     if productivity_years:
         # Years within the period differ by the walk too, which the reference points also count.
         held = Production.of(posterior, spec, "median", productivity_years)
-        process, ln_alpha, noise = (
-            ERROR_PROCESSES["independent"],
-            held.ln_alpha_median,
-            {"sigma": np.sqrt(held.variance)},
-        )
+        process, noise = ERROR_PROCESSES["independent"], {"sigma": np.sqrt(held.variance)}
+        ln_alpha = held.ln_alpha_median
         notes.append("Productivity is held at its mean over {}–{}.".format(*productivity_years))
     elif process.moves_productivity:
         ln_alpha = posterior.flat("ln_alpha_by_year")[:, -1]
@@ -131,7 +122,7 @@ def _maturity(
         ages, returns, _ = known_returns(broods)
         returns = returns[np.isin(broods.year_array, posterior.brood_years)]
         # A return found by subtraction, as of hatchery fish, can be a little under 0.
-        source = "from the complete broods" + ", with negative returns as 0" * bool((returns < 0).any())
+        source = "from the complete broods" + (", with negative returns as 0" if (returns < 0).any() else "")
         try:
             return _schedule(ages, *estimate_maturity(np.maximum(returns, 0)), source)
         except InputError as error:
@@ -144,5 +135,5 @@ def _schedule(
     ages: tuple[int, ...], shares: Floats, concentration: Floats | float | None, source: str
 ) -> tuple[dict[str, Any], str]:
     means = zip(ages, np.atleast_2d(shares).mean(axis=0), strict=True)
-    text = ", ".join(f"{share:.1%} at age {age}" for age, share in means)
+    text = ", ".join(f"{percent(share, decimals=1)} at age {age}" for age, share in means)
     return {"ages": ages, "maturity": shares, "concentration": concentration}, f"Maturity is {source}: {text}."

@@ -35,12 +35,13 @@ class HarvestRule(Value):
         return self
 
     def aim(self, candidate: Goal) -> float:
-        """The escapement target. A lower-bound goal has only its bound to aim for."""
+        """The escapement target for the goal `candidate`. A lower-bound goal has only its bound to aim for."""
         upper = candidate.lower if candidate.upper is None else candidate.upper
         return {"lower": candidate.lower, "middle": (candidate.lower + upper) / 2, "upper": upper}[self.target]
 
     def fish(self, run: Floats, aim: Floats, forecast_z: Floats, implementation_z: Floats) -> tuple[Floats, Bools]:
-        """The harvest, and whether the fishery is closed, given standard normal errors.
+        """The harvest of `run` for the target `aim`, and whether the fishery is closed. The errors `forecast_z` and
+        `implementation_z` are standard normal.
 
         The manager sets a harvest rate from the forecast, and the fleet misses the fishing mortality that it implies.
         Errors on a catch quota instead would now and then take a whole large run, which no fishery does.

@@ -86,13 +86,7 @@ class Population:
         return np.atleast_2d(np.asarray(values, dtype=np.float64))
 
     def _draw_counts(self) -> set[int]:
-        scalars: tuple[Any, ...] = (
-            self.ln_alpha,
-            self.beta,
-            self.last_residual,
-            self.concentration,
-            *self.noise.values(),
-        )
+        scalars: list[Any] = [self.ln_alpha, self.beta, self.last_residual, self.concentration, *self.noise.values()]
         tables = "escapements", "recruits", "maturity"
         return set(map(np.size, scalars)) | {len(self._table(name)) for name in tables}
 

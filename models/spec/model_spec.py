@@ -31,7 +31,7 @@ class Covariate(Value):
 
     @classmethod
     def named(cls, column: str, table: StockTable | None = None) -> Self:
-        """A covariate with the usual reference: 0 for stocking, which gives the wild stock, else its mean.
+        """The `column` with the usual reference: 0 for stocking, which gives the wild stock, else its mean.
 
         Given the `table`, stocking is held at 0 only if some year had none, so a name cannot lead outside the data.
         """
@@ -117,7 +117,7 @@ class ModelSpec(Value):
         return ("ln_alpha", "beta", *self.process.parameters, *gammas)
 
     def uses(self, parameter: str) -> bool:
-        """Whether the model has this parameter; `gamma` stands for every covariate's."""
+        """Whether the model has this `parameter`; `gamma` stands for every covariate's."""
         return bool(self.covariates) if parameter == "gamma" else parameter in self.parameters
 
     @property

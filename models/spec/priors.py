@@ -52,6 +52,7 @@ class Prior(Value):
         )
 
     def quantile(self, probability: ArrayLike) -> Floats:
+        """The values under which the prior has this `probability`, from 0 to 1."""
         from scipy import special
 
         p = np.asarray(probability, dtype=float)
@@ -67,7 +68,7 @@ class Prior(Value):
             return self.a * np.exp(self.b * _truncated_z(p, *np.log(np.array([low, high]) / self.a) / self.b))
 
     def relative_density(self, values: Floats) -> Floats:
-        """The density at these values, scaled to a peak of 1."""
+        """The density at these `values`, scaled to a peak of 1."""
         low, high = self.bounds
         inside = (values >= low) & (values <= high) & ((values > 0) | (self.family in ("uniform", "normal")))
         if not inside.any():
@@ -94,7 +95,7 @@ class Prior(Value):
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read `normal(1.5, 2)`, or `normal(0, 10, 0, inf)` with bounds."""
+        """Read a `text` such as `normal(1.5, 2)`, or `normal(0, 10, 0, inf)` with bounds."""
         match = re.fullmatch(r"\s*([\w-]+)\s*\((.*)\)\s*", text)
         forms = ", ".join(f"{family}({first}, {second})" for family, (first, second) in ARGUMENTS.items())
         fault = InputError(

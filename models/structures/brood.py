@@ -34,10 +34,10 @@ PART = Brood()
 
 def select_broods(table: StockTable, spec: ModelSpec) -> Broods:
     broods = brood_table(table, spec.ages)
-    kept = paired(broods, spec.years)
-    lacking = kept & lacks_covariate(broods, spec)
-    kept &= ~lacking
-    years, spawners = broods.year_array[kept], broods.spawners[kept]
+    selected = paired(broods, spec.years)
+    lacking = selected & lacks_covariate(broods, spec)
+    selected &= ~lacking
+    years, spawners, recruits = (v[selected] for v in (broods.year_array, broods.spawners, broods.values("recruits")))
     if len(years) < FEWEST_BROODS:
         raise InputError(
             f"A fit needs at least {FEWEST_BROODS} brood years with spawners and recruits above 0"
@@ -48,8 +48,8 @@ def select_broods(table: StockTable, spec: ModelSpec) -> Broods:
     notes = [note for note in broods.notes if note not in table.notes]
     if lacking.any():
         notes.append(f"Left out for a missing covariate: {format_years(broods.year_array[lacking])}.")
-    covariates = select_covariates(broods, spec, kept)
-    return Broods(years, time_steps(table, years), spawners, broods.values("recruits")[kept], covariates, tuple(notes))
+    covariates = select_covariates(broods, spec, selected)
+    return Broods(years, time_steps(table, years), spawners, recruits, covariates, tuple(notes))
 
 
 def time_steps(table: StockTable, years: Ints) -> Ints:

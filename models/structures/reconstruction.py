@@ -48,8 +48,8 @@ def reconstruction_variants(table: StockTable, years: YearSelection = ALL_YEARS)
         "effort": measured & (harvest > 0) & (table.values("effort") > 0),
         "tributary": measured & (harvest >= 0) & (table.values("tributary_run") > 0),
     }
-    found = tuple(variant for variant, rows in calibrated.items() if rows.sum() >= FEWEST_MEASURED)
-    return (*found, "both") if len(found) == 2 else found
+    variants = tuple(variant for variant, rows in calibrated.items() if rows.sum() >= FEWEST_MEASURED)
+    return (*variants, "both") if len(variants) == 2 else variants
 
 
 def is_reconstruction(table: StockTable) -> bool:

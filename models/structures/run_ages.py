@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from data.ages import AGE_PREFIXES, age_samples, regroup, run_totals
+from data.ages import AGE_PREFIXES, age_samples, age_shares, regroup, run_totals
 from data.composition import aligned, paired_with_harvest
 from data.errors import InputError
 from data.table import StockTable, format_years
 from data.values import Bools, Floats
+from models.numbers import stated_percent
 from models.spec.model_spec import ModelSpec
 
 RARE_AGE = 0.01
@@ -14,7 +15,7 @@ RARE_AGE = 0.01
 
 
 def select_ages(
-    table: StockTable, spec: ModelSpec, kept: Bools, notes: list[str]
+    table: StockTable, spec: ModelSpec, selected: Bools, notes: list[str]
 ) -> tuple[tuple[int, ...], dict[str, Floats]]:
     """Consecutive ages, and counts [row, age] for the `run`, or for the `inriver` run and the `harvest` apart.
 
@@ -23,12 +24,12 @@ def select_ages(
     """
     if table.return_age:
         return (table.return_age,), {}
-    ages, samples = _samples(table, spec, kept, notes)
+    ages, samples = _samples(table, spec, selected, notes)
     options, shares = spec.ages, _mean_shares(samples)
     common = np.array(ages)[(np.cumsum(shares) >= RARE_AGE) & (np.cumsum(shares[::-1])[::-1] >= RARE_AGE)]
     if options.youngest is None and options.oldest is None:
         options = options.but(youngest=int(common[0]), oldest=int(common[-1]), outer="pool")
-        why = f", being under {RARE_AGE:.0%} of the run. Choose an age range to change that"
+        why = f", being under {stated_percent(RARE_AGE)} of the run. Choose an age range to change that"
     else:
         why = ""
     chosen = regroup(ages, shares[None], options)[0]
@@ -45,30 +46,34 @@ def select_ages(
 
 
 def _samples(
-    table: StockTable, spec: ModelSpec, kept: Bools, notes: list[str]
+    table: StockTable, spec: ModelSpec, selected: Bools, notes: list[str]
 ) -> tuple[tuple[int, ...], dict[str, Floats]]:
     size = spec.observations.age_sample_size
-    found = {prefix: age_samples(table, prefix, default_size=size) for prefix in AGE_PREFIXES}
-    found = {prefix: (ages, counts * kept[:, None]) for prefix, (ages, counts) in found.items() if counts[kept].any()}
-    if not found:
+    samples = {}
+    for prefix in AGE_PREFIXES:
+        ages, fish = age_samples(table, prefix, default_size=size)
+        if fish[selected].any():
+            samples[prefix] = ages, fish * selected[:, None]
+    if not samples:
         raise InputError(
             "The state-space model needs the ages of the run (columns such as age4, age5) in the chosen years, or a "
             "fixed return age (2 for pink salmon; on the command line, --return-age)."
         )
-    if other := paired_with_harvest(found):
+    if other := paired_with_harvest(samples):
         used = {"inriver": other, "harvest": "harvest_age"}
-        notes += _separate_notes(table, other, found[other][1], found["harvest_age"][1])
+        notes += _separate_notes(table, other, samples[other][1], samples["harvest_age"][1])
     else:
-        used = {"run": next(iter(found))}
+        used = {"run": next(iter(samples))}
         if used["run"] != "age":
             notes.append(f"The {used['run']} samples are taken to show the ages of the whole run.")
         elif table.ages("harvest_age"):
             notes.append("The harvest has no age sample in the chosen years, so it takes the ages of the escapement.")
-    notes += [f"The {prefix} columns are not used." for prefix in found if prefix not in used.values()]
+    notes += [f"The {prefix} columns are not used." for prefix in samples if prefix not in used.values()]
     for prefix in used.values():
-        if not np.allclose(age_samples(table, prefix, default_size=2 * size)[1][kept], found[prefix][1][kept]):
+        doubled = age_samples(table, prefix, default_size=2 * size)[1]
+        if not np.allclose(doubled[selected], samples[prefix][1][selected]):
             notes.append(f"Where the {prefix} columns give no sample size, a year counts as {size:g} fish sampled.")
-    ages, counts = aligned([found[prefix] for prefix in used.values()])
+    ages, counts = aligned([samples[prefix] for prefix in used.values()])
     return ages, dict(zip(used, counts, strict=True))
 
 
@@ -92,5 +97,4 @@ def _separate_notes(table: StockTable, prefix: str, escaped: Floats, harvested: 
 
 def _mean_shares(samples: dict[str, Floats]) -> Floats:
     counts = np.concatenate(list(samples.values()))
-    sampled = counts[counts.any(axis=1)]
-    return np.mean(sampled / sampled.sum(axis=1, keepdims=True), axis=0)
+    return age_shares(counts[counts.any(axis=1)]).mean(axis=0)

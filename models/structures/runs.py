@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from data.ages import AGE_PREFIXES
+from data.brood import ABUNDANCES
 from data.errors import InputError
-from data.table import StockTable, format_years
+from data.table import StockTable, format_years, placed_on
 from data.values import Bools, Floats, Ints
+from models.numbers import stated_percent
 from models.posterior.fitted_data import Counts, Covariates, ObservedRuns
 from models.spec.model_spec import ModelSpec
 from models.structures.brood import FEWEST_BROODS, lacks_covariate, select_covariates, time_steps
@@ -67,26 +69,21 @@ def select_runs(table: StockTable, spec: ModelSpec) -> Runs:
         )
     notes: list[str] = []
     variant = choose_variant(table, spec)
-    kept = _modelled_rows(table, spec, variant, notes)
-    ages, samples = select_ages(table, spec, kept, notes)
+    selected = _modelled_rows(table, spec, variant, notes)
+    ages, samples = select_ages(table, spec, selected, notes)
     step = table.year_step if len(ages) == 1 and ages[0] % 2 == 0 else 1
     if step == 2:
-        time_steps(table, table.year_array[kept])  # Refuses two lines at once.
-    years = np.arange(table.year_array[kept][0], table.year_array[kept][-1] + 1, step)
+        time_steps(table, table.year_array[selected])  # Refuses two lines at once.
+    years = np.arange(table.year_array[selected][0], table.year_array[selected][-1] + 1, step)
 
-    def by_year(values: Floats, rows: Bools = kept) -> Floats:
-        rows = rows & np.isin(table.year_array, years)
-        placed = np.full((len(years), *values.shape[1:]), np.nan)
-        placed[np.searchsorted(years, table.year_array[rows])] = values[rows]
-        return placed
+    def by_year(values: Floats) -> Floats:
+        return placed_on(years, table.year_array[selected], values[selected])
 
-    roles = ("escapement", "harvest", "run", "inriver_run", "tributary_run", *table.indices)
+    roles = (*ABUNDANCES, *table.indices)
     series = {role: Measured(by_year(table.values(role)), by_year(table.values(f"{role}_cv"))) for role in roles}
     inriver_harvest = by_year(table.values("inriver_harvest"))
-    if (
-        table.has("inriver_harvest")
-        and (blank := np.isnan(inriver_harvest) & np.isin(years, table.year_array[kept])).any()
-    ):
+    silent = ~np.isin(years, table.year_array[selected])
+    if table.has("inriver_harvest") and (blank := np.isnan(inriver_harvest) & ~silent).any():
         notes.append(f"The in-river harvest is blank in {format_years(years[blank])}, and is taken as 0.")
     inriver_harvest = np.nan_to_num(inriver_harvest)
     series = _observations(series, inriver_harvest, years, spec, variant, notes)
@@ -104,7 +101,7 @@ def select_runs(table: StockTable, spec: ModelSpec) -> Runs:
             "The state-space model needs a harvest, or a total run beside the escapement, in some of the chosen "
             "years. Enter 0 for a year with no fishing."
         )
-    if (silent := ~np.isin(years, table.year_array[kept])).any():
+    if silent.any():
         notes.append(f"No observations are used for {format_years(years[silent])}; the model estimates those runs.")
     indices = {role: series[role] for role in table.indices if series[role].known.any()}
     if not variant:
@@ -119,7 +116,7 @@ def select_runs(table: StockTable, spec: ModelSpec) -> Runs:
         run=series["run"],
         indices=indices,
         inriver_harvest=inriver_harvest,
-        samples={name: np.nan_to_num(by_year(counts)) for name, counts in samples.items()},
+        samples={name: np.nan_to_num(np.column_stack([*map(by_year, counts.T)])) for name, counts in samples.items()},
         covariates=_covariates(table, spec, years[:-lag], notes),
         river=river,
         variant=variant,
@@ -147,10 +144,10 @@ def _spawner_rows(table: StockTable, spec: ModelSpec, variant: Variant | None) -
 
 def _modelled_rows(table: StockTable, spec: ModelSpec, variant: Variant | None, notes: list[str]) -> Bools:
     """The chosen rows from the first word of spawners to the last observation of any kind."""
-    years, kept = table.year_array, spec.years.keeps(table.year_array)
-    if not kept.any():
+    years, selected = table.year_array, spec.years.keeps(table.year_array)
+    if not selected.any():
         raise InputError(f"No year of the table is chosen. It has {format_years(years)}.")
-    if not (kept & _absolute_rows(table)).any():
+    if not (selected & _absolute_rows(table)).any():
         raise InputError(
             "No count in the chosen years is absolute, so the scale of the stock is not identified: an index, effort "
             "or a tributary count gives only its ups and downs. Add escapement or inriver_run for some years."
@@ -160,12 +157,12 @@ def _modelled_rows(table: StockTable, spec: ModelSpec, variant: Variant | None, 
             f"Not used: {' and '.join(unused)}. A run reconstruction needs inriver_run and harvest beside it in at "
             f"least {FEWEST_MEASURED} years."
         )
-    spawned = kept & _spawner_rows(table, spec, variant)
+    spawned = selected & _spawner_rows(table, spec, variant)
     aged = [table.values(f"{prefix}{age}") > 0 for prefix in AGE_PREFIXES for age in table.ages(prefix)]
-    seen = kept & np.any([spawned, table.values("harvest") >= 0, table.values("run") > 0, *aged], axis=0)
+    seen = selected & np.any([spawned, table.values("harvest") >= 0, table.values("run") > 0, *aged], axis=0)
     if (before := seen & (years < years[spawned][0])).any():
         notes.append(f"Left out, being before the first count of spawners: {format_years(years[before])}.")
-    return kept & (years >= years[spawned][0]) & (years <= years[seen][-1])
+    return selected & (years >= years[spawned][0]) & (years <= years[seen][-1])
 
 
 def _observations(
@@ -249,10 +246,11 @@ def _covariates(table: StockTable, spec: ModelSpec, brood_years: Ints, notes: li
         if np.mean(~present) > MOST_COVARIATE_MISSING:
             raise InputError(
                 f"A covariate is missing for the broods of {lacking}. The state-space model allows that in at most "
-                f"{MOST_COVARIATE_MISSING:.0%} of broods: fill in those years, or choose years that have it."
+                f"{stated_percent(MOST_COVARIATE_MISSING)} of broods: fill in those years, or choose years that "
+                "have it."
             )
         notes.append(f"A covariate is missing for the broods of {lacking}, where the covariates take their means.")
-    found = select_covariates(table, spec, rows)
-    centred = np.tile(found.centred.mean(axis=0), (len(brood_years), 1))
-    centred[present] = found.centred
-    return Covariates(centred, found.reference, found.sd)
+    known = select_covariates(table, spec, rows)
+    centred = np.tile(known.centred.mean(axis=0), (len(brood_years), 1))
+    centred[present] = known.centred
+    return Covariates(centred, known.reference, known.sd)

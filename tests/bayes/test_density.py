@@ -1,28 +1,62 @@
-"""The densities that the sampler sees, against the reports' equations written out in SciPy.
+"""The densities that the sampler sees, against the plain models.
 
-The sampler's coordinates carry hand-derived Jacobians. Here the Jacobian comes from finite differences instead.
+The sampler's coordinates carry hand-derived Jacobians, and leave out whatever integrates exactly. Here the Jacobian
+comes from automatic differentiation, and the plain models are integrated or conditioned by other means.
 """
 
 from dataclasses import replace
 from functools import partial
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 import pytest
 from jax.flatten_util import ravel_pytree
 from numpyro import handlers
-from numpyro.infer.util import potential_energy
+from numpyro.infer.util import log_density, potential_energy
 from pytest import approx
 from scipy import integrate, stats
 
-from escgoal import ModelSpec
+from escgoal import Covariate, ModelSpec, Prior, YearSelection
+from models.bayes.equations.brood import brood
+from models.bayes.equations.measurement_error import measurement_error
+from models.bayes.equations.priors import distributions
+from models.bayes.equations.reconstruction import reconstruction
+from models.bayes.equations.state_space import state_space
+from models.bayes.fast.brood import brood_problem
 from models.bayes.fast.densities import Observed, shared_normal
-from models.bayes.fast.reconstruction import MEAN_EFFORT, reconstruction_problem
+from models.bayes.fast.measurement_error import measurement_error_problem
+from models.bayes.fast.reconstruction import reconstruction_problem
 from models.bayes.fast.state_space_fit import state_space_problem
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES
+from models.structures.brood import select_broods
+from models.structures.measurement_error import select_measured_broods
 from models.structures.runs import select_runs
 
 SPEC = ModelSpec(structure="state-space", errors="independent")
-YEARS, NAN = 12, np.nan
+YEARS, PADDED, NAN = 12, 14, np.nan
+SST, GAPS = (Covariate(column="cov_sst"),), YearSelection(excluded=(2003, 2007, 2008))
+
+
+def priors(**texts):
+    return {term: Prior.parse(text) for term, text in texts.items()}
+
+
+STATED = priors(
+    alpha="lognormal(3, 0.4)", S_max="normal(1500, 600)", sigma="gamma_precision(2, 0.5)", gamma="uniform(-1, 2)"
+)
+BOUNDED = priors(
+    alpha="uniform(1, 4)",
+    beta="lognormal(0.001, 0.4, 0.0002, 0.003)",
+    sigma="gamma_precision(0.001, 0.001, 0.2, 2)",
+    phi="normal(-0.5, 0.3, -0.9, 0)",
+    sigma_w="uniform(0.1, 1)",
+    gamma_sst="normal(0.2, 0.1)",
+)
+
+# Each program runs only a few times, so optimizing it would cost more than it saves.
+quick_jit = partial(jax.jit, compiler_options={"xla_backend_optimization_level": 0})
 
 
 @pytest.fixture(scope="module")
@@ -39,88 +73,216 @@ def columns():
         "harvest": series(600, 4, 6),
         "run": np.where(np.arange(YEARS) == 4, 1700, NAN),
         "index_weir": series(500, 0, 4),
+        "cov_sst": np.cos(np.arange(YEARS)) * 3 + 10,
         **{f"{kind}age{age}": rng.integers(5, 50, YEARS) for kind in ("", "harvest_", "inriver_") for age in (2, 3, 4)},
     }
 
 
-def run_problem(make_table, columns, unused, size=YEARS):
-    kept = {role: values for role, values in columns.items() if not role.startswith(unused)}
-    runs = select_runs(make_table(range(2000, 2000 + YEARS), **kept), SPEC)
-    return runs, *state_space_problem(runs, SPEC, size)
+def select(make_table, columns, unused, spec=SPEC, return_age=None):
+    used = {role: values for role, values in columns.items() if not role.startswith(unused)}
+    return select_runs(make_table(range(2000, 2000 + YEARS), return_age=return_age, **used), spec)
 
 
-def log_density(problem, position):
-    return -potential_energy(partial(problem.model, **problem.options), (problem.data,), {}, position)
+def fast_density(problem, position):
+    return -potential_energy(partial(problem.model, **problem.options), problem.data, {}, position)
 
 
-def assert_same_density(problem, natural, natural_log_density):
-    """The two log densities, with the Jacobian between them, differ by one constant."""
+def assert_same_density(problem, plain, to_plain, complete=lambda values, rng: (values, 0.0)):
+    """The two log densities, with the Jacobian between them, differ by one constant.
+
+    `to_plain` maps the sampler's sites to the plain model's. `complete` adds values of what the sampler integrates
+    out, and gives their log density conditional on the rest.
+    """
     flat, unravel = ravel_pytree(problem.start)
 
-    def sites_and_density(x):
+    def values_at(x):
         model = handlers.substitute(partial(problem.model, **problem.options), unravel(x))
-        sites = {name: site["value"] for name, site in handlers.trace(model).get_trace(problem.data).items()}
-        return {name: value for name, value in sites.items() if value.size}, log_density(problem, unravel(x))
+        values = to_plain(
+            {name: site["value"] for name, site in handlers.trace(model).get_trace(*problem.data).items()}
+        )
+        return ravel_pytree(values)[0], (values, fast_density(problem, unravel(x)))
 
-    evaluate = jax.jit(sites_and_density)
-
-    def parameters(x):
-        return natural(jax.tree.map(np.asarray, evaluate(x)[0]))
-
-    gaps = []
-    for x in np.random.default_rng(2).normal(0, 0.7, (3, flat.size)):
-        slopes = [ravel(parameters(x + step)) - ravel(parameters(x - step)) for step in 1e-5 * np.eye(flat.size)]
-        log_jacobian = np.linalg.slogdet(np.array(slopes) / 2e-5)[1]
-        gaps.append(float(evaluate(x)[1]) - natural_log_density(**parameters(x)) - log_jacobian)
-    assert np.ptp(gaps) < 1e-5
-
-
-def ravel(parameters):
-    return np.concatenate([np.ravel(value) for value in parameters.values()])
+    evaluate, rng, gaps = quick_jit(jax.jacfwd(values_at, has_aux=True)), np.random.default_rng(2), []
+    for x in rng.normal(0, 0.7, (3, flat.size)):
+        slopes, (values, fast) = jax.tree.map(np.array, evaluate(x))
+        # Coordinates that move nothing, such as padding, must be standard normal.
+        moving = slopes.any(axis=0)
+        log_jacobian = np.linalg.slogdet(slopes[slopes.any(axis=1)][:, moving])[1] - 0.5 * np.sum(x[~moving] ** 2)
+        values, conditional = complete(values, rng)
+        gaps.append(fast - (plain_density(plain, values) - conditional + log_jacobian))
+    assert np.ptp(gaps) < 1e-7
 
 
-def lognormal(measured, truth):
-    return np.nansum(stats.norm.logpdf(np.log(measured.value), np.log(truth), np.sqrt(np.log1p(measured.cv**2))))
+def plain_density(model, values):
+    """Integrated over any site without a value. Those are the error process's states, which are jointly normal."""
+    sites = handlers.trace(handlers.seed(handlers.substitute(model, values), 0)).get_trace()
+    latent = {
+        name: site["value"] for name, site in sites.items() if site["type"] == "sample" and not site["is_observed"]
+    }
+    assert values.keys() <= latent.keys()
+    states, unravel = ravel_pytree({name: value for name, value in latent.items() if name not in values})
+    if not states.size:
+        return float(log_density(model, (), {}, values)[0])
+    # Differences give a quadratic's slope and curvature exactly.
+    steps = np.vstack([np.zeros(states.size), np.eye(states.size)])
+    points = (steps[:, None] + steps).reshape(-1, states.size)
+    f = np.reshape(
+        np.array(jax.vmap(lambda z: log_density(model, (), {}, values | unravel(z))[0])(points)), (len(steps), -1)
+    )
+    precision = f[1:, :1] + f[:1, 1:] - f[1:, 1:] - f[0, 0]
+    slope = f[0, 1:] - f[0, 0] + np.diag(precision) / 2
+    return f[0, 0] + (slope @ np.linalg.solve(precision, slope) - np.linalg.slogdet(precision)[1]) / 2
 
 
-@pytest.mark.parametrize("unused", [("harvest_age", "inriver_age"), ("age",)], ids=["one sample", "two samples"])
-def test_state_space_density(make_table, columns, unused):
-    runs, problem, scale = run_problem(make_table, columns, unused)
-    # Brood b returns at age a in year b − 2 + a, counting broods, ages and years from 0.
-    seen = [[a for a in range(3) if 0 <= b - 2 + a < YEARS] for b in range(YEARS + 2)]
+def with_shared_lognormal(values, fish, rng, shape=1.0, rate=0.1):
+    """Any m and τ, and their normal-gamma posterior density given these fish."""
+    x, m, tau = np.log(fish), rng.normal(7, 0.3), rng.uniform(1, 5)
+    of_tau = stats.gamma.logpdf(tau, shape + (len(x) - 1) / 2, scale=1 / (rate + len(x) * x.var() / 2))
+    return values | {"m": m, "tau": tau}, of_tau + stats.norm.logpdf(m, x.mean(), (len(x) * tau) ** -0.5)
 
-    def natural(sites):
-        at_age, recruits = sites["run_at_age"], np.exp(sites["ln_recruits"])
-        taken = sites["harvest"] - runs.inriver_harvest / scale
-        return {
-            **{name: sites[name] for name in ("ln_alpha", "beta", "sigma", "ln_q")},
-            "ln_recruits": sites["ln_recruits"],
-            "maturity": [at_age[a, b - 2 + a] / recruits[b] for b in range(YEARS + 2) for a in seen[b][:2]],
-            "rates": sites["harvest_at_age"] / at_age if "harvest_at_age" in sites else taken / at_age.sum(axis=0),
-            "pi": sites["mean_maturity"][:2],
-            "spread": sites["D"] ** -0.5,
+
+def parameters(sites, spec, scale):
+    gammas = {covariate.parameter: sites[f"gamma{k}"] for k, covariate in enumerate(spec.covariates)}
+    return (
+        {name: sites[name] for name in ("ln_alpha", *spec.process.parameters)}
+        | gammas
+        | {"beta": sites["beta"] / scale}
+    )
+
+
+def brood_table(make_table, **cvs):
+    spawners, recruits, sst, flow = np.random.default_rng(4).lognormal(np.log([900, 1500, 10, 50]), 0.4, (YEARS, 4)).T
+    years = range(2000, 2000 + YEARS)
+    return make_table(years, "brood", spawners=spawners, recruits=recruits, cov_sst=sst, cov_flow=flow, **cvs)
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [
+        *({"curve": curve, "errors": errors} for curve in CURVES for errors in ERROR_PROCESSES),
+        {"ar1_start": "free", "priors": STATED, "covariates": (*SST, Covariate(column="cov_flow", reference=0))},
+        {"priors": BOUNDED},
+    ],
+    ids=lambda choices: " ".join(value if isinstance(value, str) else name for name, value in choices.items()),
+)
+def test_brood_density(make_table, choices):
+    spec = ModelSpec(**{"years": GAPS, "covariates": SST} | choices)
+    broods = select_broods(brood_table(make_table), spec)
+    problem, scale = brood_problem(broods, spec, PADDED)
+    plain = partial(brood, broods, spec, distributions(spec, broods.spawners.max()))
+    assert_same_density(problem, plain, partial(parameters, spec=spec, scale=scale))
+
+
+@pytest.mark.parametrize(
+    ("curve", "errors", "chosen"),
+    [("ricker", "independent", {}), ("ricker", "ar1", STATED), ("beverton-holt", "random-walk", BOUNDED)],
+)
+def test_measurement_error_density(make_table, curve, errors, chosen):
+    spec = ModelSpec(curve=curve, errors=errors, priors=chosen, years=GAPS, covariates=SST)
+    table = brood_table(make_table, spawners_cv=[0.3, 0, NAN] * 4, recruits_cv=[0.2, 0.1, 0.4, NAN] * 3)
+    broods, cvs = select_measured_broods(table, spec)
+    problem, scale = measurement_error_problem(broods, cvs, spec, PADDED)
+
+    def to_plain(sites):
+        truth = scale * jnp.exp(sites["ln_truth"])
+        return parameters(sites, spec, scale) | {f"{'SR'[k]}_{b}": truth[k, b] for b, k in np.argwhere(cvs > 0)}
+
+    def complete(values, rng):
+        return with_shared_lognormal(values, [values.get(f"S_{b}", S) for b, S in enumerate(broods.spawners)], rng)
+
+    plain = partial(measurement_error, broods, cvs, spec, distributions(spec, broods.spawners.max()))
+    assert_same_density(problem, plain, to_plain, complete)
+
+
+@pytest.mark.parametrize(
+    ("unused", "return_age", "choices"),
+    [
+        (("harvest_age", "inriver_age"), None, {}),
+        (("age",), None, {"errors": "ar1", "priors": STATED, "covariates": SST}),
+        (("age", "harvest_age", "inriver_age"), 3, {"errors": "random-walk", "curve": "beverton-holt"}),
+    ],
+    ids=["one sample", "two samples", "one age"],
+)
+def test_state_space_density(make_table, columns, unused, return_age, choices):
+    spec = SPEC.but(**choices)
+    columns = columns | {"harvest": np.where(np.arange(YEARS) == 7, 0, columns["harvest"])}
+    runs = select(make_table, columns, unused, spec, return_age)
+    problem, scale = state_space_problem(runs, spec, PADDED)
+    ages, early = len(runs.ages), len(runs.early_brood_years)
+    # Counting broods, ages and years from 0, the year in which brood b returns at age a.
+    year = np.arange(YEARS + ages - 1)[:, None] - (ages - 1) + np.arange(ages)
+    seen = (year >= 0) & (year < YEARS)
+    # A brood's proportions sum to 1, so the last of a complete brood is no coordinate.
+    b, a = np.nonzero(seen & (seen.cumsum(axis=1) < ages))
+
+    def to_plain(sites):
+        at_age, recruits = sites["run_at_age"][:, :YEARS], jnp.exp(sites["ln_recruits"])
+        taken = jnp.where(runs.harvest.value == 0, 0, sites["harvest"][:YEARS] - runs.inriver_harvest / scale)
+        rates = sites["harvest_at_age"][:, :YEARS] / at_age if "harvest" in runs.samples else taken / at_age.sum(axis=0)
+        values = parameters(sites, spec, scale) | {
+            "early_R": scale * recruits[:early],
+            **{f"R_{k}": scale * recruits[early + k] for k in range(len(runs.brood_years))},
+            "U": jnp.atleast_2d(rates).T,
+            "ln_q_index_weir": sites["ln_q"][0],
         }
+        if ages > 1:
+            values["p"] = at_age[a, year[b, a]] / recruits[b]
+            values |= {"pi": sites["mean_maturity"][:-1], "inverse_root_D": sites["D"] ** -0.5}
+        return values
 
-    def density(ln_alpha, beta, sigma, ln_q, ln_recruits, maturity, rates, pi, spread):
-        total = stats.norm.logpdf([ln_alpha, beta, sigma, *ln_q], [1.5, 0, 0, 0], [2, 10, 2, 10]).sum()
-        shapes, at_age, given = np.append(pi, 1 - pi.sum()) / spread**2, np.zeros((3, YEARS)), iter(maturity)
-        for b, ages in enumerate(seen):
-            p, shape = [next(given) for _ in ages[:2]], shapes[ages[:2]]
-            p.append(1 - sum(p))
-            total += stats.dirichlet.logpdf(p, [*shape, shapes.sum() - shape.sum()])
-            for a, share in zip(ages, p, strict=False):
-                at_age[a, b - 2 + a] = scale * np.exp(ln_recruits[b]) * share
-        fish = {"run": at_age, "harvest": at_age * rates, "inriver": at_age * (1 - rates)}
-        spawners = fish["inriver"].sum(axis=0) - runs.inriver_harvest
-        total += sum(lognormal(getattr(runs, name), x.sum(axis=0)) for name, x in fish.items())
-        total += lognormal(runs.escapement, spawners) + lognormal(runs.indices["index_weir"], np.exp(ln_q) * spawners)
-        for name, counts in runs.samples.items():
-            total += stats.multinomial.logpmf(counts, counts.sum(axis=1), (fish[name] / fish[name].sum(axis=0)).T).sum()
-        parents = spawners[:-2] / scale
-        total += stats.norm.logpdf(ln_recruits[4:], np.log(parents) + ln_alpha - beta * parents, sigma).sum()
-        return total + integrated_normal(ln_recruits[:4], 1, 0.1)
+    def complete(values, rng):
+        values, conditional = with_shared_lognormal(values, values["early_R"], rng)
+        if ages == 1:
+            return values, conditional
+        pi, p = np.append(values["pi"], 1 - values["pi"].sum()), np.zeros(seen.shape)
+        p[b, a] = values["p"]
+        for shares in p:
+            # Given their sum, the other cells of a Dirichlet are a Dirichlet too.
+            rest, total = shares == 0, 1 - shares.sum()
+            split = rng.dirichlet(np.full(rest.sum(), 5))
+            shares[rest] = total * split
+            if len(split) > 1:
+                shapes = pi[rest] / values["inverse_root_D"] ** 2
+                conditional += stats.dirichlet.logpdf(split, shapes) - (len(split) - 1) * np.log(total)
+        return values | {"pi": pi, "p": p}, conditional
 
-    assert_same_density(problem, natural, density)
+    assert_same_density(problem, partial(state_space, runs, spec, distributions(spec, scale)), to_plain, complete)
+
+
+@pytest.mark.parametrize("variant", ["both", "effort", "tributary"])
+def test_reconstruction_density(make_table, columns, variant):
+    y = np.arange(YEARS)
+    series = {
+        "inriver_run": columns["escapement"],
+        "harvest": np.where(y == 7, 0, columns["harvest"]),
+        "effort": np.where(y == 2, NAN, np.linspace(3, 9, YEARS)),
+        "tributary_run": np.where(y == 5, NAN, np.linspace(500, 1400, YEARS)),
+    }
+    river = select(make_table, series, (), return_age=3).river.using(variant)
+    problem, scale = reconstruction_problem(river, PADDED)
+    with_effort, counted = ~np.isnan(river.effort) & (y != 7), river.tributary.known
+
+    def to_plain(sites):
+        inriver, harvest, tributary = (sites[name][:YEARS] for name in ("inriver", "harvest", "tributary"))
+        rate = harvest / (harvest + inriver)
+        values = {"IR": inriver * scale, "U": jnp.where(with_effort, 0.5, rate)}
+        if with_effort.any():
+            effort = river.effort[with_effort]
+            values["q"] = -jnp.log1p(-rate[with_effort]) / (1000 * effort / effort.mean())
+            values["Q"], values["inverse_root_c"] = sites["q_mean_and_spread"]
+        if counted.any():
+            values["p"] = jnp.where(counted, tributary / (harvest + inriver), 0.5)
+            values["P"], values["inverse_root_d"] = sites["p_mean_and_spread"]
+        return values
+
+    def complete(values, rng):
+        values, conditional = with_shared_lognormal(values, values["IR"], rng, 0.001, 0.001)
+        if counted.any():  # A year without a count leaves its share to the prior.
+            shapes = np.array([values["P"], 1 - values["P"]]) / values["inverse_root_d"] ** 2
+            conditional += stats.beta.logpdf(values["p"][~counted], *shapes).sum()
+        return values, conditional
+
+    assert_same_density(problem, partial(reconstruction, river), to_plain, complete)
 
 
 def integrated_normal(values, shape, rate):
@@ -135,45 +297,16 @@ def integrated_normal(values, shape, rate):
 
 def test_shared_normal_ignores_masked_values():
     first, second = np.array([0.1, 0.9, 0.4]), np.array([1.0, -0.5, 2.0])
-    found = [float(shared_normal(np.append(x, 77.0), np.array([1, 1, 1, 0]))) for x in (first, second)]
-    assert found[0] - found[1] == approx(integrated_normal(first, 1, 0.1) - integrated_normal(second, 1, 0.1))
-
-
-def test_reconstruction_density(make_table, columns):
-    effort = np.where(np.arange(YEARS) == 2, NAN, np.linspace(3, 9, YEARS))
-    series = {"inriver_run": columns["escapement"], "harvest": columns["harvest"], "effort": effort}
-    table = make_table(range(2000, 2012), return_age=3, tributary_run=np.linspace(500, 1400, YEARS), **series)
-    river = select_runs(table, SPEC).river
-    problem, scale = reconstruction_problem(river, YEARS)
-    effort, known = effort * MEAN_EFFORT / np.nanmean(effort), ~np.isnan(effort)
-
-    def natural(sites):
-        rate = sites["harvest"] / (sites["harvest"] + sites["inriver"])
-        return {
-            "ln_inriver": np.log(sites["inriver"] * scale),
-            "q_or_rate": np.where(known, -np.log1p(-rate) / effort, rate),
-            "p": sites["tributary"] / (sites["harvest"] + sites["inriver"]),
-            "about_q": sites["q_mean_and_spread"],
-            "about_p": sites["p_mean_and_spread"],
-        }
-
-    def density(ln_inriver, q_or_rate, p, about_q, about_p):
-        total = integrated_normal(ln_inriver, 0.001, 0.001)
-        for x, (mean, spread) in ((q_or_rate[known], about_q), (p, about_p)):
-            total += stats.beta.logpdf(x, mean / spread**2, (1 - mean) / spread**2).sum()
-            total += stats.beta.logpdf(mean, 0.1, 0.1)
-        rate = np.where(known, -np.expm1(-q_or_rate * effort), q_or_rate)
-        run = np.exp(ln_inriver) / (1 - rate)
-        fits = ((river.inriver, np.exp(ln_inriver)), (river.harvest, rate * run), (river.tributary, p * run))
-        return total + sum(lognormal(measured, truth) for measured, truth in fits)
-
-    assert_same_density(problem, natural, density)
+    ours = [float(shared_normal(np.append(x, 77.0), np.array([1, 1, 1, 0]))) for x in (first, second)]
+    assert ours[0] - ours[1] == approx(integrated_normal(first, 1, 0.1) - integrated_normal(second, 1, 0.1))
 
 
 def test_padding_and_fillers_change_nothing(make_table, columns):
     """At any position, the slope of the density is the same with and without padding, whatever lies under masks."""
     columns = columns | {"harvest": np.where(np.arange(YEARS) == 7, 0, columns["harvest"])}
-    plain, padded = (run_problem(make_table, columns, ("age",), size)[1] for size in (YEARS, 24))
+    unpadded, padded = (
+        state_space_problem(select(make_table, columns, ("age",)), SPEC, size)[0] for size in (YEARS, 24)
+    )
     rng = np.random.default_rng(3)
 
     def refill(part):
@@ -181,11 +314,13 @@ def test_padding_and_fillers_change_nothing(make_table, columns):
             return part
         return part._replace(ln_value=np.where(part.precision > 0, part.ln_value, rng.normal(0, 50, 24)))
 
-    data = jax.tree.map(refill, padded.data, is_leaf=lambda part: isinstance(part, Observed))
-    data["inriver_harvest"] = np.where(data["years"] > 0, data["inriver_harvest"], 123.0)
+    (data,) = jax.tree.map(refill, padded.data, is_leaf=lambda part: isinstance(part, Observed))
+    data = data._replace(inriver_harvest=np.where(data.years > 0, data.inriver_harvest, 123.0))
     position = {name: rng.normal(size=value.shape) for name, value in padded.start.items()}
-    within = {name: tuple(map(slice, value.shape)) for name, value in plain.start.items()}
-    expected = jax.jit(jax.grad(partial(log_density, plain)))({name: position[name][at] for name, at in within.items()})
-    found = jax.jit(jax.grad(partial(log_density, replace(padded, data=data))))(position)
+    within = {name: tuple(map(slice, value.shape)) for name, value in unpadded.start.items()}
+    expected = quick_jit(jax.grad(partial(fast_density, unpadded)))(
+        {name: position[name][at] for name, at in within.items()}
+    )
+    slopes = quick_jit(jax.grad(partial(fast_density, replace(padded, data=(data,)))))(position)
     for name, at in within.items():
-        np.testing.assert_allclose(found[name][at], expected[name], rtol=1e-8, atol=1e-8)
+        np.testing.assert_allclose(slopes[name][at], expected[name], rtol=1e-8, atol=1e-8)

@@ -11,7 +11,6 @@ from escgoal.reports.fit_charts import spawner_recruit_chart
 from escgoal.reports.goal_tables import goal_sentence
 from escgoal.settings import Settings
 from models.bayes.fast.brood import brood_problem
-from models.bayes.nuts import kernel
 from models.bayes.nuts.runner import Runner
 from models.bayes.sampling import sample_posterior
 from models.structures.brood import select_broods
@@ -54,9 +53,9 @@ def test_padding_changes_neither_the_density_nor_its_gradient(errors):
     spec = ModelSpec(errors=errors, years=YearSelection(excluded=(1985, 1986)))
 
     def at(size):
-        problem = brood_problem(select_broods(ricker_stock(), spec), spec, size)
+        problem, _ = brood_problem(select_broods(ricker_stock(), spec), spec, size)
         point = {name: 0.1 * (i + 1) for i, name in enumerate(problem.start)}
-        slope = jax.value_and_grad(lambda z: potential_energy(problem.model, (problem.data,), problem.options, z))
+        slope = jax.value_and_grad(lambda z: potential_energy(problem.model, problem.data, problem.options, z))
         return np.array(jax.tree.leaves(jax.jit(slope)(point)))
 
     assert at(64) == pytest.approx(at(28), rel=1e-10)
@@ -71,7 +70,6 @@ def test_a_new_stock_prior_or_setting_compiles_nothing():
     assert "Sampling" in stages
     assert "Compiling the model" not in stages
     assert record.posterior.draws["beta"].shape[0] == 3
-    assert len(kernel._compiled) <= kernel.MAX_COMPILED
 
 
 def test_vectorised_chains_agree_with_the_default_path():

@@ -40,9 +40,9 @@ def noted(runs, text):
     ],
 )
 def test_offered_says_what_is_missing(key, refusals):
-    found = {name: why for name, why in offered(escgoal.example(key)[0]).items() if why}
-    assert found.keys() == refusals.keys()
-    assert all(text in found[name] for name, text in refusals.items())
+    reasons = {name: why for name, why in offered(escgoal.example(key)[0]).items() if why}
+    assert reasons.keys() == refusals.keys()
+    assert all(text in reasons[name] for name, text in refusals.items())
 
 
 def test_support_is_decided_without_jax():

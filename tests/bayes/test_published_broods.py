@@ -1,7 +1,10 @@
 """The reports' results on default priors.
 
-Published: Stikine 2024 (tables 4 and 5) and Copper 2014. Independent: separate JAGS and NumPyro fits of the same
-tables. The tolerances allow for the reports' other priors and, in the Stikine report, for its trimmed draws.
+Unmarked values are published: Stikine 2024 (tables 4 and 5) and Copper 2014. The tolerances allow for the reports'
+other priors and, in the Stikine report, for its trimmed draws.
+
+Values marked `independent` are from separate fits of the same tables, written from the equations without this
+package, in JAGS or NumPyro. They use every draw. Their code, and which of the two gave each value, are not recorded.
 """
 
 import pytest
@@ -24,13 +27,13 @@ def test_tahltan_with_a_free_start():
     assert median["phi"] == pytest.approx(0.43, abs=0.1)
     assert median["sigma"] == pytest.approx(0.87, abs=0.05)
     assert median["S_gen"] == pytest.approx(3_355, rel=0.2)
-    assert results.goal_range(90, 70) == pytest.approx((14_100, 23_300), rel=0.06)  # independent
+    assert results.goal_range(90, 70) == pytest.approx((14_100, 23_300), rel=0.06)  # independent fit
     assert results.goal_range(90, 90) is None
     assert results.to_dict()["data"]["n_years"] == 32
 
 
 def test_tahltan_with_a_stationary_start():
-    _, median = fitted("tahltan")  # all independent
+    _, median = fitted("tahltan")  # all from an independent fit; the report has no such model
     assert median["S_msy"] == pytest.approx(18_170, rel=0.06)
     assert median["ln_alpha"] == pytest.approx(1.57, abs=0.12)
     assert median["phi"] == pytest.approx(0.60, abs=0.06)
@@ -41,10 +44,10 @@ def test_stikine_mainstem_on_both_bases():
     assert median["S_msy"] == pytest.approx(21_048, rel=0.05)
     assert median["ln_alpha"] == pytest.approx(1.51, abs=0.08)
     assert median["sigma"] == pytest.approx(0.51, abs=0.03)
-    assert results.goal_range(90, 70) == pytest.approx((15_300, 27_600), rel=0.06)  # independent
+    assert results.goal_range(90, 70) == pytest.approx((15_300, 27_600), rel=0.06)  # independent fit
     mean = Results(results.record, "mean")
     assert mean.summary["S_msy"]["median"] == pytest.approx(23_015, rel=0.05)
-    assert mean.goal_range(90, 70) == pytest.approx((16_700, 30_700), rel=0.06)  # independent
+    assert mean.goal_range(90, 70) == pytest.approx((16_700, 30_700), rel=0.06)  # independent fit
     assert mean.summary["ln_alpha"] == results.summary["ln_alpha"]
 
 
@@ -68,5 +71,7 @@ def test_eshamy_steps_over_its_gaps():
 )
 def test_an_example_reproduces_its_report_with_the_reports_priors(example_results, key, s_msy, within):
     results = example_results(key)
-    assert results.alerts == []
+    # Copper's spawners sum to a third of its recruits, and its interval of S_msy reaches past its largest escapement.
+    of_copper = ["heavily fished, so the goal may be too low", "S_msy may be above the data"]
+    assert list(results.briefs.values()) == (of_copper if key == "copper" else [])
     assert results.summary["S_msy"]["median"] == pytest.approx(s_msy, rel=within)

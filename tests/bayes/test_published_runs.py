@@ -31,8 +31,8 @@ def test_chilkat_table_7(chilkat, name, published):
 
 
 def test_chilkat_maturity_of_table_7(chilkat):
-    found = [row_of(chilkat, "mean_maturity", age)["Median"] for age in (4, 5, 6)]
-    assert found == approx([0.04, 0.54, 0.41], abs=0.01)
+    medians = [row_of(chilkat, "mean_maturity", age)["Median"] for age in (4, 5, 6)]
+    assert medians == approx([0.04, 0.54, 0.41], abs=0.01)
 
 
 def test_chilkat_goal(chilkat):

@@ -62,9 +62,9 @@ def test_an_excluded_year_counts_as_missing(chilkat, edit):
 def test_the_unit_of_effort_does_not_matter(alsek):
     table = alsek.record.table
     thousands = table.but(columns=table.columns | {"effort": tuple((table.values("effort") / 1000).tolist())})
-    found, expected = escgoal.fit(thousands, alsek.record.spec).posterior.known, alsek.record.posterior.known
-    assert found["stage_1_inriver"][0] == approx(expected["stage_1_inriver"][0], rel=0.04)
-    assert found["stage_1_catchability"][0] == approx(1000 * expected["stage_1_catchability"][0], rel=0.04)
+    rescaled, expected = escgoal.fit(thousands, alsek.record.spec).posterior.known, alsek.record.posterior.known
+    assert rescaled["stage_1_inriver"][0] == approx(expected["stage_1_inriver"][0], rel=0.04)
+    assert rescaled["stage_1_catchability"][0] == approx(1000 * expected["stage_1_catchability"][0], rel=0.04)
 
 
 @pytest.mark.parametrize(("variant", "unknown"), [("effort", [1985, 1987, 1992]), ("tributary", [1985, 1992])])

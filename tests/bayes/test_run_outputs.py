@@ -55,8 +55,8 @@ def test_a_brood_fit_has_none():
 
 def test_indices_are_drawn_in_spawners(chilkat):
     """The weir counted 69,729 in 1976, and the report's q is 0.73."""
-    found = traces(run_charts(chilkat)["escapement"]())
-    weir = next(trace for name, trace in found.items() if name.startswith("Weir index"))
+    drawn = traces(run_charts(chilkat)["escapement"]())
+    weir = next(trace for name, trace in drawn.items() if name.startswith("Weir index"))
     assert (weir["x"][0], weir["y"][0]) == (1976, approx(69_729 / 0.73, rel=0.02))
 
 

@@ -83,7 +83,7 @@ def test_the_previous_analysis_is_imported_once_its_scale_is_given(page):
 
 def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, server):
     open_compare(page)
-    tab(page, "firm")
+    tab(page, "sensitivity")
     found = page.locator("#compare-sensitivity-verdict")
     expect(found).to_contain_text("32 each without one year")
 
@@ -108,7 +108,7 @@ def test_sensitivity_can_be_cancelled_and_ends_in_a_plot_and_a_sentence(page, se
     on_mean = own_s_msy()
     page.reload()
     settle(page)
-    tab(page, "firm")
+    tab(page, "sensitivity")
     expect(found).to_contain_text("refitted 10 times: 2 each ending a year earlier, 8 under")
     assert own_s_msy() == on_mean
     expect(page.locator("#compare-sensitivity-run")).to_be_hidden()

@@ -181,7 +181,7 @@ def test_a_brood_table_has_every_method_and_a_period_reaches_the_goals_page(page
     show(page, "productivity")
     page.get_by_text("Fit the random walk").click()
     expect_drawn(page, "productivity-alpha", timeout=FIT_TIMEOUT)
-    expect(verdict(page, "productivity")).to_contain_text("chance")
+    expect(verdict(page, "productivity")).to_contain_text("fell in 1992 (probability")
     page.get_by_role("button", name="Last 5, 2010–2014").click()
     go(page, "goals")
     expect(page.locator("#goals-profiles-chart")).to_contain_text("productivity of 2010–2014")

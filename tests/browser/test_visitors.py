@@ -1,7 +1,5 @@
 """Several visitors on one server, long fits, and long use."""
 
-import json
-
 from playwright.sync_api import expect
 from shiny.playwright import controller
 
@@ -28,8 +26,6 @@ def test_two_visitors_get_their_solo_results_and_nothing_of_each_other(new_page,
     for key, own, other in (("tahltan", "Tahltan Lake", "mainstem"), ("stikine-mainstem", "mainstem", "Tahltan Lake")):
         assert own in "".join(received[key])
         assert other not in "".join(received[key])
-        empty = [frame for frame in received[key] if not any(json.loads(frame).values())]
-        assert empty == [], "Shiny's empty update is no longer the one that modules/shell/overheads.py drops."
 
 
 def test_plotly_still_says_where_its_axes_are(page):
@@ -97,4 +93,4 @@ def test_an_idle_visitor_is_sent_nothing_while_another_works(server, page, new_p
         "() => { window.heard = []; Shiny.shinyapp.$socket.addEventListener('message', (m) => heard.push(m.data)); }"
     )
     open_example(new_page(server.url), "tahltan")
-    assert page.evaluate("heard") == []
+    assert page.evaluate("heard") == [], "Shiny's empty update is not the one that modules/shell/overheads.py drops."

@@ -75,4 +75,4 @@ def test_a_shift_is_kept_only_with_the_probability_that_it_needs():
     ]
     assert found.regimes[1].mean == pytest.approx(-1.5, abs=0.02)
     assert found.why == "Productivity fell in 1990 (probability 99%)."
-    assert "also proposed 2000" in found.notes[1]
+    assert "proposed in 2000 fell short" in found.notes[1]

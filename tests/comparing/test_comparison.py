@@ -59,14 +59,14 @@ def test_a_faulty_posterior_is_refused(r_posterior, old, new, beta_per, message)
 
 
 def test_tables_and_overlays_hold_each_fit_and_the_previous_analysis(two_fits, r_posterior):
-    found = compare(replace(two_fits, previous=read(r_posterior[0])))
-    rows = reference_table(found).rows
+    comparison = compare(replace(two_fits, previous=read(r_posterior[0])))
+    rows = reference_table(comparison).rows
     assert [row[0] for row in rows] == ["Ricker, independent", "Ricker, AR1", "Previous analysis"]
     assert [row[1] for row in rows[:2]] == [two_fits.results(row[0]).summary["S_msy"]["median"] for row in rows[:2]]
     lower, upper = two_fits.results(rows[0][0]).goal_range(90, 70)
-    assert ranges_table(found).rows[0][2] == f"{float(f'{lower:.3g}'):,.0f}–{float(f'{upper:.3g}'):,.0f}"
+    assert ranges_table(comparison).rows[0][2] == f"{float(f'{lower:.3g}'):,.0f}–{float(f'{upper:.3g}'):,.0f}"
     for overlay in OVERLAYS:
-        traces = overlay(found).figure()["data"]
+        traces = overlay(comparison).figure()["data"]
         assert {t["name"] for t in traces if t.get("line", {}).get("dash") == "dash"} == {"Previous analysis"}
 
 
@@ -75,10 +75,10 @@ def test_no_s_msy_is_quoted_where_there_is_none(two_fits):
     for ln_alpha, word in ((1.0, "not bounded"), (-1.0, "no yield")):
         draws = {"ln_alpha": ln_alpha, "beta": rng.uniform(1e-8, 1e-5, 200), "sigma": 0.5, "phi": 0.0}
         previous = PreviousAnalysis("old", {name: values * np.ones(200) for name, values in draws.items()})
-        found = compare(replace(two_fits, previous=previous))
-        assert reference_table(found).rows[-1][1] == word
-        assert "Previous" not in s_msy_overlay(found).sentence
-        alone = replace(found, hidden=frozenset(fit.name for fit in two_fits.fits))
+        comparison = compare(replace(two_fits, previous=previous))
+        assert reference_table(comparison).rows[-1][1] == word
+        assert "Previous" not in s_msy_overlay(comparison).sentence
+        alone = replace(comparison, hidden=frozenset(fit.name for fit in two_fits.fits))
         assert all(overlay(alone).alerts for overlay in OVERLAYS)
 
 

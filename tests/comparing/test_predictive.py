@@ -13,7 +13,7 @@ from escgoal.comparing import scoring
 from escgoal.comparing.scoring import Predictions, Scores, comparable, cross_validate
 from escgoal.reports.score_reports import score_sentence, score_table
 from escgoal.studies.study import NamedFit
-from models import predictive
+from models.posterior import predictive
 from models.posterior.diagnostics import Diagnostics
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import Broods, Covariates
@@ -34,8 +34,8 @@ def covariance(spec, steps, sigma, phi=0.0, sigma_w=0.0):
     return stationary * phi**lags + (first - stationary) * phi**sums
 
 
-def joint(values, matrix, kept):
-    return stats.multivariate_normal(cov=matrix[np.ix_(kept, kept)]).logpdf(values[kept])
+def joint(values, matrix, years):
+    return stats.multivariate_normal(cov=matrix[np.ix_(years, years)]).logpdf(values[years])
 
 
 @pytest.mark.parametrize(
@@ -47,11 +47,11 @@ def test_a_conditional_is_the_joint_density_over_that_of_the_other_years(spec, m
     monkeypatch.setattr(predictive, "_CELLS", 100)  # Two draws a block.
     noise = {"sigma": np.array([0.5, 1.2, 0.8]), "phi": np.array([0.7, -0.6, 0.0]), "sigma_w": np.array([0.3, 0.01, 1])}
     residuals, everything = np.random.default_rng(1).normal(size=(3, len(STEPS))), np.arange(len(STEPS))
-    found, _ = conditionals(residuals, noise, STEPS, spec)
+    densities, _ = conditionals(residuals, noise, STEPS, spec)
     for draw, values in enumerate(residuals):
         matrix = covariance(spec, STEPS, **{name: noise[name][draw] for name in noise})
         rest = [joint(values, matrix, np.delete(everything, year)) for year in everything]
-        assert found[draw] == pytest.approx(joint(values, matrix, everything) - np.array(rest))
+        assert densities[draw] == pytest.approx(joint(values, matrix, everything) - np.array(rest))
 
 
 def conjugate_fit(spawners, ln_rs):
@@ -71,14 +71,14 @@ def test_psis_matches_the_exact_student_t_of_a_conjugate_regression():
     spawners = np.linspace(1, 5, 25)
     ln_rs = 1.5 - 0.3 * spawners + np.random.default_rng(3).normal(0, 0.5, 25)
     posterior, design = conjugate_fit(spawners, ln_rs)
-    for year, found in enumerate(leave_one_out(posterior, ModelSpec(errors="independent"))):
+    for year, prediction in enumerate(leave_one_out(posterior, ModelSpec(errors="independent"))):
         x, y = np.delete(design, year, axis=0), np.delete(ln_rs, year)
         estimate, (squares,), *_ = np.linalg.lstsq(x, y)
         leverage = design[year] @ np.linalg.inv(x.T @ x) @ design[year]
         exact = stats.t(22, design[year] @ estimate, np.sqrt(squares / 22 * (1 + leverage)))
-        if found.reliable:
-            assert found.log_density == pytest.approx(exact.logpdf(ln_rs[year]), abs=0.1)
-            assert found.quantile == pytest.approx(exact.cdf(ln_rs[year]), abs=0.01)
+        if prediction.reliable:
+            assert prediction.log_density == pytest.approx(exact.logpdf(ln_rs[year]), abs=0.1)
+            assert prediction.quantile == pytest.approx(exact.cdf(ln_rs[year]), abs=0.01)
         else:
             assert abs(exact.cdf(ln_rs[year]) - 0.5) > 0.49
 
@@ -86,8 +86,8 @@ def test_psis_matches_the_exact_student_t_of_a_conjugate_regression():
 def test_an_outlier_is_flagged_by_its_pareto_k():
     spawners = np.linspace(1, 5, 25)
     ln_rs = 1.5 - 0.3 * spawners + 0.3 * np.cos(2.0 * np.arange(25)) + 5 * (np.arange(25) == 24)
-    found = leave_one_out(conjugate_fit(spawners, ln_rs)[0], ModelSpec(errors="independent"))
-    assert [p.year for p in found if not p.reliable] == [2014]
+    predictions = leave_one_out(conjugate_fit(spawners, ln_rs)[0], ModelSpec(errors="independent"))
+    assert [p.year for p in predictions if not p.reliable] == [2014]
 
 
 def exact_log_density(record, full, year, offset=0.0):
@@ -112,9 +112,9 @@ def exact_log_density(record, full, year, offset=0.0):
 def test_ar1_loo_matches_a_refit_without_the_year(two_fits):
     full = two_fits.fit().record
     scores = cross_validate(two_fits)
-    found = next(p for p in scores.ranked[0].pointwise if p.year == 1999)
+    prediction = next(p for p in scores.ranked[0].pointwise if p.year == 1999)
     refit = escgoal.fit(full.table, full.spec.but(years={"excluded": [1999]}))
-    assert found.log_density == pytest.approx(exact_log_density(refit, full, 1999), abs=0.05)
+    assert prediction.log_density == pytest.approx(exact_log_density(refit, full, 1999), abs=0.05)
     assert [score.name for score in scores.ranked] == ["Ricker, AR1", "Ricker, independent"]
     gaps = [a.log_density - b.log_density for a, b in zip(*(s.pointwise for s in scores.ranked), strict=True)]
     assert scores.ranked[1].difference == pytest.approx(-sum(gaps))
@@ -132,11 +132,13 @@ def test_a_forecast_across_a_gap_matches_the_full_covariance(tahltan, spec, monk
     full = escgoal.fit(table, spec.but(years={"excluded": [2012, 2013]}))
     assert scoring.forecast_years(full) == [*range(1998, 2012), 2014]
     monkeypatch.setattr(scoring, "forecast_years", lambda record: [2014])
-    ((found,),) = (own.made for own in scoring.predict("one-step", [full]))
+    saved = []
+    scoring.predict_fits("one-step", escgoal.Study.of_fit(full).fits, {}, None, None, saved.append)
+    ((prediction,),) = (own.predictions.made for own in saved)
     # This refit centres the covariate on its own years, as a user's would.
     refit = escgoal.fit(table, spec.but(years={"last": 2011}))
     offset = (full.posterior.brood_years - 1980.0) ** 2 - refit.posterior.known["covariate_reference"].sum()
-    assert found.log_density == pytest.approx(exact_log_density(refit, full, 2014, offset), abs=0.08)
+    assert prediction.log_density == pytest.approx(exact_log_density(refit, full, 2014, offset), abs=0.08)
 
 
 def test_only_brood_fits_of_the_same_observations_are_compared(two_fits):

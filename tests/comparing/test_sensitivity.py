@@ -19,7 +19,7 @@ GOAL = Goal(lower=18_000, upper=30_000)
 
 
 @pytest.fixture(scope="module")
-def found(two_fits):
+def checked(two_fits):
     return sensitivity(two_fits.results(), GOAL, checks=["retrospective", "priors"], peels=2)
 
 
@@ -60,10 +60,10 @@ def test_a_covariate_keeps_its_reference_and_its_prior_per_unit(two_fits):
 
 
 @pytest.mark.parametrize("basis", ["median", "mean"])
-def test_a_refit_summary_agrees_with_the_whole_fit(found, basis):
-    read = replace(found, results=Results(found.results.record, basis))
+def test_a_refit_summary_agrees_with_the_whole_fit(checked, basis):
+    read = replace(checked, results=Results(checked.results.record, basis))
     change = read.changes[0]
-    whole = Results(escgoal.fit(found.results.record.table, change.variation.spec), basis)
+    whole = Results(escgoal.fit(checked.results.record.table, change.variation.spec), basis)
     values = {name: figure.value for name, figure in change.figures.items()}
     assert whole.record.posterior.brood_years[-1] == 2012
     assert values["S_msy"] == whole.summary["S_msy"]["median"]
@@ -72,21 +72,23 @@ def test_a_refit_summary_agrees_with_the_whole_fit(found, basis):
     assert values["overfishing_chance"] == pytest.approx(whole.chances(GOAL)["overfishing_at_lower"], abs=0.002)
 
 
-def test_the_sentence_and_figures_name_the_largest_move(found):
-    largest = max(found.changes, key=lambda change: abs(change.summary.s_msy.median - found.results.production.s_msy))
-    assert all(change.converged for change in found.changes)
-    assert findings(found)[0].startswith(f"S_msy moves most {largest.variation.label}:")
-    assert movers_chart(found).figure()["data"][-1]["y"][0].lower() == largest.variation.label.lower()
-    assert check_chart(found, "retrospective").figure()["data"][0]["x"] == [2012, 2013]
-    assert len(sensitivity_table(found).rows) == len(found.refits) + 1
+def test_the_sentence_and_figures_name_the_largest_move(checked):
+    largest = max(
+        checked.changes, key=lambda change: abs(change.summary.s_msy.median - checked.results.production.s_msy)
+    )
+    assert all(change.converged for change in checked.changes)
+    assert findings(checked)[0].startswith(f"S_msy moves most {largest.variation.label}:")
+    assert movers_chart(checked).figure()["data"][-1]["y"][0].lower() == largest.variation.label.lower()
+    assert check_chart(checked, "retrospective").figure()["data"][0]["x"] == [2012, 2013]
+    assert len(sensitivity_table(checked).rows) == len(checked.refits) + 1
 
 
-def test_the_year_that_matters_most_is_named_beside_a_larger_assumption(found):
-    second = sorted(found.changes, key=lambda change: abs(change.moves["S_msy"]))[-2].variation
+def test_the_year_that_matters_most_is_named_beside_a_larger_assumption(checked):
+    second = sorted(checked.changes, key=lambda change: abs(change.moves["S_msy"]))[-2].variation
     year = Variation("drop-one", "without 1999", second.spec, 1999)
-    refits = tuple(replace(r, variation=year) if r.variation is second else r for r in found.refits)
-    assert "Of single years, leaving out 1999 moves it most" in findings(replace(found, refits=refits))[0]
-    assert check_chart(replace(found, refits=refits), "drop-one").figure()["data"][0]["x"] == [1999]
+    refits = tuple(replace(r, variation=year) if r.variation is second else r for r in checked.refits)
+    assert "Of single years, leaving out 1999 moves it most" in findings(replace(checked, refits=refits))[0]
+    assert check_chart(replace(checked, refits=refits), "drop-one").figure()["data"][0]["x"] == [1999]
 
 
 def test_refits_that_differ_only_by_seed_are_no_finding(two_fits):
@@ -99,9 +101,9 @@ def test_refits_that_differ_only_by_seed_are_no_finding(two_fits):
     assert all(0 < change.noise["S_msy"] < 0.05 for change in noise.changes)
 
 
-def test_a_refit_that_did_not_converge_is_flagged_and_never_the_finding(found):
-    label = found.largest("S_msy").variation.label
-    spoilt = replace(found, refits=tuple(replace(r, converged=r.variation.label != label) for r in found.refits))
+def test_a_refit_that_did_not_converge_is_flagged_and_never_the_finding(checked):
+    label = checked.largest("S_msy").variation.label
+    spoilt = replace(checked, refits=tuple(replace(r, converged=r.variation.label != label) for r in checked.refits))
     assert label not in " ".join(findings(spoilt))
     assert label in spoilt.warnings[0]
     assert sum(row[-1].startswith("not converged") for row in sensitivity_table(spoilt).rows) == 1
@@ -114,9 +116,9 @@ def test_one_failure_does_not_stop_the_rest(two_fits, monkeypatch):
         return two_fits.fit().record
 
     monkeypatch.setattr(refitting, "fit_job", fit_or_fail)
-    found = sensitivity(two_fits.results(), checks=["retrospective"], peels=3)
-    assert [change.variation.year for change in found.changes] == [2011, 2013]
-    assert found.warnings == ["No refit could be made with data to 2012. The worker died."]
+    checked = sensitivity(two_fits.results(), checks=["retrospective"], peels=3)
+    assert [change.variation.year for change in checked.changes] == [2011, 2013]
+    assert checked.warnings == ["No refit could be made with data to 2012. The worker died."]
 
 
 def test_cancelling_drops_the_refits_that_have_not_begun(two_fits, monkeypatch):

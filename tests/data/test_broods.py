@@ -12,7 +12,7 @@ import data
 from data.ages import age_samples, run_totals
 from data.brood import brood_table, usable, year_status
 from data.errors import InputError
-from data.table import AgeOptions, YearSelection, year_step
+from data.table import AgeOptions, YearSelection
 
 EXAMPLES = Path(data.__file__).parent / "examples"
 BY_AGE = """brood_year,spawners,age3,age4,age5
@@ -86,7 +86,7 @@ def test_a_pink_line(read):
     assert broods.columns["recruits"] == (50, 40, None)
     assert_allclose(broods.values("recruits_cv"), [math.hypot(3, 4) / 50, 0.1, np.nan])
     assert (broods.columns["spawners_cv"], broods.columns["cov_sst"]) == ((0.1,) * 3, (1, 2, 3))
-    assert (year_step(broods), year_step(read(text)), year_step(read(BY_AGE))) == (2, 2, 1)
+    assert (broods.year_step, read(text).year_step, read(BY_AGE).year_step) == (2, 2, 1)
 
 
 @pytest.mark.parametrize(

@@ -86,13 +86,13 @@ def test_the_step_of_a_pink_line_is_not_a_gap():
 @pytest.mark.parametrize(
     ("stock", "codes"),
     [
-        (table(spawners={2001: 3000, 2002: 3000}, recruits={2005: 800}), set()),
+        (table(spawners={2001: 3000, 2002: 3000}, recruits={2005: 800}), {"contrast"}),
         (table(spawners={2004: None, 2006: 350000}), set()),
         (table(recruits={2012: 0}), set()),
         (table("run", run={2002: 9000}), set()),
         (table(recruits={2006: 0}), {"zeros"}),
         (table(recruits={2011: 1900, 2012: 1000}), {"incomplete"}),
-        (table(spawners=every(1.5)), {"units"}),
+        (table(spawners=every(1.5)), {"units", "contrast"}),
         (table(cov_sst={2003: -999}), {"missing_code"}),
         (table("run", run={2002: 100}), {"run_too_small"}),
         (table("run", return_age=2), {"two_lines"}),

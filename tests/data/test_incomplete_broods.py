@@ -17,7 +17,7 @@ from escgoal.cli import app
 from escgoal.reports.data_tables import year_table
 from models.posterior.fitted_data import BroodCounts
 from models.structures.brood import select_broods
-from models.structures.outdated import outdated_broods
+from models.structures.outdated import outdated_caution
 
 PARTIAL = Path(__file__).parent / "tables" / "partial_total.csv"
 
@@ -120,19 +120,20 @@ def test_blanks_that_may_be_zeros_are_queried(read):
     text = by_age()
     for i in (3, 5, 7):
         text = text.replace(f",{100 * i},{1000 * i}\n", f",,{900 * i}\n")
-    (finding,) = (finding for finding in check(read(text)) if finding.changes_answer and finding.code != "few_years")
-    assert (finding.code, finding.years) == ("blank_returns", (2003, 2005, 2007))
+    years = {finding.code: finding.years for finding in check(read(text)) if finding.changes_answer}
+    assert years.keys() - {"few_years", "contrast"} == {"blank_returns"}
+    assert years["blank_returns"] == (2003, 2005, 2007)
 
 
 def test_a_saved_fit_on_partial_sums_is_recognised():
     table = escgoal.read(PARTIAL)
     counts = BroodCounts(table.spawners, table.values("recruits"))
     saved = SimpleNamespace(brood_years=table.year_array, counted_broods=counts, runs=None)
-    assert "incomplete broods of 2017–2018" in outdated_broods(table, ModelSpec(), saved).caution
-    prorating = outdated_broods(table, ModelSpec(ages=AgeOptions(incomplete="prorate")), saved)
-    assert (prorating.left_out, prorating.retotaled) == ((2018,), (2017,))
+    assert "incomplete broods of 2017–2018" in outdated_caution(table, ModelSpec(), saved)
+    prorating = outdated_caution(table, ModelSpec(ages=AgeOptions(incomplete="prorate")), saved)
+    assert "incomplete broods of 2018 as whole, and its recruits of 2017 differ" in prorating
     assert [row[:3] for row in year_table(table, ALL_YEARS, fitted=table.years).rows][-1] == ["2017–2018", 2, "yes"]
     whole = SimpleNamespace(
         brood_years=np.arange(2001, 2017), counted_broods=BroodCounts(*(x[:16] for x in counts)), runs=None
     )
-    assert outdated_broods(table, ModelSpec(), whole).caution is None
+    assert outdated_caution(table, ModelSpec(), whole) is None

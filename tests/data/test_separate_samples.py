@@ -12,7 +12,7 @@ from data.brood import brood_table
 from escgoal import ModelSpec, YearSelection
 from models.structures.brood import select_broods
 from models.structures.measurement_error import select_measured_broods
-from models.structures.outdated import outdated_broods
+from models.structures.outdated import outdated_caution
 from models.structures.runs import select_runs
 
 CHILKAT = Path(__file__).parent / "tables" / "chilkat_two_age_samples.csv"
@@ -94,6 +94,6 @@ def test_the_in_river_harvest_is_part_of_the_run(read):
 def test_a_saved_fit_that_ignored_the_harvests_ages_is_recognised(read):
     table = read(river())
     old = SimpleNamespace(runs=SimpleNamespace(years=table.year_array, samples={"run": None}))
-    assert "age samples of the harvest" in outdated_broods(table, STATE_SPACE, old).caution
+    assert "age samples of the harvest" in outdated_caution(table, STATE_SPACE, old)
     new = SimpleNamespace(runs=select_runs(table, STATE_SPACE).observed)
-    assert outdated_broods(table, STATE_SPACE, new).caution is None
+    assert outdated_caution(table, STATE_SPACE, new) is None

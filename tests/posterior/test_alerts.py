@@ -30,9 +30,9 @@ def test_a_heavily_fished_stock_is_warned_of_by_its_harvest_rate():
     """The stock was simulated with an S_msy of 59,500. Its spawners sum to 35% of its recruits."""
     results = fitted(escgoal.read(TABLES / "overfished.csv"))
     assert results.summary["S_msy"]["q95"] < 59_500
-    assert briefs(results) == ["heavily fished"]
+    assert briefs(results) == ["heavily fished, so the goal may be too low"]
     assert "harvest rate of 65%" in goal_range_table(results).alerts[0]
-    assert verdict_of(results).endswith("It carries 1 warning: heavily fished.")
+    assert verdict_of(results).endswith("It carries 1 warning: heavily fished, so the goal may be too low.")
 
 
 def test_a_sound_fit_has_prompts_but_no_alert():

@@ -11,8 +11,9 @@ from data.examples import examples
 from data.goals import GoalPeriod
 from data.options import CellEdit
 from escgoal import Covariate, Goal, Prior, Study
+from escgoal.reports.chart import Axis, Chart, Rule
 from escgoal.reports.documents.blocks import Paragraph
-from escgoal.reports.documents.figures import curve_figure, escapement_figure
+from escgoal.reports.documents.figures import borrowed_figure, curve_figure, escapement_figure
 from escgoal.reports.documents.formats import report
 from escgoal.reports.documents.methods_text import model_text, prior_text
 from escgoal.reports.documents.outline import outline_of
@@ -27,7 +28,7 @@ def record(example_results):
 
 
 def text_of(study, section):
-    blocks = next(found.blocks for found in outline_of(Subject(study)).sections if found.title == section)
+    blocks = next(part.blocks for part in outline_of(Subject(study)).sections if part.title == section)
     return "\n".join(block.text for block in blocks if isinstance(block, Paragraph))
 
 
@@ -81,10 +82,16 @@ def test_methods_describe_the_state_space_model_as_fitted(example_results):
         assert phrase in text
     assert "two stages" not in text
     assert "Dirichlet" not in described(record, {"age": [2]})
-    by_effort = described(record, {"variant": ["effort"], "chosen_variant": "effort"})
+    stage = {
+        "variant": ["effort", "both"],
+        "variant_converged": [],
+        "variant_inriver": [],
+        "measured_inriver": [[], []],
+    }
+    by_effort = described(record, stage | {"chosen_variant": "effort"})
     assert "exp(−q_{y}E_{y})" in by_effort
     assert "tributary" not in by_effort
-    tributary = described(record, {"variant": ["both"], "chosen_variant": "both"}, component="tributary")
+    tributary = described(record, stage | {"chosen_variant": "both"}, component="tributary")
     assert "K_{y} = p_{y}N_{y}" in tributary
     assert "K·H/IR" in tributary
 
@@ -128,14 +135,38 @@ def test_a_fit_that_cannot_be_trusted_leads_with_its_warning_and_states_no_s_msy
     for figure in outline.figures[1:]:
         assert first.text in figure.chart.alerts
         for panel in figure.chart.panels:
-            assert "S<sub>msy</sub>" not in [trace["name"] for trace in panel.traces]
-            assert "S_msy" not in [rule[2] for rule in panel.rules]
+            assert "S_msy" not in [mark.label if isinstance(mark, Rule) else mark.name for mark in panel.marks]
     assert warning in report(study, "html").decode()
+
+
+def test_the_role_and_not_the_dash_decides_what_an_unconverged_fit_hides(record):
+    chart = Chart("Title", "A finding.")
+    panel = chart.panel(Axis("x"), Axis("y"))
+    panel.rule("x", 1, "dotted guide", dash="dot")
+    panel.rule("x", 2, "solid reference", dash="solid", role="reference point")
+    panel.line([0, 1], [0, 1], "dotted curve", dash="dot", role="fitted curve")
+    panel.points([1], [1], "marked reference", role="reference point")
+
+    def shown(fit):
+        drawn = borrowed_figure(Subject(Study.of_fit(fit)), "name", chart).chart.figure()
+        return [shape["label"]["text"] for shape in drawn["layout"]["shapes"]] + [t["name"] for t in drawn["data"]]
+
+    assert shown(unconverged(record)) == ["dotted guide", "dotted curve"]
+    assert shown(record) == ["dotted guide", "solid reference", "dotted curve", "marked reference"]
+
+
+def test_an_unconverged_state_space_fit_marks_no_s_msy_or_u_msy(example_results):
+    def labels(fit):
+        panels = [panel for figure in outline_of(Subject(Study.of_fit(fit))).figures for panel in figure.chart.panels]
+        return {mark.label for panel in panels for mark in panel.marks if isinstance(mark, Rule)} & {"S_msy", "U_msy"}
+
+    record = example_results("chilkat").record
+    assert (labels(record), labels(unconverged(record))) == ({"S_msy", "U_msy"}, set())
 
 
 def test_bars_are_dark_under_that_years_lower_bound(record):
     history = (GoalPeriod(year=1987, lower=20_000, upper=40_000), GoalPeriod(year=2000, lower=12_000))
-    traces = escapement_figure(Subject(reviewed(record, goal_history=history))).chart.panels[0].traces
+    traces = escapement_figure(Subject(reviewed(record, goal_history=history))).chart.figure()["data"]
     years, counts = record.table.year_array, record.table.spawners
     bounds = np.select([years >= 2000, years >= 1987], [12_000, 20_000], 0)
     assert next(t["x"] for t in traces if t["name"].startswith("Under")) == years[counts < bounds].tolist()
@@ -145,7 +176,7 @@ def test_bars_are_dark_under_that_years_lower_bound(record):
 
 def test_the_previous_analysis_is_dashed_and_hollow(record):
     study = reviewed(record, sections={"documents": {"previous_through": 2003}})
-    traces = {t["name"]: t for t in curve_figure(Subject(study), as_yield=False).chart.panels[0].traces}
+    traces = {t["name"]: t for t in curve_figure(Subject(study), as_yield=False).chart.figure()["data"]}
     assert [traces[name]["line"]["dash"] for name in ("Previous analysis", "This analysis")] == ["dash", "solid"]
     broods = [traces[name] for name in ("Broods to 2003", "Broods after 2003")]
     assert [(t["marker"]["symbol"], len(t["x"])) for t in broods] == [("circle-open", 21), ("circle", 11)]
@@ -159,14 +190,23 @@ def test_a_warning_is_given_once_and_recalled():
     record = escgoal.fit(escgoal.read(Path(__file__).parents[1] / "tables" / "overfished.csv"))
     outline = outline_of(Subject(escgoal.Study.of_fit(record)))
     assert "harvest rate of 65%" in outline.sections[0].blocks[0].text
-    assert outline.tables[0].alerts == ["Heavily fished (see the Summary)."]
-    assert "Heavily fished (see the Summary)." in outline.figures[1].chart.alerts
+    assert outline.tables[0].alerts == ["Heavily fished, so the goal may be too low (see the Summary)."]
+    assert "Heavily fished, so the goal may be too low (see the Summary)." in outline.figures[1].chart.alerts
 
 
 def test_the_report_says_which_points_were_checked(example_results):
     results = example_results("tahltan")
-    checked, *waiting = results.prompts
-    outline = outline_of(Subject(escgoal.Study.of_fit(results.record, sections={"prompts": {"checked": [checked]}})))
-    texts = [getattr(block, "text", "") for block in outline.sections[1].blocks]
-    assert texts[texts.index("Unusual values that the analyst has checked:") + 1] == checked
-    assert texts[texts.index("Unusual values that have not been marked as checked:") + 1] == waiting[0]
+    (prompt,) = results.prompts
+    for checked, lead in (([], "have not been marked as checked"), ([prompt], "the analyst has checked")):
+        outline = outline_of(Subject(escgoal.Study.of_fit(results.record, sections={"prompts": {"checked": checked}})))
+        texts = [getattr(block, "text", "") for block in outline.sections[1].blocks]
+        assert texts[texts.index(prompt) - 1] == f"Unusual values that {lead}:"
+
+
+def test_the_summary_warns_of_a_simulated_collapse(example_results):
+    simulation = {"maturity": {5: 1}, "rule": {"harvest_floor": 25_000}}
+    study = reviewed(example_results("tahltan").record, sections={"simulation": simulation})
+    opening = outline_of(Subject(study)).sections[0].blocks[0]
+    assert opening.kind == "warning"
+    assert "floor of 25,000 fish" in opening.text
+    assert "The chance that the stock collapses is" in opening.text

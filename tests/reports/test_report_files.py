@@ -1,5 +1,6 @@
 """The files, opened with other readers. Expected numbers are worked out here from the draws."""
 
+import html
 import io
 import json
 import re
@@ -27,6 +28,7 @@ from escgoal.reports.documents.printing import draw
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.documents.word import word_tables
 from escgoal.reports.table import Column, Table
+from models.model_code import model_code
 from tests.reports.studies import SCRIPT, awkward, reviewed
 
 
@@ -92,13 +94,31 @@ def test_word_is_built_of_words_own_parts(word):
     assert all(shape.width.inches == pytest.approx(6.5) for shape in word.inline_shapes)
 
 
+def test_the_last_appendix_has_the_models_code_line_for_line(record, word):
+    titles, codes = zip(*model_code(record.spec, False), strict=True)
+    assert all("\n    " in code for code in codes)
+    heading, _, *listing = word.paragraphs[-2 - 2 * len(codes) :]
+    assert heading.text == "Appendix B. The model as code"
+    assert [(p.style.name, p.text) for p in listing[::2]] == [("Heading 2", title) for title in titles]
+    assert [(p.style.name, p.text) for p in listing[1::2]] == [("Code", code) for code in codes]
+    font, page = word.styles["Code"].font, word.sections[-1]
+    assert font.name == "Courier New"  # Each of its characters is 0.6 of the size wide.
+    assert 120 * 0.6 * font.size <= page.page_width - page.left_margin - page.right_margin
+    page = report(reviewed(record), "html").decode()
+    assert [html.unescape(text) for text in re.findall(r"<pre>(.*?)</pre>", page, re.DOTALL)] == list(codes)
+    rows = [
+        text or "" for part, text in sheets(report(reviewed(record), "xlsx"))["Report"].values if part == heading.text
+    ]
+    assert rows[1:] == "\n".join(codes).splitlines()
+
+
 def test_excel_has_the_fits_numbers_unrounded(record, by_hand):
     s_msy, share_of_msy = by_hand
     book = sheets(report(reviewed(record), "xlsx"))
     assert rows_of(book["Reference points"])["S_msy"][:3] == pytest.approx(np.quantile(s_msy, [0.5, 0.05, 0.95]))
     beta = rows_of(book["Parameters and reference points"])["β"][0]
     assert beta == pytest.approx(np.median(record.posterior.flat("beta")), rel=1e-12)
-    chance = rows_of(book["Profiles and expected yield"])[15_000][0]
+    chance = rows_of(book["Profiles and yield"])[15_000][0]
     assert chance == pytest.approx(np.mean(share_of_msy(15_000) >= 0.9))
     assert [rows_of(book["Data"])[year][0] for year in record.table.years] == list(record.table.columns["spawners"])
     assert rows_of(book["Record of the fit"])["Seed"] == (1,)
@@ -113,14 +133,15 @@ def test_a_state_space_report_has_its_annual_estimates(example_results):
     annual = next(cells(table) for table in word.tables if table.cell(0, 1).text == "Total run")
     assert next(row[3] for row in annual if row[0] == "1976") == f"{escapement:,.0f}"
     assert any("Age at maturity by brood" in paragraph.text for paragraph in word.paragraphs)
+    assert "Appendix C. The model as code" in [paragraph.text for paragraph in word.paragraphs]
 
 
 def test_users_text_stays_text_in_excel_and_word(record):
     study = awkward(record)
     notes = study.choices.notes.replace("\x07", "\ufffd").splitlines()
-    found = [cell for sheet in sheets(report(study, "xlsx")) for row in sheet for cell in row]
-    assert not [cell for cell in found if cell.data_type == "f" or cell.hyperlink]
-    assert {study.choices.title, "=1+1", "=2+2", SCRIPT, *notes} <= {cell.value for cell in found}
+    written = [cell for sheet in sheets(report(study, "xlsx")) for row in sheet for cell in row]
+    assert not [cell for cell in written if cell.data_type == "f" or cell.hyperlink]
+    assert {study.choices.title, "=1+1", "=2+2", SCRIPT, *notes} <= {cell.value for cell in written}
     word = docx.Document(io.BytesIO(report(study, "docx")))
     assert {study.choices.title, *notes} <= {paragraph.text for paragraph in word.paragraphs}
 

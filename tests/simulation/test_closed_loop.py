@@ -51,9 +51,9 @@ def test_a_difference_is_taken_replicate_by_replicate():
     ln_alpha, goals = np.array([1.0, 1.5, 3.0]), [Goal(lower=4000), Goal(lower=7000)]
     result = simulate(annual(ln_alpha=ln_alpha, escapements=[7000]), goals, EXACT, years=500, replicates=3)
     low, high = (s * np.expm1(ln_alpha - BETA * s) for s in (4000, 7000))
-    found = result.difference(1, 0)
-    assert found.harvest_change == pytest.approx(np.median(high / low) - 1, abs=0.002)
-    assert found.chance_of_more_harvest == np.mean(high > low) == 2 / 3
+    difference = result.difference(1, 0)
+    assert difference.harvest_change == pytest.approx(np.median(high / low) - 1, abs=0.002)
+    assert difference.chance_of_more_harvest == np.mean(high > low) == 2 / 3
     closed = simulate(annual(), [goals[0], Goal(lower=1e6), Goal(lower=2e6)], EXACT, replicates=2)
     assert [closed.difference(index, 2).harvest_change for index in (0, 1)] == [None, 0]
 
@@ -114,11 +114,11 @@ def test_a_pink_line_returns_every_second_year():
 
 
 def test_ar1_errors_have_their_moments_and_replicates_are_independent():
-    found = errors(simulate(annual(sigma=0.4, phi=0.6), [GOAL], HarvestRule(), replicates=4000))
-    assert found[:, -1].std() == close_to(0.5, 0.5 / 8000**0.5)
-    assert np.corrcoef(found[:, -1], found[:, -2])[0, 1] == close_to(0.6, 0.64 / 4000**0.5)
+    residuals = errors(simulate(annual(sigma=0.4, phi=0.6), [GOAL], HarvestRule(), replicates=4000))
+    assert residuals[:, -1].std() == close_to(0.5, 0.5 / 8000**0.5)
+    assert np.corrcoef(residuals[:, -1], residuals[:, -2])[0, 1] == close_to(0.6, 0.64 / 4000**0.5)
     # Errors shared between replicates would not average out.
-    assert found.mean(axis=0) == close_to(np.zeros(49), 0.5 / 4000**0.5)
+    assert residuals.mean(axis=0) == close_to(np.zeros(49), 0.5 / 4000**0.5)
 
 
 def test_a_random_walk_spreads_with_time():

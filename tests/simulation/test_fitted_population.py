@@ -40,33 +40,33 @@ def population(table, spec=None, maturity=SCHEDULE, years=None, **values):
     return fitted_population(table, spec, posterior(table, spec, **values), years, maturity)
 
 
-def first_runs(found, years=6):
+def first_runs(start, years=6):
     rule = HarvestRule(forecast_cv=0, implementation_cv=0)
-    return project(found, [GOAL], rule, years=years, replicates=2).run[0, 0]
+    return project(start, [GOAL], rule, years=years, replicates=2).run[0, 0]
 
 
 @pytest.mark.parametrize(
     ("curve", "crowding"), [("ricker", lambda s: BETA * s), ("beverton-holt", lambda s: np.log1p(BETA * s))]
 )
 def test_first_runs_come_from_the_latest_escapements_and_the_last_residual(curve, crowding):
-    found, notes = population(stock(), ModelSpec(curve=curve), phi=0.5)
+    start, notes = population(stock(), ModelSpec(curve=curve), phi=0.5)
     residual = np.log(20000 / 8000) - LN_ALPHA + crowding(8000)
     r2009, r2010 = (s * np.exp(LN_ALPHA - crowding(s) + 0.5**lag * residual) for lag, s in ((1, 2000), (2, 10000)))
-    assert first_runs(found)[:2] == pytest.approx([0.6 * 20000 + 0.4 * r2009, 0.6 * r2009 + 0.4 * r2010])
+    assert first_runs(start)[:2] == pytest.approx([0.6 * 20000 + 0.4 * r2009, 0.6 * r2009 + 0.4 * r2010])
     assert "escapements of 2008–2012" in notes[0]
 
 
 def test_a_range_of_brood_years_does_not_move_the_start_but_a_year_left_out_is_not_used():
-    found, _ = population(stock(), ModelSpec(years=YearSelection(last=2006, excluded=(2011,))))
-    assert (found.last_year, found.residual_lag) == (2012, 6)
-    np.testing.assert_array_equal(found.escapements[0, -3:], [10000, np.nan, 6500])
+    start, _ = population(stock(), ModelSpec(years=YearSelection(last=2006, excluded=(2011,))))
+    assert (start.last_year, start.residual_lag) == (2012, 6)
+    np.testing.assert_array_equal(start.escapements[0, -3:], [10000, np.nan, 6500])
 
 
 def test_a_covariate_is_taken_out_of_the_residual_and_held_at_its_reference():
     table = stock(cov_fry=(0.0, 1, 0, 2, 0, 1, 0, 3, 9, 9, 9, 9))
-    found, notes = population(table, ModelSpec(covariates=(Covariate.named("cov_fry"),)), gamma_fry=0.2)
-    assert found.last_residual == pytest.approx(np.log(20000 / 8000) - LN_ALPHA + 0.8 - 0.2 * 3)
-    assert first_runs(found)[0] == pytest.approx(0.6 * 20000 + 0.4 * 2000 * np.exp(LN_ALPHA - 0.2))
+    start, notes = population(table, ModelSpec(covariates=(Covariate.named("cov_fry"),)), gamma_fry=0.2)
+    assert start.last_residual == pytest.approx(np.log(20000 / 8000) - LN_ALPHA + 0.8 - 0.2 * 3)
+    assert first_runs(start)[0] == pytest.approx(0.6 * 20000 + 0.4 * 2000 * np.exp(LN_ALPHA - 0.2))
     assert "cov_fry is held at 0" in notes[-1]
 
 
@@ -79,18 +79,18 @@ def test_a_random_walk_goes_on_from_its_last_year_unless_years_are_chosen():
 
 
 def test_measurement_error_starts_from_the_estimates_where_there_are_any():
-    found, _ = population(stock(), spawners=np.full(8, 7777.0), recruits=np.full(8, 22222.0))
-    assert found.escapements[0, -5:].tolist() == [7777, 2000, 10000, 5500, 6500]
-    assert found.recruits[0, -5] == 22222
+    start, _ = population(stock(), spawners=np.full(8, 7777.0), recruits=np.full(8, 22222.0))
+    assert start.escapements[0, -5:].tolist() == [7777, 2000, 10000, 5500, 6500]
+    assert start.recruits[0, -5] == 22222
 
 
 @pytest.mark.parametrize(("return_age", "phi", "sigma"), [(2, 0.5, 0.4), (None, 0.25, 0.4 * np.sqrt(1.25))])
 def test_a_pink_line_steps_by_generations(return_age, phi, sigma):
     """With no return age the fit steps by the year, and two AR1 steps have φ² and variance σ²(1 + φ²)."""
     table = stock(return_age, recruits=(*RECRUITS[:8], 9000.0, 9000.0, None, None))
-    found, _ = population(table, ModelSpec(years=YearSelection(line="odd")), None, phi=0.5, sigma=0.4)
-    assert (found.step, found.ages, found.last_year, found.residual_lag) == (2, (2,), 2011, 1)
-    assert (found.noise["phi"][0], found.noise["sigma"][0], found.escapements[0, -1]) == pytest.approx(
+    start, _ = population(table, ModelSpec(years=YearSelection(line="odd")), None, phi=0.5, sigma=0.4)
+    assert (start.step, start.ages, start.last_year, start.residual_lag) == (2, (2,), 2011, 1)
+    assert (start.noise["phi"][0], start.noise["sigma"][0], start.escapements[0, -1]) == pytest.approx(
         (phi, sigma, 5500)
     )
 
@@ -98,10 +98,10 @@ def test_a_pink_line_steps_by_generations(return_age, phi, sigma):
 def test_maturity_comes_from_the_returns_by_age():
     shares = np.array([0.2, 0.4] * 4)
     totals, blank = np.array(RECRUITS[:8]), (None,) * 4
-    found, _ = population(stock(age4=(*totals * shares, *blank), age5=(*totals * (1 - shares), *blank)), maturity=None)
-    assert found.ages == (4, 5)
-    assert found.maturity == pytest.approx([0.3, 0.7])
-    assert found.concentration == pytest.approx(0.3 * 0.7 / shares.var(ddof=1) - 1)
+    start, _ = population(stock(age4=(*totals * shares, *blank), age5=(*totals * (1 - shares), *blank)), maturity=None)
+    assert start.ages == (4, 5)
+    assert start.maturity == pytest.approx([0.3, 0.7])
+    assert start.concentration == pytest.approx(0.3 * 0.7 / shares.var(ddof=1) - 1)
 
 
 def test_maturity_is_never_guessed():
@@ -111,12 +111,12 @@ def test_maturity_is_never_guessed():
 
 def test_a_state_space_fit_starts_from_its_own_draws(example_results):
     results = example_results("chilkat")
-    found, _ = population_of(results)
+    start, _ = population_of(results)
     flat = results.record.posterior.flat
-    assert (found.ages, found.last_year, found.residual_lag) == ((4, 5, 6), 2016, 4)
-    np.testing.assert_array_equal(found.escapements[:, -6:], flat("escapement")[:, -6:])
-    np.testing.assert_array_equal(found.recruits[:, -6:-4], flat("recruits")[:, -2:])
-    np.testing.assert_array_equal(found.concentration, flat("D"))
+    assert (start.ages, start.last_year, start.residual_lag) == ((4, 5, 6), 2016, 4)
+    np.testing.assert_array_equal(start.escapements[:, -6:], flat("escapement")[:, -6:])
+    np.testing.assert_array_equal(start.recruits[:, -6:-4], flat("recruits")[:, -2:])
+    np.testing.assert_array_equal(start.concentration, flat("D"))
 
 
 def test_a_fitted_stock_returns_its_mean_recruitment():

@@ -26,15 +26,15 @@ def test_ar1_across_gaps_whatever_the_padding(steps, sigma, phi, free, size):
     loadings = np.tril(phi ** np.abs(np.subtract.outer(t, t)))
     first = sigma**2 + 100 * phi**2 if free else sigma**2 / (1 - phi**2)
     covariance = (loadings * np.where(t == 0, first, sigma**2)) @ loadings.T
-    found, residuals = density("ar1", steps, size, free, sigma=sigma, phi=phi)
-    assert found == pytest.approx(multivariate_normal(cov=covariance[np.ix_(steps, steps)]).logpdf(residuals))
+    log_density, residuals = density("ar1", steps, size, free, sigma=sigma, phi=phi)
+    assert log_density == pytest.approx(multivariate_normal(cov=covariance[np.ix_(steps, steps)]).logpdf(residuals))
 
 
 @given(gapped_steps, sds, sds, st.integers(16, 40))
 def test_random_walk_and_independent_errors(steps, sigma, sigma_w, size):
     noise = sigma**2 * np.eye(len(steps))
-    found, residuals = density("random-walk", steps, size, sigma=sigma, sigma_w=sigma_w)
-    assert found == pytest.approx(
+    log_density, residuals = density("random-walk", steps, size, sigma=sigma, sigma_w=sigma_w)
+    assert log_density == pytest.approx(
         multivariate_normal(cov=noise + sigma_w**2 * np.minimum.outer(steps, steps)).logpdf(residuals)
     )
     assert density("independent", steps, size, sigma=sigma)[0] == pytest.approx(
@@ -59,5 +59,5 @@ def test_the_walk_is_drawn_from_its_exact_conditional_through_missing_years():
 def test_years_on_either_side_of_a_gap_are_not_neighbours():
     # Six pairs of like values, each of which would be followed by its opposite if the gaps were closed.
     years, values = np.add.outer(5 * np.arange(6), [0, 1]).ravel(), np.repeat([1.0, -1] * 3, 2)
-    found = correlogram(years, values)
-    assert (found.pairs.tolist(), found.acf) == ([6], pytest.approx([0.5]))
+    lags = correlogram(years, values)
+    assert (lags.pairs.tolist(), lags.acf) == ([6], pytest.approx([0.5]))

@@ -10,12 +10,12 @@ if __name__ == "__main__":
     here = Path(__file__).parent
     study = escgoal.open_study(here / "version-1.escgoal")
     study = replace(study, fits=study.fits[:2])
-    found = escgoal.sensitivity(study.results(), study.choices.candidate, 85, ["retrospective", "priors"], peels=2)
-    study = escgoal.score_fits(escgoal.score_fits(study.with_sensitivity(found), "loo"), "one-step")
+    checked = escgoal.sensitivity(study.results(), study.choices.candidate, 85, ["retrospective", "priors"], peels=2)
+    study = escgoal.score_fits(escgoal.score_fits(study.with_sensitivity(checked), "loo"), "one-step")
     escgoal.save_study(study, here / "version-2.escgoal")
     names = ("S_msy", "lower", "upper", "yield_chance", "overfishing_chance", "converged")
     numbers = {
-        "refits": {refit["label"]: {name: refit[name] for name in names} for refit in found.to_dict()["refits"]},
+        "refits": {refit["label"]: {name: refit[name] for name in names} for refit in checked.to_dict()["refits"]},
         **{
             method: {score.name: score.elpd for score in escgoal.cross_validate(study, method).ranked}
             for method in ("loo", "one-step")

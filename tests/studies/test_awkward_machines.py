@@ -29,7 +29,7 @@ def test_diagnostics_need_no_cache(blocked):
     import matplotlib
 
     code = (
-        "import numpy as np; from models.diagnostics import diagnose;"
+        "import numpy as np; from models.posterior.diagnostics import diagnose;"
         "draws = np.random.default_rng(0).normal(size=(4, 500));"
         "print(diagnose({'beta': draws}, np.zeros(draws.shape, bool)).converged)"
     )

@@ -28,7 +28,7 @@ def study():
 
 def test_a_version_2_file_opens_whole_and_needs_no_refit(study, monkeypatch):
     """The expected numbers are those that the release that wrote the file showed before it saved them."""
-    monkeypatch.delattr(scoring, "predict")
+    monkeypatch.delattr(scoring, "run_all")
     expected = json.loads(VERSION_2.with_suffix(".json").read_text())
     refits = study.sensitivity().to_dict()["refits"]
     assert [refit["label"] for refit in refits] == list(expected["refits"])
@@ -58,17 +58,17 @@ def test_refits_belong_to_one_fit_and_one_percent(study):
 def test_what_belongs_to_a_removed_fit_is_not_saved(study):
     saved = unpack(pack(replace(study, fits=study.fits[1:])))
     assert saved.refits == ()
-    assert {kept.fit for kept in saved.predictions} == {study.fits[1].key}
+    assert {own.fit for own in saved.predictions} == {study.fits[1].key}
     assert scoring.saved_scores(saved, "loo") is None
 
 
 def test_checks_add_up_and_only_the_missing_or_failed_are_made(study):
-    found, planned = study.sensitivity(), variations(study.fit().record, peels=3)
+    checked, planned = study.sensitivity(), variations(study.fit().record, peels=3)
     first, second = planned[:2]
     impossible = Variation("drop-one", second.label, None, second.year, "Too few years.")
     more = (Refit(impossible, fault=impossible.detail), Refit(first, fault="The worker died."))
-    both = unpack(pack(study.with_sensitivity(replace(found, refits=more)))).sensitivity()
-    assert [refit.variation for refit in both.refits] == [first, impossible, *(r.variation for r in found.refits)]
+    both = unpack(pack(study.with_sensitivity(replace(checked, refits=more)))).sensitivity()
+    assert [refit.variation for refit in both.refits] == [first, impossible, *(r.variation for r in checked.refits)]
     assert "without 1983. The worker died." in both.warnings[-2]
     assert [v.year for v in still_to_make(planned, both.refits)] == [1983, *range(1985, 2015), 2011]
 

@@ -71,9 +71,10 @@ def test_revised_and_extended_data_under_another_name_are_the_same_stock(old):
 
 
 def test_another_stock_under_the_same_name_leaves_the_old_study_beside_the_new(old):
-    Path(name := old.sources[0].name).write_bytes(
-        examples()["tahltan"].path.with_name("copper_sockeye_brood.csv").read_bytes()
-    )
+    # It has the same years, since the draws that stand in for its fit are of those broods.
+    other = pd.read_csv("river.csv")
+    other[["spawners", "recruits"]] *= 3
+    other.to_csv(name := old.sources[0].name, index=False)
     assert fit(table=name)["action"] == "replaced"
     new = escgoal.open_study(STUDY)
     assert (len(new.fits), new.choices.notes) == (1, "")

@@ -70,8 +70,8 @@ def test_a_full_or_read_only_disk_leaves_the_last_revision_whole(store, study, m
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(InputError, match=os.strerror(code)):
         store.save("id", study, revision)
-    kept, kept_revision = store.load(view_token("id"))
-    assert (len(kept.fits), kept_revision) == (1, revision)
+    saved, saved_revision = store.load(view_token("id"))
+    assert (len(saved.fits), saved_revision) == (1, revision)
     assert not list(store.folder.rglob("*.draft"))
 
 

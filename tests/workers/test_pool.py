@@ -81,8 +81,8 @@ def test_caps_hold_whatever_the_form_allowed(pool):
 
 
 def test_many_jobs_pass_through_a_small_queue(pool):
-    found = {key: done.result() for key, done in run_many(pool.executor("a"), pow, ((n, (n, 2)) for n in range(40)))}
-    assert found == {n: n * n for n in range(40)}
+    squares = {key: done.result() for key, done in run_many(pool.executor("a"), pow, ((n, (n, 2)) for n in range(40)))}
+    assert squares == {n: n * n for n in range(40)}
 
 
 def test_what_cannot_be_sent_either_way_fails_its_own_job_only(pool):

@@ -12,8 +12,9 @@ from models.posterior.goals import Goal
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    kind: Literal["plain", "lead", "subheading", "bullet", "equation", "warning", "verbatim"] = "plain"
-    """An equation marks subscripts as `_{...}` and never holds users' text; `verbatim` is users' own words."""
+    kind: Literal["plain", "lead", "subheading", "bullet", "equation", "warning", "verbatim", "code"] = "plain"
+    """An equation marks subscripts as `_{...}` and never holds users' text; `verbatim` is users' own words; `code`
+    has its own lines and indentation."""
 
     @property
     def shown(self) -> str:

@@ -16,15 +16,16 @@ from escgoal.reports.data_tables import year_table
 from escgoal.reports.documents import tables
 from escgoal.reports.documents.blocks import Figure, Outline, Paragraph
 from escgoal.reports.documents.sections import add_data, add_notes, add_references, goal_statements, new_outline
-from escgoal.reports.documents.subject import Stock
+from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.methods import percentile, risk
 from escgoal.reports.methods.summary import range_warnings, ranges_table
 from escgoal.reports.table import Cell, Column, Table
 from models.classical.percentile import PercentileGoal
 from models.classical.risk import RiskAnalysis
+from models.numbers import stated_percent
 
 
-def escapement_outline(stock: Stock) -> Outline:
+def escapement_outline(stock: ReportedStock) -> Outline:
     table, years = stock.table, stock.spec.years
     settings = methods.MethodSettings.of_sections(stock.choices.sections)
     # Too few years for percentiles are too few for any report, so that refusal stands.
@@ -49,7 +50,9 @@ def escapement_outline(stock: Stock) -> Outline:
     return outline
 
 
-def _summary(outline: Outline, stock: Stock, settings: methods.MethodSettings, by_risk: RiskAnalysis | None) -> None:
+def _summary(
+    outline: Outline, stock: ReportedStock, settings: methods.MethodSettings, by_risk: RiskAnalysis | None
+) -> None:
     table, years = stock.table, stock.spec.years
     ranges = methods.goal_ranges(table, stock.spec, settings=settings)
     outline.start("Summary")
@@ -62,50 +65,51 @@ def _summary(outline: Outline, stock: Stock, settings: methods.MethodSettings, b
     add_notes(outline, stock)
 
 
-def _goals_table(stock: Stock, by_risk: RiskAnalysis | None, drop: float) -> Table:
+def _goals_table(stock: ReportedStock, by_risk: RiskAnalysis | None, drop: float) -> Table:
     counts = counted(stock.table, stock.spec.years).escapement
     counts = counts[~np.isnan(counts)]
     columns = [Column("Goal", "text"), Column("Lower bound", "fish"), Column("Upper bound", "fish")]
     columns += map(Column, ("Years below", "Years within", "Years above"))
+    note = f"Each goal is applied to all {len(counts)} chosen years."
     if by_risk:
-        columns += [Column("Unwarranted concern", "percent"), Column(f"Missed {100 * drop:g}% drop", "percent")]
+        note += " Risks are at its lower bound."
+        columns += [Column("Unwarranted concern", "percent"), Column(f"Missed {stated_percent(drop)} drop", "percent")]
     rows: list[list[Cell]] = []
     for goal in stock.goals:
         below, above = int(np.sum(counts < goal.lower)), int(np.sum(counts > (goal.upper or np.inf)))
         rows.append([goal.name or str(goal), goal.lower, goal.upper, below, len(counts) - below - above, above])
         if by_risk:
             rows[-1] += [float(by_risk.unwarranted_concern(goal.lower)), float(by_risk.missed_drop(goal.lower, drop))]
-    note = f"Each goal is applied to all {len(counts)} chosen years." + " Risks are at its lower bound." * bool(by_risk)
     return Table("What each goal means", columns, rows, note, by_risk.warnings if by_risk else ())
 
 
-def _percentiles(outline: Outline, stock: Stock, found: PercentileGoal) -> None:
+def _percentiles(outline: Outline, stock: ReportedStock, goal: PercentileGoal) -> None:
     outline.start("Percentile approach")
     outline.add(
         "The range lies between two percentiles of past escapement, interpolated linearly. Which two depends on the "
-        f"contrast, the largest escapement over the smallest. {percentile.percentile_sentence(found)}"
+        f"contrast, the largest escapement over the smallest. {percentile.percentile_sentence(goal)}"
     )
-    outline.bullets("Assumptions:", found.notes)
-    chart = percentile.distribution_chart(found)
+    outline.bullets("Assumptions:", goal.notes)
+    chart = percentile.distribution_chart(goal)
     figure = Figure("percentiles", chart, f"{chart.title}. {chart.sentence}", 3.2, stock.current, stock.proposed)
-    outline.exhibit("The bounds can be read from the escapements", figure, percentile.percentile_table(found))
+    outline.exhibit("The bounds can be read from the escapements", figure, percentile.percentile_table(goal))
 
 
-def _risks(outline: Outline, found: RiskAnalysis, settings: methods.MethodSettings) -> None:
+def _risks(outline: Outline, risks: RiskAnalysis, settings: methods.MethodSettings) -> None:
     drop = settings.risk.drop
-    span = risk_range(found, drop, settings.risk.threshold)
+    span = risk_range(risks, drop, settings.risk.threshold)
     bound, chosen = span.lower or 0, "balances the two risks" if settings.risk.threshold is None else "was chosen"
     outline.add(
-        f"The method is that of Moffitt et al. (2014). A concern is raised when {found.model.k} escapements running "
+        f"The method is that of Moffitt et al. (2014). A concern is raised when {risks.model.k} escapements running "
         "are under a lower bound. It is unwarranted if the stock is as it has always been, and a drop is missed if "
-        f"mean escapement has fallen and none is raised. Escapements were taken as lognormal. {found.why}",
-        f"{risk.risk_sentence(found, bound, drop)} That bound {chosen}. {risk.observed_sentence(found, bound)}",
+        f"mean escapement has fallen and none is raised. Escapements were taken as lognormal. {risks.why}",
+        f"{risk.risk_sentence(risks, bound, drop)} That bound {chosen}. {risk.observed_sentence(risks, bound)}",
     )
-    outline.bullets("Notes:", found.notes)
-    chart = replace(risk.risk_chart(found, bound, drop), alerts=span.warnings)
+    outline.bullets("Notes:", risks.notes)
+    chart = replace(risk.risk_chart(risks, bound, drop), alerts=span.warnings)
     outline.exhibit(
         "A higher bound raises one risk and lowers the other",
         Figure("risks", chart, f"{chart.title}. {chart.sentence}", 3.6),
-        replace(risk.risk_table(found, bound, drop), alerts=span.warnings),
-        risk.assumptions_table(found),
+        replace(risk.risk_table(risks, bound, drop), alerts=span.warnings),
+        risk.assumptions_table(risks),
     )

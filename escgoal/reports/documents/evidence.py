@@ -16,6 +16,7 @@ from escgoal.reports.sensitivity_text import findings, refit_counts, sensitivity
 from escgoal.reports.simulation_outputs import fan_chart, narrow_tables, outcome_sentence
 from escgoal.studies.saved_checks import Method
 from escgoal.unreadable import read_section
+from models.simulation.closed_loop import COLLAPSE
 from models.simulation.fitted_population import MaturityNeeded
 
 _SCORED = {
@@ -36,6 +37,9 @@ def add_simulation(outline: Outline, subject: Subject) -> None:
     except InputError as error:
         outline.add(f"The goals could not be simulated. {error}")
         return
+    # A supervisor may read no further than the summary.
+    collapses = (warning for warning in made.warnings if COLLAPSE in warning)
+    outline.sections[0].blocks[:0] = [Paragraph(f"The goals were simulated. {text}", "warning") for text in collapses]
     outline.start("Simulation")
     outline.add(
         f"The stock was projected {made.scenario.years} years under each goal. Each replicate takes one posterior "
@@ -61,20 +65,21 @@ def add_scores(outline: Outline, subject: Subject) -> None:
 
 
 def add_sensitivity(outline: Outline, subject: Subject) -> None:
-    kept = subject.study.sensitivity()
-    if not subject.is_firm or not kept or all(refit.fault for refit in kept.refits):
+    saved = subject.study.sensitivity()
+    if not subject.is_firm or not saved or all(refit.fault for refit in saved.refits):
         return
-    found = replace(kept, results=subject.results)  # Its reference points and profiles are already worked out.
+    sensitivity = replace(saved, results=subject.results)  # Its reference points and profiles are already worked out.
     outline.start("Sensitivity")
     try:
-        changes = found.changes
+        changes = sensitivity.changes
     except InputError as error:
         outline.add(str(error))
         return
-    outline.add(*(Paragraph(warning, "warning") for warning in found.warnings))
-    outline.add(f"The model was refitted {refit_counts(change.variation for change in changes)}.", *findings(found))
-    charts = {f"refits-{check}": check_chart(found, check) for check in CHECKS if found.of_check(check)}
+    outline.add(*(Paragraph(warning, "warning") for warning in sensitivity.warnings))
+    outline.add(f"The model was refitted {refit_counts(change.variation for change in changes)}.")
+    outline.add(*findings(sensitivity))
+    charts = {f"refits-{check}": check_chart(sensitivity, check) for check in CHECKS if sensitivity.of_check(check)}
     if any(change.converged for change in changes):
-        charts = {"largest-moves": movers_chart(found), **charts}
+        charts = {"largest-moves": movers_chart(sensitivity), **charts}
     figures = (borrowed_figure(subject, name, chart) for name, chart in charts.items())
-    outline.exhibit("Each refit was set against the fit itself", *figures, sensitivity_table(found))
+    outline.exhibit("Each refit was set against the fit itself", *figures, sensitivity_table(sensitivity))

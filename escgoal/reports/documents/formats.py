@@ -9,11 +9,11 @@ from pathlib import Path
 
 from data.errors import InputError
 from escgoal.fitting import Progress
-from escgoal.reports.documents.blocks import Outline, Paragraph
+from escgoal.reports.documents.blocks import Numbered, Outline, Paragraph
 from escgoal.reports.documents.escapement_outline import escapement_outline
 from escgoal.reports.documents.excel import excel_tables
 from escgoal.reports.documents.outline import outline_of
-from escgoal.reports.documents.subject import Stock, Subject, subject_of
+from escgoal.reports.documents.subject import ReportedStock, Subject, subject_of
 from escgoal.reports.documents.tables import outcome_table, profile_table
 from escgoal.reports.documents.text import printable
 from escgoal.reports.table import Column, Table
@@ -27,13 +27,14 @@ _WORD_STYLES = {
     "bullet": "List Bullet",
     "equation": "Equation",
     "warning": "Warning",
+    "code": "Code",
 }
 
 
 def report(study: Study, format: str, fit: str | None = None, *, progress: Progress | None = None) -> bytes:
-    """The report of the named fit, or else the active one, as `docx`, `xlsx`, `html`, or a `zip` of print figures.
+    """The report of the named `fit`, or else the active one. `format` is docx, xlsx, html, or zip for print figures.
 
-    A study of escapements alone has no fit, and gets a report of the percentile approach and the risk analysis.
+    A `study` of escapements alone has no fit, and gets a report of the percentile approach and the risk analysis.
     `progress` is called between the slow steps, and may raise to stop the work.
     """
     if format not in FORMATS:
@@ -46,33 +47,37 @@ def report(study: Study, format: str, fit: str | None = None, *, progress: Progr
 
 
 def save_report(study: Study, path: str | PathLike[str], fit: str | None = None) -> None:
-    """Write the report in the format that the file's extension names."""
+    """Write the report of a `study`'s named `fit`, or else its active one, to `path`, in the extension's format."""
     path = Path(path)
     check_output(path, "The report", suffixes=SUFFIXES, study=study)
     write_file(path, report(study, format_of(path), fit))
 
 
 def format_of(path: Path) -> str:
-    if (found := path.suffix.lower().lstrip(".")) not in FORMATS:
+    if (format := path.suffix.lower().lstrip(".")) not in FORMATS:
         raise InputError(f"A report's file must end in .{', .'.join(FORMATS)}; got {path.name}.")
-    return found
+    return format
 
 
-def _word(outline: Outline, subject: Stock) -> bytes:
+def _word(outline: Outline, subject: ReportedStock) -> bytes:
     from escgoal.reports.documents.printing import draw
     from escgoal.reports.documents.word import WordFile, is_wide
+
+    def needs_landscape(block: Paragraph | Numbered) -> bool:
+        if isinstance(block, Paragraph):
+            return block.kind == "code"
+        return isinstance(block.item, Table) and is_wide(block.item)
 
     file = WordFile(outline.title)
     file.paragraph(outline.title, "Title", literal=True)
     file.paragraph(outline.subtitle, "Subtitle")
     for section in outline.sections:
-        items = [block.item for block in section.blocks if not isinstance(block, Paragraph)]
         if section.is_appendix:
-            file.new_page(landscape=any(isinstance(item, Table) and is_wide(item) for item in items))
+            file.new_page(landscape=any(map(needs_landscape, section.blocks)))
         file.paragraph(section.title, "Heading 1")
         for block in section.blocks:
             if isinstance(block, Paragraph):
-                file.paragraph(block.shown, _WORD_STYLES.get(block.kind, "Normal"), block.kind == "verbatim")
+                file.paragraph(block.shown, _WORD_STYLES.get(block.kind, "Normal"), block.kind in ("verbatim", "code"))
             elif isinstance(block.item, Table):
                 file.table(block.item, block.number)
             else:
@@ -81,12 +86,14 @@ def _word(outline: Outline, subject: Stock) -> bytes:
     return file.content()
 
 
-def _excel(outline: Outline, subject: Stock) -> bytes:
+def _excel(outline: Outline, subject: ReportedStock) -> bytes:
     """The text comes first, with the sheets' names in place of the tables, then the tables."""
     rows = [["Report", outline.subtitle]]
     for section in outline.sections:
         for block in section.blocks:
-            if isinstance(block, Paragraph) and block.kind not in ("subheading", "warning"):
+            if isinstance(block, Paragraph) and block.kind == "code":
+                rows += [[section.title, line] for line in block.text.splitlines()]
+            elif isinstance(block, Paragraph) and block.kind not in ("subheading", "warning"):
                 # A row can be only so tall, so a long paragraph takes several.
                 words = block.text.translate(str.maketrans("{}", "()")) if block.kind == "equation" else block.text
                 rows += [[section.title, part] for part in textwrap.wrap(words, 1500, expand_tabs=False)]
@@ -100,13 +107,13 @@ def _excel(outline: Outline, subject: Stock) -> bytes:
     return excel_tables([text, *outline.tables, *extra], first_name="Report")
 
 
-def _html(outline: Outline, subject: Stock) -> bytes:
+def _html(outline: Outline, subject: ReportedStock) -> bytes:
     from escgoal.reports.documents.web import web_page
 
     return web_page(outline, subject).encode()
 
 
-def _figures(outline: Outline, subject: Stock) -> bytes:
+def _figures(outline: Outline, subject: ReportedStock) -> bytes:
     from escgoal.reports.documents.printing import draw
 
     out, kinds = io.BytesIO(), ("png", "pdf", "svg")
@@ -121,7 +128,7 @@ def _figures(outline: Outline, subject: Stock) -> bytes:
     return out.getvalue()
 
 
-FORMATS: dict[str, Callable[[Outline, Stock], bytes]] = {
+FORMATS: dict[str, Callable[[Outline, ReportedStock], bytes]] = {
     "docx": _word,
     "xlsx": _excel,
     "html": _html,

@@ -9,6 +9,7 @@ from escgoal.labels import label
 from escgoal.record import FitRecord
 from escgoal.reports.documents.blocks import Paragraph
 from escgoal.results import Results
+from models.numbers import percent
 from models.posterior.diagnostics import DIVERGENT_SHARE_UNDER, ESS_OVER, RHAT_UNDER
 from models.prose import Equation, Heading, Prose
 from models.spec.curves import CURVES
@@ -76,7 +77,9 @@ def _in_words(prior: Prior) -> str:
         "lognormal": f"lognormal with median {a} and log SD {b}",
         "gamma_precision": f"gamma with shape {a} and rate {b} on its inverse square",
     }[prior.family]
-    limits = [f"above {low}"] * (prior.lower is not None) + [f"below {high}"] * math.isfinite(prior.bounds[1])
+    limits = [] if prior.lower is None else [f"above {low}"]
+    if math.isfinite(prior.bounds[1]):
+        limits.append(f"below {high}")
     return f"{text}, restricted to values {' and '.join(limits)}" if limits else text
 
 
@@ -90,7 +93,7 @@ def sampling_text(record: FitRecord) -> str:
         f"{diagnostics.draws // sampler.chains:,} draws each, and all {diagnostics.draws:,} were kept.{retries} "
         f"Convergence required a rank-normalised R-hat under {RHAT_UNDER} and bulk and tail effective sample sizes "
         f"over {ESS_OVER} for every quantity (Vehtari et al. 2021), with under "
-        f"{DIVERGENT_SHARE_UNDER:.1%} of draws divergent."
+        f"{percent(DIVERGENT_SHARE_UNDER, decimals=1)} of draws divergent."
     )
 
 

@@ -19,7 +19,7 @@ from escgoal.reports.documents.evidence import add_scores, add_sensitivity, add_
 from escgoal.reports.documents.figures import borrowed_figure, curve_figure, profile_figure
 from escgoal.reports.documents.sections import add_data, add_notes, add_references, goal_statements, new_outline
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.fit_charts import BAND, residual_chart, s_msy_phrase
+from escgoal.reports.fit_charts import BAND, add_estimate, residual_chart, s_msy_phrase
 from escgoal.reports.fit_tables import diagnostics_table, parameter_table, prior_table
 from escgoal.reports.goal_charts import profiles_chart, target_chart
 from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence, thumb_table, trade_off
@@ -27,6 +27,7 @@ from escgoal.reports.methods.summary import ranges_table
 from escgoal.reports.parameter_charts import prior_posterior_chart
 from escgoal.reports.run_charts import run_charts
 from escgoal.reports.run_tables import run_tables
+from models.model_code import model_code
 from models.numbers import number, percent
 from models.spec.curves import CURVES
 
@@ -121,12 +122,9 @@ def _estimates(subject: Subject) -> str:
 
 
 def _productivity_figure(subject: Subject, years: Ints) -> Figure:
-    posterior = subject.record.posterior
-    low, middle, high = np.quantile(posterior.flat("ln_alpha_by_year"), BAND, axis=0)
     chart = Chart("Productivity, ln α, by brood year", "", alerts=subject.results.alerts)
     panel = chart.panel(Axis("Brood year", "year"), Axis("ln α", "number"))
-    panel.band(years, low, high, "90% credible interval")
-    panel.line(years, middle, "Median")
+    add_estimate(panel, years, subject.record.posterior.flat("ln_alpha_by_year"))
     return borrowed_figure(subject, "productivity", chart)
 
 
@@ -211,3 +209,9 @@ def _appendices(outline: Outline, subject: Subject) -> None:
     if annual:
         outline.start("Appendix B. Annual estimates")
         outline.exhibit("", *annual)
+    outline.start(f"Appendix {'C' if annual else 'B'}. The model as code")
+    outline.add(
+        "This is the model in plain NumPyro; escgoal samples an equivalent form, which tests hold to the same density."
+    )
+    for title, code in model_code(record.spec, record.posterior.reconstruction is not None):
+        outline.add(Paragraph(title, "subheading"), Paragraph(code, "code"))

@@ -1,6 +1,5 @@
 """A figure in print: serif, legible in greyscale, and drawn by Matplotlib from the same chart as the web page's."""
 
-import html
 import io
 import math
 import re
@@ -15,7 +14,7 @@ import numpy as np
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from escgoal.reports.chart import BLUE, BROWN, GOLD, GREEN, GREY, INK, ORANGE, PURPLE, SKY, Axis, Panel
+from escgoal.reports.chart import BROWN, GREYS, INK, Axis, Band, Bars, Line, Panel, Points, Rule
 from escgoal.reports.documents.blocks import Figure
 from escgoal.reports.documents.text import pieces, printable
 
@@ -34,7 +33,6 @@ _SETTINGS: Any = {
     "hatch.linewidth": 0.5,
     "pdf.fonttype": 42,
 }
-_GREYS = {INK: "0", BLUE: "0", ORANGE: "0.3", GREEN: "0.45", PURPLE: "0.2", GOLD: "0.5", SKY: "0.6", GREY: "0.45"}
 _DASHES = {"dash": (5, 2.5), "dot": (1, 1.8), "dashdot": (5, 2, 1, 2), "longdash": (9, 3), "longdashdot": (9, 2, 1, 2)}
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "x": "X", "x-thin": "x"}
 _MARKERS |= {"triangle-up": "^", "triangle-down": "v", "triangle-left": "<", "triangle-right": ">"}
@@ -86,12 +84,8 @@ def _typeset(text: Text) -> None:
         text.set_text(printable(text.get_text()))
 
 
-def _plain(markup: str) -> str:
-    return html.unescape(re.sub(r"<sub>(\w+)</sub>", r"_\1", markup))
-
-
 def _ink(colour: str) -> str:
-    return _GREYS.get(colour, colour)
+    return GREYS.get(colour, colour)
 
 
 def _dashes(dash: str) -> Any:
@@ -100,74 +94,67 @@ def _dashes(dash: str) -> Any:
 
 def _panel(axes: Any, panel: Panel, keys: dict[str, list[Any]]) -> None:
     """`keys` gathers, by name, one artist of each kind for the legend."""
-    under = np.zeros(1)
-    rows = list(dict.fromkeys(name for trace in panel.traces for name in trace["y"] if isinstance(name, str)))
-    if rows:
-        axes.set_yticks(range(len(rows)), map(_plain, rows), fontsize=9)
-    for trace in panel.traces:
-        x, y = np.array(trace["x"], float), np.array([*map(rows.index, trace["y"])] if rows else trace["y"], float)
-        artists = []
-        if trace.get("orientation") == "h":
-            artists.append(_row_bars(axes, x, y, trace))
-        elif trace["type"] == "bar":
-            look = {"color": _ink(trace["marker"]["color"]), "edgecolor": "0", "linewidth": 0.4, "zorder": 1.5}
-            artists.append(axes.bar(x, y, trace.get("width", 0.8), **look)[0])
-        if "fill" in trace:
-            colour, opacity = _ink(trace["line"]["color"]), float(trace["fillcolor"].split(",")[-1].rstrip(")"))
-            floor = under if trace["fill"] == "tonexty" else 0
-            artists.append(axes.fill_between(x, floor, y, color=colour, alpha=opacity, linewidth=0))
-        if line := trace.get("line"):
-            look = {"color": _ink(line["color"]), "linestyle": _dashes(line["dash"]), "alpha": trace.get("opacity")}
-            if line["width"]:
-                artists += axes.plot(x, y, linewidth=_POINTS_PER_PIXEL * line["width"], **look)
-        elif "markers" in trace.get("mode", ""):
-            artists.append(_points(axes, x, y, trace))
-        under, shown = y, keys.setdefault(_plain(trace["name"]), [])
-        shown += [artist for artist in artists if type(artist) not in map(type, shown)]
-    for along, at, label, colour, dash in panel.rules:
-        rule = axes.axvline if along == "x" else axes.axhline
-        rule(at, color=_ink(colour), linestyle=_dashes(dash), linewidth=1, zorder=2.5)
-        place, frame = ((at, 0.7), ("data", "axes fraction")) if along == "x" else ((1, at), ("axes fraction", "data"))
-        side = "left" if along == "x" else "right"
-        axes.annotate(label, place, (2, 3), frame, "offset points", ha=side, fontsize=9, in_layout=False)
+    if rows := panel.rows:
+        axes.set_yticks(range(len(rows)), rows, fontsize=9)
+    for mark in panel.marks:
+        if isinstance(mark, Rule):
+            _rule(axes, mark)
+        else:
+            shown = keys.setdefault(mark.name, [])
+            shown += [artist for artist in _artists(axes, mark, rows) if type(artist) not in map(type, shown)]
     if panel.y.kind == "number" and not panel.y.log and axes.dataLim.y0 < 0 < axes.dataLim.y1:
         axes.axhline(0, color="0.6", linewidth=0.5, zorder=1)
     axes.set_title(panel.title, loc="left", fontsize=10)
 
 
-def _row_bars(axes: Any, x: Any, y: Any, trace: dict[str, Any]) -> Any:
-    marker = trace["marker"]
-    hatch = 2 * marker["pattern"]["shape"]
-    colour = "white" if hatch else _ink(marker["color"])
-    bars = axes.barh(y, x, color=colour, hatch=hatch, edgecolor="0", linewidth=0.4)
-    axes.bar_label(bars, trace["text"], padding=2, fontsize=8)
-    return bars[0]
+def _artists(axes: Any, mark: Line | Points | Bars | Band, rows: list[str]) -> list[Any]:
+    """Draw a mark, and return what stands for it in the legend."""
+    x, colour = np.asarray(mark.x, float), _ink(mark.colour)
+    if isinstance(mark, Band):
+        return [axes.fill_between(x, mark.low, mark.high, color=colour, alpha=mark.opacity, linewidth=0)]
+    y = np.array([*map(rows.index, np.asarray(mark.y))] if rows else mark.y, float)
+    match mark:
+        case Line():
+            under = [axes.fill_between(x, 0, y, color=colour, alpha=mark.fill, linewidth=0)] if mark.fill else []
+            look = {"color": colour, "linestyle": _dashes(mark.dash), "alpha": mark.opacity}
+            return [*under, *axes.plot(x, y, linewidth=_POINTS_PER_PIXEL * mark.width, **look)]
+        case Points():
+            return [_points(axes, x, y, mark)]
+        case Bars() if rows:
+            hatch = 2 * mark.pattern
+            bars = axes.barh(y, x, color="white" if hatch else colour, hatch=hatch, edgecolor="0", linewidth=0.4)
+            axes.bar_label(bars, mark.notes, padding=2, fontsize=8)
+            return [bars[0]]
+        case Bars():
+            return [axes.bar(x, y, mark.width or 0.8, color=colour, edgecolor="0", linewidth=0.4, zorder=1.5)[0]]
 
 
-def _points(axes: Any, x: Any, y: Any, trace: dict[str, Any]) -> Any:
-    arms = {
-        f"{along}err": np.abs(np.array([bar["arrayminus"], bar["array"]], float))
-        for along in "xy"
-        if (bar := trace.get(f"error_{along}"))
-    }
-    if arms:
+def _points(axes: Any, x: Any, y: Any, points: Points) -> Any:
+    if arms := {f"{along}err": np.abs(np.array(bars, float)) for along, bars in points.error_bars.items()}:
         axes.errorbar(x, y, **arms, fmt="none", ecolor="0.6", elinewidth=0.45, zorder=1.8)
-    if "text" in trace["mode"]:
-        for label, *place in zip(trace["text"], x, y, strict=True):
-            beside = {"xytext": (2.5, 2.5), "textcoords": "offset points", "in_layout": False}
-            axes.annotate(_plain(label), place, fontsize=6.5, color="0.2", **beside)
-    symbol, colour = trace["marker"]["symbol"], _ink(trace["marker"]["color"])
+    if texts := points.short_labels if points.show_labels else [text for text, _ in points.notes]:
+        for text, *place in zip(texts, x, y, strict=True):
+            axes.annotate(text, place, (2.5, 2.5), "data", "offset points", fontsize=6.5, color="0.2", in_layout=False)
     return axes.plot(
         x,
         y,
         linestyle="none",
-        marker=_MARKERS.get(symbol.removesuffix("-open"), "o"),
-        markersize=0.55 * trace["marker"]["size"],
-        markeredgecolor=colour,
+        marker=_MARKERS.get(points.symbol.removesuffix("-open"), "o"),
+        markersize=0.55 * points.size,
+        markeredgecolor=_ink(INK if points.outlined else points.colour),
         markeredgewidth=0.8,
-        markerfacecolor="white" if symbol.endswith("-open") else colour,
+        markerfacecolor="white" if points.symbol.endswith("-open") else _ink(points.colour),
         zorder=3,
     )[0]
+
+
+def _rule(axes: Any, rule: Rule) -> None:
+    if rule.axis == "x":
+        line, place, frame, side = axes.axvline, (rule.at, 0.7), ("data", "axes fraction"), "left"
+    else:
+        line, place, frame, side = axes.axhline, (1, rule.at), ("axes fraction", "data"), "right"
+    line(rule.at, color=_ink(rule.colour), linestyle=_dashes(rule.dash), linewidth=1, zorder=2.5)
+    axes.annotate(rule.label, place, (2, 3), frame, "offset points", ha=side, fontsize=9, in_layout=False)
 
 
 def _goals(axes: Any, figure: Figure, keys: dict[str, list[Any]]) -> None:

@@ -7,27 +7,27 @@ from data.table import format_years
 from escgoal.reports.documents import methods_text, tables
 from escgoal.reports.documents.blocks import Outline, Paragraph
 from escgoal.reports.documents.figures import escapement_figure
-from escgoal.reports.documents.subject import Stock
+from escgoal.reports.documents.subject import ReportedStock
 from escgoal.studies.prompts import CheckedPrompts
 
 
-def new_outline(stock: Stock) -> Outline:
+def new_outline(stock: ReportedStock) -> Outline:
     today = date.today()
     return Outline(stock.title, f"Escapement goal analysis, {today:%B} {today.day}, {today.year}")
 
 
-def goal_statements(stock: Stock) -> list[str]:
+def goal_statements(stock: ReportedStock) -> list[str]:
     goals = {"current": stock.current, "proposed": stock.proposed}
     return [f"The {word} goal is {goal} spawners." for word, goal in goals.items() if goal]
 
 
-def add_notes(outline: Outline, stock: Stock) -> None:
+def add_notes(outline: Outline, stock: ReportedStock) -> None:
     if notes := [line for line in stock.choices.notes.splitlines() if line.strip()]:
         outline.add(Paragraph("Notes", "subheading"), *(Paragraph(line, "verbatim") for line in notes))
 
 
 def add_data(
-    outline: Outline, stock: Stock, kind: str, used: str, decisions: Sequence[str], prompts: list[str]
+    outline: Outline, stock: ReportedStock, kind: str, used: str, decisions: Sequence[str], prompts: list[str]
 ) -> None:
     """`kind` names the table, and `used` is a sentence on the years that the analysis took."""
     table, excluded = stock.table, stock.spec.years.excluded

@@ -21,7 +21,7 @@ SECTION = "documents"
 
 
 class ReportSettings(Value):
-    """Kept in a study's `sections`, under `SECTION`."""
+    """Saved in a study's `sections`, under `SECTION`."""
 
     previous_through: int | None = Field(default=None, ge=1000, le=9999)
     """The last brood year that the previous analysis had; its draws do not say."""
@@ -34,7 +34,7 @@ def proposed_goal(candidate: Goal | None, current: Goal | None) -> Goal | None:
     return candidate.but(name=candidate.name or "Proposed goal")
 
 
-class Stock:
+class ReportedStock:
     """All that a report needs when there is no fit."""
 
     def __init__(self, study: Study, table: StockTable, spec: ModelSpec) -> None:
@@ -56,11 +56,11 @@ class Stock:
     def escapements(self) -> tuple[Ints, Floats]:
         """All of the table's counts."""
         counts = run_totals(self.table)[0]
-        kept = ~np.isnan(counts) & YearSelection(line=self.spec.years.line).keeps(self.table.year_array)
-        return self.table.year_array[kept], counts[kept]
+        selected = ~np.isnan(counts) & YearSelection(line=self.spec.years.line).keeps(self.table.year_array)
+        return self.table.year_array[selected], counts[selected]
 
 
-class Subject(Stock):
+class Subject(ReportedStock):
     def __init__(self, study: Study, fit: str | None = None) -> None:
         self.fit_name = study.fit(fit).name
         self.study = study.choosing(active=self.fit_name)
@@ -88,10 +88,10 @@ class Subject(Stock):
         return posterior.runs.years, np.median(posterior.flat("escapement"), axis=0).astype(float)
 
 
-def subject_of(study: Study, fit: str | None = None) -> Stock:
+def subject_of(study: Study, fit: str | None = None) -> ReportedStock:
     """The named or active fit; or the stock by itself, if its table has escapements alone and so can have none."""
     if not study.fits and fit is None and study.sources:
         table = read_stock(study.sources, study.choices.read_options)
         if table.kind == "escapement":
-            return Stock(study, table, study.choices.spec)
+            return ReportedStock(study, table, study.choices.spec)
     return Subject(study, fit)

@@ -11,7 +11,7 @@ from escgoal.comparing.comparison import Analysis
 from escgoal.labels import basis_of, describe_on, on_basis
 from escgoal.record import versions
 from escgoal.reports.data_tables import stock_table
-from escgoal.reports.documents.subject import Stock, Subject
+from escgoal.reports.documents.subject import ReportedStock, Subject
 from escgoal.reports.fit_charts import BAND
 from escgoal.reports.goal_charts import profile_limit
 from escgoal.reports.goal_tables import MAXIMUM
@@ -43,15 +43,15 @@ def reference_table(subject: Subject) -> Table:
 
 def _estimate(analysis: Analysis, name: str) -> list[Cell]:
     """Words take the place of a number that the fit cannot support. U_msy alone does not depend on β."""
-    found = analysis.estimates[name]
+    estimate = analysis.estimates[name]
     if not analysis.converged or not analysis.has_yield:
         return ["no yield" if analysis.converged else "not converged", None, None]
     if name != "U_msy" and not analysis.s_msy_is_bounded:
-        return ["not bounded", found.low, None]
-    return [found.median, found.low, found.high]
+        return ["not bounded", estimate.low, None]
+    return [estimate.median, estimate.low, estimate.high]
 
 
-def history_table(subject: Stock) -> Table:
+def history_table(subject: ReportedStock) -> Table:
     history = sorted(subject.choices.goal_history, key=lambda goal: goal.year)
     years = goal_performance(*subject.escapements, history).rows
     rows: list[list[Cell]] = []

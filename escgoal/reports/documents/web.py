@@ -3,28 +3,31 @@
 import base64
 import hashlib
 import json
+from dataclasses import replace
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 from typing import Any
 
+import numpy as np
 from htmltools import Tag, TagList, tags
 
 from data.values import Floats
 from escgoal.goal_rules import rounded_goal, suggested_goal
 from escgoal.labels import basis_of
-from escgoal.reports.chart import BROWN, GREY, ORANGE, markup
+from escgoal.reports.chart import BROWN, GREY, ORANGE, Line, markup
 from escgoal.reports.documents.blocks import Figure, Numbered, Outline, Paragraph, Section
-from escgoal.reports.documents.figures import THIS_ANALYSIS, profile_figure
-from escgoal.reports.documents.subject import Stock, Subject
+from escgoal.reports.documents.figures import TAN, profile_figure
+from escgoal.reports.documents.subject import ReportedStock, Subject
 from escgoal.reports.documents.tables import shares_of
 from escgoal.reports.documents.text import aligns_right, pieces, printable
 from escgoal.reports.goal_charts import CHANCE
+from escgoal.reports.plotly_figure import translucent
 from escgoal.reports.table import Table
 
 
-def web_page(outline: Outline, subject: Stock) -> str:
+def web_page(outline: Outline, subject: ReportedStock) -> str:
     data: dict[str, Any] = {"figures": {figure.name: _plotly(figure) for figure in outline.figures}, "explorer": None}
     sections = [str(_section(section, index)) for index, section in enumerate(outline.sections)]
     links = [tags.a(section.title, href=f"#section-{index}") for index, section in enumerate(outline.sections)]
@@ -81,6 +84,8 @@ def _section(section: Section, index: int) -> Tag:
 def _paragraph(block: Paragraph) -> Tag:
     if block.kind == "subheading":
         return tags.h3(block.text)
+    if block.kind == "code":
+        return tags.pre(block.text)
     content = printable(block.text) if block.kind == "verbatim" else _rich(block.shown, block.kind == "equation")
     return tags.p(content, class_=block.kind)
 
@@ -112,21 +117,20 @@ def _figure(figure: Figure, label: str) -> Tag:
     )
 
 
-def _plotly(figure: Figure, with_proposed: bool = True) -> dict[str, Any]:
+def _plotly(figure: Figure) -> dict[str, Any]:
     """Plotly's figure, with the goals shaded in each of its panels."""
-    found = figure.chart.figure()
-    for goal, colour, fill in (
-        (figure.current, GREY, "rgba(107,114,128,0.22)"),
-        (figure.proposed if with_proposed else None, BROWN, "rgba(191,129,45,0.17)"),
+    drawn = figure.chart.figure()
+    for goal, colour, dash, fill in (
+        (figure.current, GREY, "solid", translucent(GREY, 0.22)),
+        (figure.proposed, BROWN, "dashdot", translucent(TAN, 0.17)),
     ):
         if goal:
-            width, dash = 2 * (colour == BROWN or not goal.upper), "dashdot" if colour == BROWN else "solid"
             shade: dict[str, Any] = {
                 "type": "rect" if goal.upper else "line",
                 "name": markup(f"{goal.name}, {goal}"),
                 "layer": "below",
                 "fillcolor": fill,
-                "line": {"color": colour, "width": width, "dash": dash},
+                "line": {"color": colour, "width": 0 if goal.upper and colour == GREY else 2, "dash": dash},
                 "x0": goal.lower,
                 "x1": goal.upper or goal.lower,
                 "y0": 0,
@@ -134,8 +138,8 @@ def _plotly(figure: Figure, with_proposed: bool = True) -> dict[str, Any]:
             }
             for panel in ("", *range(2, len(figure.chart.panels) + 1)):
                 place = {"xref": f"x{panel}", "yref": f"y{panel} domain", "showlegend": not panel}
-                found["layout"]["shapes"].append(shade | place)
-    return found
+                drawn["layout"]["shapes"].append(shade | place)
+    return drawn
 
 
 def _explorer_data(subject: Subject) -> dict[str, Any]:
@@ -144,11 +148,12 @@ def _explorer_data(subject: Subject) -> dict[str, Any]:
     for share in shares_of(subject):
         profiles, figure = results.profiles(share), profile_figure(subject, share)
         panel = figure.chart.panels[0]
-        grid = panel.traces[0]["x"]
-        panel.y = CHANCE
-        next(trace for trace in panel.traces if trace["name"] == THIS_ANALYSIS)["name"] = figure.chart.title
+        curve = next(mark for mark in panel.marks if isinstance(mark, Line) and mark.role == "fitted curve")
+        grid = np.asarray(curve.x)
+        panel.marks = [replace(curve, name=figure.chart.title) if mark is curve else mark for mark in panel.marks]
         panel.line(grid, profiles["overfishing"].at(grid), "Chance of overfishing", ORANGE, "dot", 2)
-        standard: dict[str, Any] = {"percent": share, "figure": _plotly(figure, with_proposed=False)}
+        panel.y = CHANCE
+        standard: dict[str, Any] = {"percent": share, "figure": _plotly(replace(figure, proposed=None))}
         for kind in ("yield", "recruitment"):
             standard[kind] = [_packed(profiles[kind].starts), _packed(profiles[kind].ends)]
         standards.append(standard)

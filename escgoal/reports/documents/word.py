@@ -41,6 +41,7 @@ _STYLES = {
     "Table Heading": (9, True, 2, 2),
     "Table Note": (9, False, 3, 8),
     "Warning": (11, True, 6, 8),
+    "Code": (8.5, False, 0, 6),  # A line of 120 characters fits a landscape page.
 }
 
 
@@ -68,7 +69,7 @@ class WordFile:
         _field(footer, "PAGE", "1")
 
     def paragraph(self, text: str, style: str = "Normal", literal: bool = False) -> Any:
-        """`literal` is for users' own words, which get no subscripts."""
+        """`literal` is for users' own words and for code, which get no subscripts."""
         paragraph = self.document.add_paragraph(style=style)
         if literal:
             paragraph.add_run(printable(text))
@@ -129,7 +130,7 @@ class WordFile:
     def _notes(self, note: str, alerts: Sequence[str]) -> None:
         paragraph = self.paragraph(f"Note: {note}" if note else "", "Table Note")
         for alert in alerts:
-            for run in _write(paragraph, "\n" * bool(paragraph.runs) + f"Warning: {alert}"):
+            for run in _write(paragraph, f"\nWarning: {alert}" if paragraph.runs else f"Warning: {alert}"):
                 run.bold = True
 
     def _set_page(self, landscape: bool) -> None:
@@ -151,6 +152,7 @@ class WordFile:
             if name == "Warning":
                 _borders(style.element.get_or_add_pPr(), "w:pBdr", ("top", "left", "bottom", "right"), space=4)
             layout.space_before, layout.space_after, layout.line_spacing = Pt(before), Pt(after), 1
+        styles["Code"].font.name = "Courier New"
         for name in ("Equation", "Figure"):
             styles[name].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
         for name in ("Caption", "Table Note", "Warning"):
@@ -209,7 +211,7 @@ def _widths(table: Table, room: float) -> list[float]:
 
 
 def _fill_row(row: Any, table: Table, texts: Sequence[str], is_header: bool, keep_with_next: bool) -> None:
-    for flag in ("w:cantSplit", "w:tblHeader")[: 1 + is_header]:
+    for flag in ("w:cantSplit", "w:tblHeader") if is_header else ("w:cantSplit",):
         row._tr.get_or_add_trPr().append(OxmlElement(flag))
     for index, (cell, column, text) in enumerate(zip(row.cells, table.columns, texts, strict=True)):
         paragraph = cell.paragraphs[0]

@@ -21,30 +21,30 @@ _COLUMNS = {
 }
 
 
-def yield_table(found: MarkovTable) -> Table:
+def yield_table(markov: MarkovTable) -> Table:
     return Table(
         "Markov yield table",
         list(_COLUMNS.values()),
-        [[getattr(interval, name) for name in _COLUMNS] for interval in found.intervals],
-        f"Intervals are {fish(found.width)} wide and {fish(found.step)} apart. Those that overlap share broods.",
-        found.warnings,
+        [[getattr(interval, name) for name in _COLUMNS] for interval in markov.intervals],
+        f"Intervals are {fish(markov.width)} wide and {fish(markov.step)} apart. Those that overlap share broods.",
+        markov.warnings,
     )
 
 
-def yield_chart(found: MarkovTable) -> Chart:
-    chart = Chart("Mean yield by interval of escapement", found.why, goal_axis="x", alerts=found.warnings)
+def yield_chart(markov: MarkovTable) -> Chart:
+    chart = Chart("Mean yield by interval of escapement", markov.why, goal_axis="x", alerts=markov.warnings)
     panel = chart.panel(Axis("Spawners"), Axis("Yield"))
-    panel.points(found.spawners, found.yields, "Brood", GREY, "circle-open", found.years.tolist())
+    panel.points(markov.spawners, markov.yields, "Brood", GREY, "circle-open", markov.years.tolist())
     for ranked, name, colour, symbol in (
         (True, "Interval's mean, with 95% limits", BLUE, "square"),
         (False, f"Mean of under {FEWEST_TO_RANK} broods", ORANGE, "x"),
     ):
-        rows = [row for row in found.intervals if row.n and (row.n >= FEWEST_TO_RANK) == ranked]
+        rows = [row for row in markov.intervals if row.n and (row.n >= FEWEST_TO_RANK) == ranked]
         if rows:
             middle = [(row.lower + row.upper) / 2 for row in rows]
             mean, low, high = np.array([(r.mean_yield, r.mean_yield_low, r.mean_yield_high) for r in rows], float).T
             labels = [f"{fish(row.lower)}–{fish(row.upper)}: n = {row.n}" for row in rows]
             panel.points(middle, mean, name, colour, symbol, labels, y_limits=(low, high) if ranked else None)
             if ranked:
-                panel.line(middle, mean, name, colour, showlegend=False)
+                panel.line(middle, mean, name, colour)
     return chart

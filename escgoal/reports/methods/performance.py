@@ -3,7 +3,7 @@
 import numpy as np
 
 from escgoal.labels import basis_of
-from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, NO_HOVER, ORANGE, PURPLE, SKY, Axis, Chart
+from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, ORANGE, PURPLE, SKY, Axis, Chart
 from escgoal.reports.table import Column, Table
 from escgoal.results import Results
 from models.classical.performance import QUADRANTS, ZONES, BenchmarkStatus, GoalPerformance, Kobe
@@ -18,87 +18,89 @@ _OUTCOMES = {
 _ZONE_LOOKS = {"red": (ORANGE, "/"), "amber": (GOLD, "."), "green": (GREEN, "")}
 
 
-def performance_chart(found: GoalPerformance) -> Chart:
-    chart = Chart("Escapement against the goal in force", " ".join([found.why, *found.notes]))
+def performance_chart(performance: GoalPerformance) -> Chart:
+    chart = Chart("Escapement against the goal in force", " ".join([performance.why, *performance.notes]))
     panel = chart.panel(Axis("Year", "year"), Axis("Escapement"))
     for outcome, look in _OUTCOMES.items():
-        if rows := [row for row in found.rows if row.outcome == outcome]:
+        if rows := [row for row in performance.rows if row.outcome == outcome]:
             panel.bars([row.year for row in rows], [row.escapement for row in rows], *look)
-    years, lower, upper, mean = np.array([(r.year, r.lower, r.upper, r.moving_mean) for r in found.rows], float).T
+    years, lower, upper, mean = np.array([(r.year, r.lower, r.upper, r.moving_mean) for r in performance.rows], float).T
     edges = np.column_stack([years - 0.5, years + 0.5]).ravel()
     for name, bound, dash in (("Lower bound", lower, "solid"), ("Upper bound", upper, "dash")):
         if not np.isnan(bound).all():
             panel.line(edges, bound.repeat(2), name, INK, dash, 2)
     if not np.isnan(mean).all():
-        panel.line(years, mean, f"{found.window}-year mean", PURPLE, "dot")
+        panel.line(years, mean, f"{performance.window}-year mean", PURPLE, "dot")
     return chart
 
 
-def performance_table(found: GoalPerformance) -> Table:
-    counts = ("Escapement", f"{found.window}-year mean", "Lower bound", "Upper bound")
-    run = f" The longest run of years below it is {found.longest_run_below}." * bool(found.below)
+def performance_table(performance: GoalPerformance) -> Table:
+    counts = ("Escapement", f"{performance.window}-year mean", "Lower bound", "Upper bound")
+    run = f" The longest run of years below it is {performance.longest_run_below}." if performance.below else ""
+    rows = [(r.year, r.escapement, r.moving_mean, r.lower, r.upper, r.outcome or "no goal") for r in performance.rows]
     return Table(
         "Goal performance by year",
         [Column("Year", "year"), *(Column(name, "fish") for name in counts), Column("Outcome", "text")],
-        [[r.year, r.escapement, r.moving_mean, r.lower, r.upper, r.outcome or "no goal"] for r in reversed(found.rows)],
-        " ".join([found.why + run, *found.notes]),
+        rows[::-1],
+        " ".join([performance.why + run, *performance.notes]),
     )
 
 
-def _with_basis(found: BenchmarkStatus | Kobe, results: Results) -> str:
-    return " ".join([found.why, f"Based on {basis_of(results)}.", *found.notes])
+def _with_basis(status: BenchmarkStatus | Kobe, results: Results) -> str:
+    return " ".join([status.why, f"Based on {basis_of(results)}.", *status.notes])
 
 
-def status_chart(found: BenchmarkStatus, results: Results) -> Chart:
-    chart = Chart("Status against S_gen and 80% of S_msy", _with_basis(found, results), alerts=results.alerts)
+def status_chart(status: BenchmarkStatus, results: Results) -> Chart:
+    chart = Chart("Status against S_gen and 80% of S_msy", _with_basis(status, results), alerts=results.alerts)
     panel = chart.panel(Axis("Year", "year"), Axis("Escapement"))
     for zone, look in _ZONE_LOOKS.items():
-        if (inside := np.array(found.zone) == zone).any():
-            panel.bars(found.years[inside], found.escapement[inside], zone.capitalize(), *look)
-    ends = [found.years[0] - 0.5, found.years[-1] + 0.5]
-    for name, at, dash in (("S_gen", found.lower_benchmark, "solid"), ("80% of S_msy", found.upper_benchmark, "dash")):
+        if (inside := np.array(status.zone) == zone).any():
+            panel.bars(status.years[inside], status.escapement[inside], zone.capitalize(), *look)
+    ends = [status.years[0] - 0.5, status.years[-1] + 0.5]
+    lower, upper = status.lower_benchmark, status.upper_benchmark
+    for name, at, dash in (("S_gen", lower, "solid"), ("80% of S_msy", upper, "dash")):
         panel.line(ends, [at] * 2, f"{name} ({number(at)})", INK, dash, 2)
     return chart
 
 
-def status_table(found: BenchmarkStatus, results: Results) -> Table:
-    columns = (found.years, found.escapement, *found.probabilities.values())
+def status_table(status: BenchmarkStatus, results: Results) -> Table:
+    columns = (status.years, status.escapement, *status.probabilities.values())
     meanings = "; ".join(f"{zone} is {meaning}" for zone, meaning in ZONES.items())
     return Table(
         "Status by year",
         [Column("Year", "year"), Column("Escapement", "fish"), *(Column(z.capitalize(), "percent") for z in ZONES)],
         list(zip(*(column.tolist() for column in columns), strict=True))[::-1],
-        f"The chance of each zone: {meanings}. {_with_basis(found, results)}",
+        f"The chance of each zone: {meanings}. {_with_basis(status, results)}",
         results.alerts,
     )
 
 
-def kobe_chart(found: Kobe, results: Results) -> Chart:
-    chart = Chart("Kobe plot", _with_basis(found, results), alerts=results.alerts)
-    x, y = found.escapement_ratio, found.harvest_ratio
+def kobe_chart(kobe: Kobe, results: Results) -> Chart:
+    chart = Chart("Kobe plot", _with_basis(kobe, results), alerts=results.alerts)
+    x, y = kobe.escapement_ratio, kobe.harvest_ratio
     right, top = 1.1 * max(x.max(), 1.8), 1.15 * max(y.max(), 1.3)
     panel = chart.panel(Axis("S / S_msy", "number", (0, right)), Axis("U / U_msy", "number", (0, top)))
     for quadrant, across, up, colour in (
         ("Healthy", (1, right), (0, 1), GREEN),
         ("Overfishing", (1, right), (1, top), GOLD),
         ("Depleted", (0, 1), (0, 1), SKY),
-        ("Depleted and<br>overfishing", (0, 1), (1, top), ORANGE),
+        ("Depleted and\noverfishing", (0, 1), (1, top), ORANGE),
     ):
         panel.band(across, [up[0]] * 2, [up[1]] * 2, "", colour, 0.13)
         corner = [across[0] + 0.01 * right], [top if up[0] else 0]
         inward = "bottom right" if up[0] else "top right"
-        panel.points(*corner, "", mode="text", text=[quadrant], textposition=inward, **NO_HOVER)
+        panel.points(*corner, "", size=0, notes=[(quadrant, inward)], hover=False)
     panel.line(x[-10:], y[-10:], "The latest years, in order", GREY, width=1)
-    panel.points(x, y, "Year", INK, labels=found.years.tolist(), show_labels=len(x) <= 20)
-    panel.points(x[-1:], y[-1:], str(found.years[-1]), marker={"color": BLUE, "symbol": "diamond", "size": 15})
+    panel.points(x, y, "Year", INK, labels=kobe.years.tolist(), show_labels=len(x) <= 20)
+    panel.points(x[-1:], y[-1:], str(kobe.years[-1]), BLUE, "diamond", size=15)
     panel.rule("x", 1)
     panel.rule("y", 1)
     return chart
 
 
-def kobe_table(found: Kobe, results: Results) -> Table:
-    ratios = (found.escapement_ratio, found.harvest_ratio)
-    columns = (found.years, found.harvest_rate, *ratios, *found.probabilities.values())
+def kobe_table(kobe: Kobe, results: Results) -> Table:
+    ratios = (kobe.escapement_ratio, kobe.harvest_ratio)
+    columns = (kobe.years, kobe.harvest_rate, *ratios, *kobe.probabilities.values())
     return Table(
         "Kobe quadrants by year",
         [
@@ -106,6 +108,6 @@ def kobe_table(found: Kobe, results: Results) -> Table:
             *(Column(quadrant.capitalize(), "percent") for quadrant in QUADRANTS),
         ],
         list(zip(*(column.tolist() for column in columns), strict=True))[::-1],
-        f"Posterior medians, and the chance of each quadrant. {_with_basis(found, results)}",
+        f"Posterior medians, and the chance of each quadrant. {_with_basis(kobe, results)}",
         results.alerts,
     )

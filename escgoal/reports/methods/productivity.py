@@ -10,44 +10,46 @@ from escgoal.reports.table import Cell, Column, Table
 from models.numbers import number
 
 
-def period_alerts(found: Productivity) -> list[str]:
+def period_alerts(walk: Productivity) -> list[str]:
     """Those of the whole fit, then those that only a period has."""
-    general = found.periods[0].results.alerts
-    special = (f"{p.title}: {alert}" for p in found.periods for alert in p.results.alerts if alert not in general)
+    general = walk.periods[0].results.alerts
+    special = (f"{p.title}: {alert}" for p in walk.periods for alert in p.results.alerts if alert not in general)
     return [*general, *special]
 
 
-def alpha_chart(found: Productivity) -> Chart:
-    best, worst = found.alpha.argmax(), found.alpha.argmin()
+def alpha_chart(walk: Productivity) -> Chart:
+    best, worst = walk.alpha.argmax(), walk.alpha.argmin()
     chart = Chart(
         "Productivity by brood year",
-        f"α was highest in {found.years[best]} ({number(found.alpha[best])} recruits per spawner, in a median year) "
-        f"and lowest in {found.years[worst]} ({number(found.alpha[worst])}).",
-        alerts=found.periods[0].results.alerts,
+        f"α was highest in {walk.years[best]} ({number(walk.alpha[best])} recruits per spawner, in a median year) "
+        f"and lowest in {walk.years[worst]} ({number(walk.alpha[worst])}).",
+        alerts=walk.periods[0].results.alerts,
     )
     panel = chart.panel(Axis("Brood year", "year"), Axis("α (recruits per spawner, log scale)", "number", log=True))
-    panel.band(found.years, found.low, found.high, "90% interval")
-    panel.line(found.years, found.alpha, "α", BLUE)
-    for regime in found.shifts.regimes:
+    panel.band(walk.years, walk.low, walk.high, "90% interval")
+    panel.line(walk.years, walk.alpha, "α", BLUE)
+    for regime in walk.shifts.regimes:
         name, dash = ("Provisional regime", "dot") if regime.provisional else ("Regime's mean", "dash")
-        name = name if len(found.shifts.regimes) > 1 else "Mean of all years"
+        name = name if len(walk.shifts.regimes) > 1 else "Mean of all years"
         panel.line([regime.first_year - 0.5, regime.last_year + 0.5], [np.exp(regime.mean)] * 2, name, ORANGE, dash)
     return chart
 
 
-def period_profiles_chart(found: Productivity, share: float = 90) -> Chart:
-    whole = found.periods[0].results
-    s_msy = [value for period in found.periods if (value := _s_msy(period))]
+def period_profiles_chart(walk: Productivity, share: float = 90) -> Chart:
+    whole = walk.periods[0].results
+    s_msy = [value for period in walk.periods if (value := _s_msy(period))]
     spread = f"S_msy runs from {number(min(s_msy))} to {number(max(s_msy))}" if s_msy else "No period bounds S_msy"
+    if len(set(map(number, s_msy))) == 1:
+        spread = f"S_msy is about {number(s_msy[0])}"
     chart = Chart(
         f"Chance of {share:g}% of MSY, by period",
         f"{spread}, based on {whole.basis} recruitment. Each period is judged against its own MSY.",
         goal_axis="x",
-        alerts=period_alerts(found),
+        alerts=period_alerts(walk),
     )
-    grid = np.linspace(0, max(profile_limit(period.results) for period in found.periods), 200)
+    grid = np.linspace(0, max(profile_limit(period.results) for period in walk.periods), 200)
     panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), CHANCE)
-    for index, period in enumerate(found.periods):
+    for index, period in enumerate(walk.periods):
         name = f"{period.first_year}–{period.last_year}" if index > 1 else period.name
         panel.line(grid, period.results.profiles(share)["yield"].at(grid), name, **series_style(index))
     return chart
@@ -58,10 +60,10 @@ def _s_msy(period: Period) -> float | None:
     return results.production.s_msy if results.has_s_msy else None
 
 
-def periods_table(found: Productivity) -> Table:
+def periods_table(walk: Productivity) -> Table:
     """One row for each period."""
     rows: list[list[Cell]] = []
-    for period in found.periods:
+    for period in walk.periods:
         summary, span = period.results.summary, fit_range(period.title, period.results)
         points: list[Cell] = [None] * 5
         if s_msy := _s_msy(period):
@@ -75,21 +77,21 @@ def periods_table(found: Productivity) -> Table:
         [Column("Period", "text"), *map(Column, names), Column("The range has", "text")],
         rows,
         f"Posterior medians from one fit, with ln α averaged over the period. "
-        f"Based on {found.periods[0].results.basis} recruitment.",
-        period_alerts(found),
+        f"Based on {walk.periods[0].results.basis} recruitment.",
+        period_alerts(walk),
     )
 
 
-def alpha_table(found: Productivity) -> Table:
-    regimes = found.shifts.regimes
+def alpha_table(walk: Productivity) -> Table:
+    regimes = walk.shifts.regimes
     rows: list[list[Cell]] = []
-    for year, *alphas in zip(*(x.tolist() for x in (found.years, found.alpha, found.low, found.high)), strict=True):
+    for year, *alphas in zip(*(x.tolist() for x in (walk.years, walk.alpha, walk.low, walk.high)), strict=True):
         place = sum(regime.first_year <= year for regime in regimes)
         rows.append([year, *alphas, place, float(np.exp(regimes[place - 1].mean))])
     return Table(
         "α by brood year",
         [Column("Brood year", "year"), *map(Column, ("α", "5%", "95%", "Regime", "Regime's α"))],
         rows,
-        f"α is exp of the posterior mean of ln α, for median recruitment. {found.shifts.why}",
-        found.periods[0].results.alerts,
+        f"α is exp of the posterior mean of ln α, for median recruitment. {walk.shifts.why}",
+        walk.periods[0].results.alerts,
     )

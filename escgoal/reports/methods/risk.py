@@ -6,76 +6,76 @@ from data.errors import InputError
 from escgoal.reports.chart import BLUE, BROWN, GREY, INK, ORANGE, Axis, Chart, series_style
 from escgoal.reports.table import Cell, Column, Table
 from models.classical.risk import DROPS, RiskAnalysis
-from models.numbers import fish, number
+from models.numbers import fish, number, percent, stated_percent
 
 CHANCE = Axis("Risk", "percent", (0, 1.02))
 
 
 def chance(share: float) -> str:
     """A small risk needs a decimal, and is never quite 0."""
-    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else percent(share, decimals=1)
 
 
 def drops_with(drop: float) -> list[float]:
     return sorted({*DROPS, drop})
 
 
-def risk_sentence(found: RiskAnalysis, threshold: float, drop: float) -> str:
+def risk_sentence(analysis: RiskAnalysis, threshold: float, drop: float) -> str:
     return (
         f"With a lower bound of {fish(threshold)}, the risk of an unwarranted concern is "
-        f"{chance(float(found.unwarranted_concern(threshold)))}, and the risk of missing a drop of {100 * drop:g}% in "
-        f"mean escapement is {chance(float(found.missed_drop(threshold, drop)))}."
+        f"{chance(float(analysis.unwarranted_concern(threshold)))}, and the risk of missing a drop of "
+        f"{stated_percent(drop)} in mean escapement is {chance(float(analysis.missed_drop(threshold, drop)))}."
     )
 
 
-def observed_sentence(found: RiskAnalysis, threshold: float) -> str:
-    seen, k = found.observed(threshold), found.model.k
-    text = f"Escapement was below {fish(threshold)} in {seen.years_below} of {len(found.years)} years"
+def observed_sentence(analysis: RiskAnalysis, threshold: float) -> str:
+    seen, k = analysis.observed(threshold), analysis.model.k
+    text = f"Escapement was below {fish(threshold)} in {seen.years_below} of {len(analysis.years)} years"
     if seen.frequency is None:
         return f"{text}. The record has no {k} years running."
-    return f"{text}, and all through {seen.windows_below} of {seen.windows} {k}-year spans ({seen.frequency:.1%})."
+    share = percent(seen.frequency, decimals=1)
+    return f"{text}, and all through {seen.windows_below} of {seen.windows} {k}-year spans ({share})."
 
 
-def risk_chart(found: RiskAnalysis, threshold: float, drop: float) -> Chart:
+def risk_chart(analysis: RiskAnalysis, threshold: float, drop: float) -> Chart:
     """Both risks by threshold. The first rule is the threshold, on which the page puts its handle."""
-    curves = found.curves(drops_with(drop))
+    curves = analysis.curves(drops_with(drop))
     if threshold > curves.thresholds[-1]:
-        curves = found.curves(drops_with(drop), up_to=1.1 * threshold)
-    balance = found.balance(drop)
+        curves = analysis.curves(drops_with(drop), up_to=1.1 * threshold)
+    balance = analysis.balance(drop)
     chart = Chart(
         "Risks by lower bound",
-        f"A concern is {found.model.k} years running below the bound. For a drop of {100 * drop:g}%, the two risks "
-        f"are equal ({chance(balance.risk)}) at {fish(balance.threshold)}.",
-        alerts=found.warnings,
+        f"A concern is {analysis.model.k} years running below the bound. For a drop of {stated_percent(drop)}, "
+        f"the two risks are equal ({chance(balance.risk)}) at {fish(balance.threshold)}.",
+        alerts=analysis.warnings,
     )
     panel = chart.panel(Axis("Lower bound (spawners)", range=(0, curves.thresholds[-1])), CHANCE)
     panel.rule("x", threshold, f" {fish(threshold)}", BROWN, "solid")
     panel.line(curves.thresholds, curves.unwarranted_concern, "Unwarranted concern", INK, width=3.2)
     for index, (size, risks) in enumerate(curves.missed_drop.items(), 1):
-        name, width = f"Missed {100 * size:g}% drop", 3.2 if size == drop else 1.5
+        name, width = f"Missed {stated_percent(size)} drop", 3.2 if size == drop else 1.5
         panel.line(curves.thresholds, risks, name, width=width, **series_style(index))
-    if found.observed(threshold).windows:
-        seen = [found.observed(at).frequency or 0 for at in curves.thresholds[3::4]]
-        small = {"color": GREY, "symbol": "circle-open", "size": 5}
-        panel.points(curves.thresholds[3::4], seen, "Observed concerns", marker=small)
-    panel.points([balance.threshold], [balance.risk], "Balance", marker={"color": INK, "symbol": "diamond", "size": 11})
+    if analysis.observed(threshold).windows:
+        seen = [analysis.observed(at).frequency or 0 for at in curves.thresholds[3::4]]
+        panel.points(curves.thresholds[3::4], seen, "Observed concerns", GREY, "circle-open", size=5)
+    panel.points([balance.threshold], [balance.risk], "Balance", INK, "diamond", size=11)
     return chart
 
 
-def threshold_chart(found: RiskAnalysis, threshold: float) -> Chart:
-    chart = Chart("Escapements and the lower bound", observed_sentence(found, threshold), alerts=found.warnings)
+def threshold_chart(analysis: RiskAnalysis, threshold: float) -> Chart:
+    chart = Chart("Escapements and the lower bound", observed_sentence(analysis, threshold), alerts=analysis.warnings)
     panel = chart.panel(Axis("Year", "year"), Axis("Escapement"))
-    low = found.escapement < threshold
-    panel.bars(found.years[~low], found.escapement[~low], "At or above", BLUE)
-    panel.bars(found.years[low], found.escapement[low], "Below", ORANGE, "/")
-    panel.line([found.years[0] - 1, found.years[-1] + 1], [threshold] * 2, f"Bound of {fish(threshold)}", BROWN)
+    low = analysis.escapement < threshold
+    panel.bars(analysis.years[~low], analysis.escapement[~low], "At or above", BLUE)
+    panel.bars(analysis.years[low], analysis.escapement[low], "Below", ORANGE, "/")
+    panel.line([analysis.years[0] - 1, analysis.years[-1] + 1], [threshold] * 2, f"Bound of {fish(threshold)}", BROWN)
     return chart
 
 
-def correlation_chart(found: RiskAnalysis) -> Chart:
-    if (correlations := found.correlogram) is None:
+def correlation_chart(analysis: RiskAnalysis) -> Chart:
+    if (correlations := analysis.correlogram) is None:
         raise InputError("Too few years are neighbours to show serial correlation.")
-    chart = Chart("Serial correlation of ln(escapement)", found.why, columns=2, alerts=found.warnings)
+    chart = Chart("Serial correlation of ln(escapement)", analysis.why, columns=2, alerts=analysis.warnings)
     for title, values in (("ACF", correlations.acf), ("PACF", correlations.pacf)):
         panel = chart.panel(Axis("Lag (years)", "year"), Axis("", "number", (-1, 1)), title)
         panel.band(correlations.lags, -correlations.band, correlations.band, "95% band if independent", GREY)
@@ -83,12 +83,12 @@ def correlation_chart(found: RiskAnalysis) -> Chart:
     return chart
 
 
-def risk_table(found: RiskAnalysis, threshold: float, drop: float) -> Table:
+def risk_table(analysis: RiskAnalysis, threshold: float, drop: float) -> Table:
     rows: list[list[Cell]] = []
     for size in drops_with(drop):
-        balance = found.balance(size)
-        missed = float(found.missed_drop(threshold, size))
-        rows.append([f"{100 * size:g}%", missed, balance.threshold if balance.risk else "a wide span", balance.risk])
+        balance = analysis.balance(size)
+        missed = float(analysis.missed_drop(threshold, size))
+        rows.append([stated_percent(size), missed, balance.threshold if balance.risk else "a wide span", balance.risk])
     return Table(
         "Risks by size of drop",
         [
@@ -99,14 +99,14 @@ def risk_table(found: RiskAnalysis, threshold: float, drop: float) -> Table:
         ],
         rows,
         f"At {fish(threshold)}, the risk of an unwarranted concern is "
-        f"{chance(float(found.unwarranted_concern(threshold)))}. The lowest escapement on record is "
-        f"{found.largest_drop:.0%} below the mean, which is a guide to the drop worth detecting.",
-        found.warnings,
+        f"{chance(float(analysis.unwarranted_concern(threshold)))}. The lowest escapement on record is "
+        f"{percent(analysis.largest_drop)} below the mean, which is a guide to the drop worth detecting.",
+        analysis.warnings,
     )
 
 
-def assumptions_table(found: RiskAnalysis) -> Table:
-    model, normality, correlations = found.model, found.normality, found.correlogram
+def assumptions_table(analysis: RiskAnalysis) -> Table:
+    model, normality, correlations = analysis.model, analysis.normality, analysis.correlogram
     rows: list[list[Cell]] = [
         ["Normality: Kolmogorov-Smirnov", normality.statistic, normality.p],
         ["Normality: Lilliefors", normality.statistic, normality.lilliefors_p],
@@ -120,5 +120,5 @@ def assumptions_table(found: RiskAnalysis) -> Table:
         rows,
         f"The model of {model.n} years has mean {model.mean:.3f} ({fish(np.exp(model.mean))} fish), "
         f"σ = {number(model.sigma)} and {errors}.",
-        found.warnings,
+        analysis.warnings,
     )

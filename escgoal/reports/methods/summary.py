@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 from escgoal.methods.ranges import MethodRange
 from escgoal.methods.support import METHOD_TITLES, Support
-from escgoal.reports.chart import BLUE, GREY, INK, NO_HOVER, ORANGE, Axis, Chart
+from escgoal.reports.chart import BLUE, GREY, ORANGE, Axis, Chart
 from escgoal.reports.table import Column, Table
 from models.numbers import number, significant
 from models.posterior.goals import Goal
 
 WARNED = "⚠"
-_S_MSY = {"color": "white", "symbol": "diamond", "size": 12, "line": {"color": INK, "width": 1.5}}
 
 
 def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> Chart:
@@ -25,8 +24,8 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
     for row, colour in rows:
         label, lower = _label(row), row.lower or 0
         if row.upper is None:
-            panel.line([lower, 0.97 * end], [label] * 2, "", colour, "dot", 3, **NO_HOVER)
-            panel.points([0.97 * end], [label], "", colour, "triangle-right", **NO_HOVER)
+            panel.line([lower, 0.97 * end], [label] * 2, "", colour, "dot", 3, hover=False)
+            panel.points([0.97 * end], [label], "", colour, "triangle-right", hover=False)
         else:
             panel.line([lower, row.upper], [label] * 2, "", colour, width=9)
         ends = [lower] if row.upper is None else [lower, row.upper]
@@ -34,17 +33,13 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
         texts = [number(significant(bound)) for bound in ends]
         if row.upper and lower < 0.12 * end:  # No room on the left.
             texts = ["", "–".join(texts)]
-        panel.points(
-            ends,
-            [label] * len(ends),
-            "",
-            marker={"color": colour, "symbol": "square", "size": 12},
-            mode="markers+text",
-            text=texts,
-            textposition=["middle left" if lower > 0.12 * end else "top right", past_upper][: len(ends)],
-        )
+        sides = ("middle left" if lower > 0.12 * end else "top right", past_upper)
+        notes = list(zip(texts, sides, strict=False))
+        panel.points(ends, [label] * len(ends), "", colour, "square", size=12, notes=notes)
         if row.s_msy:
-            panel.points([row.s_msy], [label], "S_msy", marker=_S_MSY)
+            panel.points(
+                [row.s_msy], [label], "S_msy", "white", "diamond", size=12, outlined=True, role="reference point"
+            )
     return chart
 
 
@@ -55,8 +50,8 @@ def _label(row: MethodRange) -> str:
 def _agreement(drawn: Sequence[MethodRange]) -> str:
     if not drawn:
         return "No method gives a range for these data."
-    key = " ◇ is S_msy." * any(row.s_msy for row in drawn)
-    key += f" {WARNED} marks a warning." * any(row.warnings for row in drawn)
+    key = " ◇ is S_msy." if any(row.s_msy for row in drawn) else ""
+    key += f" {WARNED} marks a warning." if any(row.warnings for row in drawn) else ""
     if len(drawn) == 1:
         return f"Only one method gives a range.{key}"
     lowers, uppers = [row.lower or 0 for row in drawn], [row.upper for row in drawn if row.upper]

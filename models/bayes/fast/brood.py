@@ -1,11 +1,9 @@
-"""The brood-table model: spawners and recruits are taken as known, and `recruitment` is the whole of it."""
-
-from typing import Any
+"""`equations.brood`: spawners and recruits are taken as known, so `recruitment` is the whole of it."""
 
 import numpy as np
 
 from data.table import StockTable
-from models.bayes.fast.recruitment import recruitment, recruitment_data, recruitment_draws, recruitment_start
+from models.bayes.fast.recruitment import RecruitmentData, recruitment, recruitment_draws, recruitment_start
 from models.bayes.nuts.kernel import Problem, bucket
 from models.bayes.nuts.runner import Runner
 from models.posterior.draws import Posterior
@@ -15,26 +13,17 @@ from models.spec.model_spec import ModelSpec
 from models.structures.brood import select_broods
 
 
-def brood_model(data: dict[str, Any], curve: str, errors: str) -> None:
-    recruitment(data["spawners"], data["ln_rs"], data["recruitment"], curve, errors)
-
-
-def brood_problem(broods: Broods, spec: ModelSpec, size: int) -> Problem:
+def brood_problem(broods: Broods, spec: ModelSpec, size: int) -> tuple[Problem, float]:
     scale = float(broods.spawners.max())
-    data = {
-        "spawners": pad(broods.spawners / scale, size),
-        "ln_rs": pad(np.log(broods.recruits / broods.spawners), size),
-        "recruitment": recruitment_data(spec, broods.steps, broods.covariates.standardised, scale, size),
-    }
-    return Problem(brood_model, data, recruitment_start(spec), {"curve": spec.curve, "errors": spec.errors})
+    spawners, ln_rs = pad(broods.spawners / scale, size), pad(np.log(broods.recruits / broods.spawners), size)
+    data = spawners, ln_rs, RecruitmentData.of(spec, broods.steps, broods.covariates.standardised, scale, size)
+    return Problem(recruitment, data, recruitment_start(spec), {"curve": spec.curve, "errors": spec.errors}), scale
 
 
 def fit(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
     broods = select_broods(table, spec)
-    scale = float(broods.spawners.max())
+    problem, scale = brood_problem(broods, spec, bucket(len(broods.years), (64, 128, 320)))
     draws, diagnostics = runner.run(
-        brood_problem(broods, spec, bucket(len(broods.years), (64, 128, 320))),
-        lambda sites: recruitment_draws(sites, spec, scale, broods.covariates.sd),
-        draws=2500,
+        problem, lambda sites: recruitment_draws(sites, spec, scale, broods.covariates.sd), draws=2500
     )
     return Posterior(draws, broods, scale, diagnostics, notes=broods.notes)

@@ -1,23 +1,22 @@
 """Log densities, up to a constant, that the models with latent abundance share."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.typing import ArrayLike
 
+from data.values import Floats
 from models.spec.errors.base import pad
 from models.structures.measured import Measured
-
-WEAK_VARIANCE_PRIOR = (1.0, 0.1)
-"""Shape and rate of a gamma prior on a precision: the SD is between 0.18 and 1.4 with probability 0.9."""
 
 
 class Observed(NamedTuple):
     """Lognormal observations. A missing one has a precision of 0 and a finite filler."""
 
-    ln_value: Any
-    precision: Any
+    ln_value: Floats
+    precision: Floats
 
     @classmethod
     def of(cls, measured: Measured, scale: float, size: int) -> Self:
@@ -27,15 +26,17 @@ class Observed(NamedTuple):
         return -0.5 * jnp.sum(self.precision * (self.ln_value - ln_truth) ** 2)
 
 
-def shared_normal(values: jax.Array, mask: Any, prior: tuple[float, float] = WEAK_VARIANCE_PRIOR) -> jax.Array:
-    """Values from one normal, whose flat mean and gamma-distributed precision are integrated out."""
-    shape, rate = prior
+def shared_normal(values: jax.Array, mask: ArrayLike, shape: float = 1.0, rate: float = 0.1) -> jax.Array:
+    """Values from one normal, whose flat mean and gamma-distributed precision are integrated out.
+
+    Under the default gamma, the SD is between 0.18 and 1.4 with probability 0.9.
+    """
     count = jnp.sum(mask)
     squares = jnp.sum(mask * (values - jnp.sum(mask * values) / count) ** 2)
     return -(shape + (count - 1) / 2) * jnp.log(rate + squares / 2)
 
 
-def idle(coordinates: jax.Array, used: Any) -> jax.Array:
+def idle(coordinates: jax.Array, used: ArrayLike) -> jax.Array:
     """A standard normal for the coordinates that padding or a missing part of the model leaves unused."""
     return -0.5 * jnp.sum((1 - used) * coordinates**2)
 
@@ -45,5 +46,5 @@ def uniform_on_logit(logit: jax.Array) -> jax.Array:
     return logit - 2 * jax.nn.softplus(logit)
 
 
-def mask_of(length: int, size: int) -> Any:
+def mask_of(length: int, size: int) -> Floats:
     return pad(np.ones(length), size)

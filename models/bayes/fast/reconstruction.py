@@ -1,17 +1,7 @@
-"""Run reconstruction from fishing effort and a tributary count (Eggers and Bernard 2011, stage 1).
-
-    ln IR_y ~ N(m, s),  m flat,  1/s² ~ Gamma(0.001, 0.001)
-    N_y     = IR_y + H_y
-    H_y     = N_y·(1 − exp(−q_y·E_y)),  q_y ~ Beta(Q·c, (1 − Q)·c)
-    K_y     = p_y·N_y,                  p_y ~ Beta(P·d, (1 − P)·d)
-    Q, P    ~ Beta(0.1, 0.1),  1/√c, 1/√d ~ U(0, 1)
-
-The in-river run IR, harvest H and tributary run K are observed with lognormal error. A year with no effort E has
-H/N ~ U(0, 1) instead. The sampler moves ln IR, ln H and nearly ln K, so q and p each gain a Jacobian.
-"""
+"""`equations.reconstruction`. The sampler moves ln IR, ln H and nearly ln K, so q and p each gain a Jacobian."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -21,7 +11,7 @@ from jax.scipy.special import gammaln
 
 from data.table import StockTable
 from data.values import Bools, Floats
-from models.bayes.fast.densities import Observed, idle, mask_of, shared_normal, uniform_on_logit
+from models.bayes.fast.densities import Observed, idle, shared_normal, uniform_on_logit
 from models.bayes.fast.priors import free
 from models.bayes.nuts.kernel import Problem, bucket
 from models.bayes.nuts.runner import Draws, Runner
@@ -45,38 +35,50 @@ _SHARPNESS = 6.0
 """How near 1 the tributary's share comes before its coordinate bends away from ln K."""
 
 
-def reconstruction_model(data: dict[str, Any]) -> None:
-    years, fished, with_effort, counted = (data[name] for name in ("years", "fished", "with_effort", "counted"))
-    x = free("abundance", data["centre"].shape)
+class RiverData(NamedTuple):
+    masks: list[Floats]
+    """1 in the years that are not padding, were fished, also have an effort, and have a tributary count."""
+    effort: Floats
+    observed: list[Observed]
+    """IR, H and K. The sampler moves each logarithm from its `centre`, in its `unit`."""
+    centre: Floats
+    unit: Floats
+    q_start: Floats
+    p_start: Floats
+
+
+def reconstruction_model(data: RiverData) -> None:
+    years, fished, with_effort, counted = data.masks
+    x = free("abundance", data.centre.shape)
     numpyro.factor("idle", idle(x, jnp.stack([years, fished, counted])))
-    ln_inriver, ln_harvest, unbent = data["centre"] + data["unit"] * x
+    ln_inriver, ln_harvest, unbent = data.centre + data.unit * x
     inriver, harvest = jnp.exp(ln_inriver), fished * jnp.exp(ln_harvest)
     ln_run = jnp.log(inriver + harvest)
-    numpyro.factor("inriver_runs", shared_normal(ln_inriver, years, (0.001, 0.001)))
+    numpyro.factor("inriver_runs", shared_normal(ln_inriver, years, 0.001, 0.001))
 
     mortality = jnp.where(with_effort > 0, ln_run - ln_inriver, 1.0)
-    q = mortality / jnp.where(with_effort > 0, data["effort"], MEAN_EFFORT)
+    q = mortality / jnp.where(with_effort > 0, data.effort, MEAN_EFFORT)
     ln_rate = ln_harvest - ln_run
-    numpyro.factor("catchability", _beta("q", jnp.log(q), jnp.log1p(-q), with_effort, data["q_start"]))
+    numpyro.factor("catchability", _beta("q", jnp.log(q), jnp.log1p(-q), with_effort, data.q_start))
     numpyro.factor("harvest_rates", jnp.sum(fished * ln_rate + (fished - with_effort) * (ln_inriver - ln_run)))
 
     over = _SHARPNESS * (unbent - ln_run)
     bend = jax.nn.softplus(over)
     ln_p = (over - bend) / _SHARPNESS
-    numpyro.factor("share", _beta("p", ln_p, jnp.log(-jnp.expm1(ln_p)), counted, data["p_start"]))
+    numpyro.factor("share", _beta("p", ln_p, jnp.log(-jnp.expm1(ln_p)), counted, data.p_start))
     numpyro.factor("share_jacobian", jnp.sum(counted * (ln_p - bend)))
 
-    truth = {"inriver": ln_inriver, "harvest": ln_harvest, "tributary": ln_p + ln_run}
-    numpyro.factor("counts", sum(data["observed"][name].log_density(truth[name]) for name in truth))
+    ln_tributary = ln_p + ln_run
+    numpyro.factor("counts", sum(map(Observed.log_density, data.observed, (ln_inriver, ln_harvest, ln_tributary))))
     numpyro.deterministic("inriver", inriver)
     numpyro.deterministic("harvest", harvest)
-    numpyro.deterministic("tributary", counted * jnp.exp(truth["tributary"]))
+    numpyro.deterministic("tributary", counted * jnp.exp(ln_tributary))
 
 
-def _beta(name: str, ln_x: jax.Array, ln_rest: jax.Array, mask: jax.Array, start: jax.Array) -> jax.Array:
+def _beta(name: str, ln_x: jax.Array, ln_rest: jax.Array, mask: Floats, start: Floats) -> jax.Array:
     """Beta-distributed x, given as ln x and ln(1 − x), with the priors of its mean and spread."""
     z = free(f"{name}_free", (2,))
-    logits = start + 0.2 * z
+    logits = jnp.add(start, 0.2 * z)
     mean, spread = numpyro.deterministic(f"{name}_mean_and_spread", jax.nn.sigmoid(logits))
     shapes = jnp.stack([mean, 1 - mean, 1.0]) / spread**2
     count = jnp.sum(mask)
@@ -89,26 +91,23 @@ def _beta(name: str, ln_x: jax.Array, ln_rest: jax.Array, mask: jax.Array, start
 def reconstruction_problem(river: River, size: int) -> tuple[Problem, float]:
     """The problem padded to `size` years, and its unit of fish."""
     scale = float(np.nanmedian(river.inriver.value))
-    series = {"inriver": river.inriver, "harvest": river.harvest, "tributary": river.tributary}
+    series = river.inriver, river.harvest, river.tributary
     fished = river.harvest.value != 0
     with_effort = fished & (river.effort > 0)
     effort_unit = river.effort[with_effort].mean() / MEAN_EFFORT if with_effort.any() else 1.0
     q = constant_catchability(river)[0] * effort_unit if with_effort.any() else 0.5
     p = min(constant_share(river)[0], 0.9) if river.tributary.known.any() else 0.5
-    data = {
-        "years": mask_of(len(fished), size),
-        "fished": pad(fished, size),
-        "with_effort": pad(with_effort, size),
-        "counted": pad(river.tributary.known, size),
-        "effort": pad(np.nan_to_num(river.effort / effort_unit), size),
-        "observed": {name: Observed.of(measured, scale, size) for name, measured in series.items()},
-        "centre": np.array([pad(measured.ln(scale), size) for measured in series.values()]),
-        "unit": np.array([pad(np.where(m.positive, m.log_sd, 0.3), size) for m in series.values()]),
-        "q_start": _start(q),
-        "p_start": _start(p),
-    }
+    data = RiverData(
+        masks=[pad(mask, size) for mask in (np.ones(len(fished)), fished, with_effort, river.tributary.known)],
+        effort=pad(np.nan_to_num(river.effort / effort_unit), size),
+        observed=[Observed.of(measured, scale, size) for measured in series],
+        centre=np.array([pad(measured.ln(scale), size) for measured in series]),
+        unit=np.array([pad(np.where(measured.positive, measured.log_sd, 0.3), size) for measured in series]),
+        q_start=_start(q),
+        p_start=_start(p),
+    )
     start = {"abundance": np.zeros((3, size)), "q_free": np.zeros(2), "p_free": np.zeros(2)}
-    return Problem(reconstruction_model, data, start), scale
+    return Problem(reconstruction_model, (data,), start), scale
 
 
 def _start(mean: float) -> Floats:

@@ -1,12 +1,6 @@
-"""The spawner-recruit relation that every structure shares.
+"""`equations.recruitment`, with S in units of the largest escapement and any latent errors integrated out."""
 
-ln(R/S) = ln α − d(βS) + Σ γ·x + ω
-
-d is the curve's density dependence and ω follows the error process. S is in units of the largest escapement, and
-each covariate x in SDs from its reference value.
-"""
-
-from typing import Any
+from typing import NamedTuple, Self
 
 import jax
 import jax.numpy as jnp
@@ -14,7 +8,7 @@ import numpy as np
 import numpyro
 
 from data.values import Floats, Ints
-from models.bayes.fast.priors import draw, prior_numbers
+from models.bayes.fast.priors import PriorNumbers, draw, prior_numbers
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES
 from models.spec.errors.base import gaussian_log_density, pad
@@ -25,13 +19,32 @@ from models.spec.terms import prior_for
 _LN_ALPHA = (1.5, 0.15)
 
 
-def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: dict[str, Any], curve: str, errors: str) -> None:
-    """Add the parameters' priors and the density of ln(R/S). `data` comes from `recruitment_data`."""
-    priors, timing, process = data["priors"], data["timing"], ERROR_PROCESSES[errors]
+class RecruitmentData(NamedTuple):
+    priors: dict[str, PriorNumbers]
+    covariates: list[tuple[PriorNumbers, Floats]]
+    timing: dict[str, Floats]
+
+    @classmethod
+    def of(cls, spec: ModelSpec, steps: Ints, covariates: Floats, scale: float, size: int) -> Self:
+        """For broods at these time steps, with standardised covariates [brood, k]."""
+        settings = {"ln_alpha": _LN_ALPHA, "beta": (1.5, CURVES[spec.curve].beta_bend)}
+        settings |= {term.parameter: (term.typical, term.bend) for term in spec.process.terms}
+        numbers = {
+            name: prior_numbers(*prior_for(name, spec.priors), scale, *settings.get(name, (0.01, 0.2)))
+            for name in spec.parameters
+        }
+        gammas = [numbers.pop(covariate.parameter) for covariate in spec.covariates]
+        timing = spec.process.timing(steps, size, spec.ar1_start == "free")
+        return cls(numbers, list(zip(gammas, pad(covariates, size).T, strict=True)), timing)
+
+
+def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: RecruitmentData, curve: str, errors: str) -> None:
+    """Add the parameters' priors and the density of ln(R/S)."""
+    priors, timing, process = data.priors, data.timing, ERROR_PROCESSES[errors]
     beta = draw("beta", priors["beta"])
     noise = {name: draw(name, priors[name]) for name in process.parameters}
     level = ln_rs + CURVES[curve].density_dependence(beta * spawners, jnp)
-    for k, (prior, x) in enumerate(zip(data["gamma_priors"], data["covariates"], strict=True)):
+    for k, (prior, x) in enumerate(data.covariates):
         level -= draw(f"gamma{k}", prior) * x
 
     # Given the rest, ln α is close to a known normal. Sampling it in those units changes no density, and removes
@@ -41,26 +54,10 @@ def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: dict[str, Any], cur
     weight, prior = timing["mask"] * per_ln_alpha / variance, priors["ln_alpha"]
     precision = jnp.sum(weight * per_ln_alpha) + prior.spread**-2
     expected = (jnp.sum(weight * innovations) + prior.middle * prior.spread**-2) / precision
-    ln_alpha = draw("ln_alpha", prior, expected, precision**-0.5)
+    ln_alpha = draw("ln_alpha", prior, (expected, precision**-0.5))
 
     residuals = innovations - ln_alpha * per_ln_alpha
     numpyro.factor("recruitment", gaussian_log_density(residuals, variance, timing["mask"], jnp))
-
-
-def recruitment_data(spec: ModelSpec, steps: Ints, covariates: Floats, scale: float, size: int) -> dict[str, Any]:
-    """The arguments of `recruitment` for broods at these time steps, with standardised covariates [brood, k]."""
-    settings = {"ln_alpha": _LN_ALPHA, "beta": (1.5, CURVES[spec.curve].beta_bend)}
-    settings |= {term.parameter: (term.typical, term.bend) for term in spec.process.terms}
-    numbers = {
-        name: prior_numbers(*prior_for(name, spec.priors), scale, *settings.get(name, (0.01, 0.2)))
-        for name in spec.parameters
-    }
-    return {
-        "gamma_priors": [numbers.pop(covariate.parameter) for covariate in spec.covariates],
-        "priors": numbers,
-        "covariates": list(pad(covariates, size).T),
-        "timing": spec.process.timing(steps, size, spec.ar1_start == "free"),
-    }
 
 
 def recruitment_start(spec: ModelSpec) -> dict[str, Floats]:

@@ -13,7 +13,6 @@ from data.values import Bools, Floats
 from models.structures.runs import Runs
 from models.structures.state_space import LN_Q_SD
 
-"""SD of the prior on each index's ln q."""
 _UNSEEN_SD = 0.8
 """How far a log abundance that nobody observed may be from the usual one."""
 _BORROWED_FISH = 12.0

@@ -1,15 +1,4 @@
-"""The age-structured state-space model (Miller and Heinl 2018, equations 1–16; Eggers and Bernard 2011, stage 2).
-
-For brood b, calendar year y and age a:
-
-    ln R_b      follows `recruitment`, given S_b; broods spawned before the first year share a lognormal
-    p_b       ~ Dirichlet(D·π),  π ~ Dirichlet(1),  1/√D ~ U(0, 1)
-    N_(y,a)   = R_(y−a)·p_(y−a,a),  N_y = Σ_a N_(y,a)
-    H_y       = U_y·N_y,  U_y ~ U(0, 1), or exactly 0 where the observed harvest is 0
-    IR_y      = N_y − H_y,  S_y = IR_y − C_y,  where C is a known in-river harvest, usually 0
-
-S, IR, H, N and each index q·S are observed with lognormal error, and ln q ~ N(0, 10). Age counts are multinomial on
-N_(y,a)/N_y. With separate samples of the harvest and the in-river run, each age has its own U_(y,a) ~ U(0, 1).
+"""`equations.state_space`, in coordinates that mix well.
 
 The sampler moves S, H and the age compositions by calendar year, on log scales, because the data are nearly
 independent there; R and p follow from them. In those coordinates a Dirichlet gains the Jacobian Π p, a uniform U
@@ -17,34 +6,62 @@ gains U(1 − U), and S gains S/IR. The ages at which a brood returns outside th
 cell, which is exact.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpyro
 from jax.scipy.special import gammaln
 
-from models.bayes.fast.densities import idle, shared_normal, uniform_on_logit
+from data.values import Floats
+from models.bayes.fast.densities import Observed, idle, shared_normal, uniform_on_logit
 from models.bayes.fast.priors import free
-from models.bayes.fast.recruitment import recruitment
+from models.bayes.fast.recruitment import RecruitmentData, recruitment
 from models.bayes.fast.run_coordinates import unseen_ages
 from models.structures.state_space import LN_Q_SD
 
+Axes = tuple[Floats, Floats]
+"""The centre and the unit of the sampler's coordinates."""
 
-def state_space_model(data: dict[str, Any], curve: str, errors: str, lag: int, ages: int) -> None:
+
+class MaturityData(NamedTuple):
+    axes: Axes
+    broods: Floats
+    incomplete: Floats
+    unseen_axes: Axes
+    cell_counts: Floats
+
+
+class RunData(NamedTuple):
+    years: Floats
+    fished: Floats
+    by_total: Floats
+    escapement_axes: Axes
+    harvest_axes: Axes
+    inriver_harvest: Floats
+    observed: dict[str, Observed]
+    indices: list[Observed]
+    ln_q_axes: Axes
+    shear: Floats
+    samples: dict[str, list[Floats]]
+    maturity: MaturityData | None
+    recruitment: RecruitmentData
+
+
+def state_space_model(data: RunData, curve: str, errors: str, lag: int, ages: int) -> None:
     """Abundance is in units of the largest escapement. Arrays are [year] or [age, year]."""
     ln_spawners, ln_harvest = _spawners_and_harvest(data)
-    years, fished = data["years"], data["fished"]
+    years, fished = data.years, data.fished
     spawners, harvest = jnp.exp(ln_spawners), fished * jnp.exp(ln_harvest)
-    inriver = spawners + data["inriver_harvest"]
+    inriver = spawners + data.inriver_harvest
     ln_inriver, ln_run = jnp.log(inriver), jnp.log(inriver + harvest)
     truth = {"escapement": ln_spawners, "inriver": ln_inriver, "harvest": ln_harvest, "run": ln_run}
-    numpyro.factor("counts", sum(data["observed"][name].log_density(truth[name]) for name in truth))
+    numpyro.factor("counts", sum(data.observed[name].log_density(truth[name]) for name in truth))
     numpyro.factor("inriver_jacobian", jnp.sum(years * (ln_spawners - ln_inriver)))
     numpyro.deterministic("escapement", spawners)
-    numpyro.deterministic("harvest", harvest + data["inriver_harvest"])
+    numpyro.deterministic("harvest", harvest + data.inriver_harvest)
 
-    if "harvest" in data["samples"]:
+    if "harvest" in data.samples:
         inriver_shares, ln_inriver_shares = _sampled_ages("inriver", data, years)
         harvest_shares, ln_harvest_shares = _sampled_ages("harvest", data, fished)
         at_age = inriver * inriver_shares + numpyro.deterministic("harvest_at_age", harvest * harvest_shares)
@@ -57,62 +74,61 @@ def state_space_model(data: dict[str, Any], curve: str, errors: str, lag: int, a
     numpyro.factor("harvest_rates", jnp.sum(fished * ln_rates))
     numpyro.deterministic("run_at_age", at_age)
 
-    ln_recruits = _broods(at_age, ln_at_age, data) if ages > 1 else ln_run
+    ln_recruits = _broods(at_age, ln_at_age, years, data.maturity) if data.maturity else ln_run
     numpyro.deterministic("ln_recruits", ln_recruits)
     early = lag + ages - 1
     numpyro.factor("early_broods", shared_normal(ln_recruits[:early], jnp.ones(early)))
-    recruitment(spawners[:-lag], ln_recruits[early:] - ln_spawners[:-lag], data["recruitment"], curve, errors)
+    recruitment(spawners[:-lag], ln_recruits[early:] - ln_spawners[:-lag], data.recruitment, curve, errors)
 
 
-def _spawners_and_harvest(data: dict[str, Any]) -> tuple[jax.Array, jax.Array]:
-    """ln S and ln H, with the indices' density."""
-    first, second = free("first", data["years"].shape), free("second", data["years"].shape)
-    numpyro.factor("idle_years", idle(first, data["years"]) + idle(second, data["fished"]))
-    first, second = (centre + unit * x for (centre, unit), x in zip(data["axes"], (first, second), strict=True))
-    if data["indices"]:
-        z = free("ln_q_free", (len(data["indices"]),))
-        ln_q = numpyro.deterministic("ln_q", data["ln_q"] + jnp.sum(data["q_unit"] * z, axis=1))
-        first += jnp.sum(data["shear"] * z[:, None], axis=0)
-    # The two are ln S and ln H; or, in a year with neither observed, ln(S + H) and ln(H/S).
-    ln_spawners = first - data["by_total"] * jax.nn.softplus(second)
-    if data["indices"]:
-        fits = [index.log_density(ln_q[k] + ln_spawners) for k, index in enumerate(data["indices"])]
+def _spawners_and_harvest(data: RunData) -> tuple[jax.Array, jax.Array]:
+    """ln S and ln H, with the indices' density. A year with neither observed goes `by_total`: ln(S + H) and ln(H/S)."""
+    escapement, harvest = free("escapement_free", data.years.shape), free("run_harvest_free", data.years.shape)
+    numpyro.factor("idle_years", idle(escapement, data.years) + idle(harvest, data.fished))
+    ln_escapement = jnp.add(data.escapement_axes[0], data.escapement_axes[1] * escapement)
+    ln_harvest = jnp.add(data.harvest_axes[0], data.harvest_axes[1] * harvest)
+    if data.indices:
+        z = free("ln_q_free", (len(data.indices),))
+        ln_q = numpyro.deterministic("ln_q", data.ln_q_axes[0] + jnp.sum(data.ln_q_axes[1] * z, axis=1))
+        ln_escapement += jnp.sum(data.shear * z[:, None], axis=0)
+    ln_spawners = ln_escapement - data.by_total * jax.nn.softplus(ln_harvest)
+    if data.indices:
+        fits = [index.log_density(ln_q[k] + ln_spawners) for k, index in enumerate(data.indices)]
         numpyro.factor("indices", sum(fits) - 0.5 * jnp.sum((ln_q / LN_Q_SD) ** 2))
-    return ln_spawners, second + data["by_total"] * ln_spawners
+    return ln_spawners, ln_harvest + data.by_total * ln_spawners
 
 
-def _shares(centre: jax.Array, axes: jax.Array, x: jax.Array) -> tuple[jax.Array, jax.Array]:
+def _shares(centre: Floats, axes: Floats, x: jax.Array) -> tuple[jax.Array, jax.Array]:
     """Shares along the first axis, and their logarithms."""
-    logits = centre + jnp.sum(axes * x, axis=1)
+    logits = jnp.add(centre, jnp.sum(axes * x, axis=1))
     weights = jnp.exp(logits)
     total = jnp.sum(weights, axis=0)
     return weights / total, logits - jnp.log(total)
 
 
-def _sampled_ages(name: str, data: dict[str, Any], used: jax.Array) -> tuple[jax.Array, jax.Array]:
-    counts, centre, axes = data["samples"][name]
+def _sampled_ages(name: str, data: RunData, used: Floats) -> tuple[jax.Array, jax.Array]:
+    counts, centre, axes = data.samples[name]
     x = free(f"{name}_ages", axes.shape[1:])
     shares, ln_shares = _shares(centre, axes, x)
     numpyro.factor(f"{name}_sample", jnp.sum(counts * ln_shares) + idle(x, used))
     return shares, ln_shares
 
 
-def _broods(at_age: jax.Array, ln_at_age: jax.Array, data: dict[str, Any]) -> jax.Array:
+def _broods(at_age: jax.Array, ln_at_age: jax.Array, years: Floats, data: MaturityData) -> jax.Array:
     """ln R from the oldest brood on, with the density of maturity."""
-    ages, years, broods = len(at_age), data["years"], data["broods"]
-    centre, axes = data["maturity_axes"]
-    pi, ln_pi = _shares(centre, axes, free("maturity_free", (ages - 1,)))
+    ages, broods = len(at_age), data.broods
+    pi, ln_pi = _shares(*data.axes, free("maturity_free", (ages - 1,)))
     logit_spread = -1.6 + 0.2 * free("D_free")
     concentration = numpyro.deterministic("D", (1 + jnp.exp(-logit_spread)) ** 2)
     numpyro.factor("maturity_prior", jnp.sum(ln_pi) + uniform_on_logit(logit_spread))
     numpyro.deterministic("mean_maturity", pi)
 
-    ln_unseen = data["unseen_axes"][0] + data["unseen_axes"][1] * free("unseen", (2 * ages - 2,))
+    ln_unseen = data.unseen_axes[0] + data.unseen_axes[1] * free("unseen", (2 * ages - 2,))
     returns = sum(jnp.pad((years * at_age)[age], (ages - 1 - age, age)) for age in range(ages))
-    ln_recruits = jnp.log(returns + jnp.sum(data["incomplete"] * jnp.exp(ln_unseen)[:, None], axis=0) + (1 - broods))
+    ln_recruits = jnp.log(returns + jnp.sum(data.incomplete * jnp.exp(ln_unseen)[:, None], axis=0) + (1 - broods))
 
     # Every brood's Dirichlet at once: each age's cell occurs once a year, and each unseen cell once.
     shapes = concentration * jnp.concatenate([pi, jnp.sum(unseen_ages(ages) * pi, axis=1), jnp.ones(1)])
     ln_cells = jnp.concatenate([jnp.sum(years * ln_at_age, axis=1), ln_unseen, -jnp.sum(broods * ln_recruits)[None]])
-    numpyro.factor("maturity", jnp.sum(shapes * ln_cells - data["cell_counts"] * gammaln(shapes)))
+    numpyro.factor("maturity", jnp.sum(shapes * ln_cells - data.cell_counts * gammaln(shapes)))
     return ln_recruits

@@ -1,7 +1,6 @@
 """From a run table to the state-space model's arguments, and from its draws to a posterior."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -9,9 +8,9 @@ from data.table import StockTable
 from data.values import Floats
 from models.bayes.fast.densities import Observed, mask_of
 from models.bayes.fast.reconstruction import reconstruct
-from models.bayes.fast.recruitment import recruitment_data, recruitment_draws, recruitment_start
+from models.bayes.fast.recruitment import RecruitmentData, recruitment_draws, recruitment_start
 from models.bayes.fast.run_coordinates import composition_axes, guess_harvest, guess_spawners, unseen_ages, usual_shares
-from models.bayes.fast.state_space import state_space_model
+from models.bayes.fast.state_space import MaturityData, RunData, state_space_model
 from models.bayes.nuts.kernel import Problem, bucket
 from models.bayes.nuts.runner import Draws, Runner
 from models.posterior.draws import Posterior
@@ -60,59 +59,55 @@ def state_space_problem(runs: Runs, spec: ModelSpec, size: int) -> tuple[Problem
     ln_harvest, harvest_sd = guess_harvest(runs, spawners)
     ln_total = np.where(runs.run.known, runs.run.ln(), np.logaddexp(spawners.ln_spawners, ln_harvest)) - np.log(scale)
     by_total = ~spawners.observed & ~runs.harvest.known
-    first = np.where(by_total, ln_total, spawners.ln_spawners - np.log(scale))
-    first_sd = np.where(by_total & runs.run.known, runs.run.log_sd, spawners.sd)
-    second = ln_harvest - np.where(by_total, spawners.ln_spawners, np.log(scale))
-    fished = runs.harvest.value != 0
-    steps = np.arange(len(runs.brood_years))
-    data = {
-        "years": mask_of(len(runs.years), size),
-        "fished": pad(fished, size),
-        "by_total": pad(by_total, size),
-        "axes": [(pad(first, size), pad(first_sd, size)), (pad(second, size), pad(harvest_sd, size))],
-        "inriver_harvest": pad(runs.inriver_harvest / scale, size),
-        "observed": {
-            name: Observed.of(getattr(runs, name), scale, size) for name in ("escapement", "inriver", "harvest", "run")
-        },
-        "indices": [Observed.of(index, scale, size) for index in runs.indices.values()],
-        "ln_q": spawners.ln_q,
-        "q_unit": spawners.q_unit,
-        "shear": pad(spawners.shear.T, size).T,
-        "samples": {},
-        "recruitment": recruitment_data(spec, steps, runs.covariates.standardised, scale, size - runs.lag),
-    }
-    shapes: dict[str, tuple[int, ...]] = {"first": (size,), "second": (size,)}
+    escapement_centre = np.where(by_total, ln_total, spawners.ln_spawners - np.log(scale))
+    escapement_sd = np.where(by_total & runs.run.known, runs.run.log_sd, spawners.sd)
+    harvest_centre = ln_harvest - np.where(by_total, spawners.ln_spawners, np.log(scale))
+    steps, ages = np.arange(len(runs.brood_years)), len(runs.ages)
+    samples, maturity = _age_data(runs, ln_total, size) if ages > 1 else ({}, None)
+    counted = ("escapement", "inriver", "harvest", "run")
+    data = RunData(
+        years=mask_of(len(runs.years), size),
+        fished=pad(runs.harvest.value != 0, size),
+        by_total=pad(by_total, size),
+        escapement_axes=(pad(escapement_centre, size), pad(escapement_sd, size)),
+        harvest_axes=(pad(harvest_centre, size), pad(harvest_sd, size)),
+        inriver_harvest=pad(runs.inriver_harvest / scale, size),
+        observed={name: Observed.of(getattr(runs, name), scale, size) for name in counted},
+        indices=[Observed.of(index, scale, size) for index in runs.indices.values()],
+        ln_q_axes=(spawners.ln_q, spawners.q_unit),
+        shear=pad(spawners.shear.T, size).T,
+        samples=samples,
+        maturity=maturity,
+        recruitment=RecruitmentData.of(spec, steps, runs.covariates.standardised, scale, size - runs.lag),
+    )
+    shapes: dict[str, tuple[int, ...]] = {"escapement_free": (size,), "run_harvest_free": (size,)}
     if runs.indices:
         shapes["ln_q_free"] = (len(runs.indices),)
-    if (ages := len(runs.ages)) > 1:
-        data |= _age_data(runs, ln_total, size)
-        shapes |= {f"{name}_ages": (ages - 1, size) for name in runs.samples}
+    if maturity:
+        shapes |= {f"{name}_ages": (ages - 1, size) for name in samples}
         shapes |= {"maturity_free": (ages - 1,), "D_free": (), "unseen": (2 * ages - 2,)}
     start = recruitment_start(spec) | {name: np.zeros(shape) for name, shape in shapes.items()}
     options = {"curve": spec.curve, "errors": spec.errors, "lag": runs.lag, "ages": ages}
-    return Problem(state_space_model, data, start, options), scale
+    return Problem(state_space_model, (data,), start, options), scale
 
 
-def _age_data(runs: Runs, ln_total: Floats, size: int) -> dict[str, Any]:
+def _age_data(runs: Runs, ln_total: Floats, size: int) -> tuple[dict[str, list[Floats]], MaturityData]:
     years, ages = len(runs.years), len(runs.ages)
     usual = usual_shares(np.concatenate(list(runs.samples.values())))
     samples = {}
     for name, counts in runs.samples.items():
         if name == "harvest":
             counts = counts * (runs.harvest.value != 0)[:, None]
-        arrays = (counts, *composition_axes(counts, usual))
-        samples[name] = tuple(np.moveaxis(pad(array, size), 0, -1) for array in arrays)
+        samples[name] = [np.moveaxis(pad(array, size), 0, -1) for array in (counts, *composition_axes(counts, usual))]
     unseen = unseen_ages(ages) @ usual
-    incomplete = [*range(ages - 1), *range(years, years + ages - 1)]
     centre, axes = composition_axes(20 * years * usual[None], usual)
-    return {
-        "samples": samples,
-        "maturity_axes": (centre[0], axes[0]),
-        "broods": mask_of(years + ages - 1, size + ages - 1),
-        "incomplete": np.eye(size + ages - 1)[incomplete],
-        "unseen_axes": (np.log(unseen) + np.repeat(ln_total[[0, -1]], ages - 1), np.full(len(unseen), 0.5)),
-        "cell_counts": np.concatenate([np.full(ages, years), np.ones(len(unseen)), [-(years + ages - 1)]]),
-    }
+    return samples, MaturityData(
+        axes=(centre[0], axes[0]),
+        broods=mask_of(years + ages - 1, size + ages - 1),
+        incomplete=np.eye(size + ages - 1)[[*range(ages - 1), *range(years, years + ages - 1)]],
+        unseen_axes=(np.log(unseen) + np.repeat(ln_total[[0, -1]], ages - 1), np.full(len(unseen), 0.5)),
+        cell_counts=np.concatenate([np.full(ages, years), np.ones(len(unseen)), [-(years + ages - 1)]]),
+    )
 
 
 def _in_fish(sites: Draws, runs: Runs, spec: ModelSpec, scale: float) -> Draws:
@@ -123,7 +118,7 @@ def _in_fish(sites: Draws, runs: Runs, spec: ModelSpec, scale: float) -> Draws:
     for k, role in enumerate(runs.indices):
         draws[f"q_{role.removeprefix('index_')}"] = np.exp(sites["ln_q"][..., k])
     recruits = np.exp(sites["ln_recruits"])
-    latent: dict[str, Any] = {
+    latent: dict[str, np.ndarray] = {
         **{name: sites[name][..., :years] for name in ("escapement", "harvest")},
         **{name: sites[name][..., :years].swapaxes(2, 3) for name in ("run_at_age", "harvest_at_age") if name in sites},
         "early_recruits": recruits[..., :early],

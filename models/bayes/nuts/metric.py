@@ -4,7 +4,7 @@ It is learnt from the positions and the gradients of all chains together (Seybol
 divergence), which takes far fewer warm-up iterations than each chain's own covariance.
 """
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,21 +16,21 @@ DENSE_UP_TO = 16
 class Metric(NamedTuple):
     """parameters = centre + scale·position, where `scale` is a symmetric matrix or a diagonal."""
 
-    centre: Any
-    scale: Any
+    centre: Floats
+    scale: Floats
 
     @classmethod
     def around(cls, centre: Floats) -> Self:
         return cls(centre, np.eye(centre.size) if centre.size <= DENSE_UP_TO else np.ones(centre.size))
 
-    def apply(self, position: Any) -> Any:
+    def apply(self, position: Floats) -> Floats:
         if self.scale.ndim == 1:
             return self.centre + self.scale * position
         # A sum of products, which XLA fuses into the loop; a matrix product would be a call out of it.
         return self.centre + (position[..., None] * self.scale).sum(axis=-2)
 
     def unscale(self, values: Floats) -> Floats:
-        return values / self.scale if self.scale.ndim == 1 else np.linalg.solve(self.scale, values.T).T
+        return values / self.scale if self.scale.ndim == 1 else np.asarray(np.linalg.solve(self.scale, values.T).T)
 
     def invert(self, parameters: Floats) -> Floats:
         return self.unscale(parameters - self.centre)

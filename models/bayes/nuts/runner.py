@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import jax
 import numpy as np
@@ -25,16 +24,16 @@ RETRY_SECONDS = 90.0
 @dataclass(frozen=True)
 class Runner:
     spec: ModelSpec
-    device: Any
+    device: jax.Device
     progress: Progress
     vectorised: bool | None = None
     retry_seconds: float = RETRY_SECONDS
     _seeds: list[np.random.SeedSequence] = field(default_factory=list)
 
-    def next_seed(self) -> np.random.SeedSequence:
+    def next_rng(self) -> np.random.Generator:
         """A new stream of random numbers that depends only on the spec's seed and the order of asking."""
         self._seeds.append(np.random.SeedSequence(self.spec.seed, spawn_key=(len(self._seeds),)))
-        return self._seeds[-1]
+        return np.random.default_rng(self._seeds[-1])
 
     def about(self, subject: str) -> "Runner":
         """This runner, with a subject before each stage that it reports."""
@@ -49,30 +48,28 @@ class Runner:
         chains = self._chains(problem)
         began = awake_seconds()
         chains.warm_up(warmup, target)
-        stretch = chains.sample(draws)
+        trace = chains.sample(draws)
         while True:
             self.progress("Checking convergence", 0)
-            kept = extract(stretch.sites)
-            if not all(np.isfinite(values).all() for values in kept.values()):
+            extracted = extract(trace.sites)
+            if not all(np.isfinite(values).all() for values in extracted.values()):
                 raise InputError("The sampler found no parameter values that fit. Check the priors against the data.")
-            diagnostics = diagnose(kept, stretch.diverging).but(retries=tuple(retries))
+            diagnostics = diagnose(extracted, trace.diverging).but(retries=tuple(retries))
             # A retry costs about twice all that came before it.
-            if (
-                diagnostics.converged
-                or len(retries) == MOST_RETRIES
-                or 3 * (awake_seconds() - began) > self.retry_seconds
-            ):
-                return kept, diagnostics
+            out_of_time = 3 * (awake_seconds() - began) > self.retry_seconds
+            if diagnostics.converged or len(retries) == MOST_RETRIES or out_of_time:
+                return extracted, diagnostics
             if diagnostics.diverged or diagnostics.rhat_max > 1.1:
                 warmup, target = 2 * warmup, 1 - (1 - target) / 4
                 retries.append(f"Started again with a smaller step (target acceptance {target:.3g}).")
                 chains = self._chains(problem)
                 chains.warm_up(warmup, target, "Retrying with a smaller step")
-                stretch = chains.sample(draws, "Sampling with a smaller step")
+                trace = chains.sample(draws, "Sampling with a smaller step")
             else:
                 retries.append(f"Continued to {2 * draws:,} draws a chain.")
                 more = chains.sample(draws, "Drawing more")
-                stretch, draws = jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), stretch, more), 2 * draws
+                trace, draws = jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), trace, more), 2 * draws
 
     def _chains(self, problem: Problem) -> Chains:
-        return Chains(problem, self.spec.sampler.chains, self.next_seed(), self.device, self.progress, self.vectorised)
+        vectorised = self.device.platform != "cpu" if self.vectorised is None else self.vectorised
+        return Chains(problem, self.spec.sampler.chains, self.next_rng(), self.device, self.progress, vectorised)

@@ -1,16 +1,15 @@
-"""Warm-up and sampling of several chains, in stretches, so that a fit can report progress and be stopped."""
+"""Warm-up and sampling of several chains, in blocks, so that a fit can report progress and be stopped."""
 
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import jax
 import numpy as np
+from numpy.random import Generator
 
 from data.errors import InputError
-from data.values import Floats
-from models.bayes.nuts.kernel import Chain, Problem, Stretch, compiled, stretch_length
+from models.bayes.nuts.kernel import Chain, DualAveraging, Problem, Trace, compiled
 from models.bayes.nuts.metric import Metric
 
 Progress = Callable[[str, float], None]
@@ -26,7 +25,7 @@ def use_disk_cache(folder: str) -> None:
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)
 
 
-def find_device(choice: str) -> Any:
+def find_device(choice: str) -> jax.Device:
     """The JAX device for `auto`, `cpu` or `gpu`."""
     if choice != "cpu":
         try:
@@ -43,16 +42,14 @@ class Chains:
     """Chains on one posterior. Their draws depend on the seed, and not on the number of threads."""
 
     def __init__(
-        self, problem: Problem, count: int, seed: Any, device: Any, progress: Progress, vectorised: bool | None = None
+        self, problem: Problem, count: int, rng: Generator, device: jax.Device, progress: Progress, vectorised: bool
     ) -> None:
-        self._problem, self._progress = problem, progress
-        self._vectorised = device.platform != "cpu" if vectorised is None else vectorised
-        rng = np.random.default_rng(seed)
+        self._problem, self._progress, self._vectorised = problem, progress, vectorised
         self._metric = Metric.around(problem.flat_start)
         self._chains = Chain(
-            rng.uniform(-problem.jitter, problem.jitter, (count, problem.flat_start.size)),
+            rng.uniform(-1, 1, (count, problem.flat_start.size)),
             rng.integers(2**32, size=(count, 2), dtype=np.uint32),
-            _averaging(np.full(count, np.log(0.1))),
+            DualAveraging.around(np.full(count, np.log(0.1))),
         )
         example = self._chains if self._vectorised else _pick(self._chains, 0)
         self._program = compiled(problem, self._metric, example, device, lambda: progress("Compiling the model", 0))
@@ -70,41 +67,36 @@ class Chains:
                 before = self._metric
                 self._metric = before.learn(*(np.concatenate(x[:, settled]) for x in (seen.position, seen.gradient)))
                 position = self._metric.invert(before.apply(position))
-            log_step = np.full(len(position), np.median(self._chains.averaging[1]))
-            self._chains = Chain(position, self._chains.key, _averaging(log_step))
+            log_step = np.full(len(position), np.median(self._chains.averaging.mean_log_step))
+            self._chains = Chain(position, self._chains.key, DualAveraging.around(log_step))
 
-    def sample(self, iterations: int, stage: str = "Sampling") -> Stretch:
+    def sample(self, iterations: int, stage: str = "Sampling") -> Trace:
         """The next iterations of every chain, as arrays [chain, iteration, ...]."""
         return self._run(iterations, 0.0, stage, 0.0, 1.0)
 
-    def _run(self, iterations: int, target: float, stage: str, done: float, share: float) -> Stretch:
-        length = stretch_length(self._problem)
-        stretches = []
+    def _run(self, iterations: int, target: float, stage: str, done: float, share: float) -> Trace:
+        length = self._problem.block_length
+        blocks = []
         with ThreadPoolExecutor(min(len(self._chains.key), os.cpu_count() or 1)) as threads:
             for first in range(0, iterations, length):
                 self._progress(stage, done + share * first / iterations)
-                stretch = self._stretch(min(length, iterations - first), target, threads)
+                trace = self._block(min(length, iterations - first), target, threads)
                 # Only the warm-up needs positions and gradients, which are most of a large model's memory.
-                stretches.append(stretch if target else stretch._replace(position=None, gradient=None))
-        return jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), *stretches)
+                blocks.append(trace if target else trace._replace(position=np.empty((0, 0)), gradient=np.empty((0, 0))))
+        return jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), *blocks)
 
-    def _stretch(self, count: int, target: float, threads: ThreadPoolExecutor) -> Stretch:
-        def advance(chain: Chain) -> Any:
+    def _block(self, count: int, target: float, threads: ThreadPoolExecutor) -> Trace:
+        def advance(chain: Chain) -> tuple[Chain, Trace]:
             result = self._program(self._data, self._metric, chain, np.int64(count), np.float64(target))
             return jax.tree.map(np.asarray, result)
 
         if self._vectorised:
-            self._chains, stretch = advance(self._chains)
+            self._chains, trace = advance(self._chains)
         else:
             results = threads.map(advance, [_pick(self._chains, i) for i in range(len(self._chains.key))])
-            self._chains, stretch = jax.tree.map(lambda *parts: np.stack(parts), *results)
-        return jax.tree.map(lambda rows: rows[:, :count], stretch)
+            self._chains, trace = jax.tree.map(lambda *parts: np.stack(parts), *results)
+        return jax.tree.map(lambda rows: rows[:, :count], trace)
 
 
 def _pick(chains: Chain, index: int) -> Chain:
     return jax.tree.map(lambda rows: rows[index], chains)
-
-
-def _averaging(log_step: Floats) -> tuple[Any, ...]:
-    """Fresh dual averaging about this step size."""
-    return log_step, log_step, np.zeros_like(log_step), np.zeros(log_step.shape, np.int64), log_step

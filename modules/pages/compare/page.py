@@ -1,4 +1,4 @@
-"""The Compare page: the study's fits side by side, their predictive scores, and the sensitivity of the one on screen."""
+"""The Compare page: the study's fits side by side, their predictive scores, and one fit's sensitivity."""
 
 from collections.abc import Callable
 from functools import partial

@@ -77,7 +77,7 @@ def method_server(
     group: Callable[[], Group],
     unasked: Callable[[], bool],
 ) -> None:
-    """Predictions are saved by fit, so a new fit costs only its own. While `unasked` holds, they start by themselves."""
+    """Predictions are saved by fit, so a new fit costs only its own. While `unasked` holds, they start unprompted."""
     task = workspace.task()
     task_server("task", task)
     arrived: deque[SavedPredictions] = deque()

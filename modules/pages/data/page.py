@@ -116,6 +116,8 @@ def data_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
         )
         return TagList(
             tags.p(glossed(f"{_KINDS[table().kind]} with {len(used)} usable years{span}. "), go_to(*step)),
+            # A brood that is left out is said at once, as well as among the points to check.
+            *(tags.p(rich(f.message)) for f in findings() if f.code == "incomplete" and not f.changes_answer),
             notices(alert.message for alert in data_alerts(findings())),
         )
 

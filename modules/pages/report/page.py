@@ -78,7 +78,7 @@ def report_server(input: Inputs, output: Outputs, session: Session, workspace: W
     def address() -> TagChild:
         if not (study_id := link.study_id()):
             return None
-        link: TagAttrs = {
+        field: TagAttrs = {
             "class": "form-control",
             "readonly": "",
             "data-view": view_token(study_id),
@@ -86,7 +86,7 @@ def report_server(input: Inputs, output: Outputs, session: Session, workspace: W
         }
         return TagList(
             tags.label(
-                {"class": "share"}, "Read-only link for the committee", tags.input(link, data_shiny_no_bind_input=True)
+                {"class": "share"}, "Read-only link for the committee", tags.input(field, data_shiny_no_bind_input=True)
             ),
             hint(
                 "Bookmark this page's address to come back to the study, and keep that address to yourself: it allows "

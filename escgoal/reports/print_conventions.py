@@ -1,0 +1,37 @@
+"""What a report changes in a chart of the page, after the Alaska Department of Fish and Game's reports."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from data.values import Floats
+from escgoal.comparing.comparison import Analysis
+from escgoal.reports.chart import INK, Panel
+from models.posterior.goals import Goal
+
+
+@dataclass(frozen=True)
+class InPrint:
+    analysis: Analysis
+    previous: Analysis | None
+    previous_through: int | None
+    goals: tuple[Goal | None, ...]
+
+    def reach(self, limit: float) -> float:
+        """An escapement axis that also holds the goals, unless they lie far beyond it."""
+        return max([limit, *(min(1.08 * (goal.upper or goal.lower), 4 * limit) for goal in self.goals if goal)])
+
+    def add_curves(self, panel: Panel, grid: Floats, curve: Callable[[Analysis, Floats], Floats]) -> None:
+        """This analysis and any previous one, each with a diamond at its S_msy if the data bound it."""
+        for analysis, name, dash, marked, symbol in (
+            (self.previous, "Previous analysis", "dash", "Previous S_msy", "diamond-open"),
+            (self.analysis, "This analysis", "solid", "S_msy", "diamond"),
+        ):
+            if analysis:
+                panel.line(
+                    grid, curve(analysis, grid), name, INK, dash, role="fitted curve" if analysis.results else None
+                )
+                if analysis.converged and analysis.has_s_msy:
+                    at = np.array([analysis.production.s_msy])
+                    panel.points(at, curve(analysis, at), marked, INK, symbol, size=13, role="reference point")

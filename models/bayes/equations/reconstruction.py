@@ -1,0 +1,37 @@
+"""Run reconstruction from fishing effort and a tributary count."""
+
+import jax.numpy as jnp
+import numpyro
+import numpyro.distributions as dist
+
+from models.bayes.equations.observation import observe
+from models.structures.reconstruction import River
+
+
+def reconstruction(river: River) -> None:
+    """Eggers and Bernard (2011), stage 1. The posterior means and CVs of IR and H are stage 2's observations."""
+    years = len(river.effort)
+    m = numpyro.sample("m", dist.ImproperUniform(dist.constraints.real, (), ()))
+    tau = numpyro.sample("tau", dist.Gamma(0.001, 0.001))  # 1/s²
+    IR = numpyro.sample("IR", dist.LogNormal(m, tau**-0.5).expand([years]))  # the in-river run
+
+    U = numpyro.sample("U", dist.Uniform(0, 1).expand([years]))  # the harvest rate, where effort does not give it
+    U = jnp.where(river.harvest.value == 0, 0, U)  # An observed harvest of 0 is exact.
+    with_effort = (river.effort > 0) & (river.harvest.value != 0)
+    if with_effort.any():
+        E = 1000 * river.effort[with_effort] / river.effort[with_effort].mean()  # so that q is far under 1
+        Q = numpyro.sample("Q", dist.Beta(0.1, 0.1))
+        c = numpyro.sample("inverse_root_c", dist.Uniform(0, 1)) ** -2
+        q = numpyro.sample("q", dist.Beta(Q * c, (1 - Q) * c).expand([len(E)]))  # catchability
+        U = U.at[with_effort].set(1 - jnp.exp(-q * E))  # H_y = N_y·(1 − exp(−q_y·E_y))
+    N = numpyro.deterministic("N", IR / (1 - U))  # N_y = IR_y + H_y
+    H = numpyro.deterministic("H", U * N)
+    observe("IR", IR, river.inriver)
+    observe("H", H, river.harvest)
+
+    if river.tributary.known.any():
+        P = numpyro.sample("P", dist.Beta(0.1, 0.1))
+        d = numpyro.sample("inverse_root_d", dist.Uniform(0, 1)) ** -2
+        p = numpyro.sample("p", dist.Beta(P * d, (1 - P) * d).expand([years]))  # the tributary's share
+        K = numpyro.deterministic("K", p * N)
+        observe("K", K, river.tributary)
