@@ -16,11 +16,12 @@ from data.errors import InputError
 from data.source import Source
 from data.table import StockTable
 from escgoal.cli.checkpoints import stopped
+from escgoal.cli.methods.options import BasisOption
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import print_json, print_report
 from escgoal.region.resuming import RowFolder
 from escgoal.region.running import Review, review
-from escgoal.region.settings import ReviewSettings
+from escgoal.region.settings import DEFAULTS, ReviewMethod, ReviewSettings
 from escgoal.region.stocks import Region, read_goals
 from escgoal.reports import region_tables
 from escgoal.settings import Settings
@@ -30,7 +31,6 @@ from escgoal.workers.batching import local_workers
 from escgoal.workers.cluster import dask_workers
 from escgoal.workers.pool import WAITING_EACH
 from models.classical.percentile import MeasurementError, Tiers
-from models.spec.model_spec import Basis
 
 WRITERS: dict[str, Callable[[Review], bytes]] = {
     ".xlsx": region_tables.review_excel,
@@ -43,18 +43,18 @@ FEWEST_FOR_WORKERS = 10
 
 @dataclass(frozen=True)
 class Reviewing:
-    method: Annotated[
-        Literal["auto", "fit", "percentile", "risk"], Option(help="auto is what each stock's data support.")
-    ] = "auto"
+    method: Annotated[Literal["auto", ReviewMethod], Option(help="auto is what each stock's data support.")] = "auto"
     lines: Annotated[bool, Option("--lines", help="Pink salmon: review odd and even years apart.")] = False
-    basis: Annotated[Basis, Option(help="The recruitment that reference points rest on.")] = "median"
-    percent: Annotated[float, Option(help="The percent of MSY that a fitted range aims at.")] = 90
-    probability: Annotated[float, Option(help="The least chance of it within the range, in percent.")] = 70
-    tiers: Annotated[Tiers, Option(help="Of the percentile approach.")] = "clark"
+    basis: BasisOption = DEFAULTS.basis
+    percent: Annotated[float, Option(help="The percent of MSY that a fitted range aims at.")] = DEFAULTS.percent
+    probability: Annotated[float, Option(help="The least chance of it within the range, in percent.")] = (
+        DEFAULTS.probability
+    )
+    tiers: Annotated[Tiers, Option(help="Of the percentile approach.")] = DEFAULTS.tiers
     measurement_error: Annotated[MeasurementError | None, Option(help="For the percentile approach.")] = None
     harvest_rate: Annotated[float | None, Option(help="For the percentile approach.")] = None
-    drop: Annotated[float, Option(help="The fall that a lower-bound goal should detect.")] = 0.9
-    recent: Annotated[int, Option(help="How many escapements show recent performance.")] = 5
+    drop: Annotated[float, Option(help="The fall that a lower-bound goal should detect.")] = DEFAULTS.drop
+    recent: Annotated[int, Option(help="How many escapements show recent performance.")] = DEFAULTS.recent
 
 
 def batch(
@@ -81,7 +81,7 @@ def batch(
     settings = ReviewSettings.of(spec=spec, own_structure=not fitting.structure, **asdict(reviewing))
     machine = Settings.load(workers=workers, device=device)
     machine.export()
-    fits = sum(table.kind != "escapement" for table in tables) * (settings.method in ("auto", "fit"))
+    fits = sum(table.kind != "escapement" for table in tables) if settings.method in ("auto", "fit") else 0
     many = bool(workers) or fits >= FEWEST_FOR_WORKERS
     store = _row_folder(keep, machine, fresh)
     try:
@@ -107,12 +107,12 @@ def _check_options(reading: Reading, goals: Path | None, out: list[Path], schedu
         check_output(path, "--out", [*reading.files, goals], WRITERS)
 
 
-def _row_folder(keep: Path | None, machine: Settings, fresh: bool) -> RowFolder | None:
+def _row_folder(folder: Path | None, machine: Settings, fresh: bool) -> RowFolder | None:
     """A cache that cannot be written costs only the chance to resume. A folder that was asked for must work."""
     try:
-        return RowFolder(keep or machine.cache_dir / "reviews", fresh)
+        return RowFolder(folder or machine.cache_dir / "reviews", fresh)
     except InputError as error:
-        if keep:
+        if folder:
             raise
         print(f"escgoal: {error} To be able to resume this review, name another with --keep.", file=sys.stderr)
         return None
@@ -148,7 +148,7 @@ def _print(done: Review, as_json: bool) -> None:
     if as_json:
         print_json(done.to_dict())
         return
-    resumed = [f"{done.reused} rows come from an earlier run with the same data and settings."] * bool(done.reused)
+    resumed = [f"{done.reused} rows come from an earlier run with the same data and settings."] if done.reused else []
     tables = region_tables.review_table(done), *region_tables.remark_tables(done)
     print_report(*tables, region_tables.review_sentence(done), notes=resumed, warnings=done.warnings)
 

@@ -4,13 +4,14 @@
 >>> escgoal.methods.risk(table, spec.years).balance(0.9).threshold
 """
 
-from escgoal.methods.broods import markov, mle
-from escgoal.methods.escapement import percentile, risk, split
-from escgoal.methods.productivity_periods import productivity
-from escgoal.methods.ranges import goal_ranges
-from escgoal.methods.settings import MethodSettings
-from escgoal.methods.standing import kobe, performance, status
-from escgoal.methods.support import supported_methods
+from escgoal.methods.changing_productivity import productivity
+from escgoal.methods.goal_performance import kobe, performance, status
+from escgoal.methods.goal_split import split
+from escgoal.methods.markov_table import markov
+from escgoal.methods.maximum_likelihood import mle
+from escgoal.methods.percentile_approach import percentile
+from escgoal.methods.registry import MethodSettings, goal_ranges, supported_methods
+from escgoal.methods.risk_analysis import risk
 from models.classical.likelihood_profile import likelihood_profile
 
 __all__ = [

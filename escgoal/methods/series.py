@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from data.ages import run_totals
-from data.brood import recruits_of, usable
+from data.brood import brood_table, recruits_of, usable
 from data.errors import InputError
-from data.table import ALL_YEARS, StockTable, YearSelection
-from data.values import Floats, Ints
+from data.table import ALL_YEARS, AgeOptions, StockTable, YearSelection
+from data.values import Bools, Floats, Ints
 from escgoal.record import FitRecord
 from models.posterior.run_estimates import RunEstimates
+
+NO_RECRUITS = "The table has escapements alone. This needs recruits too, or harvests and ages from which to find them."
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,13 @@ class Series:
 
 def counted(table: StockTable, years: YearSelection = ALL_YEARS) -> Series:
     """The selected years' escapement and harvest, each filled from the total run where that is known."""
-    kept = years.keeps(table.year_array)
+    rows = years.keeps(table.year_array)
     escapement, harvest, _ = run_totals(table)
     if np.isnan(escapement).all():
         raise InputError(f"{table.name} has no counted escapements.")
-    if table.return_age == 2 and len(set(table.year_array[kept & ~np.isnan(escapement)] % 2)) == 2:
+    if table.return_age == 2 and len(set(table.year_array[rows & ~np.isnan(escapement)] % 2)) == 2:
         raise InputError("The odd and even years of this stock are separate lines. Choose one line.")
-    return Series(table.year_array[kept], escapement[kept], harvest[kept])
+    return Series(table.year_array[rows], escapement[rows], harvest[rows])
 
 
 def best_known(table: StockTable, years: YearSelection = ALL_YEARS, fit: FitRecord | None = None) -> Series:
@@ -43,9 +45,20 @@ def best_known(table: StockTable, years: YearSelection = ALL_YEARS, fit: FitReco
     if fit is None or fit.posterior.runs is None:
         return counted(table, years)
     estimates = RunEstimates(fit.posterior)
-    kept = years.keeps(estimates.years)
+    rows = years.keeps(estimates.years)
     note = "Escapements and harvests are the state-space fit's estimates, not counts."
-    return Series(estimates.years[kept], estimates["escapement"][:, kept], estimates["harvest"][:, kept], (note,))
+    return Series(estimates.years[rows], estimates["escapement"][:, rows], estimates["harvest"][:, rows], (note,))
+
+
+def selected_broods(
+    table: StockTable, years: YearSelection, ages: AgeOptions
+) -> tuple[StockTable, Bools, tuple[str, ...]]:
+    """The brood table, its selected rows, and notes on how its recruits were found."""
+    if table.kind == "escapement":
+        raise InputError(NO_RECRUITS)
+    counted(table, years)  # Refuses a table with no escapements, and both lines of a pink salmon stock at once.
+    broods = brood_table(table, ages)
+    return broods, years.keeps(broods.year_array), tuple(note for note in broods.notes if note not in table.notes)
 
 
 def is_fitted_to(fit: FitRecord, table: StockTable, years: YearSelection) -> bool:
@@ -54,9 +67,9 @@ def is_fitted_to(fit: FitRecord, table: StockTable, years: YearSelection) -> boo
 
 def mean_harvest_rate(table: StockTable, years: YearSelection = ALL_YEARS) -> tuple[float, str] | None:
     """The stock's usual harvest rate and how it was found, if the table shows one."""
-    kept = years.keeps(table.year_array)
+    rows = years.keeps(table.year_array)
     escapement, _, run = run_totals(table)
-    if (known := kept & (run > 0) & (escapement <= run)).any():
+    if (known := rows & (run > 0) & (escapement <= run)).any():
         return float(np.mean(1 - escapement[known] / run[known])), f"the mean of {known.sum()} years' harvest over run"
     recruits = recruits_of(table)
     if table.kind == "brood" and (known := usable(table, years)).any():

@@ -1,6 +1,5 @@
-"""Which methods a stock's data support, and the kind of goal that they point to."""
+"""Whether a stock's data support a fit, and the kind of goal that they point to."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,35 +7,22 @@ import numpy as np
 
 from data.checks import FEWEST_YEARS, POOR_CONTRAST
 from data.errors import InputError
-from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection
+from data.table import StockTable
 from data.values import Floats
-from escgoal.methods.broods import NO_RECRUITS, markov, mle
-from escgoal.methods.escapement import percentile
-from escgoal.methods.series import counted
+from escgoal.methods.series import NO_RECRUITS
 from escgoal.results import Results
-from models.classical import risk
-from models.series.annual import positive_escapements
 from models.spec.model_spec import ModelSpec
-from models.structures import STRUCTURES, default_structure, validate
+from models.structures import STRUCTURES, validate
 from models.structures.brood import select_broods
 
 GoalType = Literal["biological", "sustainable"]
-
-METHOD_TITLES = {
-    "fit": "Spawner-recruit fit",
-    "productivity": "Changing productivity",
-    "percentile": "Percentile approach",
-    "risk": "Risk analysis",
-    "markov": "Markov yield table",
-    "mle": "Maximum likelihood",
-}
 ABBREVIATIONS: dict[GoalType, str] = {"biological": "BEG", "sustainable": "SEG"}
 
 
 @dataclass(frozen=True)
 class Support:
     refusals: dict[str, str | None]
-    """For each key of `METHOD_TITLES`, None if the data support the method, or else why not."""
+    """For the fit and each method that estimates a goal, None if the data support it, or else why not."""
     goal_type: GoalType | None
     """None if no method can set a goal."""
     why: str
@@ -45,29 +31,15 @@ class Support:
         return self.refusals[method] is None
 
 
-def supported_methods(
-    table: StockTable, years: YearSelection = ALL_YEARS, *, ages: AgeOptions = ALL_AGES, results: Results | None = None
+def check_fit(table: StockTable, spec: ModelSpec, errors: str = "ar1") -> None:
+    if table.kind == "escapement":
+        raise InputError(NO_RECRUITS)
+    validate(table, spec.but(errors=errors))
+
+
+def weigh_support(
+    refusals: dict[str, str | None], table: StockTable, spec: ModelSpec, results: Results | None
 ) -> Support:
-    """What these data can support. `results`, of a fit to them, settles whether they bound S_msy."""
-
-    def check_fit(errors: str) -> None:
-        if table.kind == "escapement":
-            raise InputError(NO_RECRUITS)
-        validate(table, spec.but(errors=errors))
-
-    def check_risk() -> None:
-        series = counted(table, years)
-        positive_escapements(series.years, series.escapement, "risk analysis", risk.FEWEST_YEARS)
-
-    spec = ModelSpec(structure=default_structure(table), years=years, ages=ages)
-    refusals = {
-        "fit": _refusal(lambda: check_fit("ar1")),
-        "productivity": _refusal(lambda: check_fit("random-walk")),
-        "percentile": _refusal(lambda: percentile(table, years)),
-        "risk": _refusal(check_risk),
-        "markov": _refusal(lambda: markov(table, years, ages=ages)),
-        "mle": _refusal(lambda: mle(table, years, ages=ages)),
-    }
     if all(refusals.values()):
         return Support(refusals, None, f"These data cannot set a goal. {refusals['percentile']}")
     if refusals["fit"]:
@@ -86,14 +58,6 @@ def supported_methods(
         "fish, not an index, and harvest that is known to be this stock's."
     )
     return Support(refusals, "biological", why)
-
-
-def _refusal(attempt: Callable[[], object]) -> str | None:
-    try:
-        attempt()
-    except InputError as error:
-        return str(error)
-    return None
 
 
 def _doubt_of_fit(results: Results) -> str | None:

@@ -11,15 +11,17 @@ from data.values import Value
 from escgoal import methods
 from escgoal.alerts import data_prompts
 from escgoal.goal_rules import rounded_goal
-from escgoal.methods.ranges import risk_range
+from escgoal.methods.risk_analysis import risk_range
 from escgoal.methods.series import best_known
 from escgoal.methods.support import ABBREVIATIONS
 from escgoal.record import FitRecord
-from escgoal.region.settings import Method, ReviewSettings
-from escgoal.region.stocks import Stock
+from escgoal.region.settings import ReviewMethod, ReviewSettings
+from escgoal.region.stocks import ReviewedStock
 from escgoal.results import Results
 from escgoal.workers.worker import fit_job
-from models.numbers import percent
+from models.classical.percentile import PercentileGoal
+from models.classical.risk import RiskAnalysis
+from models.numbers import percent, stated_percent
 from models.posterior.goals import Estimate, Goal
 from models.spec.model_spec import ModelSpec
 from models.structures import validate
@@ -44,7 +46,7 @@ class Recent(Value):
 
 class Row(Value):
     name: str
-    method: Method | None = None
+    method: ReviewMethod | None = None
     """None if the stock could not be reviewed; `warnings` says why."""
     model: str = ""
     goal_type: str = ""
@@ -73,11 +75,11 @@ class Row(Value):
         return [warning for warning in self.warnings if warning not in self.prompts]
 
     @classmethod
-    def failed(cls, stock: Stock, why: str) -> "Row":
+    def failed(cls, stock: ReviewedStock, why: str) -> "Row":
         return cls(name=stock.name, current_goal=stock.current_goal, standard=why, warnings=(why,))
 
 
-def review_stock(stock: Stock, settings: ReviewSettings) -> Row:
+def review_stock(stock: ReviewedStock, settings: ReviewSettings) -> Row:
     """Run the method that the stock's data support. If they support none, the row says why."""
     if (table := stock.table) is None:
         return Row.failed(stock, stock.fault)
@@ -87,20 +89,20 @@ def review_stock(stock: Stock, settings: ReviewSettings) -> Row:
         method, passed_over = (settings.method, ()) if settings.method != "auto" else _supported(table, spec, current)
         if method == "fit":
             record = fit_job(table, spec)
-            found = _of_fit(Results(record, settings.basis), current, settings)
+            cells = _of_fit(Results(record, settings.basis), current, settings)
         else:
-            found = (_of_percentiles if method == "percentile" else _of_risk)(table, spec, current, settings)
+            cells = (_of_percentiles if method == "percentile" else _of_risk)(table, spec, current, settings)
             findings = check(table, spec.years, spec.ages)
-            found["warnings"] += tuple(finding.message for finding in findings if finding.level == "warning")
-            found["prompts"] = data_prompts(findings)
-        found["warnings"] = (*passed_over, *found["warnings"])
+            cells["warnings"] += tuple(finding.message for finding in findings if finding.level == "warning")
+            cells["prompts"] = data_prompts(findings)
+        cells["warnings"] = (*passed_over, *cells["warnings"])
     except InputError as error:
         return Row.failed(stock, str(error))
     recent = _recent(table, spec, record, current, settings.recent)
-    return Row(name=stock.name, method=method, current_goal=current, recent=recent, **found)
+    return Row(name=stock.name, method=method, current_goal=current, recent=recent, **cells)
 
 
-def _supported(table: StockTable, spec: ModelSpec, current: Goal | None) -> tuple[Method, tuple[str, ...]]:
+def _supported(table: StockTable, spec: ModelSpec, current: Goal | None) -> tuple[ReviewMethod, tuple[str, ...]]:
     """The method, and why a table that has recruits or harvests gets no fit."""
     passed_over: tuple[str, ...] = ()
     if table.kind != "escapement":
@@ -119,8 +121,8 @@ def _of_fit(results: Results, current: Goal | None, settings: ReviewSettings) ->
     support = methods.supported_methods(record.table, record.spec.years, ages=record.spec.ages, results=results)
 
     def chances(goal: Goal | None) -> Chances:
-        found = results.chances(goal, settings.percent) if goal and results.has_yield else {}
-        return found.get("yield_at_lower"), found.get("yield_at_upper")
+        by_bound = results.chances(goal, settings.percent) if goal and results.has_yield else {}
+        return by_bound.get("yield_at_lower"), by_bound.get("yield_at_upper")
 
     return {
         "model": record.spec.title,
@@ -151,10 +153,10 @@ def _fitted_goal(results: Results, settings: ReviewSettings) -> tuple[Goal | Non
     if not results.s_msy_is_bounded:
         return None, "The data do not bound S_msy", []
     for rank, (share, probability) in enumerate(settings.standards):
-        if (found := results.goal_range(share, probability)) and (goal := rounded_goal(*found)):
+        if (bounds := results.goal_range(share, probability)) and (goal := rounded_goal(*bounds)):
             standard, briefs = f"{share:g}% of MSY", list(dict.fromkeys(results.briefs.values()))
             warnings = []
-            if found[1] < NARROW * found[0]:
+            if bounds[1] < NARROW * bounds[0]:
                 briefs.insert(0, "narrow")
                 warnings.append(_NARROW_RANGE)
             if rank:
@@ -168,39 +170,42 @@ def _fitted_goal(results: Results, settings: ReviewSettings) -> tuple[Goal | Non
 
 
 def _of_percentiles(table: StockTable, spec: ModelSpec, _: Goal | None, settings: ReviewSettings) -> dict[str, Any]:
-    found = methods.percentile(table, spec.years, **dict(settings.percentile))
+    goal = methods.percentile(table, spec.years, **dict(settings.percentile))
     return {
-        **_of_series(found),
+        **_of_series(goal),
         "model": "Percentile",
-        "goal": rounded_goal(found.lower, found.upper),
-        "standard": "Percentiles {:g}–{:g}".format(*found.percentiles) + ("" if found.recommended else ": not advised"),
+        "goal": rounded_goal(goal.lower, goal.upper),
+        "standard": "Percentiles {:g}–{:g}".format(*goal.percentiles) + ("" if goal.recommended else ": not advised"),
     }
 
 
 def _of_risk(table: StockTable, spec: ModelSpec, current: Goal | None, settings: ReviewSettings) -> dict[str, Any]:
-    found = methods.risk(table, spec.years)
-    balance, drop = found.balance(settings.drop), f"{100 * settings.drop:g}%"
+    analysis = methods.risk(table, spec.years)
+    balance, drop = analysis.balance(settings.drop), stated_percent(settings.drop)
     standard = f"Both risks {percent(balance.risk)} for a {drop} drop"
     if current:
-        concern, missed = found.unwarranted_concern(current.lower), found.missed_drop(current.lower, settings.drop)
+        concern, missed = (
+            analysis.unwarranted_concern(current.lower),
+            analysis.missed_drop(current.lower, settings.drop),
+        )
         standard += f"; now {percent(float(concern))} of needless concern, {percent(float(missed))} of a missed drop"
     return {
-        **_of_series(found),
-        "model": f"Risk, {'AR1' if found.errors == 'ar1' else found.errors}",
+        **_of_series(analysis),
+        "model": f"Risk, {'AR1' if analysis.errors == 'ar1' else analysis.errors}",
         "goal": rounded_goal(balance.threshold, np.inf),
         "standard": standard,
-        "warnings": risk_range(found, settings.drop).warnings,
+        "warnings": risk_range(analysis, settings.drop).warnings,
     }
 
 
-def _of_series(found: Any) -> dict[str, Any]:
+def _of_series(result: PercentileGoal | RiskAnalysis) -> dict[str, Any]:
     """What the percentile approach and the risk analysis have in common."""
     return {
         "goal_type": ABBREVIATIONS["sustainable"],
-        "n_years": len(found.years),
-        "contrast": found.escapement.max() / found.escapement.min(),
-        "warnings": found.warnings,
-        "notes": (found.why, *found.notes),
+        "n_years": len(result.years),
+        "contrast": result.escapement.max() / result.escapement.min(),
+        "warnings": result.warnings,
+        "notes": (result.why, *result.notes),
     }
 
 

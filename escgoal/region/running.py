@@ -12,10 +12,11 @@ from data.errors import InputError
 from data.questions import listed
 from escgoal.record import versions
 from escgoal.region.rows import Row, review_stock
-from escgoal.region.settings import DEFAULT_SETTINGS, ReviewSettings
-from escgoal.region.stocks import UNDATED, Region, Stock
+from escgoal.region.settings import DEFAULTS, ReviewSettings
+from escgoal.region.stocks import UNDATED, Region, ReviewedStock
 from escgoal.studies.study import Choices, Study
 from escgoal.workers.batching import run_many
+from models.numbers import stated_percent
 
 
 class RowStore(Protocol):
@@ -28,9 +29,11 @@ class RowStore(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Review:
+    """A `region` reviewed with these `settings`: one of the `rows` for each of the `stocks`."""
+
     region: Region
     settings: ReviewSettings
-    stocks: tuple[Stock, ...]
+    stocks: tuple[ReviewedStock, ...]
     rows: tuple[Row, ...]
     reused: int = 0
     """How many rows came from an earlier run of the same jobs."""
@@ -49,7 +52,7 @@ class Review:
         warnings = [f"{what}: {listed(names, 20)}." for what, names in lists.items() if names]
         if (chance := self.settings.probability) <= 1:
             warnings.append(
-                f"The chance is in percent, so these ranges have a {chance:g}% chance, not {100 * chance:g}%."
+                f"The chance is in percent, so these ranges have a {chance:g}% chance, not {stated_percent(chance)}."
             )
         if self.outdated:
             warnings.append(
@@ -59,7 +62,7 @@ class Review:
         return warnings
 
     def study(self, index: int) -> Study:
-        """A row's stock as a study, set up so that fitting its spec gives the row's numbers."""
+        """The stock of row `index` as a study, set up so that fitting its spec gives the row's numbers."""
         stock, row, settings = self.stocks[index], self.rows[index], self.settings
         first_year = stock.table.years[0] if stock.table and stock.table.years else UNDATED
         several = len(self.region.tables) > 1
@@ -87,7 +90,7 @@ class Review:
         }
 
 
-def job_key(stock: Stock, settings: ReviewSettings) -> str:
+def job_key(stock: ReviewedStock, settings: ReviewSettings) -> str:
     """A digest of all that a row depends on."""
     job = [stock.model_dump(mode="json"), settings.model_dump(mode="json"), versions()]
     return hashlib.sha256(json.dumps(job).encode()).hexdigest()
@@ -95,14 +98,14 @@ def job_key(stock: Stock, settings: ReviewSettings) -> str:
 
 def review(
     region: Region,
-    settings: ReviewSettings = DEFAULT_SETTINGS,
+    settings: ReviewSettings = DEFAULTS,
     *,
     executor: Executor | None = None,
     window: int = 4,
     store: RowStore | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Review:
-    """Review every stock; one that fails gets a row that says why.
+    """Review every stock of the `region` with these `settings`; one that fails gets a row that says why.
 
     Jobs go to `executor`, `window` at a time, or else run in this process. Each finished row is put in `store`, and
     one that is already there is not made again. `progress` is told how many are done, and of how many.

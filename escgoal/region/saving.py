@@ -1,4 +1,4 @@
-"""A finished review in the form of a study, which is what the server's store keeps."""
+"""A finished review in the form of a study, which is what the server's store holds."""
 
 from data.errors import InputError
 from data.values import Value
@@ -12,7 +12,7 @@ from escgoal.unreadable import read_section
 SECTION = "review"
 
 
-class _Kept(Value):
+class _SavedReview(Value):
     title: str
     goals: dict[str, History]
     settings: ReviewSettings
@@ -23,14 +23,14 @@ class _Kept(Value):
 
 def review_as_study(review: Review) -> Study:
     region = review.region
-    kept = _Kept(
+    saved = _SavedReview(
         title=region.title,
         goals=dict(region.goals),
         settings=review.settings,
         rows=review.rows,
         outdated=review.outdated,
     )
-    sections = {SECTION: kept.model_dump(mode="json")}
+    sections = {SECTION: saved.model_dump(mode="json")}
     return Study(region.sources, Choices(citation=region.citation, read_options=region.options, sections=sections))
 
 
@@ -41,13 +41,13 @@ def review_from_study(study: Study) -> Review:
         raise InputError("This link leads to a study, not to a regional review.")
     if study.unreadable:
         raise InputError("The review is damaged: its files could not be read. Upload them and review again.")
-    kept = read_section(_Kept, choices.sections[SECTION], "review")
+    saved = read_section(_SavedReview, choices.sections[SECTION], "review")
     region = Region.read(
-        study.sources, choices.read_options, title=kept.title, goals=kept.goals, citation=choices.citation
+        study.sources, choices.read_options, title=saved.title, goals=saved.goals, citation=choices.citation
     )
-    stocks = {stock.name: stock for stock in region.stocks(kept.settings)}
-    if lost := [row.name for row in kept.rows if row.name not in stocks]:
+    stocks = {stock.name: stock for stock in region.stocks(saved.settings)}
+    if lost := [row.name for row in saved.rows if row.name not in stocks]:
         raise InputError(f"The review's files no longer give the stock {lost[0]}. Upload them and review again.")
     return Review(
-        region, kept.settings, tuple(stocks[row.name] for row in kept.rows), kept.rows, outdated=kept.outdated
+        region, saved.settings, tuple(stocks[row.name] for row in saved.rows), saved.rows, outdated=saved.outdated
     )

@@ -6,16 +6,20 @@ from pydantic import Field
 
 from data.table import StockTable
 from data.values import Value
-from escgoal.methods.settings import PercentileSettings
-from models.classical.percentile import MeasurementError, Tiers
+from escgoal.methods.percentile_approach import PercentileSettings
+from models.classical.percentile import TIERS, MeasurementError, Tiers
+from models.classical.risk import DROP
 from models.spec.model_spec import Basis, ModelSpec
 from models.structures import default_structure
 
-Method = Literal["fit", "percentile", "risk"]
+ReviewMethod = Literal["fit", "percentile", "risk"]
 
 
 class ReviewSettings(Value):
-    method: Method | Literal["auto"] = "auto"
+    """`method` is one for every stock, or auto for what each supports. `basis` is the recruitment of a fit's
+    reference points. `tiers`, `measurement_error` and `harvest_rate` are for the percentile approach."""
+
+    method: ReviewMethod | Literal["auto"] = "auto"
     spec: ModelSpec = ModelSpec()
     """The model, and the years that every method uses."""
     own_structure: bool = True
@@ -26,10 +30,10 @@ class ReviewSettings(Value):
     percent: float = Field(default=90, ge=1, le=99.9)
     probability: float = Field(default=70, gt=0, le=100)
     """A fitted range has at least this chance of `percent` of MSY."""
-    tiers: Tiers = "clark"
+    tiers: Tiers = TIERS
     measurement_error: MeasurementError | None = None
     harvest_rate: float | None = Field(default=None, ge=0, le=1)
-    drop: float = Field(default=0.9, gt=0, lt=1)
+    drop: float = Field(default=DROP, gt=0, lt=1)
     """The fall in mean escapement that a lower-bound goal should detect."""
     recent: int = Field(default=5, ge=1, le=50)
     """How many of the latest escapements show recent performance."""
@@ -55,4 +59,4 @@ class ReviewSettings(Value):
         ]
 
 
-DEFAULT_SETTINGS = ReviewSettings()
+DEFAULTS = ReviewSettings()

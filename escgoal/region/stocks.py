@@ -7,7 +7,6 @@ from os import PathLike
 from typing import Any, Self
 
 from data.errors import InputError
-from data.examples import Example
 from data.goals import GoalPeriod, read_current_goals
 from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stocks
@@ -26,7 +25,7 @@ UNDATED = 0
 """The year of a goal from a table of current goals, which says nothing of when they took effect."""
 
 
-class Stock(Value):
+class ReviewedStock(Value):
     """All that one row's job needs: a stock, or one line of a pink salmon stock."""
 
     stock: str
@@ -47,6 +46,8 @@ class Stock(Value):
 
 @dataclass(frozen=True, eq=False)
 class Region:
+    """The `tables` that the `sources` give when read with `options`, by stock, under a `title` and a `citation`."""
+
     title: str
     sources: tuple[Source, ...]
     options: ReadOptions
@@ -57,20 +58,21 @@ class Region:
 
     @classmethod
     def read(cls, sources: tuple[Source, ...], options: ReadOptions = AS_FOUND, **more: Any) -> Self:
+        """Every stock of the `sources`, read with `options`. `more` may give the title, goals and citation."""
         options = options.but(stock=None)
         title = more.pop("title", None) or ", ".join(source.name for source in sources)
         return cls(title, sources, options, read_stocks(sources, options), **more)
 
-    def stocks(self, settings: ReviewSettings) -> list[Stock]:
-        """One for each row of a review, in the file's order. A line with no goal of its own takes its stock's."""
+    def stocks(self, settings: ReviewSettings) -> list[ReviewedStock]:
+        """One for each row of a review with these `settings`. A line with no goal of its own takes its stock's."""
         goals = {_key(name): history for name, history in self.goals.items()}
-        found = []
+        stocks = []
         for name, table in self.tables.items():
             for line in self._lines(name, settings, goals):
                 history = goals.get(_key(f"{name} {line}") if line else "") or goals.get(_key(name), ())
                 read = {"fault": str(table)} if isinstance(table, InputError) else {"table": table}
-                found.append(Stock(stock=name, line=line, goals=history, **read))
-        return found
+                stocks.append(ReviewedStock(stock=name, line=line, goals=history, **read))
+        return stocks
 
     def unmatched_goals(self) -> list[str]:
         """The names in the table of goals that no stock has."""
@@ -108,7 +110,7 @@ def read_region(
     roles: Mapping[str, str] | None = None,
     **options: Any,
 ) -> Region:
-    """Read every stock of some files, as `escgoal.read` does one. `goals` is a table of stock, lower and upper."""
+    """Every stock of the `files`, with `roles` and `options` as in `escgoal.read`. `goals` has stock, lower, upper."""
     return Region.read(
         tuple(Source.from_path(str(file)) for file in files),
         ReadOptions.of(roles=dict(roles or {}), **options),
@@ -117,19 +119,12 @@ def read_region(
 
 
 def example_region(key: str) -> tuple[Region, ReviewSettings]:
-    """A published region with its goals, and settings that use its report's years."""
+    """The published region `key` with its goals, and settings that use its report's years."""
     example = find_example(key)
     if not example.stock_goals:
         raise InputError(f"The example {key!r} has only one stock.")
-    return _example_region(example), ReviewSettings(spec=_both_lines(example))
-
-
-def _example_region(example: Example) -> Region:
     citation = f"{example.citation} {example.goal_note}".strip()
-    return Region.read(
-        (Source.from_path(example.path),), title=example.title, goals=example.stock_goals, citation=citation
-    )
-
-
-def _both_lines(example: Example) -> ModelSpec:
-    return ModelSpec.of(years=example.settings.get("years", {}) | {"line": None})
+    sources = (Source.from_path(example.path),)
+    region = Region.read(sources, title=example.title, goals=example.stock_goals, citation=citation)
+    both_lines = ModelSpec.of(years=example.settings.get("years", {}) | {"line": None})
+    return region, ReviewSettings(spec=both_lines)

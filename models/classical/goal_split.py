@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from data.errors import InputError
 from data.table import format_years
 from data.values import Floats, Ints
+from models.numbers import percent
 from models.series.annual import checked_counts, checked_years, left_out
 
 FEWEST_YEARS = 3
@@ -65,15 +66,15 @@ def split_goal(
     years = checked_years(years)
     fish = np.array([checked_counts(name, counts, years) * factors[name] for name, counts in escapements.items()])
     total = fish.sum(axis=0)
-    kept = total > 0
-    if kept.sum() < FEWEST_YEARS:
+    usable = total > 0
+    if usable.sum() < FEWEST_YEARS:
         raise InputError(
             f"Splitting a goal needs at least {FEWEST_YEARS} years in which every component was counted and the total "
-            f"is above 0; got {kept.sum()}."
+            f"is above 0; got {usable.sum()}."
         )
     components = []
-    for (name, factor), counts in zip(factors.items(), fish[:, kept], strict=True):
-        share, shares = float(counts.sum() / total[kept].sum()), counts / total[kept]
+    for (name, factor), counts in zip(factors.items(), fish[:, usable], strict=True):
+        share, shares = float(counts.sum() / total[usable].sum()), counts / total[usable]
         components.append(
             ComponentGoal(
                 name=name,
@@ -88,8 +89,8 @@ def split_goal(
                 fish=counts,
             )
         )
-    listed = ", ".join(f"{component.name} {component.share:.1%}" for component in components)
+    listed = ", ".join(f"{component.name} {percent(component.share, decimals=1)}" for component in components)
     notes = left_out(years, np.isnan(total), "not every component was counted")
     notes += left_out(years, total == 0, "the total escapement is 0")
-    why = f"The shares of mean escapement in {format_years(years[kept])} are {listed}."
-    return GoalSplit(tuple(components), years[kept], why, notes)
+    why = f"The shares of mean escapement in {format_years(years[usable])} are {listed}."
+    return GoalSplit(tuple(components), years[usable], why, notes)

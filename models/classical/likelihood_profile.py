@@ -15,6 +15,7 @@ from data.errors import InputError
 from data.values import Bools, Floats
 from models.classical.ar1_regression import PHI_LIMIT, whiten
 from models.classical.mle import Hierarchy
+from models.numbers import stated_percent
 from models.series.annual import require_choice
 
 Quantity = Literal["S_msy", "U_msy", "S_max"]
@@ -42,6 +43,7 @@ class LikelihoodProfile:
 
 
 def likelihood_profile(hierarchy: Hierarchy, model: str, quantity: Quantity, level: float = 0.95) -> LikelihoodProfile:
+    """The profile of a `quantity` in one `model` of the `hierarchy`, with its interval at the confidence `level`."""
     require_choice("The model", model, hierarchy.models)
     require_choice("The quantity", quantity, ("S_max",) if hierarchy.stage == "smolts" else ("S_msy", "U_msy", "S_max"))
     if not 0 < level < 1:
@@ -142,7 +144,7 @@ def _end(profile: Callable[[Floats], Floats], height: float, values: Floats, ins
 
 def _sentence(quantity: Quantity, estimate: float, level: float, lower: float | None, upper: float | None) -> str:
     style = ".2f" if quantity == "U_msy" else ",.0f"
-    opening, interval = f"{quantity} is most likely {estimate:{style}}", f"{100 * level:g}% interval"
+    opening, interval = f"{quantity} is most likely {estimate:{style}}", f"{stated_percent(level)} interval"
     if lower is not None and upper is not None:
         return f"{opening}; its {interval} is {lower:{style}}–{upper:{style}}."
     if lower is not None:

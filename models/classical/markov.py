@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 
 from data.errors import InputError
 from data.values import Floats, Ints
+from models.numbers import stated_percent
 from models.series.annual import checked_counts, checked_years, left_out
 
 FEWEST_BROODS = 5
@@ -57,9 +58,9 @@ def markov_table(
     """Yield in overlapping intervals of escapement from 0. By default they are of a round width and overlap by half."""
     years = checked_years(years)
     spawners, recruits = checked_counts("Spawners", spawners, years), checked_counts("Recruits", recruits, years)
-    kept = (spawners > 0) & ~np.isnan(recruits)
+    usable = (spawners > 0) & ~np.isnan(recruits)
     notes = left_out(years, (spawners == 0) & ~np.isnan(recruits), "a brood with 0 spawners has no return per spawner")
-    years, spawners, recruits = years[kept], spawners[kept], recruits[kept]
+    years, spawners, recruits = years[usable], spawners[usable], recruits[usable]
     if len(years) < FEWEST_BROODS:
         raise InputError(
             f"A Markov table needs at least {FEWEST_BROODS} broods with spawners and recruits; got {len(years)}."
@@ -67,13 +68,13 @@ def markov_table(
     if np.ptp(spawners) == 0:
         raise InputError(f"Every brood has {spawners[0]:,.0f} spawners; a Markov table needs escapements that vary.")
 
-    width, step, count = _layout(float(spawners.max()), width, step)
+    width, step, count = _spacing(float(spawners.max()), width, step)
     intervals = tuple(_interval(i * step, i * step + width, spawners, recruits) for i in range(count))
     best_range, why, warnings = _best(intervals)
     return MarkovTable(intervals, width, step, best_range, why, years, spawners, recruits - spawners, notes, warnings)
 
 
-def _layout(largest: float, width: float | None, step: float | None) -> tuple[float, float, int]:
+def _spacing(largest: float, width: float | None, step: float | None) -> tuple[float, float, int]:
     """The width, the step, and the number of intervals needed to hold the largest escapement."""
     for name, value in (("width", width), ("step", step)):
         if value is not None and not 0 < value < np.inf:
@@ -144,7 +145,7 @@ def _best(intervals: tuple[YieldInterval, ...]) -> tuple[tuple[float, float] | N
         f"at {top.lower:,.0f}–{top.upper:,.0f} spawners."
     )
     if first != last:
-        why += f" Intervals from {lower:,.0f} to {upper:,.0f} give at least {NEAR_BEST:.0%} of that."
+        why += f" Intervals from {lower:,.0f} to {upper:,.0f} give at least {stated_percent(NEAR_BEST)} of that."
     warnings = []
     if first == min(means):
         warnings.append("Yield is still high in the lowest interval with enough broods: the data give no lower bound.")

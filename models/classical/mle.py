@@ -20,6 +20,7 @@ from models.spec.curves import CURVES
 from models.spec.model_spec import Basis
 
 Stage = Literal["adults", "smolts"]
+STAGE: Stage = "adults"
 
 RICKER = CURVES["ricker"]
 FEWEST_BROODS = 8
@@ -142,7 +143,7 @@ def fit_hierarchy(
     *,
     covariate_at: float | Literal["mean"] = "mean",
     basis: Basis = "median",
-    stage: Stage = "adults",
+    stage: Stage = STAGE,
 ) -> Hierarchy:
     """Fit every model to the same broods. ln α and the reference points hold the covariate at `covariate_at`."""
     require_choice("The basis", basis, ("median", "mean"))
@@ -175,33 +176,33 @@ def _broods(
 ) -> tuple[Broods, tuple[str, ...]]:
     years = checked_years(years)
     spawners, recruits = checked_counts("Spawners", spawners, years), checked_counts("Recruits", recruits, years)
-    kept = (spawners > 0) & (recruits > 0)
-    notes = left_out(years, ~kept & ~np.isnan(spawners + recruits), "ln(R/S) needs spawners and recruits above 0")
+    usable = (spawners > 0) & (recruits > 0)
+    notes = left_out(years, ~usable & ~np.isnan(spawners + recruits), "ln(R/S) needs spawners and recruits above 0")
     x = None if covariate is None else checked_numbers("The covariate", covariate, years)
     if x is not None:
         notes += left_out(
-            years, kept & np.isnan(x), "the covariate is missing, and every model must use the same broods"
+            years, usable & np.isnan(x), "the covariate is missing, and every model must use the same broods"
         )
-        kept &= ~np.isnan(x)
-    if kept.sum() < FEWEST_BROODS:
+        usable &= ~np.isnan(x)
+    if usable.sum() < FEWEST_BROODS:
         raise InputError(
             f"Maximum likelihood needs at least {FEWEST_BROODS} broods with spawners and recruits above 0; "
-            f"got {kept.sum()}."
+            f"got {usable.sum()}."
         )
-    if np.ptp(spawners[kept]) == 0:
-        raise InputError(f"Every brood has {spawners[kept][0]:,.0f} spawners; a curve needs escapements that vary.")
+    if np.ptp(spawners[usable]) == 0:
+        raise InputError(f"Every brood has {spawners[usable][0]:,.0f} spawners; a curve needs escapements that vary.")
     if x is not None:
-        x = x[kept]
+        x = x[usable]
         if np.ptp(x) == 0:
             raise InputError(f"The covariate is {x[0]:,g} in every brood, so its effect cannot be estimated.")
-        if np.corrcoef(x, spawners[kept])[0, 1] ** 2 > 1 - 1e-9:
+        if np.corrcoef(x, spawners[usable])[0, 1] ** 2 > 1 - 1e-9:
             raise InputError("The covariate follows spawners exactly, so their effects cannot be told apart.")
         held = x.mean() if covariate_at == "mean" else covariate_at
         if not np.isfinite(held):
             raise InputError(f"The covariate must be held at a number or at its mean; got {held}.")
         notes += (f"ln α and the reference points hold the covariate at {held:,g}.",)
         x = x - held
-    return Broods(years[kept], spawners[kept], recruits[kept], x), notes + line_note(years[kept])
+    return Broods(years[usable], spawners[usable], recruits[usable], x), notes + line_note(years[usable])
 
 
 def _fit(name: str, broods: Broods, basis: Basis, stage: Stage) -> ModelFit:

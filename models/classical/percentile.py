@@ -16,6 +16,7 @@ from models.series.annual import positive_escapements, require_choice
 Tiers = Literal["clark", "bue-hasbrouck"]
 MeasurementError = Literal["low", "high"]
 
+TIERS: Tiers = "clark"
 TIER_TITLES = {"clark": "Clark et al. 2014", "bue-hasbrouck": "Bue and Hasbrouck"}
 FEWEST_YEARS = 5
 ADVISED_YEARS = 10
@@ -52,7 +53,7 @@ def percentile_goal(
     years: ArrayLike,
     escapement: ArrayLike,
     *,
-    tiers: Tiers = "clark",
+    tiers: Tiers = TIERS,
     measurement_error: MeasurementError | None = None,
     harvest_rate: float | None = None,
     exploited: bool | None = None,

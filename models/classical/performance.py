@@ -24,6 +24,8 @@ QUADRANTS = {
 }
 ZONES = {"red": "below S_gen", "amber": "between S_gen and 80% of S_msy", "green": "at or above 80% of S_msy"}
 UPPER_BENCHMARK = 0.8
+WINDOW = 5
+GENERATION = 5
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ class BenchmarkStatus:
 
 
 def goal_performance(
-    years: ArrayLike, escapement: ArrayLike, goals: Sequence[GoalPeriod], window: int = 5
+    years: ArrayLike, escapement: ArrayLike, goals: Sequence[GoalPeriod], window: int = WINDOW
 ) -> GoalPerformance:
     """Each year's escapement against the latest goal that had taken effect. The bounds count as within."""
     require_whole("The moving mean's length", window, 1, 50)
@@ -138,22 +140,22 @@ def kobe(years: ArrayLike, escapement: ArrayLike, harvest: ArrayLike, s_msy: Arr
     spawners = _by_draw("Escapement", escapement, years, len(s_msy))
     caught = _by_draw("Harvest", harvest, years, len(s_msy))
     run = spawners + caught
-    kept = (run > 0).all(axis=0)
-    if not kept.any():
+    known = (run > 0).all(axis=0)
+    if not known.any():
         raise InputError("A Kobe plot needs at least 1 year with both escapement and harvest; got 0.")
     notes += left_out(years, (run == 0).any(axis=0), "with no run there is no harvest rate")
-    spawners, rate, viable = spawners[:, kept], caught[:, kept] / run[:, kept], s_msy > 0
+    spawners, rate, viable = spawners[:, known], caught[:, known] / run[:, known], s_msy > 0
     escapement_ratio = np.where(viable, spawners / np.where(viable, s_msy, 1), 0)
     harvest_ratio = np.where(viable, rate / np.where(viable, u_msy, 1), np.inf)
     low, heavy = escapement_ratio < 1, harvest_ratio > 1
     probabilities = _shares(QUADRANTS, [~low & ~heavy, ~low & heavy, low & ~heavy, low & heavy])
     quadrant = _likeliest(probabilities)
     why = (
-        f"In {years[kept][-1]} the stock most probably ({percent(probabilities[quadrant[-1]][-1])}) "
+        f"In {years[known][-1]} the stock most probably ({percent(probabilities[quadrant[-1]][-1])}) "
         f"had {QUADRANTS[quadrant[-1]]}."
     )
     return Kobe(
-        years=years[kept],
+        years=years[known],
         harvest_rate=np.median(rate, axis=0),
         escapement_ratio=np.median(escapement_ratio, axis=0),
         harvest_ratio=np.median(harvest_ratio, axis=0),
@@ -165,7 +167,7 @@ def kobe(years: ArrayLike, escapement: ArrayLike, harvest: ArrayLike, s_msy: Arr
 
 
 def benchmark_status(
-    years: ArrayLike, escapement: ArrayLike, s_gen: ArrayLike, s_msy: ArrayLike, generation: int = 5
+    years: ArrayLike, escapement: ArrayLike, s_gen: ArrayLike, s_msy: ArrayLike, generation: int = GENERATION
 ) -> BenchmarkStatus:
     """Escapement (by year, or by draw and year) against draws of S_gen and 80% of S_msy.
 
@@ -175,10 +177,10 @@ def benchmark_status(
     years = checked_years(years)
     s_msy, s_gen, notes = _reference_draws(s_msy, s_gen, "as red")
     spawners = _by_draw("Escapement", escapement, years, len(s_msy))
-    kept = ~np.isnan(spawners).any(axis=0)
-    if not kept.any():
+    known = ~np.isnan(spawners).any(axis=0)
+    if not known.any():
         raise InputError("Status needs at least 1 year of escapement; got 0.")
-    years, spawners = years[kept], spawners[:, kept]
+    years, spawners = years[known], spawners[:, known]
     lower, upper = np.where(s_msy > 0, s_gen, np.inf), UPPER_BENCHMARK * s_msy
 
     def zones(values: Floats) -> dict[str, Floats]:
@@ -217,10 +219,13 @@ def _reference_draws(s_msy: ArrayLike, other: ArrayLike, verdict: str) -> tuple[
     s_msy, other = (np.asarray(draws, dtype=np.float64).reshape(-1, 1) for draws in (s_msy, other))
     if not 0 < len(s_msy) == len(other) or not ((s_msy >= 0) & (other >= 0)).all():
         raise InputError("The reference points must be draws of 0 or more, the same number of each.")
-    share = np.mean(s_msy == 0)
+    share = float(np.mean(s_msy == 0))
     if share >= 0.5:
-        raise InputError(f"The stock has no sustainable yield in {share:.0%} of draws, so S_msy is no guide to status.")
-    return s_msy, other, (f"{share:.1%} of draws have no sustainable yield and count {verdict}.",) if share else ()
+        raise InputError(
+            f"The stock has no sustainable yield in {percent(share)} of draws, so S_msy is no guide to status."
+        )
+    note = f"{percent(share, decimals=1)} of draws have no sustainable yield and count {verdict}."
+    return s_msy, other, (note,) if share else ()
 
 
 def _by_draw(name: str, values: ArrayLike, years: Ints, draws: int) -> Floats:

@@ -10,9 +10,11 @@ from scipy.special import stdtrit
 
 from data.errors import InputError
 from data.values import Floats, Ints
-from models.numbers import percent
+from models.numbers import percent, stated_percent
 from models.series.annual import checked_numbers, checked_years, left_out, require_whole
 
+CUTOFF = 5
+SIGNIFICANCE = 0.05
 RECENT_BROODS = 5
 """How many broods show recent productivity, unless the user says."""
 LEAST_PROBABILITY = 0.95
@@ -41,7 +43,7 @@ class RegimeShifts:
     notes: tuple[str, ...]
 
 
-def stars(years: ArrayLike, values: ArrayLike, cutoff: int = 5, p: float = 0.05) -> RegimeShifts:
+def stars(years: ArrayLike, values: ArrayLike, cutoff: int = CUTOFF, p: float = SIGNIFICANCE) -> RegimeShifts:
     """The regimes of a series. `cutoff` is the number of values over which a shift must hold."""
     require_whole("The cut-off length", cutoff, 2, 100)
     if not 0 < p < 1:
@@ -74,7 +76,7 @@ def stars(years: ArrayLike, values: ArrayLike, cutoff: int = 5, p: float = 0.05)
     return RegimeShifts(regimes, difference, why, notes + _provisional(regimes, cutoff))
 
 
-def supported_regimes(years: Ints, draws: Floats, cutoff: int = 5, p: float = 0.05) -> RegimeShifts:
+def supported_regimes(years: Ints, draws: Floats, cutoff: int = CUTOFF, p: float = SIGNIFICANCE) -> RegimeShifts:
     """The regimes of a random walk, from its draws [draw, year].
 
     A posterior mean is smooth, so STARS finds shifts in nearly every one. They are only candidates: the least
@@ -96,7 +98,7 @@ def supported_regimes(years: Ints, draws: Floats, cutoff: int = 5, p: float = 0.
     why = f"Productivity {', and '.join(shifts)}." if shifts else "The posterior supports no shift in productivity."
     notes = [
         f"A sequential test (STARS; {settings}) proposes shifts, and one is reported if its posterior probability is "
-        f"{LEAST_PROBABILITY:.0%} or more."
+        f"{stated_percent(LEAST_PROBABILITY)} or more."
     ]
     if dropped:
         notes.append(f"Shifts proposed in {', '.join(map(str, sorted(dropped)))} fell short of that.")

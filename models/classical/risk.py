@@ -29,6 +29,10 @@ from models.series.autocorrelation import FEWEST_PAIRS, Correlogram, correlogram
 
 Errors = Literal["auto", "independent", "ar1"]
 
+ERRORS: Errors = "auto"
+LOW_YEARS = 3
+SEED = 1
+DROP = 0.9
 DROPS = (0.80, 0.85, 0.90, 0.95)
 FEWEST_YEARS = 8
 ADVISED_YEARS = 20
@@ -45,8 +49,8 @@ class LogEscapement:
     sigma: float
     phi: float | None
     n: int
-    k: int = 3
-    seed: int = 1
+    k: int = LOW_YEARS
+    seed: int = SEED
 
     def concern(self, ln_threshold: ArrayLike) -> Floats:
         """The chance that k given years running are all under the threshold."""
@@ -154,7 +158,7 @@ class RiskAnalysis:
 
 
 def risk_analysis(
-    years: ArrayLike, escapement: ArrayLike, *, errors: Errors = "auto", k: int = 3, seed: int = 1
+    years: ArrayLike, escapement: ArrayLike, *, errors: Errors = ERRORS, k: int = LOW_YEARS, seed: int = SEED
 ) -> RiskAnalysis:
     """Test and model ln(escapement). The result gives both risks at any threshold without fitting again."""
     require_choice("The error model", errors, ("auto", "independent", "ar1"))

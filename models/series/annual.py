@@ -63,15 +63,15 @@ def positive_escapements(years: ArrayLike, escapement: ArrayLike, method: str, f
     """The series for a method that takes ratios or logarithms, and so can use neither zeros nor a constant."""
     years = checked_years(years)
     counts = checked_counts("Escapement", escapement, years)
-    kept = counts > 0
+    positive = counts > 0
     notes = left_out(years, counts == 0, f"{method} cannot use an escapement of 0")
-    if kept.sum() < fewest:
+    if positive.sum() < fewest:
         raise InputError(
-            f"{method.capitalize()} needs at least {fewest} years of escapement above 0; got {kept.sum()}."
+            f"{method.capitalize()} needs at least {fewest} years of escapement above 0; got {positive.sum()}."
         )
-    if np.ptp(counts[kept]) == 0:
-        raise InputError(f"Every escapement is {counts[kept][0]:,.0f}; {method} needs escapements that vary.")
-    return Escapements(years[kept], counts[kept], notes)
+    if np.ptp(counts[positive]) == 0:
+        raise InputError(f"Every escapement is {counts[positive][0]:,.0f}; {method} needs escapements that vary.")
+    return Escapements(years[positive], counts[positive], notes)
 
 
 def line_note(years: Ints) -> tuple[str, ...]:

@@ -10,17 +10,17 @@ from models.classical.performance import benchmark_status, goal_performance, kob
 
 def test_each_year_meets_the_goal_then_in_force():
     goals = [GoalPeriod(year=2005, lower=30), GoalPeriod(year=2001, lower=10, upper=20)]
-    found = goal_performance(range(2000, 2010), [5, 10, 20, 25, 0, 25, np.nan, 29, 30, 900], goals)
+    record = goal_performance(range(2000, 2010), [5, 10, 20, 25, 0, 25, np.nan, 29, 30, 900], goals)
     outcomes = [None, "within", "within", "above", "below", "below", "below", "within", "within"]
-    assert [row.outcome for row in found.rows] == outcomes
-    assert (found.below, found.within, found.above, found.longest_run_below) == (3, 4, 1, 2)
-    assert [row.moving_mean for row in found.rows] == [None] * 4 + [12, 16] + [None] * 3
-    assert found.notes == ("No goal was in force before 2001.",)
+    assert [row.outcome for row in record.rows] == outcomes
+    assert (record.below, record.within, record.above, record.longest_run_below) == (3, 4, 1, 2)
+    assert [row.moving_mean for row in record.rows] == [None] * 4 + [12, 16] + [None] * 3
+    assert record.notes == ("No goal was in force before 2001.",)
 
 
 def test_a_pink_line_averages_its_own_returns():
-    found = goal_performance(range(2001, 2011, 2), [1, 2, 3, 4, 5], [GoalPeriod(year=2000, lower=4)])
-    assert (found.rows[-1].moving_mean, found.longest_run_below) == (3, 3)
+    record = goal_performance(range(2001, 2011, 2), [1, 2, 3, 4, 5], [GoalPeriod(year=2000, lower=4)])
+    assert (record.rows[-1].moving_mean, record.longest_run_below) == (3, 3)
 
 
 def test_no_goal_and_bad_histories():
@@ -32,32 +32,32 @@ def test_no_goal_and_bad_histories():
 
 
 def test_kobe_quadrants():
-    found = kobe(range(2000, 2006), [200, 200, 50, 50, 0, 70], [100, 600, 0, 150, 0, np.nan], [100], [0.5])
-    assert found.quadrant == ("healthy", "overfishing", "depleted", "depleted and overfishing")
-    assert found.escapement_ratio == pytest.approx([2, 2, 0.5, 0.5])
-    assert found.harvest_ratio == pytest.approx([2 / 3, 1.5, 0, 1.5])
-    assert "2004" in found.notes[0]
+    plot = kobe(range(2000, 2006), [200, 200, 50, 50, 0, 70], [100, 600, 0, 150, 0, np.nan], [100], [0.5])
+    assert plot.quadrant == ("healthy", "overfishing", "depleted", "depleted and overfishing")
+    assert plot.escapement_ratio == pytest.approx([2, 2, 0.5, 0.5])
+    assert plot.harvest_ratio == pytest.approx([2 / 3, 1.5, 0, 1.5])
+    assert "2004" in plot.notes[0]
 
 
 def test_kobe_pairs_draws_and_keeps_those_with_no_yield():
-    found = kobe([2000], [[90], [90], [300], [90]], [30], [80, 100, 200, 0], [0.5, 0.5, 0.5, 0])
-    assert [share[0] for share in found.probabilities.values()] == [0.5, 0, 0.25, 0.25]
-    assert found.notes[0].startswith("25.0% of draws")
+    plot = kobe([2000], [[90], [90], [300], [90]], [30], [80, 100, 200, 0], [0.5, 0.5, 0.5, 0])
+    assert [share[0] for share in plot.probabilities.values()] == [0.5, 0, 0.25, 0.25]
+    assert plot.notes[0].startswith("25.0% of draws")
 
 
 def test_status_zones():
-    found = benchmark_status(range(2000, 2004), [10, 25, np.nan, 100], [20, 20, 30, 0], [100, 100, 200, 0], 3)
-    assert found.probabilities["red"] == pytest.approx([1, 0.5, 0.25])
-    assert found.probabilities["green"] == pytest.approx([0, 0, 0.5])
-    assert (found.lower_benchmark, found.upper_benchmark, found.zone[-1]) == (20, 80, "green")
-    assert found.recent_escapement == pytest.approx(50)
-    assert found.recent_probabilities == {"red": 0.25, "amber": 0.75, "green": 0}
+    status = benchmark_status(range(2000, 2004), [10, 25, np.nan, 100], [20, 20, 30, 0], [100, 100, 200, 0], 3)
+    assert status.probabilities["red"] == pytest.approx([1, 0.5, 0.25])
+    assert status.probabilities["green"] == pytest.approx([0, 0, 0.5])
+    assert (status.lower_benchmark, status.upper_benchmark, status.zone[-1]) == (20, 80, "green")
+    assert status.recent_escapement == pytest.approx(50)
+    assert status.recent_probabilities == {"red": 0.25, "amber": 0.75, "green": 0}
 
 
 def test_red_wins_where_s_gen_is_above_the_upper_benchmark():
-    found = benchmark_status([2000], [85], [90], [100])
-    assert found.zone == ("red",)
-    assert "S_gen is above" in found.notes[0]
+    status = benchmark_status([2000], [85], [90], [100])
+    assert status.zone == ("red",)
+    assert "S_gen is above" in status.notes[0]
 
 
 def test_bad_draws():

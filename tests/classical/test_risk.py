@@ -88,10 +88,10 @@ def test_ar1_across_gaps_matches_a_kalman_filter(chum):
 
 def test_correlogram_matches_statsmodels_without_gaps(example):
     table = example("pws-chum").query("year >= 1977")
-    found, logs = risk_analysis(table.year, table.Northern).correlogram, np.log(table.Northern)
-    assert found.acf == pytest.approx(stattools.acf(logs, nlags=15)[1:])
-    assert found.pacf == pytest.approx(stattools.pacf(logs, nlags=15, method="ywm")[1:])
-    assert found.lag1_p == pytest.approx(acorr_ljungbox(logs, lags=1).lb_pvalue.item())
+    correlations, logs = risk_analysis(table.year, table.Northern).correlogram, np.log(table.Northern)
+    assert correlations.acf == pytest.approx(stattools.acf(logs, nlags=15)[1:])
+    assert correlations.pacf == pytest.approx(stattools.pacf(logs, nlags=15, method="ywm")[1:])
+    assert correlations.lag1_p == pytest.approx(acorr_ljungbox(logs, lags=1).lb_pvalue.item())
 
 
 def test_a_pink_line_steps_two_years(example):

@@ -31,9 +31,9 @@ def result(line):
     [("Upper Copper River", 3.79, (377_369, 953_756)), ("Copper River Delta", 6.03, (55_917, 105_016))],
 )
 def test_percentile(stock, contrast, bounds):
-    found = result(f"percentile copper-escapement --stock '{stock}' --tiers bue-hasbrouck")
-    assert found["contrast"] == pytest.approx(contrast, abs=0.01)
-    assert (found["lower"], found["upper"]) == pytest.approx(bounds, abs=2)
+    printed = result(f"percentile copper-escapement --stock '{stock}' --tiers bue-hasbrouck")
+    assert printed["contrast"] == pytest.approx(contrast, abs=0.01)
+    assert (printed["lower"], printed["upper"]) == pytest.approx(bounds, abs=2)
 
 
 def test_risk():
@@ -53,10 +53,12 @@ def test_markov():
 
 
 def test_mle():
-    found = result("mle chilkat-2010 --covariate cov_fry")
-    assert [m["nll"] for m in found["models"].values()] == pytest.approx([25.77, 22.84, 22.81, 20.13, 19.96], abs=0.02)
-    assert found["profiles"]["S_msy"]["estimate"] == found["models"][found["best"]]["S_msy"]
-    assert "hold the covariate at 0" in " ".join(found["notes"])
+    printed = result("mle chilkat-2010 --covariate cov_fry")
+    assert [m["nll"] for m in printed["models"].values()] == pytest.approx(
+        [25.77, 22.84, 22.81, 20.13, 19.96], abs=0.02
+    )
+    assert printed["profiles"]["S_msy"]["estimate"] == printed["models"][printed["best"]]["S_msy"]
+    assert "hold the covariate at 0" in " ".join(printed["notes"])
 
 
 def test_split(example):
@@ -69,16 +71,16 @@ def test_split(example):
 def test_performance(example, tmp_path):
     (tmp_path / "goals.csv").write_text("year,lower,upper\n1993,18000,30000\n")
     counts = example("tahltan").query("year >= 1993").spawners
-    found = result(f"performance tahltan --goals '{tmp_path / 'goals.csv'}'")
-    assert (found["below"], found["above"]) == ((counts < 18_000).sum(), (counts > 30_000).sum())
+    printed = result(f"performance tahltan --goals '{tmp_path / 'goals.csv'}'")
+    assert (printed["below"], printed["above"]) == ((counts < 18_000).sum(), (counts > 30_000).sum())
 
 
 def test_commands_on_a_study(tmp_path):
     study = tmp_path / "walk.escgoal"
     fitted = result(f"fit tahltan --errors random-walk --productivity-years 2010-2014 --save '{study}'")
-    found = result(f"productivity '{study}'")
-    assert found["alpha"] == pytest.approx(list(fitted["alpha_by_year"].values()))
-    assert found["periods"][1]["summary"]["S_msy"] == pytest.approx(fitted["summary"]["S_msy"])
+    printed = result(f"productivity '{study}'")
+    assert printed["alpha"] == pytest.approx(list(fitted["alpha_by_year"].values()))
+    assert printed["periods"][1]["summary"]["S_msy"] == pytest.approx(fitted["summary"]["S_msy"])
     status = result(f"status '{study}'")
     assert status["status"]["lower_benchmark"] == pytest.approx(fitted["summary"]["S_gen"]["median"])
     assert status["kobe"] is None

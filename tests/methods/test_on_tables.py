@@ -24,19 +24,19 @@ def table_of(kind="escapement", return_age=None, **columns):
 
 
 def test_the_chosen_years_and_line_are_the_ones_used():
-    found = methods.percentile(table_of(escapement=COUNTS), YearSelection(line="odd", excluded=(2003,)))
+    goal = methods.percentile(table_of(escapement=COUNTS), YearSelection(line="odd", excluded=(2003,)))
     # Of 60, 150, 230, 275 and 340, the 5th percentile is 0.2 of the way from the first, the 65th 0.6 past the third.
-    assert (found.lower, found.upper) == pytest.approx((78, 257))
+    assert (goal.lower, goal.upper) == pytest.approx((78, 257))
     with pytest.raises(InputError, match="separate lines"):
         methods.risk(table_of(return_age=2, escapement=COUNTS))
 
 
 def test_escapement_and_harvest_rate_follow_from_run_and_harvest():
     table = table_of("run", run=2 * np.array(COUNTS), harvest=COUNTS)
-    found = methods.percentile(table)
-    assert found.escapement.tolist() == COUNTS
-    assert not found.recommended
-    assert "taken as 0.50" in found.notes[0]
+    goal = methods.percentile(table)
+    assert goal.escapement.tolist() == COUNTS
+    assert not goal.recommended
+    assert "taken as 0.50" in goal.notes[0]
     assert methods.percentile(table, harvest_rate=0.2).recommended
 
 
@@ -110,9 +110,9 @@ def test_a_markov_range_from_0_is_no_goal():
 
 def test_a_split_joins_its_components_by_year():
     river, delta = table_of(escapement=[30, 60, 90, 120]), table_of(escapement=[5, 10, 15])
-    found = methods.split({"river": river, "delta": delta}, goal=Goal(lower=400), expansions={"delta": 2})
-    assert [(c.lower, c.index_lower) for c in found.components] == [(300, 300), (100, 50)]
-    assert "2003" in found.notes[0]
+    shares = methods.split({"river": river, "delta": delta}, goal=Goal(lower=400), expansions={"delta": 2})
+    assert [(c.lower, c.index_lower) for c in shares.components] == [(300, 300), (100, 50)]
+    assert "2003" in shares.notes[0]
 
 
 def test_a_state_space_fit_lends_its_escapements_and_says_so(example_results):

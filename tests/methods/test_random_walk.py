@@ -36,10 +36,10 @@ def exact_alpha(table):
 
     β's half-normal prior is taken as normal, which changes nothing, as the data put β far above 0.
     """
-    kept = usable(table)
+    used = usable(table)
     spawners, y = (
-        table.spawners[kept] / table.spawners[kept].max(),
-        np.log(table.values("recruits") / table.spawners)[kept],
+        table.spawners[used] / table.spawners[used].max(),
+        np.log(table.values("recruits") / table.spawners)[used],
     )
     steps, grid = np.arange(len(y)), np.arange(0.02, 2, 0.04)
     weights, means = [], []
@@ -76,17 +76,17 @@ def test_tahltan_matches_its_published_alpha_under_the_reports_priors():
 
 def test_each_period_averages_its_own_years_of_one_fit():
     results = walk("stikine-mainstem")
-    found, draws = methods.productivity(results, recent=4), results.record.posterior.flat("ln_alpha_by_year")
-    whole, recent, *regimes = found.periods
+    trend, draws = methods.productivity(results, recent=4), results.record.posterior.flat("ln_alpha_by_year")
+    whole, recent, *regimes = trend.periods
     assert (whole.results.summary, recent.title) == (results.summary, "Last 4, 2011–2014")
-    assert [(p.first_year, p.last_year) for p in regimes] == [(r.first_year, r.last_year) for r in found.shifts.regimes]
-    for period in found.periods:
-        within = (found.years >= period.first_year) & (found.years <= period.last_year)
+    assert [(p.first_year, p.last_year) for p in regimes] == [(r.first_year, r.last_year) for r in trend.shifts.regimes]
+    for period in trend.periods:
+        within = (trend.years >= period.first_year) & (trend.years <= period.last_year)
         assert period.results.record is results.record
         assert period.results.draws["ln_alpha"] == pytest.approx(draws[:, within].mean(axis=1))
-    rows = report.periods_table(found).rows
+    rows = report.periods_table(trend).rows
     assert rows[1][2] == recent.results.production.s_msy < rows[0][2]
-    assert len(report.period_profiles_chart(found).figure()["data"]) == len(found.periods)
+    assert len(report.period_profiles_chart(trend).figure()["data"]) == len(trend.periods)
 
 
 def test_refusals(example_results):

@@ -116,31 +116,31 @@ def test_a_bound_under_every_escapement_is_warned_of():
 
 
 def test_a_kept_review_comes_back_whole(mixed):
-    kept = review_from_study(unpack(pack(review_as_study(mixed))))
-    assert kept.to_dict() == mixed.to_dict()
-    assert kept.study(0) == mixed.study(0)
+    saved = review_from_study(unpack(pack(review_as_study(mixed))))
+    assert saved.to_dict() == mixed.to_dict()
+    assert saved.study(0) == mixed.study(0)
     with pytest.raises(InputError, match="not to a regional review"):
         review_from_study(mixed.study(0))
 
 
 def test_a_review_kept_in_format_1_still_opens():
-    """The file holds the published coho region. Never write it again: it stands for what servers have kept."""
-    kept = review_from_study(escgoal.open_study(Path(__file__).with_name("review-version-1.escgoal")))
+    """The file holds the published coho region. Never write it again: it stands for what servers have saved."""
+    saved = review_from_study(escgoal.open_study(Path(__file__).with_name("review-version-1.escgoal")))
     counts = pd.read_csv(examples()["copper-bering-coho"].path)
-    assert [row.name for row in kept.rows] == list(counts.columns[1:])
-    for row in kept.rows:
+    assert [row.name for row in saved.rows] == list(counts.columns[1:])
+    for row in saved.rows:
         assert row.contrast == pytest.approx(counts[row.name].max() / counts[row.name].min())
-    assert kept.study(1).current_goal == escgoal.Goal(lower=32_000, upper=67_000, name="Current goal")
-    assert "saved by an earlier version" in kept.warnings[0]
-    assert review_from_study(unpack(pack(review_as_study(kept)))).outdated
+    assert saved.study(1).current_goal == escgoal.Goal(lower=32_000, upper=67_000, name="Current goal")
+    assert "saved by an earlier version" in saved.warnings[0]
+    assert review_from_study(unpack(pack(review_as_study(saved)))).outdated
 
 
 def test_a_review_kept_in_format_2_still_opens():
     """The file holds the published chum region. Never write it again."""
-    kept = review_from_study(escgoal.open_study(Path(__file__).with_name("review-version-2.escgoal")))
-    assert [row.name for row in kept.rows] == list(pd.read_csv(examples()["pws-chum"].path).columns[1:])
-    assert not kept.outdated
-    assert any(row.prompts for row in kept.rows)
+    saved = review_from_study(escgoal.open_study(Path(__file__).with_name("review-version-2.escgoal")))
+    assert [row.name for row in saved.rows] == list(pd.read_csv(examples()["pws-chum"].path).columns[1:])
+    assert not saved.outdated
+    assert any(row.prompts for row in saved.rows)
 
 
 def test_a_review_counts_only_the_warnings_that_can_change_the_answer(mixed):

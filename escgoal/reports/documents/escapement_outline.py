@@ -10,7 +10,7 @@ from data.errors import InputError
 from data.table import format_years
 from escgoal import methods
 from escgoal.alerts import data_alerts, data_prompts
-from escgoal.methods.ranges import risk_range
+from escgoal.methods.risk_analysis import risk_range
 from escgoal.methods.series import counted
 from escgoal.reports.data_tables import year_table
 from escgoal.reports.documents import tables

@@ -8,8 +8,7 @@ import numpy as np
 from data.table import format_years
 from data.values import Floats, Ints
 from escgoal.labels import basis_of, in_the_long_run
-from escgoal.methods.ranges import goal_ranges
-from escgoal.methods.settings import MethodSettings
+from escgoal.methods.registry import MethodSettings, goal_ranges
 from escgoal.reports import comparison_tables
 from escgoal.reports.chart import Axis, Chart
 from escgoal.reports.data_tables import year_table

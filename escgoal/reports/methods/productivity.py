@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from escgoal.methods.productivity_periods import Period, Productivity
-from escgoal.methods.ranges import fit_range
+from escgoal.methods.changing_productivity import Period, Productivity
+from escgoal.methods.part import fit_range
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
 from escgoal.reports.goal_charts import CHANCE, profile_limit
 from escgoal.reports.table import Cell, Column, Table

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from escgoal.methods.ranges import MethodRange
-from escgoal.methods.support import METHOD_TITLES, Support
+from escgoal.methods.part import MethodRange
+from escgoal.methods.registry import METHOD_TITLES
+from escgoal.methods.support import Support
 from escgoal.reports.chart import BLUE, GREY, ORANGE, Axis, Chart
 from escgoal.reports.table import Column, Table
 from models.numbers import number, significant

@@ -7,7 +7,7 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
-from escgoal.methods.ranges import MethodRange
+from escgoal.methods.part import MethodRange
 from modules.widgets.controls import event_button
 from modules.widgets.form import form_fault
 from modules.widgets.text import columns, glossed, hint, notice, notices, panel, rich
@@ -51,20 +51,20 @@ def verdict_server(
 ) -> None:
     """`describe` gives a sentence and notes. `span` adds its warnings, and a button to make it the candidate goal."""
 
-    def adoption(found: MethodRange) -> TagChild:
-        if found.goal is None:
+    def adoption(offered: MethodRange) -> TagChild:
+        if offered.goal is None:
             return hint("This gives no lower bound above 0, so it cannot be the candidate goal.")
-        if found.goal == workspace.candidate():
-            return tags.p({"class": "adopted", "tabindex": "-1"}, f"✓ {found.goal} is the candidate goal.")
-        return event_button(f"Make {found.goal} the candidate goal", session.ns("adopt"))
+        if offered.goal == workspace.candidate():
+            return tags.p({"class": "adopted", "tabindex": "-1"}, f"✓ {offered.goal} is the candidate goal.")
+        return event_button(f"Make {offered.goal} the candidate goal", session.ns("adopt"))
 
     @render.ui
     def text() -> TagChild:
         try:
-            (sentence, notes), found = describe(), span() if span else None
+            (sentence, notes), offered = describe(), span() if span else None
         except InputError as error:
             return notice(str(error), kind="info").add_class("refusal")
-        return remarks(sentence, found.warnings if found else (), notes, adoption(found) if found else None)
+        return remarks(sentence, offered.warnings if offered else (), notes, adoption(offered) if offered else None)
 
     @reactive.effect
     @reactive.event(input.adopt)

@@ -86,10 +86,10 @@ def history_server(input: Inputs, output: Outputs, session: Session, workspace: 
         lower, upper = (parse_fish(input[bound](), f"{bound} bound") for bound in _FIELDS[1:])
         if lower is None:
             raise InputError("A goal needs a lower bound.")
-        keep([*others(int(year)), GoalPeriod.of(year=int(year), lower=lower, upper=upper)])
+        save([*others(int(year)), GoalPeriod.of(year=int(year), lower=lower, upper=upper)])
         fill("", "", "")
 
-    def keep(history: Iterable[GoalPeriod]) -> None:
+    def save(history: Iterable[GoalPeriod]) -> None:
         ordered = tuple(sorted(history, key=lambda goal: goal.year))
         for goal in ordered:
             current_goal((goal,))  # Any of them may become the current goal, so each must be able to.
@@ -104,7 +104,7 @@ def history_server(input: Inputs, output: Outputs, session: Session, workspace: 
     @task.on(input.file)
     def _upload() -> None:
         source = take_uploads(input.file())[0]
-        task.start(lambda _: read_goal_history(source), keep)
+        task.start(lambda _: read_goal_history(source), save)
 
-    task.on(input.remove)(lambda: keep(others(input.remove())))
+    task.on(input.remove)(lambda: save(others(input.remove())))
     task.on(workspace.opened)(task.cancel)

@@ -8,6 +8,7 @@ from shiny import reactive, req, ui
 from data.errors import InputError
 from data.table import StockTable
 from data.values import Value
+from escgoal.methods.part import Method
 from escgoal.methods.series import is_fitted_to
 from escgoal.results import Results
 from modules.workspace import Workspace
@@ -31,7 +32,7 @@ def distinct(read: Callable[[], T]) -> Callable[[], T]:
     return held
 
 
-class Stock:
+class StockInputs:
     """The table and the choices that every method shares with the Bayesian fit."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -51,11 +52,11 @@ class Stock:
         return workspace.results() if current else None
 
 
-class Kept(Generic[V]):
-    """One section's settings, kept in the study. Call it to read them."""
+class SavedSettings(Generic[V]):
+    """One method's settings, saved in the study. Call it to read them."""
 
-    def __init__(self, workspace: Workspace, name: str, kind: type[V]) -> None:
-        self._workspace, self._name, self._kind = workspace, name, kind
+    def __init__(self, workspace: Workspace, method: Method[V]) -> None:
+        self._workspace, self._name, self._kind = workspace, method.name, method.settings
         self._settings = distinct(self._read)
 
     def __call__(self) -> V:
@@ -73,10 +74,13 @@ class Kept(Generic[V]):
             return self._kind()
 
 
-def later(workspace: Workspace, prepare: Callable[[], Callable[[], T]]) -> Callable[[], T]:
+def later(
+    workspace: Workspace, prepare: Callable[[], Callable[[], T]], warm: Callable[[T], object] | None = None
+) -> Callable[[], T]:
     """A result that is worked out on a thread when an output first asks for it.
 
     `prepare` reads reactive values and gives the work. Until that is done, its outputs are marked as in progress.
+    `warm` then asks the result, on the same thread, for what it is slow to give the first time.
     """
     task = workspace.task()
 
@@ -84,10 +88,16 @@ def later(workspace: Workspace, prepare: Callable[[], Callable[[], T]]) -> Calla
     def started() -> reactive.Value[tuple[T] | None]:
         work, done = prepare(), reactive.value[tuple[T] | None](None)
 
-        def finish(found: T) -> None:
-            done.set((found,))
+        def work_and_warm() -> T:
+            value = work()
+            if warm:
+                warm(value)
+            return value
 
-        task.start_in_turn(work, finish)
+        def finish(value: T) -> None:
+            done.set((value,))
+
+        task.start_in_turn(work_and_warm, finish)
         return done
 
     def result() -> T:

@@ -3,12 +3,10 @@
 from htmltools import Tag
 from shiny import Inputs, Outputs, Session, module, reactive
 
-from escgoal import methods
-from escgoal.methods.ranges import markov_range
-from escgoal.methods.settings import MarkovSettings
+from escgoal.methods.markov_table import PART, markov, markov_range
 from escgoal.reports.methods.markov import yield_chart, yield_table
 from modules.pages.methods.frame import TALL, section, verdict_server
-from modules.pages.methods.inputs import Kept, Stock
+from modules.pages.methods.inputs import SavedSettings, StockInputs
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import fish_field, fish_text, parse_fish
 from modules.widgets.form import bind_form
@@ -16,20 +14,22 @@ from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import fields, hint
 from modules.workspace import Workspace
 
+TAB = "Markov table"
+
 
 @module.ui
-def markov_ui() -> Tag:
+def section_ui() -> Tag:
     form = (
         hint("What similar escapements have yielded, with no curve assumed."),
         fields(fish_field("width", "Interval width", "automatic"), fish_field("step", "Step", "automatic")),
     )
-    return section("Markov yield table", form, chart_ui("yields", TALL), table_ui("table"))
+    return section(PART.title, form, chart_ui("yields", TALL), table_ui("table"))
 
 
 @module.server
-def markov_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: Stock) -> None:
-    settings = Kept(workspace, "markov", MarkovSettings)
-    found = reactive.calc(lambda: methods.markov(stock.table(), stock.years(), ages=stock.ages(), **dict(settings())))
+def section_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: StockInputs) -> None:
+    settings = SavedSettings(workspace, PART)
+    yields = reactive.calc(lambda: markov(stock.table(), stock.years(), ages=stock.ages(), **dict(settings())))
     bind_form(
         input,
         session,
@@ -37,6 +37,6 @@ def markov_server(input: Inputs, output: Outputs, session: Session, workspace: W
         lambda form: settings.change(**{name: parse_fish(text, name) for name, text in form.items()}),
         resets=workspace.opened,
     )
-    verdict_server("verdict", workspace, lambda: (found().why, found().notes), lambda: markov_range(found()))
-    chart_server("yields", lambda: yield_chart(found()))
-    table_server("table", lambda: yield_table(found()))
+    verdict_server("verdict", workspace, lambda: (yields().why, yields().notes), lambda: markov_range(yields()))
+    chart_server("yields", lambda: yield_chart(yields()))
+    table_server("table", lambda: yield_table(yields()))

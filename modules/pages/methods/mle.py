@@ -6,24 +6,23 @@ from functools import partial
 from htmltools import Tag
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
-from escgoal import methods
-from escgoal.methods.ranges import mle_range
-from escgoal.methods.settings import MleSettings
+from escgoal.methods.maximum_likelihood import PART, mle, mle_range
 from escgoal.reports.methods import mle as report
 from models.classical.mle import TITLES, Hierarchy
 from modules.pages.methods.frame import TALL, section, verdict_server
-from modules.pages.methods.inputs import Kept, Stock, distinct, later
+from modules.pages.methods.inputs import SavedSettings, StockInputs, distinct, later
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.form import Fields, bind_form
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields
 from modules.workspace import Workspace
 
+TAB = PART.title
 _NO_COVARIATE, _BEST = {"": "None"}, {"": "Lowest AIC"}
 
 
 @module.ui
-def mle_ui() -> Tag:
+def section_ui() -> Tag:
     form = fields(
         ui.input_select("covariate", "Covariate", _NO_COVARIATE, width="8rem"),
         ui.input_select("stage", "Recruits are", {"adults": "Adults", "smolts": "Smolts"}, width="7.5rem"),
@@ -31,7 +30,7 @@ def mle_ui() -> Tag:
         ui.input_select("model", "Model for the range and profiles", _BEST, width="16rem"),
     )
     return section(
-        "Maximum likelihood",
+        PART.title,
         [form],
         chart_ui("curves", TALL),
         columns(table_ui("models"), table_ui("tests")),
@@ -42,23 +41,23 @@ def mle_ui() -> Tag:
 
 
 @module.server
-def mle_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: Stock) -> None:
-    settings = Kept(workspace, "mle", MleSettings)
+def section_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: StockInputs) -> None:
+    settings = SavedSettings(workspace, PART)
     covariate = distinct(lambda: settings().covariate_for(workspace.spec(), workspace.table_or_none()))
     stage = distinct(lambda: settings().stage)
 
     def prepare() -> Callable[[], Hierarchy]:
         options = {"covariate": covariate(), "basis": workspace.basis(), "stage": stage(), "ages": stock.ages()}
-        return partial(methods.mle, stock.table(), stock.years(), **options)  # type: ignore[arg-type]
+        return partial(mle, stock.table(), stock.years(), **options)  # type: ignore[arg-type]
 
-    found = later(workspace, prepare)
-    span = reactive.calc(lambda: mle_range(found(), settings().model))
+    hierarchy = later(workspace, prepare)
+    span = reactive.calc(lambda: mle_range(hierarchy(), settings().model))
 
     def model() -> str:
         span()  # Refuses a model that the hierarchy lacks.
-        return settings().model or found().best
+        return settings().model or hierarchy().best
 
-    profiles = later(workspace, lambda: partial(report.profiles_of, found(), model()))
+    profiles = later(workspace, lambda: partial(report.profiles_of, hierarchy(), model()))
 
     def column() -> str:
         return chosen.column if (chosen := covariate()) else ""
@@ -84,12 +83,12 @@ def mle_server(input: Inputs, output: Outputs, session: Session, workspace: Work
 
     bind_form(input, session, read, write, choices, workspace.opened)
     verdict_server(
-        "verdict", workspace, lambda: (found().why, (f"The range: {span().rests_on}.", *found().notes)), span
+        "verdict", workspace, lambda: (hierarchy().why, (f"The range: {span().rests_on}.", *hierarchy().notes)), span
     )
-    chart_server("curves", lambda: report.curves_chart(found(), model()))
-    chart_server("profiles", lambda: report.profiles_chart(found(), profiles()))
-    chart_server("residuals", lambda: report.residual_chart(found(), model()))
-    table_server("models", lambda: report.models_table(found()))
-    table_server("tests", lambda: report.ratio_table(found()))
-    table_server("points", lambda: report.points_table(found()))
-    table_server("estimates", lambda: report.estimates_table(found()))
+    chart_server("curves", lambda: report.curves_chart(hierarchy(), model()))
+    chart_server("profiles", lambda: report.profiles_chart(hierarchy(), profiles()))
+    chart_server("residuals", lambda: report.residual_chart(hierarchy(), model()))
+    table_server("models", lambda: report.models_table(hierarchy()))
+    table_server("tests", lambda: report.ratio_table(hierarchy()))
+    table_server("points", lambda: report.points_table(hierarchy()))
+    table_server("estimates", lambda: report.estimates_table(hierarchy()))

@@ -1,51 +1,36 @@
 """The Other methods page: a summary, then one section for each method."""
 
-from collections.abc import Callable
+from importlib import import_module
 
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.table import format_years
+from escgoal.methods.registry import METHODS
 from modules.pages.data.loading import example_of, reread
-from modules.pages.methods.inputs import Stock, distinct
-from modules.pages.methods.markov import markov_server, markov_ui
-from modules.pages.methods.mle import mle_server, mle_ui
-from modules.pages.methods.percentile import percentile_server, percentile_ui
-from modules.pages.methods.performance import performance_server, performance_ui
-from modules.pages.methods.productivity import productivity_server, productivity_ui
-from modules.pages.methods.risk import risk_server, risk_ui
-from modules.pages.methods.split import split_server, split_ui
-from modules.pages.methods.summary import summary_server, summary_ui
+from modules.pages.methods.inputs import StockInputs, distinct
 from modules.widgets.controls import LINES, picker
 from modules.widgets.gate import gate_server, gate_ui, needs_data
 from modules.widgets.text import go_to
 from modules.workspace import Workspace
 
-_SECTIONS: dict[str, tuple[str, Callable[[str], TagChild], Callable[[str, Workspace, Stock], None]]] = {
-    "summary": ("Summary", summary_ui, summary_server),
-    "percentile": ("Percentiles", percentile_ui, percentile_server),
-    "risk": ("Risk", risk_ui, risk_server),
-    "markov": ("Markov table", markov_ui, markov_server),
-    "mle": ("Maximum likelihood", mle_ui, mle_server),
-    "productivity": ("Productivity", productivity_ui, productivity_server),
-    "split": ("Split a goal", split_ui, split_server),
-    "performance": ("Goal history and status", performance_ui, performance_server),
-}
+# Each section is the module of its name here, with a `TAB`, a `section_ui` and a `section_server`.
+_SECTIONS = {name: import_module(f"{__package__}.{name}") for name in ("summary", *METHODS)}
 
 
 @module.ui
 def methods_ui() -> TagList:
-    panels = (ui.nav_panel(title, draw(name), value=name) for name, (title, draw, _) in _SECTIONS.items())
+    panels = (ui.nav_panel(section.TAB, section.section_ui(name), value=name) for name, section in _SECTIONS.items())
     content = tags.div({"class": "methods"}, ui.output_ui("scope"), ui.navset_underline(*panels, id="section"))
     return gate_ui("ready", content, otherwise=needs_data())
 
 
 @module.server
 def methods_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
-    stock = Stock(workspace)
+    stock = StockInputs(workspace)
     gate_server("ready", lambda: workspace.has_table() or workspace.has_fit())
-    for name, (_, _, serve) in _SECTIONS.items():
-        serve(name, workspace, stock)
+    for name, section in _SECTIONS.items():
+        section.section_server(name, workspace, stock)
 
     def pick(id: str, label: str, choices: dict[str, str], chosen: str | None) -> Tag:
         return picker(label, session.ns(f"{id}_picked"), None, choices, chosen, session.ns(id))
@@ -54,13 +39,15 @@ def methods_server(input: Inputs, output: Outputs, session: Session, workspace: 
     def scope() -> TagChild:
         reading, years, table = workspace.reading(), stock.years(), stock.table()
         stocks = {name: name for name in reading.stocks} if reading else {}
-        kept = table.year_array[years.but(line=None).keeps(table.year_array)]
+        selected = table.year_array[years.but(line=None).keeps(table.year_array)]
         may_be_pink = years.line or table.return_age == 2 or table.kind == "escapement"
         return tags.div(
             {"class": "scope"},
             pick("stock", "Stock", stocks, reading.stock) if reading and len(stocks) > 1 else None,
             pick("line", "Pink salmon line", LINES, years.line) if may_be_pink else None,
-            tags.span(f"Years: {format_years(kept) or 'none'}. ", go_to("data", "Change on the Data page", "as-link")),
+            tags.span(
+                f"Years: {format_years(selected) or 'none'}. ", go_to("data", "Change on the Data page", "as-link")
+            ),
         )
 
     @workspace.loading.on(input.stock_picked)

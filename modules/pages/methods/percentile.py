@@ -4,13 +4,11 @@ from htmltools import Tag
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from data.errors import InputError
-from escgoal import methods
-from escgoal.methods.ranges import percentile_range
-from escgoal.methods.settings import PercentileSettings
+from escgoal.methods.percentile_approach import PART, percentile, percentile_range
 from escgoal.reports.methods import percentile as report
 from models.classical.percentile import TIER_TITLES
 from modules.pages.methods.frame import TALL, section, verdict_server
-from modules.pages.methods.inputs import Kept, Stock
+from modules.pages.methods.inputs import SavedSettings, StockInputs
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import number_field
 from modules.widgets.form import Fields, bind_form
@@ -18,12 +16,13 @@ from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields, folded
 from modules.workspace import Workspace
 
+TAB = "Percentiles"
 _ERRORS = {"": "Not stated", "low": "Low (weir, tower)", "high": "High (aerial, foot)"}
 _EXPLOITED = {"": None, "yes": True, "no": False}
 
 
 @module.ui
-def percentile_ui() -> Tag:
+def section_ui() -> Tag:
     form = (
         fields(
             ui.input_select("tiers", "Tiers", TIER_TITLES, width="12.5rem"),
@@ -42,13 +41,13 @@ def percentile_ui() -> Tag:
         ),
     )
     more = columns(chart_ui("distribution", "22rem"), table_ui("table"), widths="2.1fr 1fr")
-    return section("Percentile approach", form, chart_ui("escapements", TALL), more)
+    return section(PART.title, form, chart_ui("escapements", TALL), more)
 
 
 @module.server
-def percentile_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: Stock) -> None:
-    settings = Kept(workspace, "percentile", PercentileSettings)
-    found = reactive.calc(lambda: methods.percentile(stock.table(), stock.years(), **dict(settings())))
+def section_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: StockInputs) -> None:
+    settings = SavedSettings(workspace, PART)
+    goal = reactive.calc(lambda: percentile(stock.table(), stock.years(), **dict(settings())))
 
     def read() -> Fields:
         now = settings()
@@ -77,9 +76,9 @@ def percentile_server(input: Inputs, output: Outputs, session: Session, workspac
     verdict_server(
         "verdict",
         workspace,
-        lambda: (report.percentile_sentence(found()), found().notes),
-        lambda: percentile_range(found()),
+        lambda: (report.percentile_sentence(goal()), goal().notes),
+        lambda: percentile_range(goal()),
     )
-    chart_server("escapements", lambda: report.escapement_chart(found()))
-    chart_server("distribution", lambda: report.distribution_chart(found()))
-    table_server("table", lambda: report.percentile_table(found()))
+    chart_server("escapements", lambda: report.escapement_chart(goal()))
+    chart_server("distribution", lambda: report.distribution_chart(goal()))
+    table_server("table", lambda: report.percentile_table(goal()))

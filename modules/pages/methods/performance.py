@@ -5,14 +5,13 @@ from shiny import Inputs, Outputs, Session, module, reactive
 
 from data.errors import InputError
 from escgoal import methods
-from escgoal.methods.settings import PerformanceSettings
-from escgoal.methods.standing import NO_HARVEST
+from escgoal.methods.goal_performance import NO_HARVEST, PART
 from escgoal.reports.methods import performance as report
 from escgoal.results import Results
-from models.classical.performance import BenchmarkStatus, GoalPerformance, Kobe
+from models.classical.performance import GENERATION, WINDOW, BenchmarkStatus, GoalPerformance
 from modules.pages.methods.frame import TALL
 from modules.pages.methods.goal_history import history_server, history_ui
-from modules.pages.methods.inputs import Kept, Stock
+from modules.pages.methods.inputs import SavedSettings, StockInputs
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import number_field
 from modules.widgets.form import bind_form, form_fault
@@ -21,14 +20,16 @@ from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields, hint, panel
 from modules.workspace import Workspace
 
+TAB = PART.title
+
 
 @module.ui
-def performance_ui() -> TagList:
+def section_ui() -> TagList:
     spans = panel(
         "Years averaged",
         fields(
-            number_field("window", "Moving mean", 5, "8rem", min=1),
-            number_field("generation", "Recent status", 5, "7rem", min=1),
+            number_field("window", "Moving mean", WINDOW, "8rem", min=1),
+            number_field("generation", "Recent status", GENERATION, "7rem", min=1),
         ),
         form_fault(),
     )
@@ -53,8 +54,8 @@ def _beside(name: str) -> Tag:
 
 
 @module.server
-def performance_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: Stock) -> None:
-    settings = Kept(workspace, "performance", PerformanceSettings)
+def section_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: StockInputs) -> None:
+    settings = SavedSettings(workspace, PART)
 
     @reactive.calc
     def performance() -> GoalPerformance:
@@ -71,9 +72,7 @@ def performance_server(input: Inputs, output: Outputs, session: Session, workspa
     def status() -> BenchmarkStatus:
         return methods.status(stock.table(), stock.years(), results=fitted(), generation=settings().generation)
 
-    @reactive.calc
-    def kobe() -> Kobe:
-        return methods.kobe(stock.table(), stock.years(), results=fitted())
+    kobe = reactive.calc(lambda: methods.kobe(stock.table(), stock.years(), results=fitted()))
 
     history_server("history", workspace)
     bind_form(input, session, lambda: dict(settings()), lambda form: settings.change(**form), resets=workspace.opened)

@@ -10,15 +10,13 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 from data.errors import InputError
 from data.reader import read_stocks
 from data.table import StockTable
-from escgoal import methods
-from escgoal.methods.escapement import choose_components
-from escgoal.methods.settings import SplitSettings
+from escgoal.methods.goal_split import PART, SplitSettings, choose_components, split
 from escgoal.reports.methods.split import shares_chart, split_table
 from escgoal.reports.table import Table
 from models.classical.goal_split import GoalSplit
 from models.posterior.goals import Goal
 from modules.pages.methods.frame import section, verdict_server
-from modules.pages.methods.inputs import Kept, Stock, distinct, later
+from modules.pages.methods.inputs import SavedSettings, StockInputs, distinct, later
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import event_button, fish_field, fish_text, parse_fish
 from modules.widgets.form import Fields, bind_form
@@ -28,9 +26,11 @@ from modules.widgets.text import fields, folded, hint
 from modules.widgets.upload import take_uploads, upload_ui
 from modules.workspace import Workspace
 
+TAB = "Split a goal"
+
 
 @module.ui
-def split_ui() -> Tag:
+def section_ui() -> Tag:
     form = (
         fields(
             fish_field("lower", "Lower bound", "fish"),
@@ -41,14 +41,12 @@ def split_ui() -> Tag:
         folded("Components from another file", upload_ui("file", "Escapements with a column for each stock")),
         task_ui("task"),
     )
-    return section(
-        "Split a combined goal", form, TagList(table_ui("table"), chart_ui("shares", "max(18rem, 100vh - 31rem)"))
-    )
+    return section(PART.title, form, TagList(table_ui("table"), chart_ui("shares", "max(18rem, 100vh - 31rem)")))
 
 
 @module.server
-def split_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: Stock) -> None:
-    settings, task = Kept(workspace, "split", SplitSettings), workspace.task()
+def section_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: StockInputs) -> None:
+    settings, task = SavedSettings(workspace, PART), workspace.task()
     uploaded = distinct(lambda: settings().components)
 
     def prepare() -> Callable[[], Mapping[str, StockTable | InputError]]:
@@ -59,19 +57,19 @@ def split_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     stocks = later(workspace, prepare)
 
     @reactive.calc
-    def found() -> GoalSplit:
+    def shares() -> GoalSplit:
         if len(stocks()) < 2:
             raise InputError("The table has one stock. To share its goal out, give the components in another file.")
         now = settings()
         tables = choose_components(stocks(), [name for name in stocks() if name not in now.left_out])
         expansions = {name: factor for name, factor in now.expansions.items() if name in tables}
         # The shares do not depend on the goal, so they are shown before there is one.
-        return methods.split(tables, stock.years(), goal=now.goal or Goal(lower=1), expansions=expansions)
+        return split(tables, stock.years(), goal=now.goal or Goal(lower=1), expansions=expansions)
 
     def table() -> Table:
         if settings().goal is None:
             raise InputError("Type the combined goal, in fish, to see each component's part of it.")
-        return split_table(found())
+        return split_table(shares())
 
     def read() -> Fields:
         return {bound: fish_text(getattr(settings().goal, bound, None)) for bound in ("lower", "upper")}
@@ -84,8 +82,8 @@ def split_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
 
     bind_form(input, session, read, write, resets=workspace.opened)
     task_server("task", task)
-    verdict_server("verdict", workspace, lambda: (found().why, found().notes))
-    chart_server("shares", lambda: shares_chart(found()))
+    verdict_server("verdict", workspace, lambda: (shares().why, shares().notes))
+    chart_server("shares", lambda: shares_chart(shares()))
     table_server("table", table)
 
     def row(name: str, now: SplitSettings) -> Tag:

@@ -8,22 +8,25 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.errors import InputError
 from escgoal import methods
-from escgoal.methods.ranges import MethodRange
-from escgoal.methods.support import METHOD_TITLES, Support
+from escgoal.methods.part import MethodRange
+from escgoal.methods.registry import METHOD_TITLES
+from escgoal.methods.support import Support
 from escgoal.reports.chart import Chart
 from escgoal.reports.methods.summary import range_warnings, ranges_chart, ranges_table
 from escgoal.reports.table import Table
 from modules.pages.methods.frame import adopt
-from modules.pages.methods.inputs import Stock, later
+from modules.pages.methods.inputs import StockInputs, later
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.goal import goal_fields
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, glossed, hint, notice, notices, panel, rich
 from modules.workspace import Workspace
 
+TAB = "Summary"
+
 
 @module.ui
-def summary_ui() -> Tag:
+def section_ui() -> Tag:
     candidate = panel(
         "Candidate goal",
         goal_fields(module.resolve_id("candidate")),
@@ -42,7 +45,7 @@ def summary_ui() -> Tag:
 
 
 @module.server
-def summary_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: Stock) -> None:
+def section_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: StockInputs) -> None:
     def prepare_support() -> Callable[[], Support]:
         given = stock.table(), stock.years()
         return partial(methods.supported_methods, *given, ages=stock.ages(), results=stock.results())
@@ -80,14 +83,16 @@ def summary_server(input: Inputs, output: Outputs, session: Session, workspace: 
     @render.ui
     def support() -> TagChild:
         try:
-            found = supported()
+            verdict = supported()
         except InputError as error:
             return notice(str(error), kind="danger")
-        items = [tags.li("✓ ", _link(name)) for name in METHOD_TITLES if found.supports(name)]
-        for why in dict.fromkeys(filter(None, found.refusals.values())):
-            titles = ", ".join(METHOD_TITLES[name] for name, refusal in found.refusals.items() if refusal == why)
+        items = [tags.li("✓ ", _link(name)) for name in verdict.refusals if verdict.supports(name)]
+        for why in dict.fromkeys(filter(None, verdict.refusals.values())):
+            titles = ", ".join(METHOD_TITLES[name] for name, refusal in verdict.refusals.items() if refusal == why)
             items.append(tags.li(f"✗ {titles}", tags.p({"class": "hint"}, rich(why))))
-        return TagList(tags.p({"class": "lead-sentence"}, glossed(found.why)), tags.ul({"class": "supported"}, *items))
+        return TagList(
+            tags.p({"class": "lead-sentence"}, glossed(verdict.why)), tags.ul({"class": "supported"}, *items)
+        )
 
     @render.ui
     def warnings() -> TagChild:

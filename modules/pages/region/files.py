@@ -58,10 +58,10 @@ def files_server(
     session: Session,
     workspace: Workspace,
     task: Task,
-    found: reactive.Value[Region | None],
+    loaded: reactive.Value[Region | None],
     on_new: Callable[[ReviewSettings | None], None],
 ) -> Callable[[], Region | None]:
-    """Sets `found`, and returns it with any goals uploaded. `on_new` is told of other stocks, with their report's
+    """Sets `loaded`, and returns it with any goals uploaded. `on_new` is told of other stocks, with their report's
     settings if they are published."""
     unread = reactive.value[Unread | None](None)
     own_goals = reactive.value[tuple[str, dict[str, History]] | None](None)
@@ -74,7 +74,7 @@ def files_server(
                 return sources, options, error.with_traceback(None)
 
         def finish(result: Region | Unread) -> None:
-            found.set(result if isinstance(result, Region) else None)
+            loaded.set(result if isinstance(result, Region) else None)
             unread.set(None if isinstance(result, Region) else result)
             on_new(None)
 
@@ -82,7 +82,7 @@ def files_server(
 
     def open_example(key: str) -> None:
         def finish(result: tuple[Region, ReviewSettings]) -> None:
-            found.set(result[0])
+            loaded.set(result[0])
             unread.set(None)
             own_goals.set(None)
             on_new(result[1])
@@ -96,7 +96,7 @@ def files_server(
     # Goals have a task of their own, so that they do not stop the reading of the stocks.
     reading_goals = workspace.task()
 
-    def keep_goals(named: tuple[str, dict[str, History]]) -> None:
+    def hold_goals(named: tuple[str, dict[str, History]]) -> None:
         own_goals.set(named)
 
     @reactive.effect
@@ -104,7 +104,7 @@ def files_server(
     def _goals() -> None:
         files = input.goals()
         own_goals.set(None)
-        reading_goals.start(lambda _: (files[0]["name"], read_goals(take_uploads(files)[0])), keep_goals)
+        reading_goals.start(lambda _: (files[0]["name"], read_goals(take_uploads(files)[0])), hold_goals)
 
     @reactive.effect
     @reactive.event(input.forget)
@@ -153,7 +153,7 @@ def files_server(
 
     @render.ui
     def own() -> TagChild:
-        reading, region = workspace.reading(), found()
+        reading, region = workspace.reading(), loaded()
         if not reading or len(reading.stocks) < 2:
             return None
         if region and (region.sources, region.options) == (
@@ -169,7 +169,7 @@ def files_server(
 
     @reactive.calc
     def region() -> Region | None:
-        stocks, goals = found(), own_goals()
+        stocks, goals = loaded(), own_goals()
         return replace(stocks, goals=goals[1]) if stocks and goals else stocks
 
     return region

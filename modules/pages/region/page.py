@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
@@ -10,9 +10,10 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 from data.errors import InputError
 from data.questions import listed
 from data.table import YearSelection, format_years, parse_years
+from escgoal.methods.registry import METHOD_TITLES
 from escgoal.region.rows import Row
 from escgoal.region.running import Review, review
-from escgoal.region.settings import ReviewSettings
+from escgoal.region.settings import ReviewMethod, ReviewSettings
 from escgoal.region.stocks import Region
 from escgoal.reports import region_tables
 from escgoal.reports.table import Table
@@ -21,7 +22,7 @@ from models.classical.percentile import TIER_TITLES
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES
 from modules.pages.region.files import files_server, files_ui
-from modules.pages.region.saving import keeping_server, keeping_ui
+from modules.pages.region.saving import saving_server, saving_ui
 from modules.widgets.download import offer_download
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
@@ -30,12 +31,7 @@ from modules.widgets.task import Control, task_server, task_ui
 from modules.widgets.text import fields, folded, notice, notices
 from modules.workspace import Workspace
 
-_METHODS = {
-    "auto": "What the data support",
-    "fit": "Spawner-recruit fit",
-    "percentile": "Percentile approach",
-    "risk": "Risk analysis",
-}
+_METHODS = {"auto": "What the data support"} | {name: METHOD_TITLES[name] for name in get_args(ReviewMethod)}
 _PLAIN = ("method", "lines", "basis", "percent", "probability", "tiers", "harvest_rate", "drop", "recent")
 
 
@@ -82,7 +78,7 @@ def region_ui() -> TagList:
     )
     return TagList(
         tags.div(
-            {"class": "panel"}, files_ui("files"), settings, form_fault(), controls, task_ui("task"), keeping_ui("kept")
+            {"class": "panel"}, files_ui("files"), settings, form_fault(), controls, task_ui("task"), saving_ui("kept")
         ),
         gate_ui(
             "done",
@@ -123,7 +119,7 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
     task = workspace.task()
     settings = reactive.value(ReviewSettings())
     finished = reactive.value[Review | None](None)
-    found = reactive.value[Region | None](None)
+    loaded = reactive.value[Region | None](None)
     from_example = [False]
 
     def on_new(published: ReviewSettings | None) -> None:
@@ -134,18 +130,18 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
         if published:
             start()
 
-    def restore(kept: Review) -> None:
-        found.set(kept.region)
-        settings.set(kept.settings)
-        finished.set(kept)
-        from_example[0] = bool(kept.region.citation)
+    def restore(saved: Review) -> None:
+        loaded.set(saved.region)
+        settings.set(saved.settings)
+        finished.set(saved)
+        from_example[0] = bool(saved.region.citation)
 
-    region = files_server("files", workspace, task, found, on_new)
+    region = files_server("files", workspace, task, loaded, on_new)
 
-    def keep(form: Fields) -> None:
+    def write(form: Fields) -> None:
         settings.set(_settings_of(form))
 
-    refused = bind_form(input, session, lambda: _form_of(settings()), keep)
+    refused = bind_form(input, session, lambda: _form_of(settings()), write)
 
     @reactive.calc
     def rows() -> dict[str, Row]:
@@ -158,7 +154,7 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
         done = finished()
         return done if done and (done.region, done.settings) == (region(), settings()) and not refused() else None
 
-    keep_review = keeping_server("kept", saver, task, restore, current)
+    save_review = saving_server("kept", saver, task, restore, current)
 
     def start() -> None:
         if (stocks := region()) is None:
@@ -170,7 +166,7 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
 
         def finish(made: Review) -> None:
             finished.set(made)
-            keep_review(made)
+            save_review(made)
 
         task.start(work, finish)
 
@@ -224,8 +220,8 @@ def region_server(input: Inputs, output: Outputs, session: Session, workspace: W
             sentence = f"{region_tables.review_sentence(shown)} Click a row to open that stock."
             return tags.div(tags.p(sentence), notices(shown.warnings))
         count, unmatched = len(stocks.tables), stocks.unmatched_goals()
-        kept = f" {len(rows()):,} rows are done, and Review goes on from them." if not task.running() and rows() else ""
+        left = f" {len(rows()):,} rows are done, and Review goes on from them." if not task.running() and rows() else ""
         return tags.div(
-            tags.p(f"{count:,} stock{'s' * (count != 1)} in {stocks.title}.{kept}"),
+            tags.p(f"{count:,} stock{'' if count == 1 else 's'} in {stocks.title}.{left}"),
             notice(f"Goals that match no stock: {listed(unmatched, 20)}.") if unmatched else None,
         )

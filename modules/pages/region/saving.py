@@ -1,4 +1,4 @@
-"""Keeping the finished review on the server, so that Back, a reload or a dropped connection does not lose it."""
+"""Saving the finished review on the server, so that Back, a reload or a dropped connection does not lose it."""
 
 from collections.abc import Callable
 
@@ -16,12 +16,12 @@ from modules.widgets.text import notice
 
 
 @module.ui
-def keeping_ui() -> TagList:
+def saving_ui() -> TagList:
     return TagList(ui.output_ui("trouble"), ui.output_ui("state"))
 
 
 @module.server
-def keeping_server(
+def saving_server(
     input: Inputs,
     output: Outputs,
     session: Session,
@@ -31,7 +31,7 @@ def keeping_server(
     is_shown: Callable[[], object],
 ) -> Callable[[Review], None]:
     """`restore` gets the review that `?review=ID` names, which `reading` opens. `is_shown` says whether the page shows
-    the finished review. Returns the way to keep a new one."""
+    the finished review. Returns the way to save a new one."""
     autosave = Autosave(session, saver, "review", reading)
     sources: tuple[Source, ...] = ()
     """The files that the id belongs to."""
@@ -54,7 +54,7 @@ def keeping_server(
         if linked := link_of(session).get("review"):
             reopen(linked)
 
-    def keep(review: Review) -> None:
+    def save(review: Review) -> None:
         """A review of other files gets a new id, so that the earlier one stays at its address."""
         nonlocal sources
         if autosave.study_id() and review.region.sources == sources:
@@ -82,4 +82,4 @@ def keeping_server(
             {"class": "hint"}, f"This review is saved at this page's address. {autosave.retention()} ", delete
         )
 
-    return keep
+    return save

@@ -3,13 +3,21 @@
 from dataclasses import dataclass
 
 import numpy as np
+from pydantic import Field
 
 from data.errors import InputError
-from data.values import Floats, Ints
-from escgoal.record import FitRecord
+from data.values import Floats, Ints, Value
+from escgoal.methods.part import Method
+from escgoal.methods.support import check_fit
 from escgoal.results import Results
-from models.classical.regimes import RECENT_BROODS, RegimeShifts, supported_regimes
+from models.classical.regimes import CUTOFF, RECENT_BROODS, SIGNIFICANCE, RegimeShifts, supported_regimes
 from models.series.annual import require_whole
+
+
+class ProductivitySettings(Value):
+    recent: int = Field(default=RECENT_BROODS, ge=1, le=100)
+    cutoff: int = Field(default=CUTOFF, ge=2, le=100)
+    p: float = Field(default=SIGNIFICANCE, gt=0, lt=1)
 
 
 @dataclass(frozen=True)
@@ -38,12 +46,13 @@ class Productivity:
     """All years, the last few, then each regime if there are several."""
 
 
-def is_random_walk(fit: FitRecord) -> bool:
-    return fit.spec.process.moves_productivity
+def productivity(
+    results: Results, *, recent: int = RECENT_BROODS, cutoff: int = CUTOFF, p: float = SIGNIFICANCE
+) -> Productivity:
+    """α by year from a random walk's `results`, which are read for all broods, the last `recent` and each regime.
 
-
-def productivity(results: Results, *, recent: int = RECENT_BROODS, cutoff: int = 5, p: float = 0.05) -> Productivity:
-    """α by year, its supported regimes, and the results for all broods, the last `recent` and each regime."""
+    STARS proposes the regimes: a shift must hold for `cutoff` years, at the significance level `p`.
+    """
     record = results.record
     if (years := record.posterior.walk_years) is None:
         raise InputError(f"Productivity by year needs a fit with random-walk errors; got {record.spec.errors}.")
@@ -66,3 +75,14 @@ def productivity(results: Results, *, recent: int = RECENT_BROODS, cutoff: int =
         ]
     low, high = np.exp(np.quantile(draws, [0.05, 0.95], axis=0))
     return Productivity(years, np.exp(mean), low, high, shifts, tuple(periods))
+
+
+PART = Method(
+    name="productivity",
+    rank=5,
+    title="Changing productivity",
+    settings=ProductivitySettings,
+    check=lambda table, spec: check_fit(table, spec, "random-walk"),
+    goal_range=None,
+    reads_fit=True,
+)

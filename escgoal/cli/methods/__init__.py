@@ -1,0 +1,46 @@
+"""`escgoal methods`, then the `COMMANDS` of the module that each method has here under its name."""
+
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from escgoal import methods as api
+from escgoal.cli.methods.options import BasisOption
+from escgoal.cli.options import Ages, Json, Reading
+from escgoal.cli.output import print_json, print_report
+from escgoal.methods.registry import METHODS
+from escgoal.methods.series import is_fitted_to
+from escgoal.reports.methods import summary
+from escgoal.studies.file import open_study
+from models.spec.model_spec import ModelSpec
+
+
+def methods(
+    reading: Reading,
+    ages: Ages,
+    basis: BasisOption = "median",
+    study: Annotated[Path | None, Option(help="A study of this stock, for its fits and its methods' settings.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Say which methods a table supports and what kind of goal, and give each method's range."""
+    table, years = reading.table(), reading.selection
+    spec, settings, fits, active = ModelSpec(), None, {}, None
+    if study:
+        opened = open_study(study)
+        spec, settings = opened.choices.spec, api.MethodSettings.of_sections(opened.choices.sections)
+        fits = {fit.name: opened.results(fit.name) for fit in opened.fits}
+        active = opened.results() if fits and is_fitted_to(opened.fit().record, table, years) else None
+    support = api.supported_methods(table, years, ages=ages.options, results=active)
+    ranges = api.goal_ranges(table, spec.but(years=years, ages=ages.options), basis=basis, settings=settings, fits=fits)
+    if as_json:
+        print_json({"stock": table.name, **asdict(support), "ranges": [asdict(row) for row in ranges]})
+    else:
+        parts = summary.support_table(support), summary.ranges_table(ranges)
+        print_report(table.name, *parts, warnings=summary.range_warnings(ranges))
+
+
+_ORDERED = sorted(METHODS.values(), key=lambda method: method.reads_fit)
+COMMANDS = (methods, *(command for part in _ORDERED for command in import_module(f"{__name__}.{part.name}").COMMANDS))

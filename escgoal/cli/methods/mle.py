@@ -1,0 +1,67 @@
+"""`escgoal mle`."""
+
+from dataclasses import asdict
+from typing import Annotated, Any
+
+from typer import Option
+
+from data.errors import InputError
+from escgoal import methods as api
+from escgoal.cli.methods.options import BasisOption
+from escgoal.cli.options import Ages, Json, Reading, parse_covariate
+from escgoal.cli.output import print_json, print_report
+from escgoal.methods.maximum_likelihood import mle_range
+from escgoal.reports.methods import mle as report
+from models.classical.mle import STAGE, Hierarchy, Stage
+
+
+def mle(
+    reading: Reading,
+    ages: Ages,
+    covariate: Annotated[
+        list[str] | None, Option(metavar="cov_NAME[=VALUE]", help="One covariate, held at VALUE or `mean`.")
+    ] = None,
+    basis: BasisOption = "median",
+    stage: Annotated[Stage, Option(help="What the recruits are.")] = STAGE,
+    model: Annotated[str | None, Option(help="The model to profile. [default: the lowest AIC]")] = None,
+    as_json: Json = False,
+) -> None:
+    """Fit a hierarchy of Ricker models by maximum likelihood, and compare them."""
+    table = reading.table()
+    if covariate and len(covariate) > 1:
+        raise InputError(f"The hierarchy takes one covariate; got {len(covariate)}.")
+    held = parse_covariate(covariate[0], table) if covariate else None
+    hierarchy = api.mle(table, reading.selection, covariate=held, basis=basis, stage=stage, ages=ages.options)
+    span, profiles = mle_range(hierarchy, model), report.profiles_of(hierarchy, model or hierarchy.best)
+    if as_json:
+        print_json(
+            {
+                "stock": table.name,
+                "models": {name: _model_json(hierarchy, name) for name in hierarchy.models},
+                "tests": [asdict(test) for test in hierarchy.tests],
+                "range": asdict(span),
+                "profiles": {profile.quantity: asdict(profile) for profile in profiles},
+                "years": hierarchy.broods.years,
+                **{name: getattr(hierarchy, name) for name in ("best", "why", "basis", "stage", "notes", "warnings")},
+            }
+        )
+        return
+    tables = (report.models_table, report.ratio_table, report.estimates_table, report.points_table)
+    print_report(
+        table.name,
+        *(make(hierarchy) for make in tables),
+        *(f"{hierarchy.models[profile.model].title}: {profile.why}" for profile in profiles),
+        notes=hierarchy.notes,
+        warnings=hierarchy.warnings,
+    )
+
+
+def _model_json(hierarchy: Hierarchy, name: str) -> dict[str, Any]:
+    """A model, with its reference points named as `escgoal fit` names them."""
+    fit = asdict(hierarchy.models[name])
+    names = {"s_msy": "S_msy", "s_max": "S_max", "s_eq": "S_eq", "u_msy": "U_msy", "msy": "MSY"}
+    points = {names.get(key, key): value for key, value in fit.pop("points").items()}
+    return {**fit, "delta_aic": hierarchy.delta_aic(name), **points}
+
+
+COMMANDS = (mle,)
