@@ -6,6 +6,10 @@ from importlib.resources import files
 from models.spec.model_spec import ModelSpec
 from models.structures import STRUCTURES
 
+ABOUT_THE_CODE = (
+    "This is the model in plain NumPyro; escgoal samples an equivalent form, which tests hold to the same density."
+)
+
 
 def model_code(spec: ModelSpec, reconstructs: bool) -> list[tuple[str, str]]:
     """A title and the code of each plain function that the spec uses. `reconstructs` adds the run reconstruction."""

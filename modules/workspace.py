@@ -95,7 +95,7 @@ class Workspace:
         """The settings that a page saves in the study, or their defaults."""
         return read_section(kind, self.sections().get(name, {}))
 
-    def keep_section(self, name: str, settings: Value) -> None:
+    def save_section(self, name: str, settings: Value) -> None:
         self.choose(sections={**self.sections(), name: settings.model_dump(mode="json")})
 
     def study(self) -> Study:

@@ -13,11 +13,21 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
+# The folders and files whose tests start a browser, a server, a worker or the sampler.
+SLOW = {
+    *("bayes", "browser", "cli", "comparing", "region", "reports", "shell", "workers"),
+    *("test_alerts", "test_awkward_machines", "test_corrected_results", "test_fitted_population", "test_on_tables"),
+    *("test_output_paths", "test_random_walk", "test_saving_onto_studies", "test_simulate_command"),
+}
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Keep each folder on one test process, where its tests share a server, fits and compiled models."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+        if SLOW & {item.path.parent.name, item.path.stem} or {"example_results", "run_escgoal"} & {*item.fixturenames}:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from data.ages import age_shares
 from data.composition import unharvested_part
 from data.values import Floats, Ints
 from escgoal.labels import basis_of
@@ -18,7 +19,7 @@ from models.numbers import number, percent
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import Counts
 from models.posterior.residuals import residuals
-from models.posterior.run_estimates import RunEstimates, cv, shares
+from models.posterior.run_estimates import RunEstimates, cv
 
 Output = TypeVar("Output")
 YEAR, BROOD_YEAR = Axis("Year", "year"), Axis("Brood year", "year")
@@ -114,7 +115,7 @@ def maturity_chart(results: Results) -> Chart:
 
 def age_composition_chart(results: Results) -> Chart:
     estimates = RunEstimates(results.record.posterior)
-    fitted = {part: shares(fish) for part, fish in estimates.sampled.items()}
+    fitted = {part: age_shares(fish) for part, fish in estimates.sampled.items()}
     gap = np.nanmean([np.abs(x.mean(axis=0) - estimates.sample_shares(part)) for part, x in fitted.items()])
     chart = Chart(
         "Age composition, observed and fitted",

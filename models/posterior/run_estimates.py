@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from data.ages import age_shares as shares
+from data.ages import age_shares
 from data.values import Floats, Ints
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import ObservedRuns, Reconstruction
@@ -65,7 +65,7 @@ class RunEstimates:
 
     def sample_shares(self, part: str) -> Floats:
         """The ages [year, age] in the samples; NaN in a year with none."""
-        return shares(self.observed.samples[part])
+        return age_shares(self.observed.samples[part])
 
     @property
     def maturity(self) -> Floats:
@@ -79,7 +79,7 @@ class RunEstimates:
         for part, fish in self.sampled.items():
             total = np.median(fish.sum(axis=2), axis=0)[:, None]
             at_age += np.where(total > 0, total * self.sample_shares(part), 0)
-        return shares(_by_brood(at_age))
+        return age_shares(_by_brood(at_age))
 
 
 def _by_brood(at_age: Floats) -> Floats:

@@ -37,7 +37,8 @@ def select_broods(table: StockTable, spec: ModelSpec) -> Broods:
     selected = paired(broods, spec.years)
     lacking = selected & lacks_covariate(broods, spec)
     selected &= ~lacking
-    years, spawners, recruits = (v[selected] for v in (broods.year_array, broods.spawners, broods.values("recruits")))
+    years = broods.year_array[selected]
+    spawners, recruits = broods.spawners[selected], broods.values("recruits")[selected]
     if len(years) < FEWEST_BROODS:
         raise InputError(
             f"A fit needs at least {FEWEST_BROODS} brood years with spawners and recruits above 0"

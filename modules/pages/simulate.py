@@ -161,7 +161,7 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         return workspace.results(), goals, scenario()
 
     def save(form: Fields) -> None:
-        workspace.keep_section(SECTION, _scenario_of(form))
+        workspace.save_section(SECTION, _scenario_of(form))
 
     refused = bind_form(input, session, lambda: _form_of(scenario()), save, resets=workspace.opened)
 

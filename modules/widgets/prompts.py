@@ -55,4 +55,4 @@ def prompts_server(
     @reactive.event(input.mark)
     def _mark() -> None:
         if (prompt := input.mark()["about"]) in shown():
-            workspace.keep_section(SECTION, marks().marking(prompt, bool(input.mark()["value"])))
+            workspace.save_section(SECTION, marks().marking(prompt, bool(input.mark()["value"])))

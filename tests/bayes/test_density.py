@@ -56,7 +56,9 @@ BOUNDED = priors(
 )
 
 # Each program runs only a few times, so optimizing it would cost more than it saves.
-quick_jit = partial(jax.jit, compiler_options={"xla_backend_optimization_level": 0})
+quick_jit = partial(
+    jax.jit, compiler_options={"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
+)
 
 
 @pytest.fixture(scope="module")
@@ -93,9 +95,9 @@ def assert_same_density(problem, plain, to_plain, complete=lambda values, rng: (
     `to_plain` maps the sampler's sites to the plain model's. `complete` adds values of what the sampler integrates
     out, and gives their log density conditional on the rest.
     """
-    flat, unravel = ravel_pytree(problem.start)
 
     def values_at(x):
+        unravel = ravel_pytree(problem.start)[1]
         model = handlers.substitute(partial(problem.model, **problem.options), unravel(x))
         values = to_plain(
             {name: site["value"] for name, site in handlers.trace(model).get_trace(*problem.data).items()}
@@ -103,32 +105,34 @@ def assert_same_density(problem, plain, to_plain, complete=lambda values, rng: (
         return ravel_pytree(values)[0], (values, fast_density(problem, unravel(x)))
 
     evaluate, rng, gaps = quick_jit(jax.jacfwd(values_at, has_aux=True)), np.random.default_rng(2), []
-    for x in rng.normal(0, 0.7, (3, flat.size)):
+    plain_density = quick_jit(partial(around_states, plain))
+    for x in rng.normal(0, 0.7, (3, problem.flat_start.size)):
         slopes, (values, fast) = jax.tree.map(np.array, evaluate(x))
         # Coordinates that move nothing, such as padding, must be standard normal.
         moving = slopes.any(axis=0)
         log_jacobian = np.linalg.slogdet(slopes[slopes.any(axis=1)][:, moving])[1] - 0.5 * np.sum(x[~moving] ** 2)
         values, conditional = complete(values, rng)
-        gaps.append(fast - (plain_density(plain, values) - conditional + log_jacobian))
+        gaps.append(fast - (log_integral(np.array(plain_density(values))) - conditional + log_jacobian))
     assert np.ptp(gaps) < 1e-7
 
 
-def plain_density(model, values):
-    """Integrated over any site without a value. Those are the error process's states, which are jointly normal."""
-    sites = handlers.trace(handlers.seed(handlers.substitute(model, values), 0)).get_trace()
-    latent = {
-        name: site["value"] for name, site in sites.items() if site["type"] == "sample" and not site["is_observed"]
-    }
+def around_states(model, values):
+    """The log density [i, j] with the sites that have no value at the sum of steps i and j: none, or 1 on one axis."""
+
+    def zeros(site):
+        return np.zeros(site["fn"].shape()) if site["type"] == "sample" and not site["is_observed"] else None
+
+    sites = handlers.trace(handlers.substitute(model, substitute_fn=lambda site: values.get(site["name"], zeros(site))))
+    latent = {name: site["value"] for name, site in sites.get_trace().items() if zeros(site) is not None}
     assert values.keys() <= latent.keys()
     states, unravel = ravel_pytree({name: value for name, value in latent.items() if name not in values})
-    if not states.size:
-        return float(log_density(model, (), {}, values)[0])
-    # Differences give a quadratic's slope and curvature exactly.
     steps = np.vstack([np.zeros(states.size), np.eye(states.size)])
-    points = (steps[:, None] + steps).reshape(-1, states.size)
-    f = np.reshape(
-        np.array(jax.vmap(lambda z: log_density(model, (), {}, values | unravel(z))[0])(points)), (len(steps), -1)
-    )
+    points = np.concatenate(steps[:, None] + steps)
+    return jax.vmap(lambda z: log_density(model, (), {}, values | unravel(z))[0])(points).reshape(len(steps), -1)
+
+
+def log_integral(f):
+    """Over an error process's states. They are jointly normal, so differences give the exact slope and curvature."""
     precision = f[1:, :1] + f[:1, 1:] - f[1:, 1:] - f[0, 0]
     slope = f[0, 1:] - f[0, 0] + np.diag(precision) / 2
     return f[0, 0] + (slope @ np.linalg.solve(precision, slope) - np.linalg.slogdet(precision)[1]) / 2

@@ -47,7 +47,7 @@ def test_offered_says_what_is_missing(key, refusals):
 
 def test_support_is_decided_without_jax():
     code = (
-        "import sys, escgoal; from models.support import offered;"
+        "import sys, escgoal; from models.structures import offered;"
         "assert offered(escgoal.example('alsek')[0])['state-space'] is None; assert 'jax' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -165,3 +165,5 @@ def test_from_the_chilkat_example_to_the_profile_of_its_goal(page):
     expect(page.locator("#model-structure input[value=state-space]")).to_be_checked()
     expect(page.locator("#model-structure input[value=brood]")).to_be_disabled()
     expect(page.locator("#model-support")).to_contain_text("at least 5 brood years")
+    page.get_by_text("The model as code").click()
+    expect(page.locator("#model-code")).to_contain_text("def state_space(")

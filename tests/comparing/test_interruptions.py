@@ -17,7 +17,7 @@ from escgoal.studies.saved_checks import Predictions, SavedPredictions, add_pred
 from escgoal.workers import batching
 from models.posterior.predictive import Prediction
 from tests.studies.commands import run, run_json
-from tests.studies.test_kept_checks import VERSION_2
+from tests.studies.test_saved_checks import VERSION_2
 
 
 class Workers(Executor):

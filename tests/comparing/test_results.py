@@ -9,7 +9,7 @@ import pytest
 import escgoal
 from escgoal import Goal
 from escgoal.comparing.comparison import Analysis
-from tests.studies.test_kept_checks import VERSION_2
+from tests.studies.test_saved_checks import VERSION_2
 
 GOAL = Goal(lower=15_000, upper=25_000)
 

@@ -13,7 +13,7 @@ from escgoal.reports.documents.outline import outline_of
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.simulation_outputs import simulation_table
 from tests.reports.studies import with_draws
-from tests.studies.test_kept_checks import VERSION_2
+from tests.studies.test_saved_checks import VERSION_2
 
 SCENARIO = Scenario(maturity={4: 0.3, 5: 0.7}, years=20, seed=4)
 

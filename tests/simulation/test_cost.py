@@ -9,7 +9,7 @@ import escgoal
 from escgoal.projection import SECTION, Scenario, simulate
 from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
 from escgoal.workers.worker import Stopped
-from tests.studies.test_kept_checks import VERSION_2
+from tests.studies.test_saved_checks import VERSION_2
 
 GOALS = [escgoal.Goal(lower=18_000, upper=30_000), escgoal.Goal(lower=11_000)]
 SCENARIO = Scenario(maturity={4: 0.2, 5: 0.8})

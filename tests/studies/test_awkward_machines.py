@@ -15,7 +15,7 @@ from escgoal.cli import main
 from escgoal.settings import Settings, variable
 from tests.studies.commands import run
 from tests.studies.test_damaged_studies import cut_short
-from tests.studies.test_kept_checks import VERSION_2
+from tests.studies.test_saved_checks import VERSION_2
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from escgoal import InputError
 from escgoal.region.saving import review_from_study
 from escgoal.studies.file import pack, unpack
 from escgoal.studies.parts import assemble
-from tests.studies.test_kept_checks import VERSION_2
+from tests.studies.test_saved_checks import VERSION_2
 from tests.studies.test_study_files import altered
 
 REVIEW = Path(__file__).parents[1] / "region" / "review-version-1.escgoal"

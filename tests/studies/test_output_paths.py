@@ -11,7 +11,7 @@ from data.examples import examples
 from escgoal import InputError
 from escgoal.cli import comparing, region
 from tests.studies.commands import run
-from tests.studies.test_kept_checks import VERSION_2
+from tests.studies.test_saved_checks import VERSION_2
 
 WRITERS = [
     ("check", "river.csv", "--brood-out", ".csv"),

@@ -14,7 +14,7 @@ from escgoal.studies.file import pack
 from escgoal.studies.study import MAX_FITS, NamedFit
 from tests.studies.commands import run, run_json
 from tests.studies.test_damaged_studies import cut_short, edited
-from tests.studies.test_kept_checks import VERSION_2
+from tests.studies.test_saved_checks import VERSION_2
 
 STUDY, EARLIER = Path("river.escgoal"), Path("river.earlier-1.escgoal")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from escgoal import ModelSpec
 from models import clock
-from models.bayes.nuts.kernel import Stretch
+from models.bayes.nuts.kernel import Trace
 from models.bayes.nuts.runner import MOST_RETRIES, Runner
 from tests.workers.jobs import until
 
@@ -15,7 +15,7 @@ def test_sleep_does_not_use_up_the_sampler_s_retries(monkeypatch, an_hour_of_sle
     def sample(draws, stage=""):
         an_hour_of_sleep()
         apart = np.random.default_rng(1).normal(size=(4, draws)) + 10 * np.arange(4)[:, None]
-        return Stretch(**dict.fromkeys(Stretch._fields))._replace(
+        return Trace(**dict.fromkeys(Trace._fields))._replace(
             sites={"ln_alpha": apart}, diverging=np.zeros((4, draws), bool)
         )
 

@@ -26,7 +26,7 @@ from escgoal.reports.methods.summary import ranges_table
 from escgoal.reports.parameter_charts import prior_posterior_chart
 from escgoal.reports.run_charts import run_charts
 from escgoal.reports.run_tables import run_tables
-from models.model_code import model_code
+from models.model_code import ABOUT_THE_CODE, model_code
 from models.numbers import number, percent
 from models.spec.curves import CURVES
 
@@ -209,8 +209,6 @@ def _appendices(outline: Outline, subject: Subject) -> None:
         outline.start("Appendix B. Annual estimates")
         outline.exhibit("", *annual)
     outline.start(f"Appendix {'C' if annual else 'B'}. The model as code")
-    outline.add(
-        "This is the model in plain NumPyro; escgoal samples an equivalent form, which tests hold to the same density."
-    )
+    outline.add(ABOUT_THE_CODE)
     for title, code in model_code(record.spec, record.posterior.reconstruction is not None):
         outline.add(Paragraph(title, "subheading"), Paragraph(code, "code"))

@@ -77,9 +77,6 @@ class Trace(NamedTuple):
     sites: dict[str, Floats]
 
 
-Stretch = Trace
-
-
 def bucket(length: int, sizes: tuple[int, ...]) -> int:
     """The padded size for this many years. Stocks in one bucket share a compiled program."""
     return next((size for size in sizes if size >= length), length)

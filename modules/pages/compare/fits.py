@@ -186,7 +186,7 @@ def fits_server(
     def _show() -> None:
         key, hidden = input.show()["about"], set(workspace.section("compare", Shown).hidden)
         hidden = hidden - {key} if input.show()["value"] else hidden | {key}
-        workspace.keep_section("compare", Shown(hidden=tuple(key for key in analyses() if key in hidden)))
+        workspace.save_section("compare", Shown(hidden=tuple(key for key in analyses() if key in hidden)))
 
     @reactive.effect
     @reactive.event(input.usual)

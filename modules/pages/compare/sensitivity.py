@@ -68,7 +68,7 @@ def sensitivity_server(input: Inputs, output: Outputs, session: Session, workspa
     def choose(form: Any) -> None:
         wanted = Checks.of(checks=form["checks"] or (), peels=form["peels"])
         variations(workspace.record(), wanted.checks, wanted.peels)
-        workspace.keep_section("sensitivity", wanted)
+        workspace.save_section("sensitivity", wanted)
 
     fault = bind_form(input, session, lambda: dict(chosen()), choose, resets=workspace.opened)
 

@@ -63,7 +63,7 @@ class SavedSettings(Generic[V]):
         return self._settings()
 
     def change(self, **changes: Any) -> None:
-        self._workspace.keep_section(self._name, self._read().but(**changes))
+        self._workspace.save_section(self._name, self._read().but(**changes))
 
     def _read(self) -> V:
         try:

@@ -9,6 +9,7 @@ from data.errors import InputError
 from data.table import StockTable
 from escgoal.reports.chart import Chart
 from escgoal.reports.parameter_charts import prior_curves_chart
+from models.model_code import ABOUT_THE_CODE, model_code
 from models.posterior.fitted_data import Broods
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PARAMETERS, ERROR_PROCESSES
@@ -91,7 +92,8 @@ def model_ui() -> TagList:
         ),
         *(gate_ui(f"uses_{parameter}", prior_ui(parameter, parameter)) for parameter in _PARAMETERS),
     )
-    form = gate_ui("fittable", columns(choices, priors, widths="1fr 2fr"), otherwise=needs_recruits())
+    code = folded("The model as code", ui.output_ui("code"))
+    form = gate_ui("fittable", columns(choices, priors, widths="1fr 2fr"), code, otherwise=needs_recruits())
     return gate_ui("ready", form, otherwise=needs_data())
 
 
@@ -172,6 +174,9 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     def uses(parameter: str) -> bool:
         return spec().uses(parameter)
 
+    def reconstructs() -> bool:
+        return STRUCTURES[spec().structure].reconstructs_runs and is_reconstruction(table())
+
     def curves() -> Chart:
         try:
             return prior_curves_chart(broods(), spec())
@@ -181,7 +186,7 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     gate_server("ready", workspace.has_table)
     gate_server("fittable", lambda: not workspace.has_escapements_alone())
     gate_server("has_covariates", lambda: model_choices()["covariates"])
-    gate_server("reconstructs", lambda: STRUCTURES[spec().structure].reconstructs_runs and is_reconstruction(table()))
+    gate_server("reconstructs", reconstructs)
     chart_server("curves", curves)
     for parameter in _PARAMETERS:
         gate_server(f"uses_{parameter}", partial(uses, parameter))
@@ -206,6 +211,14 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         except InputError as error:
             return TagList(notice(str(error), kind="danger"), why_not)
         return why_not
+
+    @render.ui
+    def code() -> TagChild:
+        listings = model_code(spec(), reconstructs())
+        return TagList(
+            hint(ABOUT_THE_CODE),
+            *(TagList(tags.h3(title, class_="h6"), tags.pre(text, tabindex="0")) for title, text in listings),
+        )
 
     @reactive.effect
     async def _disable_unsupported() -> None:

@@ -54,7 +54,7 @@ def documents_server(input: Inputs, output: Outputs, session: Session, workspace
         input,
         session,
         lambda: workspace.section(SECTION, ReportSettings).model_dump(),
-        lambda form: workspace.keep_section(SECTION, ReportSettings.of(**form)),
+        lambda form: workspace.save_section(SECTION, ReportSettings.of(**form)),
     )
 
     writing = workspace.task()
