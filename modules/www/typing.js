@@ -38,13 +38,20 @@ function draftOf(field) {
     const selector = field.id ? `#${CSS.escape(field.id)}` : change && `input[type=${field.type}][data-change="${change}"][data-about="${CSS.escape(about)}"]`;
     const label = field.ariaLabel ?? field.labels[0]?.textContent.trim() ?? "";
     const page = document.querySelector("#page a.active").dataset.value;
-    drafts.set(field, { selector, label, page, scratch: field.matches(SCRATCH), held: [hashOf(field.value)] });
+    drafts.set(field, { selector, label, page, scratch: field.matches(SCRATCH), typed: field.value, held: [hashOf(field.value)] });
   }
   return drafts.get(field);
 }
 
+/** Text that reached the server, and that a drag or a button has since replaced, is no longer the user's typing. */
+function dropReplaced() {
+  const bare = (text) => text.replace(/[,\s]/g, "");
+  for (const [field, { count, typed }] of drafts) if (count && bare(field.value) !== bare(typed)) drafts.delete(field);
+}
+
 /** What is not yet saved, as it stands in the fields. */
 function unsavedTyping() {
+  dropReplaced();
   // A read-only link promises to save nothing.
   if (shownLink.has("view")) return [];
   const typed = [...drafts].map(([field, draft]) => ({ ...draft, text: field.value, review: shownLink.get("review") }));
@@ -86,7 +93,7 @@ delegate("beforeinput", TYPED, draftOf, true);
 delegate("input", TYPED, (field) => {
   const draft = draftOf(field);
   draft.held.push(hashOf(field.value));
-  Object.assign(draft, { count: null, sent: field.matches(".shiny-bound-input:not([data-update-on=blur])") });
+  Object.assign(draft, { typed: field.value, count: null, sent: field.matches(".shiny-bound-input:not([data-update-on=blur])") });
   markTyping();
   countSoon();
 }, true);

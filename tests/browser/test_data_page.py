@@ -121,7 +121,7 @@ def test_incomplete_broods_pooled_ages_and_titled_blocks_are_settled_in_the_page
     expect(questions).to_contain_text("seems to pool several ages")
     expect(questions).not_to_contain_text("--map")
     page.get_by_role("button", name="Read as age 4").click()
-    expect(checks).to_contain_text("all its fish count as age4")
+    expect(page.locator("#data-notes")).to_contain_text("all its fish count as age4")
 
     page.get_by_text("Load other data").click()
     load("blocks.csv")

@@ -108,6 +108,7 @@ def test_risk_from_an_upload_typed_dragged_and_kept(page):
     expect(page.locator("#status-summary")).to_contain_text("creek")
     show(page, "risk")
     expect(said).to_contain_text("drop of 95%")
+    expect(page.locator("#typing-homeless")).to_have_count(0)
 
 
 def test_too_few_years_are_refused_in_words(page):
