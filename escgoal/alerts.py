@@ -8,7 +8,7 @@ import numpy as np
 from data.checks import Finding
 from escgoal.record import FitRecord
 from models.numbers import percent, stated_percent
-from models.posterior.prior_checks import priors_and_posteriors
+from models.posterior.prior_checks import PriorAndPosterior, priors_and_posteriors
 from models.posterior.reference_points import LN_ALPHA_CAP, Production
 from models.spec.terms import term_of
 
@@ -44,10 +44,11 @@ def fit_alerts(record: FitRecord, production: Production) -> list[Alert]:
     alerts += _no_s_msy(record, production)
     if record.outdated:
         alerts.append(Alert("fit out of date", record.outdated))
-    alerts += [*_covariates(record), *_pressed_bounds(record)]
+    pairs = priors_and_posteriors(record.posterior, record.spec)
+    alerts += [*_covariates(record), *_pressed_bounds(pairs)]
     if production.has_yield and production.bounds_s_msy(record.largest_spawners):
         alerts += [
-            *_prior_influence(record, production),
+            *_prior_influence(pairs, production),
             *_heavy_harvest(record),
             *s_msy_beyond_data(record, production),
         ]
@@ -119,8 +120,8 @@ def _covariates(record: FitRecord) -> Iterator[Alert]:
             )
 
 
-def _pressed_bounds(record: FitRecord) -> Iterator[Alert]:
-    for pair in priors_and_posteriors(record.posterior, record.spec):
+def _pressed_bounds(pairs: list[PriorAndPosterior]) -> Iterator[Alert]:
+    for pair in pairs:
         if (bound := pair.pressed_bound) is not None:
             drifts = pair.term == "phi" and bound >= 0.95
             advice = (
@@ -133,9 +134,9 @@ def _pressed_bounds(record: FitRecord) -> Iterator[Alert]:
             )
 
 
-def _prior_influence(record: FitRecord, production: Production) -> Iterator[Alert]:
+def _prior_influence(pairs: list[PriorAndPosterior], production: Production) -> Iterator[Alert]:
     effects = []
-    for pair in priors_and_posteriors(record.posterior, record.spec):
+    for pair in pairs:
         influence, symbol = pair.influence_on(production.points["S_msy"]), term_of(pair.term).symbol
         if abs(influence.median) >= PRIOR_MOVES_MEDIAN:
             effect = f"{'raise' if influence.median > 0 else 'lower'} S_msy by {percent(abs(influence.median))}"
