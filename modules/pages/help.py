@@ -1,4 +1,4 @@
-"""The Help page: a guided example and the glossary."""
+"""The Help page: links to the manual, a guided example and the glossary."""
 
 from htmltools import Tag, tags
 from shiny import Inputs, Outputs, Session, module, ui
@@ -17,6 +17,21 @@ _STEPS = {
     "Checks": "Fit other models, test which assumption moves S_msy most, and simulate each goal over 50 years.",
     "Recommend": "Record the committee's recommendation, then download the report or send a read-only link.",
 }
+
+_MANUAL = {
+    "tutorial.html": ("Tutorial", "Take one stock from a spreadsheet to a recommendation, and then update it."),
+    "reading-a-profile.html": ("Reading a profile", "Learn what the chart says about a goal, with no statistics."),
+    "": ("The whole manual", "Look up file formats, methods, warnings and commands."),
+}
+
+
+def _manual() -> Tag:
+    # Relative addresses work under a proxy's prefix, and a new tab leaves the stock open in this one.
+    links = (
+        tags.p(tags.a(tags.strong(title), href=f"manual/{address}", target="_blank"), tags.br(), text)
+        for address, (title, text) in _MANUAL.items()
+    )
+    return panel("The manual", *links, hint("Each opens in a new tab, and needs no internet."))
 
 
 @module.ui
@@ -39,7 +54,7 @@ def help_ui() -> Tag:
         hint("Words with a dotted underline explain themselves when you point at them or reach them by keyboard."),
     )
     entries = ((tags.dt(rich(term)), tags.dd(rich(TERMS[term]))) for term in sorted(TERMS, key=str.lower))
-    return columns(guide, panel("Glossary", tags.dl({"class": "glossary"}, *entries)))
+    return columns(tags.div(_manual(), guide), panel("Glossary", tags.dl({"class": "glossary"}, *entries)))
 
 
 @module.server

@@ -1,4 +1,4 @@
-"""What a server needs around the pages: a health route, security headers, guards, and the workers' lifetime."""
+"""What a server needs around the pages: a health route, the manual, security headers, guards and the workers."""
 
 import asyncio
 import base64
@@ -27,6 +27,7 @@ from escgoal.record import versions
 from escgoal.settings import Settings
 from escgoal.studies.file import MAX_STUDY_BYTES, is_study
 from escgoal.workers.pool import WorkerPool
+from modules.shell import manual
 from modules.shell.overheads import without_empty_updates
 from modules.shell.private_log import private_log
 
@@ -72,7 +73,12 @@ def service(pages: App, pool: WorkerPool, settings: Settings, on_stop: Callable[
     pages.sanitize_error_msg = "This could not be shown. The server's log has the cause."
     origins = {origin.strip().rstrip("/").lower() for origin in settings.allowed_origins.split(",")} - {""}
     guard = Middleware(Guard, origins, security_headers(cast(RenderedHTML, pages.ui)["html"]))
-    routes = [Route("/health", health), Mount("/", without_empty_updates(pages))]
+    routes = [
+        Route("/health", health),
+        Route("/manual", manual.to_index),
+        Route("/manual/{name:path}", manual.serve),
+        Mount("/", without_empty_updates(pages)),
+    ]
     return Starlette(routes=routes, middleware=[guard], lifespan=lifespan)
 
 

@@ -67,5 +67,8 @@ def test_serve_with_every_asset(scripts, cluttered):
         assert {"goal.js", "page.css", "plotly.min.js"} <= {Path(asset).name for asset in assets}
         assert all(urllib.request.urlopen(server.url + asset).read() for asset in assets)
         assert "Tahltan Lake sockeye" in page
+        assert 'href="methods.html"' in urllib.request.urlopen(server.url + "manual").read().decode()
+        for name in ("methods.html", "examples.html", "manual.css", "images/goals.png"):
+            assert urllib.request.urlopen(f"{server.url}manual/{name}").read()
         server.wait_until(lambda health: health["warm"])
     assert "WARNING" not in server.log.read_text()
