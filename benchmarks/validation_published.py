@@ -140,7 +140,8 @@ def _markov() -> Iterator[Row]:
 
 
 def _likelihood() -> Iterator[Row]:
-    models = methods.mle(escgoal.example("chilkat-2010")[0], covariate="cov_fry").models
+    stock = escgoal.example("chilkat-2010")[0]
+    models = methods.mle(stock, covariate="cov_fry").models
     for name, published in (
         ("linear", "28.41"),
         ("ricker", "21.38"),
@@ -153,6 +154,10 @@ def _likelihood() -> Iterator[Row]:
     yield "ln α of the last", "0.87", f"{full.ln_alpha:.3f}"
     yield "φ of the last", "0.483", f"{full.phi:.3f}"
     yield "S_eq of the last", "253,000", number(full.points.s_eq)
+    yield "S_msy of the last, median basis", "105,000", number(full.points.s_msy)
+    yield "Its range for 90% of MSY", "69,000–147,000", _span(full.points.yield_range)
+    on_mean = methods.mle(stock, covariate="cov_fry", basis="mean").models["ar1_covariate"]
+    yield "S_msy of the last, mean basis", "", number(on_mean.points.s_msy)
 
 
 def _table(analyses: dict[str, Iterator[Row]]) -> str:
