@@ -16,11 +16,11 @@ _FOREVER = 1e9
 
 PHI = ErrorParameter(
     "phi",
-    "φ, carry-over between years",
+    "φ, autocorrelation between years",
     -1,
     1,
     default=Prior(family="uniform", a=-0.98, b=0.98),
-    meaning="Share of a year's surprise that carries into the next",
+    meaning="Autocorrelation: the share of a brood's residual that carries into the next",
     typical=0.2,
     bend=0.6,
     alternative=("a prior for weak carry-over", "normal(0, 0.3)"),

@@ -40,10 +40,10 @@ class ErrorParameter(Term):
 
 SIGMA = ErrorParameter(
     "sigma",
-    "σ, year-to-year noise",
+    "σ, SD of process error",
     0,
     default=Prior(family="normal", a=0, b=2, lower=0),
-    meaning="SD of year-to-year noise in ln(R/S)",
+    meaning="SD of process error: how much ln(R/S) varies among broods",
     typical=0.6,
     bend=2.0,
     is_sd=True,

@@ -1,11 +1,12 @@
 """Model and priors: structure, curve, errors, covariates, priors and the sampler."""
 
-from htmltools import TagChild, TagList, tags
+from contextlib import suppress
+
+from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
 from data.table import StockTable
-from escgoal.reports.chart import Chart
 from escgoal.reports.parameter_charts import prior_curves_chart
 from models.model_code import ABOUT_THE_CODE, model_code
 from models.posterior.fitted_data import Broods
@@ -13,9 +14,11 @@ from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PARAMETERS, ERROR_PROCESSES
 from models.spec.model_spec import Covariate, ModelSpec, Observations, Sampler
 from models.spec.presets import PRESETS
+from models.spec.terms import term_of
 from models.structures import STRUCTURES, offered, validate
 from models.structures.brood import select_broods
 from models.structures.reconstruction import is_reconstruction, reconstruction_variants
+from modules.pages.model.plain_priors import is_default
 from modules.pages.model.prior_editor import prior_server, prior_ui
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import number_field
@@ -24,7 +27,8 @@ from modules.widgets.gate import gate_server, gate_ui, needs_data, needs_recruit
 from modules.widgets.text import columns, fields, folded, hint, notice, panel
 from modules.workspace import Workspace
 
-_PARAMETERS = ("ln_alpha", "beta", *ERROR_PARAMETERS, "gamma")
+_OTHER_PARAMETERS = (*ERROR_PARAMETERS, "gamma")
+_SELECTING = ("structure", "years", "ages", "covariates", "component", "reconstruction")
 _ERRORS = {name: ERROR_PROCESSES[name].choice for name in (ModelSpec().errors, *ERROR_PROCESSES)}
 _VARIANTS = {
     "": "All that the table has",
@@ -64,35 +68,51 @@ def model_ui() -> TagList:
             "curve", "Curve", {name: f"{c.title}: {c.equation}" for name, c in CURVES.items()}, width="100%"
         ),
         ui.input_radio_buttons("errors", "Errors", _ERRORS, width="100%"),
+        gate_ui("has_covariates", ui.input_selectize("covariates", "Covariates", {}, multiple=True, width="100%")),
         gate_ui(
-            "has_covariates",
-            ui.input_selectize("covariates", "Covariates", {}, multiple=True, width="100%"),
-            ui.input_text("references", "Held, for reference points, at", update_on="blur", width="100%"),
-            hint("A number or “mean” for each, separated by semicolons. Fry plants held at 0 give the wild stock."),
+            "uses_covariates",
+            ui.input_text("references", "Covariates' values for the reference points", update_on="blur", width="100%"),
+            hint(
+                "Give a number or “mean” for each, separated by semicolons. Fry plants held at 0 give the wild stock."
+            ),
         ),
         form_fault(),
         folded(
             "Expert settings",
-            ui.input_radio_buttons("ar1_start", "First AR1 residual", starts, width="100%"),
-            hint("Where the table gives no CV or sample size, a model with measurement error uses:"),
-            numbers(_OBSERVATIONS),
+            gate_ui("has_start", ui.input_radio_buttons("ar1_start", "First AR1 residual", starts, width="100%")),
+            gate_ui(
+                "observes",
+                hint("Where the table gives no CV or sample size, a model with measurement error uses:"),
+                numbers(_OBSERVATIONS),
+            ),
             hint("The sampler. Leave warm-up and draws blank for the structure's default."),
             numbers({**_SAMPLER, "seed": "Seed"}),
         ),
         form_fault("expert_fault"),
     )
-    presets = {name: preset.title for name, preset in PRESETS.items()} | {"": "My own"}
-    priors = tags.div(
-        chart_ui("curves", "16rem"),
-        fields(
-            ui.input_select("preset", "Priors", presets),
-            hint("The defaults are wide, and leave the answer to the data."),
-        ),
-        *(prior_ui(parameter, parameter) for parameter in _PARAMETERS),
-    )
     code = folded("The model as code", ui.output_ui("code"))
-    form = gate_ui("fittable", columns(choices, priors, widths="1fr 2fr"), code, otherwise=needs_recruits())
+    form = gate_ui("fittable", columns(choices, _priors_ui(), widths="1fr 2fr"), code, otherwise=needs_recruits())
     return gate_ui("ready", form, otherwise=needs_data())
+
+
+def _priors_ui() -> Tag:
+    presets = {name: preset.title for name, preset in PRESETS.items()} | {"": "My own"}
+    others = folded(
+        "The other priors, for the biometrician", *(prior_ui(parameter, parameter) for parameter in _OTHER_PARAMETERS)
+    )
+    return tags.div(
+        panel(
+            "Priors",
+            fields(
+                ui.input_select("preset", "Set of priors", presets),
+                hint("A prior says what was known before these data. The defaults leave the answer to the data."),
+            ),
+        ),
+        prior_ui("beta", "beta"),
+        prior_ui("ln_alpha", "ln_alpha"),
+        tags.div({"class": "panel other-priors"}, others, ui.output_ui("changed")),
+        gate_ui("has_broods", chart_ui("curves", "16rem")),
+    )
 
 
 @module.server
@@ -148,10 +168,9 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     def read_expert() -> Fields:
         return {**dict(spec().observations), **dict(spec().sampler), "seed": spec().seed}
 
-    workspace.form_faults += [
-        bind_form(input, session, read_model, write_model, model_choices, workspace.opened),
-        bind_form(input, session, read_expert, write_expert, resets=workspace.opened, name="expert_fault"),
-    ]
+    workspace.form_faults.append(bind_form(input, session, read_model, write_model, model_choices, workspace.opened))
+    expert_fault = bind_form(input, session, read_expert, write_expert, resets=workspace.opened, name="expert_fault")
+    workspace.form_faults.append(expert_fault)
     bind_form(input, session, read_preset, write_preset, name="preset_fault")
 
     def broods() -> Broods:
@@ -174,19 +193,34 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     def reconstructs() -> bool:
         return STRUCTURES[spec().structure].reconstructs_runs and is_reconstruction(table())
 
-    def curves() -> Chart:
+    def has_broods() -> bool:
         try:
-            return prior_curves_chart(broods(), spec())
-        except InputError as error:
-            raise InputError(f"There are no broods to draw the priors' curves over yet. {error}") from None
+            return workspace.has_table() and bool(broods())
+        except InputError:
+            return False
+
+    def observes() -> bool:
+        is_exact = STRUCTURES[spec().structure].takes_counts_as_exact
+        return not is_exact or spec().observations != Observations() or bool(expert_fault())
 
     gate_server("ready", workspace.has_table)
     gate_server("fittable", lambda: not workspace.has_escapements_alone())
     gate_server("has_covariates", lambda: model_choices()["covariates"])
+    gate_server("uses_covariates", lambda: spec().covariates)
     gate_server("reconstructs", reconstructs)
-    chart_server("curves", curves)
-    for parameter in _PARAMETERS:
-        prior_server(parameter, workspace, parameter, largest)
+    gate_server("has_start", lambda: spec().process.has_free_start or spec().ar1_start != ModelSpec().ar1_start)
+    gate_server("observes", observes)
+    gate_server("has_broods", has_broods)
+    chart_server("curves", lambda: prior_curves_chart(broods(), spec()))
+    for parameter in ("ln_alpha", "beta", *_OTHER_PARAMETERS):
+        prior_server(parameter, workspace, parameter, largest, lambda: _scale(workspace))
+
+    @render.ui
+    def changed() -> TagChild:
+        """A prior that is folded away must not pass for the default."""
+        names = [name for name in spec().parameters if name not in ("ln_alpha", "beta")]
+        labels = [term_of(name).label for name in names if not is_default(name, spec().priors)]
+        return hint(f"These do not have their default priors: {'; '.join(labels)}.") if labels else None
 
     @render.ui
     def support() -> TagChild:
@@ -195,9 +229,7 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
             for name, structure in STRUCTURES.items()
             if (why := refusals()[name]) and name != spec().structure
         ]
-        why_not = (
-            folded(f"This table cannot support {len(others)} of the others: why?", tags.ul(*others)) if others else None
-        )
+        why_not = folded("Why other structures are not offered", tags.ul(*others)) if others else None
         try:
             validate(table(), spec())
         except InputError as error:
@@ -216,6 +248,18 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     async def _disable_unsupported() -> None:
         refused = [name for name, why in refusals().items() if why]
         await session.send_custom_message("disable-choices", {"id": session.ns("structure"), "values": refused})
+
+
+def _scale(workspace: Workspace) -> float | None:
+    """The largest escapement as a fit takes it. Where the model estimates escapements, only a fit can say."""
+    table, spec = workspace.table(), workspace.spec()
+    for fit in (named.record for named in workspace.fits()):
+        if fit.table == table and all(getattr(fit.spec, name) == getattr(spec, name) for name in _SELECTING):
+            return fit.posterior.largest_spawners
+    with suppress(InputError):
+        if STRUCTURES[spec.structure].takes_counts_as_exact:
+            return float(select_broods(table, spec).spawners.max())
+    return None
 
 
 def _covariates(

@@ -1,17 +1,19 @@
-"""One parameter's prior, stated in the terms that the biologist prefers, with a live plot."""
+"""One parameter's prior in full: its term, family, numbers and cuts, with a live plot."""
 
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from htmltools import TagList, tags
+from htmltools import TagChild, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.errors import InputError
 from escgoal.reports.parameter_charts import prior_chart
 from models.numbers import significant
 from models.spec.priors import ARGUMENTS, Prior
-from models.spec.terms import DEFAULTS, SDS, TERMS, from_term, prior_for, term_of, to_term
+from models.spec.terms import DEFAULTS, SDS, TERMS, from_term, prior_for, to_term
+from modules.pages.model.plain_priors import CAPACITY, PRODUCTIVITY, with_prior
+from modules.pages.model.range_editor import range_ui, serve_range
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import number_field
 from modules.widgets.form import Fields, bind_form, form_fault
@@ -21,16 +23,26 @@ from modules.workspace import Workspace
 
 _FAMILIES = {"normal": "Normal", "lognormal": "Lognormal", "uniform": "Uniform"}
 _NUMBERS = ("a", "b", "lower", "upper")
+_PLAIN = {quantity.parameter: quantity for quantity in (CAPACITY, PRODUCTIVITY)}
 
 
 @module.ui
-def prior_ui(parameter: str) -> TagList:
+def prior_ui(parameter: str) -> TagChild:
+    source = ui.input_text(
+        "source", "Source", placeholder="Optional; the report prints it", update_on="blur", width="100%"
+    )
+    if parameter in _PLAIN:
+        return range_ui(_PLAIN[parameter], tags.div({"class": "source"}, source), _full_form(parameter))
+    return gate_ui("used", _full_form(parameter, form_fault(), source, form_fault("source_fault")))
+
+
+def _full_form(parameter: str, *after: TagChild) -> TagChild:
     terms = {name: term.label for name, term in TERMS.items() if term.parameter == parameter}
     families = _FAMILIES | ({"gamma_precision": "Gamma on 1/σ²"} if parameter in SDS else {})
     number = partial(number_field, step="any")
     bounds = gate_ui("cut", fields(number("lower", "Cut below"), number("upper", "Cut above")))
     form = tags.div(
-        {"class": "prior-form"},
+        {"class": "full-prior-form"},
         fields(
             ui.input_select("term", "Stated on", terms, width="21rem"),
             ui.input_select("family", "Distribution", families, width="11.5rem"),
@@ -40,18 +52,26 @@ def prior_ui(parameter: str) -> TagList:
             number("b", ui.output_text("b_label", inline=True)),
             bounds,
         ),
-        form_fault(),
-        ui.input_text("source", "Source", placeholder="Optional; the report prints it", update_on="blur", width="100%"),
-        form_fault("source_fault"),
+        *after,
     )
-    return gate_ui("used", tags.div({"class": "prior"}, chart_ui("density", "7rem"), form))
+    return tags.div({"class": "full-prior"}, chart_ui("density", "7rem"), form)
 
 
 @module.server
 def prior_server(
-    input: Inputs, output: Outputs, session: Session, workspace: Workspace, parameter: str, largest: Callable[[], float]
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    workspace: Workspace,
+    parameter: str,
+    largest: Callable[[], float],
+    scale: Callable[[], float | None],
 ) -> None:
-    """`largest` is the largest escapement, which ties β per fish to its scaled form."""
+    """`largest` is about the largest escapement, which ties β per fish to its scaled form. `scale` is the very number
+    that a fit would use for it, if that is known.
+    """
+    if parameter in _PLAIN:
+        serve_range(input, session, workspace, _PLAIN[parameter], scale)
 
     def stated() -> tuple[str, Prior]:
         return prior_for(parameter, workspace.spec().priors)
@@ -70,10 +90,7 @@ def prior_server(
             raise InputError(f"This prior needs its {' and '.join(ARGUMENTS[form['family']])}.")
         else:
             prior = Prior.of(family=form["family"], **numbers)
-        # The source stays in sight beside the numbers, in whichever order they are typed.
-        prior = prior.but(source=stated()[1].source)
-        others = {name: p for name, p in workspace.spec().priors.items() if term_of(name).parameter != parameter}
-        workspace.change_spec(priors=others if DEFAULTS.get(form["term"]) == prior else {**others, form["term"]: prior})
+        workspace.change_spec(priors=with_prior(parameter, workspace.spec().priors, form["term"], prior))
 
     def write_source(form: Fields) -> None:
         workspace.choose(spec=workspace.spec().with_source(stated()[0], form["source"]))
