@@ -29,7 +29,8 @@ def measure(server: Server, page: Page) -> None:
     open_example(page, "tahltan")
     type_goal(page, "11000", "25000")
     go(page, "simulate")
-    enter(page, "maturity", "4=20, 5=65, 6=15")
+    for age, percent in ((4, 20), (5, 65), (6, 15)):
+        enter(page, f"maturity-age{age}", percent)
     expect(page.locator("#simulate-outcomes-table table")).to_be_visible()
     page.get_by_text("Harvest limits, errors and replicates").click()
     settle(page)

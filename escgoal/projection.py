@@ -1,7 +1,7 @@
 """Closed-loop simulation of goals from a fit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, get_args
 
@@ -26,6 +26,8 @@ SECTION = "simulation"
 """Where a study saves its scenario."""
 FEWEST_DRAWS = 500
 _ALSO = " = "
+_ROUNDING = 0.0201
+"""How far a schedule's shares may miss 1, as when they are rounded to whole percents."""
 
 
 class Scenario(Value):
@@ -124,7 +126,9 @@ def simulate(
     )
     warnings = simulation.warnings
     if population.draws < FEWEST_DRAWS:
-        warnings += (f"The fit has only {population.draws} draws; a simulation should rest on {FEWEST_DRAWS} or more.",)
+        warnings += (
+            f"The fit has only {population.draws} draws, fewer than the {FEWEST_DRAWS} that a simulation needs.",
+        )
     fans = {}
     for done, quantity in enumerate(quantities := get_args(Quantity)):
         progress("Summarizing each year", done / len(quantities))
@@ -200,10 +204,17 @@ def parse_maturity(text: str) -> dict[int, float]:
         raise InputError(f"A maturity schedule gives each age once; got {text!r}.")
     total = sum(share for _, share in pairs)
     unit = 1 if total < 2 and "%" not in text else 100
-    if pairs and abs(total / unit - 1) > 0.0201:
+    if pairs and abs(total / unit - 1) > _ROUNDING:
         raise InputError(f"A maturity schedule must add up to 100 percent, or to 1; got {total:g}.")
     return {age: share / unit for age, share in sorted(pairs)}
 
 
-def format_maturity(maturity: dict[int, float]) -> str:
-    return ", ".join(f"{age}={100 * share:g}" for age, share in maturity.items())
+def maturity_of(percents: Mapping[int, float]) -> dict[int, float]:
+    """A schedule from the percent that returns at each age. An age at 0 is left out, as is a blank one."""
+    for age, share in percents.items():
+        if not 0 <= share <= 100:
+            raise InputError(f"The percent at age {age} must be from 0 to 100; got {share:g}.")
+    total = sum(percents.values())
+    if percents and abs(total / 100 - 1) > _ROUNDING:
+        raise InputError(f"The ages at maturity add up to {total:g}%, and they must add up to 100%.")
+    return {age: share / 100 for age, share in sorted(percents.items()) if share}

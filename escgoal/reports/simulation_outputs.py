@@ -4,7 +4,7 @@ import numpy as np
 
 from escgoal.projection import ProjectionSummary, Quantity
 from escgoal.reports.chart import GREY, Axis, Chart, series_style
-from escgoal.reports.table import Column, Table
+from escgoal.reports.table import Cell, Column, Table
 from models.numbers import fish, number, percent, stated_percent
 from models.posterior.goals import CURRENT, Goal
 from models.simulation.harvest_rule import HarvestRule
@@ -69,6 +69,33 @@ def simulation_table(projection: ProjectionSummary) -> Table:
         f"drawn, so the recruitment basis plays no part. {projection.against_msy}".strip(),
         projection.alerts,
     )
+
+
+def deciding_table(projection: ProjectionSummary) -> Table:
+    """One row a goal, with the four outcomes that decide among them."""
+    shares = ("Years closed", "Years under the goal", "Chance of collapse")
+    rows = [
+        [goal_label(o.candidate), _harvest(projection, i), o.years_closed, o.years_below, o.chance_of_collapse]
+        for i, o in enumerate(projection.outcomes)
+    ]
+    scenario, compares = projection.scenario, len(rows) > 1
+    change = f" In parentheses is its typical change from {_baseline(projection)}." if compares else ""
+    return Table(
+        f"What each goal would do, {projection.years[0]}–{projection.years[-1]}",
+        [Column("Goal", "text"), Column("Typical mean harvest"), *(Column(title, "percent") for title in shares)],
+        rows,
+        f"The harvest is in fish a year, and is the median of {scenario.replicates:,} replicates (seed "
+        f"{scenario.seed}).{change} Each goal is judged by its own lower bound, so a lower goal is easier to meet.",
+        projection.alerts,
+    )
+
+
+def _harvest(projection: ProjectionSummary, index: int) -> Cell:
+    harvest, change = projection.outcomes[index].harvest_median, projection.differences[index].harvest_change
+    if index == projection.baseline or change is None:
+        return harvest
+    moved = "about the same" if abs(change) < 0.005 else f"{'+' if change > 0 else '−'}{percent(abs(change))}"
+    return f"{number(harvest)} ({moved})"
 
 
 def narrow_tables(projection: ProjectionSummary) -> tuple[Table, Table]:
@@ -136,9 +163,9 @@ def fan_chart(projection: ProjectionSummary, index: int = 0) -> Chart:
             name = outcome.candidate.name or str(outcome.candidate)
             panel.line(projection.years, fan[i, 2], name, width=3 if i == index else 1.5, **series_style(i))
         if quantity == "escapement":
-            panel.rule("y", goal.lower, "Lower bound", GREY, "solid")
+            panel.rule("y", goal.lower, "Goal's bounds", GREY, "solid")
             if goal.upper:
-                panel.rule("y", goal.upper, "Upper bound", GREY, "solid")
+                panel.rule("y", goal.upper, "Goal's bounds", GREY, "solid")
     return chart
 
 

@@ -263,7 +263,7 @@ def _warnings(population: Population, rule: HarvestRule, outcomes: tuple[Outcome
         )
     if any(outcome.mean_harvest > 1.5 * outcome.harvest_median for outcome in outcomes):
         warnings.append(
-            "A few very productive replicates pull up the overall mean harvest and the mean run. Go by the typical "
-            "harvest, which is the median."
+            "A few very productive replicates pull up the overall mean harvest and the mean run. The typical harvest "
+            "is a median, and is not affected in this way."
         )
     return tuple(warnings)

@@ -21,9 +21,16 @@ from models.spec.errors import ERROR_PROCESSES
 from models.spec.errors.base import Values
 from models.spec.model_spec import ModelSpec
 
+_ASK = "Give a maturity schedule"
+
 
 class MaturityNeeded(InputError):
     """The table does not say at what ages fish return."""
+
+    @property
+    def reason(self) -> str:
+        """The message without its advice on how to write a schedule as text."""
+        return str(self).partition(_ASK)[0].strip()
 
 
 def fitted_population(
@@ -100,7 +107,8 @@ def _process(
     if step > posterior.broods.years_a_step:
         noise = process.over_two_steps(noise)
     for covariate, value in zip(spec.covariates, posterior.broods.covariates.reference, strict=True):
-        notes.append(f"{covariate.column} is held at {value:,.6g} for every brood whose return is simulated.")
+        name = covariate.column.removeprefix("cov_")
+        notes.append(f"The covariate {name} is held at {value:,.6g} for every brood whose return is simulated.")
     last_residual = residuals(posterior, spec)[:, -1]
     return {"process": process, "ln_alpha": ln_alpha, "noise": noise, "last_residual": last_residual}, notes
 
@@ -128,7 +136,7 @@ def _maturity(
         except InputError as error:
             lacking = str(error)
     example = "2=100" if table.year_step == 2 else "4=20, 5=65, 6=15"
-    raise MaturityNeeded(f"{lacking} Give a maturity schedule: the percent that return at each age, like {example}.")
+    raise MaturityNeeded(f"{lacking} {_ASK}: the percent that return at each age, like {example}.")
 
 
 def _schedule(

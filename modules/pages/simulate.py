@@ -1,5 +1,7 @@
 """Simulation: what managing for each goal would do to the fishery."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,14 +10,22 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
 from escgoal.jobs import simulation_job
-from escgoal.projection import SECTION, ProjectionSummary, Scenario, format_maturity, goals_to_project, parse_maturity
-from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
+from escgoal.projection import SECTION, ProjectionSummary, Scenario, goals_to_project
+from escgoal.reports.simulation_outputs import (
+    deciding_table,
+    fan_chart,
+    outcome_sentence,
+    rule_sentence,
+    simulation_table,
+)
 from escgoal.results import Results
 from models.posterior.goals import Goal
 from models.simulation.fitted_population import MaturityNeeded
 from models.simulation.harvest_rule import HarvestRule
+from modules.pages.maturity import maturity_server, maturity_ui
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import fish_field, fish_text, number_field, on, parse_fish
+from modules.widgets.download import file_name
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields
@@ -56,13 +66,6 @@ def simulate_ui() -> TagList:
             goal_fields(module.resolve_id("candidate")),
             ui.input_select("rule", "Harvest rule", _RULES, width="19rem"),
             gate_ui("by_rate", share("harvest_rate", "9.5rem")),
-            ui.input_text(
-                "maturity",
-                "Maturity (age=percent)",
-                placeholder="from the data, if any",
-                width="14rem",
-                update_on="blur",
-            ),
         ),
         gate_ui(
             "walks",
@@ -73,6 +76,7 @@ def simulate_ui() -> TagList:
             ),
         ),
         hint("The what-if is projected with the current goal and any pinned goals. Click a row to see that goal."),
+        maturity_ui("maturity"),
         folded(
             "Harvest limits, errors and replicates",
             fields(
@@ -84,18 +88,20 @@ def simulate_ui() -> TagList:
                 number("years", "Years", start["years"]),
                 number("replicates", "Replicates", start["replicates"]),
                 number("seed", "Seed", start["seed"]),
-                number("concentration", "Maturity's D", None),
-                hint("The higher D, the less maturity varies among broods. Blank takes it from the data, if any."),
+                number("concentration", "Steadiness of maturity (D)", None, width="13rem"),
+                hint("The higher D is, the less maturity varies among broods. If blank, it comes from any age data."),
             ),
         ),
         form_fault(),
         ui.output_ui("state", aria_live="polite"),
         tags.div({"class": "status"}, task_ui("task")),
     )
+    outcomes = table_ui("outcomes")
+    outcomes.children[-1] = ui.download_link("csv", "CSV", class_="save", title="Download every outcome as CSV")
     shown = gate_ui(
         "shown",
         tags.div({"class": "panel"}, ui.output_ui("sentence", aria_live="polite")),
-        tags.div({"class": "outcomes"}, table_ui("outcomes")),
+        tags.div({"class": "outcomes"}, outcomes, folded("Every outcome", table_ui("details"))),
         chart_ui("fans", "max(19rem, 100vh - 32rem)"),
         panel("What the simulation assumes", ui.output_ui("notes")),
     )
@@ -110,12 +116,11 @@ def _form_of(scenario: Scenario) -> dict[str, Any]:
         **{name: _FIRST_RATE if value is None else round(100 * value, 8) for name, value in percents.items()},
         "harvest_floor": fish_text(rule.harvest_floor or None),
         "harvest_cap": fish_text(rule.harvest_cap),
-        "maturity": format_maturity(scenario.maturity),
         **{name: getattr(scenario, name) for name in _PLAIN},
     }
 
 
-def _scenario_of(form: Fields) -> Scenario:
+def _scenario_of(form: Fields, maturity: dict[int, float]) -> Scenario:
     def share(name: str) -> float:
         label, low, high = _PERCENTS[name]
         if form[name] is None or not low <= form[name] <= high:
@@ -128,7 +133,7 @@ def _scenario_of(form: Fields) -> Scenario:
         harvest_floor=parse_fish(form["harvest_floor"], "harvest floor") or 0,
         harvest_cap=parse_fish(form["harvest_cap"], "harvest cap"),
     )
-    return Scenario.of(rule=rule, maturity=parse_maturity(form["maturity"]), **{name: form[name] for name in _PLAIN})
+    return Scenario.of(rule=rule, maturity=maturity, **{name: form[name] for name in _PLAIN})
 
 
 def _in_worker(request: Request, control: Control) -> ProjectionSummary | InputError:
@@ -150,9 +155,10 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         return workspace.results(), goals, scenario()
 
     def save(form: Fields) -> None:
-        workspace.save_section(SECTION, _scenario_of(form))
+        workspace.save_section(SECTION, _scenario_of(form, scenario().maturity))
 
     refused = bind_form(input, session, lambda: _form_of(scenario()), save, resets=workspace.opened)
+    ages_refused = maturity_server("maturity", workspace, scenario)
 
     @reactive.effect
     def _project() -> None:
@@ -170,7 +176,7 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         return simulated[1] if simulated and simulated[0] == request() else None
 
     def is_shown() -> bool:
-        if not workspace.has_fit() or refused():
+        if not workspace.has_fit() or refused() or ages_refused():
             return False
         # The last figures stay, dimmed, for the moment that new ones take.
         last = answered()
@@ -190,8 +196,15 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
     gate_server("shown", is_shown)
     task_server("task", task)
     on(input.again)(lambda: start(request()))
-    table_server("outcomes", lambda: simulation_table(projection()), on_pick=picked.set)
+    table_server("outcomes", lambda: deciding_table(projection()), on_pick=picked.set)
+    table_server("details", lambda: replace(simulation_table(projection()), title="Every outcome of the simulation"))
     chart_server("fans", lambda: fan_chart(projection(), index()))
+
+    @render.download_link(
+        filename=lambda: file_name(simulation_table(projection()).title, ".csv"), media_type="text/csv"
+    )
+    def csv() -> Iterator[bytes]:
+        yield simulation_table(projection()).to_csv()
 
     @render.ui
     def sentence() -> TagChild:
@@ -202,8 +215,14 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         simulated = answer()
         if not request()[1]:
             return notice("Type a goal above to see what it would do.", kind="info")
+        if ages_refused():
+            return None  # The form says why, and the last warnings are about other ages.
+        if isinstance(simulated, MaturityNeeded):
+            return notice(
+                f"{simulated.reason} The simulation starts once the percents above add up to 100.", kind="info"
+            )
         if isinstance(simulated, InputError):
-            return notice(str(simulated), kind="info" if isinstance(simulated, MaturityNeeded) else "danger")
+            return notice(str(simulated), kind="danger")
         if simulated is None:
             again = ui.input_action_link("again", "Run it again")
             return tags.span() if task.running() else notice("The simulation was stopped. ", again, kind="info")
@@ -211,4 +230,5 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
 
     @render.ui
     def notes() -> TagChild:
-        return tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in projection().notes))
+        assumed = (rule_sentence(projection().scenario.rule), *projection().notes, projection().against_msy)
+        return tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in filter(None, assumed)))

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 import escgoal
 from escgoal.projection import Scenario, simulate
-from escgoal.reports.simulation_outputs import simulation_table
+from escgoal.reports.simulation_outputs import deciding_table
 from models.simulation.harvest_rule import HarvestRule
 from tests.browser.harness import download, go, open_example, settle, type_goal, upload, visit
 
@@ -22,8 +22,8 @@ def enter(page, id, text):
 
 def test_goals_are_projected_as_the_api_does(page, server, example_results):
     def expect_table(**scenario):
-        made = simulate(example_results("tahltan"), GOALS, Scenario(maturity={4: 0.2, 5: 0.8}, **scenario))
-        cells = [text for row in simulation_table(made).text_rows() for text in row]
+        made = simulate(example_results("tahltan"), GOALS, Scenario(**{"maturity": {4: 0.2, 5: 0.8}, **scenario}))
+        cells = [text for row in deciding_table(made).text_rows() for text in row]
         expect(page.locator("#simulate-outcomes-table tbody td")).to_have_text(cells)
         expect(table).to_be_visible()
 
@@ -36,17 +36,20 @@ def test_goals_are_projected_as_the_api_does(page, server, example_results):
     type_goal(page, "11000", "25000")
     page.locator("#goals-pin").click()
     go(page, "simulate")
-    expect(page.locator("#simulate-state")).to_contain_text("Give a maturity schedule")
+    expect(page.locator("#simulate-state")).to_contain_text("does not say at what ages its fish return")
     expect(table).to_be_hidden()
 
-    enter(page, "maturity", "4=20, 5=80")
+    enter(page, "maturity-age4", "20")
+    expect(page.locator("#simulate-maturity-total")).to_have_text("Total: 20%")
+    expect(page.locator("#simulate-maturity-fault")).to_contain_text("must add up to 100%")
+    enter(page, "maturity-age5", "80")
     type_goal(page, "25000", "40000", "#simulate-candidate")
     expect_table()
     page.locator("#simulate-outcomes-table tbody tr").nth(2).press("Enter")
     expect(page.locator("#simulate-fans-chart h2")).to_contain_text("Option A (11,000–25,000)")
     expect(page.locator("#simulate-sentence")).to_contain_text(re.compile("11,000–25,000, the .* the current goal"))
     expect(page.locator("#simulate-fans-chart .scatterlayer .trace")).to_have_count(3 * (4 + len(GOALS)))
-    assert "Option A" in download(page, "#simulate-outcomes-csv")[1].decode()
+    assert re.search("(?s)Harvest CV.*Option A", download(page, "#simulate-csv")[1].decode())
 
     page.locator("#simulate-rule").select_option("rate")
     enter(page, "harvest_rate", "140")
@@ -69,6 +72,13 @@ def test_goals_are_projected_as_the_api_does(page, server, example_results):
         enter(page, id, value)
     expect_table(rule=HarvestRule(harvest_rate=0.55))
 
+    page.get_by_role("button", name="More ages").click()
+    enter(page, "maturity-age5", "70")
+    enter(page, "maturity-age9", "10")
+    last = {"rule": HarvestRule(harvest_rate=0.55), "maturity": {4: 0.2, 5: 0.7, 9: 0.1}}
+    expect_table(**last)
+
     expect(page).to_have_url(re.compile("study="))
     go(visit(page, page.url), "simulate")
-    expect_table(rule=HarvestRule(harvest_rate=0.55))
+    expect_table(**last)
+    expect(page.locator("#simulate-maturity-age9")).to_be_visible()

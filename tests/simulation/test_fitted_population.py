@@ -67,7 +67,7 @@ def test_a_covariate_is_taken_out_of_the_residual_and_held_at_its_reference():
     start, notes = population(table, ModelSpec(covariates=(Covariate.named("cov_fry"),)), gamma_fry=0.2)
     assert start.last_residual == pytest.approx(np.log(20000 / 8000) - LN_ALPHA + 0.8 - 0.2 * 3)
     assert first_runs(start)[0] == pytest.approx(0.6 * 20000 + 0.4 * 2000 * np.exp(LN_ALPHA - 0.2))
-    assert "cov_fry is held at 0" in notes[-1]
+    assert "The covariate fry is held at 0" in notes[-1]
 
 
 def test_a_random_walk_goes_on_from_its_last_year_unless_years_are_chosen():
