@@ -95,8 +95,11 @@ def fits_server(
     def plan() -> TagChild:
         count = len(missing_specs(workspace.record(), workspace.fits()))
         ui.update_action_button("usual", disabled=not count or task.running())
-        state = f"{count} to fit" if count else "all are here"
-        return hint(f"Each curve with each error process, otherwise as the fit on screen: {state}.")
+        state = f"{count} of them {'is' if count == 1 else 'are'} not fitted yet" if count else "All are fitted"
+        return hint(
+            "The usual set pairs every curve with every kind of process error, and keeps the data and priors of the "
+            f"fit on screen. {state}."
+        )
 
     def on_fit(event: Callable[[], Any]) -> Callable[[Callable[[NamedFit], None]], None]:
         """Run a handler on the fit whose key an event holds, if that fit is still there."""

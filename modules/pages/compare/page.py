@@ -31,7 +31,9 @@ def compare_ui() -> TagList:
         ui.nav_panel(
             tags.span("S", tags.sub("msy")), chart_ui("intervals", "22rem"), chart_ui("s_msy", tall), value="s_msy"
         ),
-        ui.nav_panel("Tables", *map(table_ui, ("reference", "ranges", "parameters", "differences"))),
+        ui.nav_panel(
+            "Tables", *map(table_ui, ("reference", "ranges", "parameters")), gate_ui("several", table_ui("differences"))
+        ),
         ui.nav_panel("Which predicts best?", scores_ui("scores"), value="scores"),
         ui.nav_panel("How firm is it?", sensitivity_ui("sensitivity"), value="sensitivity"),
         id="tab",
@@ -75,6 +77,7 @@ def compare_server(input: Inputs, output: Outputs, session: Session, workspace: 
         )
 
     gate_server("ready", workspace.has_fit)
+    gate_server("several", lambda: workspace.has_fit() and len(analyses()) > 1)
     fits_server("fits", workspace, analyses)
     previous_server("previous", workspace)
     chart_server("profiles", lambda: profiles_overlay(comparison(), input.kind()))

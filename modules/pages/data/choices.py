@@ -11,6 +11,7 @@ from data.options import ReadOptions
 from data.questions import Cell, Question
 from data.table import AgeOptions, YearSelection, format_years, parse_years
 from modules.pages.data.loading import reread
+from modules.pages.data.roles import has_ages, role_in_words
 from modules.widgets.controls import LINES, event_button, number_field, picker
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
@@ -19,6 +20,7 @@ from modules.widgets.text import fields, folded, hint, notice
 from modules.workspace import Workspace
 
 _UNDO = {"roles": {}, "ignored": [], "edits": [], "by_position": False, "first_year": None}
+_PINK = "Pink salmon all return at age 2, so their odd and even years are separate lines."
 
 
 @module.ui
@@ -50,7 +52,7 @@ def _ask(question: Question, input_id: str, options: ReadOptions) -> Tag:
         return ask(question, input_id)
     column, *others = question.columns
     buttons = [
-        event_button(f"Read as {re.sub(r'_|(?<=age)', ' ', role)}", input_id, {"roles": column, "role": role})
+        event_button(f"Read as {role_in_words(role)}", input_id, {"roles": column, "role": role})
         for role in question.roles
     ]
     buttons.append(event_button("Leave it out", input_id, {"roles": column, "role": ""}))
@@ -105,7 +107,7 @@ def choices_server(
     workspace.form_faults.append(bind_form(input, session, read, write, resets=workspace.opened))
     gate_server("may_be_pink", workspace.may_be_pink)
     gate_server("readable", workspace.has_table)
-    gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in workspace.table().columns))
+    gate_server("aged", lambda: has_ages(workspace.table_or_none()) or workspace.spec().ages != AgeOptions())
 
     def option_picker(option: str, label: str, choices: dict[str, str], chosen: object) -> Tag:
         return picker(label, session.ns("option"), option, choices, chosen)
@@ -162,7 +164,7 @@ def choices_server(
                 ),
                 event_button("Undo my roles and corrections", session.ns("answer"), _UNDO),
             ),
-            hint("Pink salmon all return at age 2; their odd and even years are separate lines."),
+            hint(_PINK) if workspace.may_be_pink() else None,
             None if now.infers else _earlier_rules(session.ns("answer")),
         )
 

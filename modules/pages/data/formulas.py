@@ -12,6 +12,7 @@ from data.roles import canonical, without_roles
 from data.rows import holds_numbers
 from data.source import Source
 from modules.pages.data.loading import reread
+from modules.pages.data.roles import role_in_words
 from modules.widgets.controls import event_button, on
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.questions import with_formula
@@ -82,7 +83,7 @@ def formulas_server(input: Inputs, output: Outputs, session: Session, workspace:
         formulas = {canonical(role): text for role, text in (*(table.formulas if table else {}).items(), *own.items())}
         lines = (
             fields(
-                tags.span(tags.strong(_ROLES.get(role, role)), " = ", tags.code(text)),
+                tags.span(tags.strong(_ROLES.get(role) or role_in_words(role)), " = ", tags.code(text)),
                 event_button("Edit", session.ns("edit"), [role, text], aria_label=f"Edit the formula for {role}"),
                 event_button("Remove", session.ns("remove"), [role, text], aria_label=f"Remove the formula for {role}"),
             )
@@ -126,7 +127,9 @@ def formulas_server(input: Inputs, output: Outputs, session: Session, workspace:
     async def show_in_editor(role: str, text: str) -> None:
         prefix = next((prefix for prefix in ("index_", "cov_") if role.startswith(prefix)), None)
         ui.update_select(
-            "role", choices=_ROLES | ({} if prefix or role in _ROLES else {role: role}), selected=prefix or role
+            "role",
+            choices=_ROLES | ({} if prefix or role in _ROLES else {role: role_in_words(role)}),
+            selected=prefix or role,
         )
         ui.update_text("name", value=role.removeprefix(prefix) if prefix else "")
         ui.update_text("formula", value=text)
@@ -162,7 +165,7 @@ def formulas_server(input: Inputs, output: Outputs, session: Session, workspace:
 def _unapplied(earlier: ReadOptions | None, input_id: str) -> Tag | None:
     if earlier is None:
         return None
-    steps = [f"{role} = {text}" for role, text in earlier.formulas.items()]
+    steps = [f"{role_in_words(role)} = {text}" for role, text in earlier.formulas.items()]
     steps += [f"the calibration of {earlier.calibration.index}"] if earlier.calibration else []
     return notice(
         f"The earlier data used {'; '.join(steps)}. That was not applied to this stock.",

@@ -14,6 +14,7 @@ from data.reader import Reading
 from data.table import AgeOptions, StockTable, YearSelection
 from data.text_table import Row, TextTable
 from modules.pages.data.loading import reread
+from modules.pages.data.roles import role_in_words
 from modules.widgets.questions import with_role
 from modules.widgets.text import hint, panel
 from modules.workspace import Workspace
@@ -124,7 +125,7 @@ def _file(
 
     heads = [_head(session, reading, file, column) for column in file.header]
     heads[after_year:after_year] = (
-        f'<th scope="col" class="derived">{escape(role)}<br>(derived)</th>' for role in derived
+        f'<th scope="col" class="derived">{escape(role_in_words(role))}<br>(derived)</th>' for role in derived
     )
     html = (
         f'<table class="results as-read" data-cell-input="{session.ns("cell")}" '
@@ -162,7 +163,7 @@ def _head(session: Session, reading: Reading, file: TextTable, column: str) -> s
     unused = "in a formula" if column in file.operands else "not used"
     choices = "".join(
         f'<option value="{escape(offered)}"{" selected" if offered == role else ""}>'
-        f"{escape(offered) or unused}</option>"
+        f"{escape(role_in_words(offered)) or unused}</option>"
         for offered in ("", *reading.roles_on_offer(column))
     )
     return (

@@ -29,9 +29,9 @@ def identity_ui() -> Tag:
         ui.input_text("area", "Area", width="10rem", update_on="blur"),
     )
     goal = fields(
-        fish_field("lower", "Lower bound", "fish", "7rem"),
-        fish_field("upper", "Upper bound", "none", "7rem"),
-        ui.input_select("type", "Type", _choices(KIND_TITLES), width="11rem"),
+        fish_field("lower", "Lower bound", "fish", "6.8rem"),
+        fish_field("upper", "Upper bound", "none", "6.8rem"),
+        ui.input_select("type", "Type", _choices(KIND_TITLES), width="12rem"),
         ui.input_text("adopted", "Year adopted", placeholder="not known", width="7rem", update_on="blur"),
     )
     return tags.section(

@@ -27,6 +27,7 @@ from modules.pages.data.formulas import formulas_server, formulas_ui
 from modules.pages.data.grid import grid_server, grid_ui
 from modules.pages.data.identity import identity_server, identity_ui
 from modules.pages.data.loading import offer_update
+from modules.pages.data.roles import has_ages
 from modules.pages.visit import Visit
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import event_button, on
@@ -107,7 +108,7 @@ def data_server(input: Inputs, output: Outputs, session: Session, visit: Visit) 
     gate_server("built", lambda: workspace.has_table() and not is_escapement_series(table()))
     gate_server("paired", lambda: workspace.has_table() and has_broods())
     gate_server("harvested", lambda: workspace.has_table() and has_harvest_rates(table()))
-    gate_server("aged", lambda: workspace.has_table() and any("age" in role for role in table().columns))
+    gate_server("aged", lambda: has_ages(workspace.table_or_none()))
     chart_server("abundance", lambda: abundance_chart(table(), spec().ages))
     chart_server("productivity", lambda: productivity_chart(broods(), spec().years))
     chart_server("harvest_rate", lambda: harvest_rate_chart(table()))

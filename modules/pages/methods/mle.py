@@ -14,6 +14,7 @@ from modules.pages.methods.inputs import SavedSettings, StockInputs
 from modules.pages.methods.series import series_server, series_ui
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.form import Fields, bind_form
+from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.readings import distinct, later
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields
@@ -26,7 +27,7 @@ _NO_COVARIATE, _BEST = {"": "None"}, {"": "Lowest AIC"}
 @module.ui
 def section_ui() -> Tag:
     form = fields(
-        ui.input_select("covariate", "Covariate", _NO_COVARIATE, width="8rem"),
+        gate_ui("has_covariates", ui.input_select("covariate", "Covariate", _NO_COVARIATE, width="8rem")),
         ui.input_select("stage", "Recruits are", {"adults": "Adults", "smolts": "Smolts"}, width="7.5rem"),
         ui.input_select("basis", "Basis", {"median": "Median", "mean": "Mean"}, width="7.5rem"),
         ui.input_select("model", "Model for the range and profiles", _BEST, width="16rem"),
@@ -84,6 +85,7 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
             "model": _BEST | {name: title for name, title in TITLES.items() if column() or "covariate" not in name},
         }
 
+    gate_server("has_covariates", lambda: choices()["covariate"] != _NO_COVARIATE)
     bind_form(input, session, read, write, choices, workspace.opened)
     verdict_server(
         "verdict", workspace, lambda: (hierarchy().why, (f"The range: {span().rests_on}.", *hierarchy().notes)), span

@@ -5,7 +5,7 @@ from shiny import Inputs, Outputs, Session, module, reactive
 
 from data.errors import InputError
 from escgoal import methods
-from escgoal.methods.goal_performance import NO_HARVEST, PART
+from escgoal.methods.goal_performance import PART
 from escgoal.reports.methods import performance as report
 from escgoal.results import Results
 from models.classical.performance import GENERATION, WINDOW, BenchmarkStatus, GoalPerformance
@@ -28,23 +28,17 @@ def section_ui() -> TagList:
         "Years averaged",
         fields(
             number_field("window", "Moving mean", WINDOW, "8rem", min=1),
-            number_field("generation", "Recent status", GENERATION, "7rem", min=1),
+            gate_ui("judged", number_field("generation", "Recent status", GENERATION, "7rem", min=1)),
         ),
         form_fault(),
     )
     history = panel("Goals", hint("Each year is judged by the goal then in force."), go_to("data", "Edit the goals"))
-    no_fit = panel(
-        "Status",
-        hint("Status against S_gen and S_msy, and the Kobe plot, need a spawner-recruit fit of these data."),
+    no_fit = gate_ui(
+        "fittable", hint("Once these data are fitted, this page also gives status against S_gen and S_msy.")
     )
     return TagList(
-        columns(tags.div(history, spans), chart_ui("escapements", TALL), widths="1fr 2.1fr"),
-        gate_ui(
-            "fitted",
-            _beside("status"),
-            gate_ui("harvested", _beside("kobe"), otherwise=panel("Kobe plot", hint(NO_HARVEST))),
-            otherwise=no_fit,
-        ),
+        columns(tags.div(history, spans, no_fit), chart_ui("escapements", TALL), widths="1fr 2.1fr"),
+        gate_ui("fitted", _beside("status"), gate_ui("harvested", _beside("kobe"))),
         table_ui("years", "20rem"),
     )
 
@@ -74,8 +68,15 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
 
     kobe = reactive.calc(lambda: methods.kobe(stock.table(), stock.years(), results=fitted()))
 
-    bind_form(input, session, lambda: dict(settings()), lambda form: settings.change(**form), resets=workspace.opened)
-    gate_server("fitted", lambda: workspace.has_fit() and stock.results())
+    def is_fitted() -> bool:
+        return workspace.has_fit() and stock.results() is not None
+
+    fault = bind_form(
+        input, session, lambda: dict(settings()), lambda form: settings.change(**form), resets=workspace.opened
+    )
+    gate_server("fitted", is_fitted)
+    gate_server("fittable", lambda: not is_fitted() and not workspace.has_escapements_alone())
+    gate_server("judged", lambda: is_fitted() or settings().generation != GENERATION or fault())
     gate_server("harvested", lambda: workspace.has_fit() and stock.table().kind == "run")
     chart_server("escapements", lambda: report.performance_chart(performance(), stock.table().filled))
     table_server("years", lambda: report.performance_table(performance(), stock.table().filled))

@@ -19,6 +19,7 @@ from modules.pages.methods.inputs import SavedSettings, StockInputs
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import event_button, number_field, on
 from modules.widgets.form import bind_form
+from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.readings import later
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields, go_to, hint, notices
@@ -36,7 +37,7 @@ def section_ui() -> Tag:
     )
     return section(
         PART.title,
-        [form],
+        [gate_ui("walked", form)],
         chart_ui("alpha", TALL),
         table_ui("periods"),
         columns(chart_ui("profiles", "22rem", draggable=True), table_ui("years", "22rem"), widths="3fr 2fr"),
@@ -69,7 +70,10 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
     # Each period caches the summaries and profiles that its table works out.
     trend = later(workspace, prepare, report.periods_table)
 
-    bind_form(input, session, lambda: dict(settings()), lambda form: settings.change(**form), resets=workspace.opened)
+    fault = bind_form(
+        input, session, lambda: dict(settings()), lambda form: settings.change(**form), resets=workspace.opened
+    )
+    gate_server("walked", lambda: fault() or settings() != PART.settings() or (workspace.has_fit() and walk()))
     verdict_server("verdict", workspace, lambda: (trend().shifts.why, trend().shifts.notes))
     chart_server("alpha", lambda: report.alpha_chart(trend()))
     chart_server("profiles", lambda: report.period_profiles_chart(trend(), workspace.percent()))

@@ -20,6 +20,7 @@ from modules.pages.methods.inputs import SavedSettings, StockInputs
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import event_button, fish_field, fish_text, parse_fish
 from modules.widgets.form import Fields, bind_form
+from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.readings import distinct, later
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.task import task_server, task_ui
@@ -36,7 +37,7 @@ def section_ui() -> Tag:
         fields(
             fish_field("lower", "Lower bound", "fish"),
             fish_field("upper", "Upper bound", "none"),
-            ui.input_action_button("take", "Use the what-if", class_="btn-outline-primary"),
+            gate_ui("has_candidate", ui.input_action_button("take", "Use the what-if", class_="btn-outline-primary")),
         ),
         ui.output_ui("components"),
         folded("Components from another file", upload_ui("file", "Escapements with a column for each stock")),
@@ -82,6 +83,7 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
         settings.change(goal=None if lower is None else Goal.of(lower=lower, upper=upper))
 
     bind_form(input, session, read, write, resets=workspace.opened)
+    gate_server("has_candidate", workspace.candidate)
     task_server("task", task, resets=workspace.opened)
     verdict_server("verdict", workspace, lambda: (shares().why, shares().notes))
     chart_server("shares", lambda: shares_chart(shares()))
