@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from data.advice import Advice
 from data.ages import ROUNDING, age_matrix
 from data.brood import brood_table
 from data.errors import InputError
@@ -40,7 +41,7 @@ def _zero_recruits(table: StockTable, recruits: Floats, selected: Bools) -> Iter
         "zeros",
         years[failed],
         "Recruits are 0 in {years}, although earlier and later broods have returned. Those broods are left out, so if "
-        "they truly failed, the fit overstates productivity. Leave a cell blank if the return is unknown.",
+        "they truly failed, the fit overstates productivity." + Advice.BLANK_RETURN,
         changes_answer=True,
     )
     yield from about(
@@ -53,10 +54,9 @@ def _zero_recruits(table: StockTable, recruits: Floats, selected: Bools) -> Iter
 
 def odd_ratios(table: StockTable, recruits: Floats, used: Bools) -> Iterator[Finding]:
     ratio = recruits / np.where(used, table.spawners, np.nan)
-    advice = "Check the spawners and recruits of those broods; if they are right, keep them."
-    years = table.year_array
-    yield from about("low_ratio", years[ratio < LOW_RATIO], f"R/S is under {LOW_RATIO} in {{years}}. {advice}")
-    yield from about("high_ratio", years[ratio > HIGH_RATIO], f"R/S is over {HIGH_RATIO} in {{years}}. {advice}")
+    years, advice = table.year_array, Advice.CHECK_RATIO
+    yield from about("low_ratio", years[ratio < LOW_RATIO], f"R/S is under {LOW_RATIO} in {{years}}.{advice}")
+    yield from about("high_ratio", years[ratio > HIGH_RATIO], f"R/S is over {HIGH_RATIO} in {{years}}.{advice}")
 
 
 def _incomplete(table: StockTable, ages: AgeOptions, selected: Bools, used: Bools) -> Iterator[Finding]:
@@ -115,8 +115,8 @@ def _blank_returns(table: StockTable, returns: Floats, left_out: Bools, used: Bo
     yield from about(
         "blank_returns",
         years[for_blanks],
-        "The broods of {years} are left out for a blank at an age, although other ages returned in that year. "
-        "If the blank means no fish, enter 0.",
+        "The broods of {years} are left out for a blank at an age, although other ages returned in that year."
+        + Advice.ENTER_ZERO,
         changes_answer=bool(for_blanks.sum() > MANY_BLANKS * used.sum()),
     )
 
@@ -132,8 +132,7 @@ def _low_last_broods(table: StockTable, recruits: Floats, used: Bools) -> Iterat
     yield from about(
         "incomplete",
         table.year_array[used][::-1][:3][trailing][::-1],
-        "The last broods ({years}) have under a third of the usual recruits and R/S. If their older ages are not "
-        "back yet, switch those years off.",
+        "The last broods ({years}) have under a third of the usual recruits and R/S." + Advice.DROP_INCOMPLETE,
         changes_answer=True,
     )
 
@@ -145,13 +144,12 @@ def _returns_by_age(table: StockTable, selected: Bools) -> Iterator[Finding]:
     yield from about(
         "negative_return",
         table.year_array[selected & np.any(returns < 0, axis=1)],
-        "A return at one age is negative in {years}. It is kept in the brood's sum, as published tables do; "
-        "correct it if it is a slip.",
+        "A return at one age is negative in {years}. It is kept in the brood's sum, as published tables do"
+        + Advice.CORRECT_SLIP,
     )
     differs = np.abs(returns.sum(axis=1) - table.values("recruits")) > ROUNDING * table.values("recruits") + 5
     yield from about(
         "ages_differ",
         table.year_array[selected & differs & (table.values("prorated") != 1)],
-        "The returns by age do not add up to the recruits in {years}. The recruits column is used, unless you choose "
-        "an age range.",
+        "The returns by age do not add up to the recruits in {years}. The recruits column is used" + Advice.CHOOSE_AGES,
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from data.advice import Advice
 from data.calibration import Overlap, index_name
 from data.findings import Finding, about
 from data.table import StockTable, YearSelection
@@ -45,7 +46,7 @@ def _copies(overlap: Overlap) -> Iterator[Finding]:
             overlap.years[rows][alike],
             f"In {{years}}, the escapement is exactly {ratios[alike][0]:.4g} times the "
             f"{index_name(overlap.calibration)}, so it may have been worked out from it. Such years bend the "
-            "calibration and hide its error. Leave those escapements blank, so that they are filled.",
+            "calibration and hide its error." + Advice.BLANK_COPIES,
             changes_answer=True,
         )
 
@@ -55,20 +56,20 @@ def _regression(overlap: Overlap, fills: bool) -> Iterator[Finding]:
     if regression.pairs < ENOUGH_PAIRS:
         message = (
             f"The calibration of the {name} rests on {regression.pairs} years, where {ENOUGH_PAIRS} or more are needed "
-            "for a dependable line. Run both methods for more years if you can, and treat any goal as provisional."
+            "for a dependable line." + Advice.MORE_PAIRS
         )
         yield Finding(code="calibration_few_pairs", level="warning", message=message, changes_answer=fills)
     if regression.r2 < WEAK_R2:
         message = (
             f"The {name} is a weak guide to escapement: R² of the {regression.form} line is {regression.r2:.2f}, under "
-            f"{WEAK_R2}. Look at the plot of the calibration, and compare the result with that of the counted years."
+            f"{WEAK_R2}." + Advice.CHECK_CALIBRATION
         )
         yield Finding(code="calibration_weak", level="warning", message=message, changes_answer=fills)
     linear = overlap.regression("linear")
     if regression.form == "proportional" and linear.intercept_p is not None and linear.intercept_p < SIGNIFICANT:
         message = (
             f"Escapement may not be proportional to the {name}: the linear form has an intercept of "
-            f"{linear.intercept:,.0f} (p under {SIGNIFICANT}). Compare the results of both forms."
+            f"{linear.intercept:,.0f} (p under {SIGNIFICANT})." + Advice.BOTH_FORMS
         )
         yield Finding(code="calibration_intercept", level="warning", message=message)
 
@@ -82,8 +83,8 @@ def _extrapolation(overlap: Overlap, filled: Bools) -> Iterator[Finding]:
     yield from about(
         "calibration_far_outside",
         overlap.years[far],
-        f"{lead} far outside {span}, so the filled escapement rests on the form of the line alone. Compare both forms, "
-        "and the result without those years.",
+        f"{lead} far outside {span}, so the filled escapement rests on the form of the line alone."
+        + Advice.WITHOUT_FAR_YEARS,
         changes_answer=True,
     )
     yield from about(
@@ -99,8 +100,8 @@ def _filled_years(table: StockTable, filled: Bools, used: Bools) -> Iterator[Fin
             "calibration_large_share",
             table.year_array[filled],
             f"Of {used.sum()} years, {filled.sum()} have escapements that are filled from an index "
-            "({years}). They all share any error in the line, which the intervals of a result do not allow for. "
-            "Compare the results of both forms of the calibration.",
+            "({years}). They all share any error in the line, which the intervals of a result do not allow for."
+            + Advice.BOTH_CALIBRATIONS,
             changes_answer=True,
         )
     cv = table.values("spawners_cv" if table.kind == "brood" else "escapement_cv")
@@ -116,14 +117,13 @@ def _doubtful_pairs(table: StockTable, overlap: Overlap, selection: YearSelectio
     yield from about(
         "calibration_switched_off",
         overlap.years[overlap.paired & np.isin(overlap.years, selection.excluded)],
-        "The counts of {years} are left out of the analysis, but the calibration still rests on them. If they are "
-        "unsound, leave them out of the calibration too.",
+        "The counts of {years} are left out of the analysis, but the calibration still rests on them."
+        + Advice.DROP_UNSOUND,
     )
     yield from about(
         "calibration_subtracted",
         overlap.years[overlap.paired & np.isnan(table.spawners)],
-        "In {years}, the calibration takes the escapement to be the total run less the harvest. If that run was "
-        "worked out from the index, leave those years out of the calibration.",
+        "In {years}, the calibration takes the escapement to be the total run less the harvest." + Advice.DROP_DERIVED,
     )
 
 
@@ -135,8 +135,7 @@ def _old_units(table: StockTable, overlap: Overlap, used: Bools) -> Iterator[Fin
             "calibration_old_units",
             filled,
             f"The spawners of {{years}} are filled, but the recruits are as the file gives them. If they include "
-            f"escapements in the units of the {name}, productivity and S_msy are wrong. Work the recruits out anew, "
-            "or load a run table with harvests and ages.",
+            f"escapements in the units of the {name}, productivity and S_msy are wrong." + Advice.NEW_RECRUITS,
             changes_answer=True,
         )
     if table.kind == "run":
@@ -145,6 +144,6 @@ def _old_units(table: StockTable, overlap: Overlap, used: Bools) -> Iterator[Fin
             "calibration_old_units",
             overlap.years[overlap.index_only & used & has_run],
             f"The escapements of {{years}} are filled, but their runs are as the file gives them. If those include the "
-            f"{name}, they are in the old units. Give the harvest instead, and the run is found anew.",
+            f"{name}, they are in the old units." + Advice.GIVE_HARVEST,
             changes_answer=True,
         )

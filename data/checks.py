@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from data.advice import Advice
 from data.ages import AGE_PREFIXES, ROUNDING, age_matrix, age_unit, run_totals
 from data.brood import ABUNDANCES, brood_table, observed, paired, recruits_of, usable
 from data.brood_checks import FEWEST_YEARS, brood_findings, odd_ratios
@@ -86,8 +87,8 @@ def _enough(table: StockTable, used: Bools, code: str = "few_years") -> Iterator
         years = table.year_array[used]
         listed = f" ({format_years(years)})" if len(years) else ""
         message = (
-            f"Too few {what}: {len(years)}{listed}, where {FEWEST_YEARS} or more are needed for a dependable result. "
-            "Add years if you can, and treat any goal as provisional."
+            f"Too few {what}: {len(years)}{listed}, where {FEWEST_YEARS} or more are needed for a dependable result."
+            + Advice.ADD_YEARS
         )
         yield Finding(code=code, level="warning", years=tuple(years.tolist()), message=message, changes_answer=True)
 
@@ -138,21 +139,19 @@ def _outliers(table: StockTable, recruits: Floats, selected: Bools) -> Iterator[
         yield from about(
             "outlier",
             table.year_array[far],
-            f"In {{years}}, the value of {role} is ten times or more above or below its median of {median:,.0f}. "
-            "Look for a slipped digit or a change of units; if the value is right, keep it.",
+            f"In {{years}}, the value of {role} is ten times or more above or below its median of {median:,.0f}."
+            + Advice.CHECK_OUTLIER,
         )
 
 
 def _zeros(table: StockTable, selected: Bools) -> Iterator[Finding]:
     if table.kind == "brood":
         advice = {
-            "spawners": "Spawners are 0 in {years}, and the model cannot use those broods. Leave a cell blank if there "
-            "was no count.",
+            "spawners": "Spawners are 0 in {years}, and the model cannot use those broods." + Advice.BLANK_SPAWNERS,
         }
     else:
         advice = {
-            role: f"In {{years}}, {role} is 0, which methods on the log scale cannot use. Leave the cell blank if "
-            "there was no count."
+            role: f"In {{years}}, {role} is 0, which methods on the log scale cannot use." + Advice.BLANK_COUNT
             for role in ("escapement", "run", "inriver_run", "tributary_run", *table.indices)
         }
     for role, message in advice.items():
@@ -174,7 +173,7 @@ def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[
 
 def _lines(table: StockTable, used: Bools) -> Iterator[Finding]:
     if table.return_age == 2 and len(set(table.year_array[used] % 2)) == 2:
-        message = "With a return age of 2, odd and even years are separate lines. Choose one line at a time."
+        message = "With a return age of 2, odd and even years are separate lines." + Advice.CHOOSE_LINE
         yield Finding(code="two_lines", level="warning", message=message, changes_answer=True)
 
 
@@ -183,20 +182,20 @@ def _suspect_values(table: StockTable, selected: Bools, used: Bools) -> Iterator
     yield from about(
         "future",
         years[used & (years > date.today().year)],
-        "There are counts for years still to come: {years}. Look for a mistyped year, or switch forecasts off.",
+        "There are counts for years still to come: {years}." + Advice.CHECK_YEARS,
         changes_answer=True,
     )
     if len(spawners) and np.median(spawners) < FEWEST_FISH and np.any(spawners % 1):
         message = (
             f"Spawners are small fractions (median {np.median(spawners):.3g}). If they are in thousands or millions, "
-            "so is every result: add (thousands) or (millions) to the names of the columns to get fish."
+            "so is every result" + Advice.ADD_UNITS
         )
         yield Finding(code="units", level="warning", message=message, changes_answer=True)
     for role in table.covariates:
         yield from about(
             "missing_code",
             years[selected & np.isin(table.values(role), (-99, -999, -9999))],
-            f"In {{years}}, {role} looks like a code for a missing value, but is read as a number. Leave it blank.",
+            f"In {{years}}, {role} looks like a code for a missing value, but is read as a number." + Advice.BLANK_CODE,
             changes_answer=True,
         )
 
@@ -206,7 +205,7 @@ def _absent_ages(table: StockTable) -> Iterator[Finding]:
         if absent := [f"{prefix}{age}" for age in age_matrix(table, prefix)[0] if age not in table.ages(prefix)]:
             message = (
                 f"There is no column {', '.join(absent)}, though there are younger and older ages. "
-                "No fish are taken to return at that age: add the column if some do."
+                "No fish are taken to return at that age" + Advice.ADD_AGE
             )
             unused = table.kind == "brood" and table.has("recruits")
             yield Finding(code="absent_age", level="warning", message=message, changes_answer=not unused)
@@ -219,13 +218,13 @@ def _totals(table: StockTable, selected: Bools) -> Iterator[Finding]:
     yield from about(
         "run_too_small",
         table.year_array[selected & short],
-        "The total run is less than the escapement or the harvest in {years}. Correct those years or switch them off.",
+        "The total run is less than the escapement or the harvest in {years}." + Advice.CORRECT_YEARS,
         changes_answer=True,
     )
     yield from about(
         "totals_differ",
         table.year_array[selected & ~short & (np.abs(escapement + harvest - run) > 0.01 * run + 2)],
-        "Escapement and harvest do not add up to the total run in {years}. Correct them, or ignore one of the columns.",
+        "Escapement and harvest do not add up to the total run in {years}." + Advice.CORRECT_TOTALS,
     )
 
 
@@ -248,7 +247,7 @@ def _age_samples(table: StockTable, selected: Bools) -> Iterator[Finding]:
             yield from about(
                 "ages_differ",
                 table.year_array[selected & (sums > 0) & (np.abs(sums / whole - 1) > ROUNDING)],
-                f"The ages of {{years}} do not add up to {whole}. They are rescaled; look for a slip or a missing age.",
+                f"The ages of {{years}} do not add up to {whole}. They are rescaled" + Advice.CHECK_AGES,
             )
 
 

@@ -33,7 +33,7 @@ from escgoal.projection import Scenario, simulate
 from escgoal.reading import example, read
 from escgoal.record import FitRecord
 from escgoal.refits.sensitivity import sensitivity
-from escgoal.reports.documents.formats import report, save_report
+from escgoal.reports.formats import report, review_report, save_report
 from escgoal.results import Results
 from escgoal.studies.file import open_study, save_study
 from escgoal.studies.recommendation import Recommendation
@@ -84,6 +84,7 @@ __all__ = [
     "recommend",
     "region",
     "report",
+    "review_report",
     "reviews",
     "save_report",
     "save_study",

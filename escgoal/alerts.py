@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from data.advice import Advice
 from data.checks import Finding
+from escgoal import remedies
 from escgoal.record import FitRecord
 from models.numbers import percent, stated_percent
 from models.posterior.prior_checks import PriorAndPosterior, priors_and_posteriors
@@ -20,6 +22,8 @@ PRIOR_NARROWS_INTERVAL = 0.15
 TAIL = 0.05
 """A share of draws that is large enough to set a limit of the 90% interval."""
 NOT_CONVERGED, NO_YIELD, UNBOUNDED = "not converged", "no sustainable yield", "S_msy not bounded"
+ABOVE_DATA, BELOW_DATA = "S_msy may be above the data", "S_msy below the data"
+PRIOR_MATTERS = "S_msy depends on the prior"
 HEAVILY_FISHED = "heavily fished, so the goal may be too low"
 _BRIEFS = {
     "few_years": "few years",
@@ -42,16 +46,19 @@ class Alert:
     brief: str
     """A few words, for where the message has no room."""
     message: str
+    remedy: remedies.Remedy = remedies.SEE_DATA
 
 
 def fit_alerts(record: FitRecord, production: Production) -> list[Alert]:
     """The gravest first."""
-    alerts = [] if record.diagnostics.converged else [Alert(NOT_CONVERGED, record.diagnostics.verdict)]
+    alerts = []
+    if not record.diagnostics.converged:
+        alerts.append(Alert(NOT_CONVERGED, record.diagnostics.verdict, remedies.longer_run(record)))
     alerts += _no_s_msy(record, production)
     if record.outdated:
-        alerts.append(Alert("fit out of date", record.outdated))
+        alerts.append(Alert("fit out of date", record.outdated, remedies.Remedy("Fit again", record.spec)))
     pairs = priors_and_posteriors(record.posterior, record.spec)
-    alerts += [*_covariates(record), *_pressed_bounds(pairs)]
+    alerts += [*_covariates(record), *_pressed_bounds(record, pairs)]
     if production.has_yield and production.bounds_s_msy(record.largest_spawners):
         alerts += _prior_influence(pairs, production)
         alerts += _heavy_harvest(record)
@@ -59,8 +66,15 @@ def fit_alerts(record: FitRecord, production: Production) -> list[Alert]:
     return [*alerts, *(alert for share, alert in _extreme_draws(production) if share >= TAIL)]
 
 
-def data_alerts(findings: Iterable[Finding]) -> list[Alert]:
-    return [Alert(_BRIEFS.get(f.code, "doubtful data"), f.message) for f in findings if f.changes_answer]
+def data_alerts(findings: Iterable[Finding], record: FitRecord | None = None) -> list[Alert]:
+    """Given the `record` of a fit of these data, broods that seem incomplete come with a refit that lacks them."""
+
+    def remedy(finding: Finding) -> remedies.Remedy:
+        if record and finding.code == "incomplete" and record.table.kind == "brood":
+            return remedies.without_years(record, finding.years)
+        return remedies.SEE_DATA
+
+    return [Alert(_BRIEFS.get(f.code, "doubtful data"), f.message, remedy(f)) for f in findings if f.changes_answer]
 
 
 def data_prompts(findings: Iterable[Finding]) -> list[str]:
@@ -78,6 +92,7 @@ def _no_s_msy(record: FitRecord, production: Production) -> Iterator[Alert]:
             NO_YIELD,
             f"This stock shows no sustainable yield: in {percent(production.share_without_yield)} of draws it does "
             "not replace itself even when spawners are few, so a goal based on MSY has no meaning.",
+            remedies.OTHER_MODELS,
         )
     elif not production.bounds_s_msy(record.largest_spawners):
         yield Alert(
@@ -85,6 +100,7 @@ def _no_s_msy(record: FitRecord, production: Production) -> Iterator[Alert]:
             f"S_msy is not bounded by the data: in {percent(share_beyond_record(record, production))} of draws it "
             f"lies above the largest escapement on record ({record.largest_spawners:,.0f}). Its upper limit, and the "
             "upper end of any range, rest on the prior.",
+            remedies.GIVE_CAPACITY,
         )
 
 
@@ -92,15 +108,17 @@ def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Ale
     """For a bounded S_msy whose 90% interval reaches above the escapements, or whose median is under them."""
     if (beyond := share_beyond_record(record, production)) > TAIL:
         yield Alert(
-            "S_msy may be above the data",
+            ABOVE_DATA,
             f"In {percent(beyond)} of draws S_msy is above the largest escapement fitted "
             f"({record.largest_spawners:,.0f}), so the best escapement may be higher than any yet seen.",
+            remedies.GIVE_CAPACITY,
         )
     elif production.s_msy < (smallest := record.posterior.broods.spawners.min()):
         yield Alert(
-            "S_msy below the data",
+            BELOW_DATA,
             f"In {percent(np.mean(production.points['S_msy'] < smallest))} of draws S_msy is below the smallest "
             f"escapement fitted ({smallest:,.0f}), so only the curve's shape says what so few spawners would produce.",
+            remedies.GIVE_CAPACITY,
         )
 
 
@@ -111,27 +129,30 @@ def _covariates(record: FitRecord) -> Iterator[Alert]:
             yield Alert(
                 "covariate held outside its data",
                 f"{covariate.column} is held at {held:,.6g}, but its values run from {held + offsets.min():,.6g} to "
-                f"{held + offsets.max():,.6g}. Productivity, MSY and the goal are therefore an extrapolation. Hold it "
-                "at its mean, or at a value that has been seen.",
+                f"{held + offsets.max():,.6g}. Productivity, MSY and the goal are therefore an extrapolation."
+                + Advice.HOLD_COVARIATE,
+                remedies.holding(record, covariate, "mean"),
             )
         elif covariate.counts_stocked_fish and covariate.reference == "mean":
             yield Alert(
                 "stocked fish included",
                 f"{covariate.column} seems to count stocked fish, and is held at its mean of {held:,.6g}. The goal is "
                 "therefore for a stock that goes on being stocked. Holding it at 0 gives the wild stock.",
+                remedies.holding(record, covariate, 0.0),
             )
 
 
-def _pressed_bounds(pairs: list[PriorAndPosterior]) -> Iterator[Alert]:
+def _pressed_bounds(record: FitRecord, pairs: list[PriorAndPosterior]) -> Iterator[Alert]:
     for pair in pairs:
         if (bound := pair.pressed_bound) is not None:
-            advice = "Widen it unless you can defend it."
+            advice, remedy = str(Advice.WIDEN_PRIOR), remedies.SEE_PRIORS
             if pair.term == "phi" and bound >= 0.95:
-                advice = "Productivity may have drifted: try a random walk."
+                advice, remedy = " Productivity may have drifted" + Advice.RANDOM_WALK, remedies.random_walk(record)
             yield Alert(
                 "pressed against a prior's bound",
                 f"The posterior of {term_of(pair.term).label} presses on its prior's bound of {bound:,.10g}, which is "
-                f"shaping the result. {advice}",
+                f"shaping the result.{advice}",
+                remedy,
             )
 
 
@@ -149,9 +170,10 @@ def _prior_influence(pairs: list[PriorAndPosterior], production: Production) -> 
         effects.append(f"the prior on {symbol} twice its weight would {effect}")
     if effects:
         yield Alert(
-            "S_msy depends on the prior",
-            f"S_msy depends on the prior as well as on the data: giving {', and giving '.join(effects)}. "
-            "State a prior that you can defend, and report the answer under others.",
+            PRIOR_MATTERS,
+            f"S_msy depends on the prior as well as on the data: giving {', and giving '.join(effects)}."
+            + Advice.DEFEND_PRIOR,
+            remedies.TEST_PRIORS,
         )
 
 
@@ -162,7 +184,8 @@ def _heavy_harvest(record: FitRecord) -> Iterator[Alert]:
             HEAVILY_FISHED,
             f"The broods imply an average harvest rate of {percent(rate)}. At {stated_percent(HEAVY_HARVEST_RATE)} or "
             "more, a fit often puts S_msy too low, with an interval that misses it, because large escapements were "
-            "seldom tried. Lower a goal only with other evidence, such as the habitat's capacity.",
+            "seldom tried." + Advice.OTHER_EVIDENCE,
+            remedies.GIVE_CAPACITY,
         )
 
 
@@ -173,13 +196,13 @@ def _extreme_draws(production: Production) -> Iterator[tuple[float, Alert]]:
             f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, and "
             "count as missing every yield target and as overfished."
         )
-        yield share, Alert("may not replace itself", message)
+        yield share, Alert("may not replace itself", message, remedies.OTHER_MODELS)
     if share := production.share_capped:
         message = (
             f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
-            f"held at {LN_ALPHA_CAP:g}. Read medians, not means, or use the median basis."
+            f"held at {LN_ALPHA_CAP:g}." + Advice.READ_MEDIANS
         )
-        yield share, Alert("mean recruitment unbounded", message)
+        yield share, Alert("mean recruitment unbounded", message, remedies.MEDIAN_BASIS)
 
 
 def minor_draws(production: Production) -> list[str]:

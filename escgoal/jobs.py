@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from data.errors import InputError
 from escgoal.projection import ProjectionSummary, Scenario, simulate
 from escgoal.record import FitRecord
-from escgoal.reports.documents.formats import report
+from escgoal.region.settings import ReviewSettings
+from escgoal.reports.formats import report, review_report
 from escgoal.results import Results
+from escgoal.reviews.summary import StockSummary
 from escgoal.studies.study import Study
 from escgoal.workers import worker
 from models.posterior.goals import Goal
@@ -27,6 +29,12 @@ def simulation_job(
         return error
 
 
-def report_job(study: Study, format: str) -> bytes:
+def report_job(study: Study, format: str, template: bytes | None = None) -> bytes:
     worker.report("Writing the report", 0)
-    return report(study, format, progress=worker.report)
+    return report(study, format, progress=worker.report, template=template)
+
+
+def review_job(
+    title: str, studies: Sequence[Study | StockSummary], format: str, settings: ReviewSettings, template: bytes | None
+) -> bytes:
+    return review_report(title, studies, format, settings, progress=worker.report, template=template)

@@ -8,7 +8,7 @@ LABELS = {
     "ln_alpha": ("ln α", "Log of recruits per spawner at low abundance, in a median year"),
     "ln_alpha_mean": ("ln α′", "ln α corrected to mean recruitment"),
     "alpha": ("α", "Recruits per spawner at low abundance, in a median year"),
-    "beta": ("β", "Strength of crowding, per fish"),
+    "beta": ("β", "Density dependence: how fast R/S falls as spawners rise"),
     **{name: (term.symbol, term.meaning) for name, term in ERROR_PARAMETERS.items()},
     "D": ("D", "How alike broods are in age at maturity; higher is more alike"),
     "mean_maturity": ("π", "Share of a brood that is expected to return at each age"),

@@ -136,15 +136,31 @@ class Library:
         with suppress(InputError):  # Opening it lifts the refusal of the tabs that still hold it.
             self.saver.close(self.saver.open(study_id, lambda: None)[1])
 
+    def names(self, members: Iterable[Member]) -> list[str]:
+        """As they are now, without opening the studies."""
+        entries = (
+            (own, self._entry(Link("study", own.study_id), self.store.token_of(own.study_id), own.name))
+            for own in members
+        )
+        return [entry.name if entry else own.name for own, entry in entries]
+
+    def studies(self, members: Iterable[Member]) -> list[Study | StockSummary]:
+        """With a summary that says why in place of each that cannot be opened."""
+        return [self._opened(member) for member in members]
+
+    def _opened(self, member: Member) -> Study | StockSummary:
+        try:
+            return self.read(member.study_id)
+        except InputError as error:
+            return StockSummary.unopened(member.name, str(error))
+
     def summaries(self, members: Iterable[Member], settings: ReviewSettings) -> list[StockSummary]:
         """A stock is worked out again only if it has changed."""
         return [self._summary(member, settings) for member in members]
 
     def _summary(self, member: Member, settings: ReviewSettings) -> StockSummary:
-        try:
-            study = self.read(member.study_id)
-        except InputError as error:
-            return StockSummary.unopened(member.name, str(error))
+        if isinstance(study := self._opened(member), StockSummary):
+            return study
         key = hashlib.sha256(parts(study)[MANIFEST]()).digest(), f"{settings.method} {settings.probability}"
         with self._lock:
             summary = None if study.unreadable else self._summaries.get(key)

@@ -5,6 +5,7 @@ from functools import cache, cached_property
 from importlib.metadata import version
 from platform import python_version
 
+from data.advice import Advice
 from data.identity import same_table
 from data.table import StockTable
 from data.values import Value
@@ -50,8 +51,7 @@ class FitRecord:
         if self.files_differ:
             return (
                 "This fit was saved by an earlier version, and the study's files no longer give the table that it was "
-                "fitted to. They may have been misread then, as pooled ages and footnotes were. Check how they are "
-                "read now, and fit again."
+                "fitted to. They may have been misread then, as pooled ages and footnotes were." + Advice.CHECK_READING
             )
         return outdated_caution(self.table, self.spec, self.posterior)
 

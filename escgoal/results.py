@@ -10,9 +10,18 @@ import numpy as np
 from data.checks import Finding, check, overview
 from data.errors import InputError
 from data.values import Floats
-from escgoal.alerts import data_alerts, data_prompts, fit_alerts, minor_draws, s_msy_beyond_data, share_beyond_record
+from escgoal.alerts import (
+    Alert,
+    data_alerts,
+    data_prompts,
+    fit_alerts,
+    minor_draws,
+    s_msy_beyond_data,
+    share_beyond_record,
+)
 from escgoal.chances import tabulated
 from escgoal.record import FitRecord
+from escgoal.remedies import Remedy
 from models.numbers import stated_percent
 from models.posterior.goals import Estimate, Goal, expected_outcome, goal_chances
 from models.posterior.profiles import KINDS, Profile, ProfileKind, profiles
@@ -150,8 +159,16 @@ class Results(CurveDraws):
     @cached_property
     def briefs(self) -> dict[str, str]:
         """Each of `alerts`, with a few words that stand for it."""
-        alerts = (*fit_alerts(self.record, self.production), *data_alerts(self._findings))
-        return {alert.message: alert.brief for alert in alerts}
+        return {alert.message: alert.brief for alert in self._alerts}
+
+    @property
+    def remedies(self) -> dict[str, Remedy]:
+        """Each of `alerts`, with what can be done about it."""
+        return {alert.message: alert.remedy for alert in self._alerts}
+
+    @cached_property
+    def _alerts(self) -> list[Alert]:
+        return [*fit_alerts(self.record, self.production), *data_alerts(self._findings, self.record)]
 
     @cached_property
     def prompts(self) -> list[str]:

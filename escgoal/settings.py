@@ -26,6 +26,8 @@ class Settings(Value):
     """Whether Home lists every stock and review on the server, and lets any visitor change them."""
     user_header: str = ""
     """The request header in which a proxy that authenticates names the user."""
+    word_template: Path | None = None
+    """The agency's .docx or .dotx, for every Word file of a visitor who gives none."""
     queue_limit: int = Field(default=50, ge=1)
     max_fit_seconds: float = Field(default=300, gt=0)
     max_draws: int = Field(default=10_000, ge=100)

@@ -38,5 +38,13 @@ def number(value: float) -> str:
     return f"{rounded:,.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}"
 
 
+def on_axis(value: float) -> str:
+    """A tick's count of fish, such as 800,000 or 1.2 million."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:,.6g} {word}".replace("-", "−")
+    return f"{value + 0.0:,.12g}".replace("-", "−")
+
+
 def significant(value: float) -> float:
     return float(f"{value:.3g}")

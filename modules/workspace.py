@@ -76,6 +76,7 @@ class Workspace:
         """Counts the studies opened, each of which is saved under an id of its own."""
         self.page = reactive.value("home")
         """The page on screen."""
+        self.page_before = reactive.value("home")
         self.wanted_page = reactive.value[list[str]]([])
         self.returns = reactive.value(0)
         """Counts the times that the visitor has come back to this tab, perhaps from changing something in another."""
@@ -180,6 +181,9 @@ class Workspace:
     def may_be_pink(self) -> bool:
         returns_at_2 = self.has_table() and self.table().return_age == 2
         return self.species() in ("", "Pink") or returns_at_2 or bool(self.spec().years.line)
+
+    def has_stock(self) -> bool:
+        return bool(self.sources()) or self.has_fit()
 
     def has_fit(self) -> bool:
         return bool(self.fits())

@@ -12,6 +12,7 @@ from escgoal.cli.options import Device
 from escgoal.cli.output import stages
 from escgoal.fitting import fit
 from escgoal.reading import example
+from escgoal.reports.formats import check_template, read_template
 from escgoal.settings import Settings
 from escgoal.workers.pool import WARM_UP_SECONDS
 from escgoal.workers.process import WorkerDied, WorkerProcess
@@ -45,10 +46,15 @@ def serve(
     max_fit_seconds: Annotated[float | None, Option(help="The longest that a fit or other job may run.")] = None,
     max_draws: Annotated[int | None, Option(help="The most draws a chain that may be asked for.")] = None,
     max_chains: Annotated[int | None, Option(help="The most chains that may be asked for.")] = None,
+    word_template: Annotated[
+        Path | None, Option(metavar="FILE", help="The agency's .docx or .dotx, whose styles every Word file takes.")
+    ] = None,
 ) -> None:
     """Serve the app. Each option can also be set as an environment variable, such as ESCGOAL_PORT."""
     settings = Settings.load(**locals())
     settings.export()
+    if settings.word_template:
+        check_template(read_template(settings.word_template) or b"")
     if settings.device == "gpu":
         _require_device(settings)
     import uvicorn

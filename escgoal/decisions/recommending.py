@@ -8,7 +8,7 @@ from data.identity import same_table
 from data.table import StockTable, format_years
 from escgoal.labels import basis_of
 from escgoal.methods.registry import METHODS, MethodSettings, method_range
-from escgoal.studies.recommendation import Action, Grounds, Recommendation
+from escgoal.studies.recommendation import BEG_WITHOUT_S_MSY, Action, Grounds, Recommendation
 from escgoal.studies.study import Study, present_table
 from models.numbers import number, percent
 from models.posterior.goals import Estimate, Goal
@@ -47,8 +47,7 @@ def recommend(
         raise InputError(f"A recommendation rests on one of {', '.join(GROUNDS)}; got {method!r}.")
     grounds = _fit_grounds(study, table, goal) if method == "fit" else _method_grounds(study, table, method)
     if type == "BEG" and goal and grounds.s_msy is None and method != "mle":
-        doubt = "A BEG is a range for maximum sustained yield, but this analysis gives no S_msy."
-        grounds = grounds.but(warnings=(doubt, *grounds.warnings))
+        grounds = grounds.but(warnings=(BEG_WITHOUT_S_MSY, *grounds.warnings))
     made = Recommendation.of(
         type=type,
         action=action,

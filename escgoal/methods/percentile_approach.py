@@ -56,7 +56,7 @@ def percentile(
 
 def percentile_range(goal: PercentileGoal) -> MethodRange:
     low, high = goal.percentiles
-    rests_on = f"Percentiles {low:g} to {high:g}; {'your choice' if goal.custom else TIER_TITLES[goal.tiers]}"
+    rests_on = f"Percentiles {low:g} to {high:g}; {'chosen by the analyst' if goal.custom else TIER_TITLES[goal.tiers]}"
     return MethodRange(PART.title, rests_on, goal.lower, goal.upper, warnings=goal.warnings)
 
 

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from data.advice import Advice
 from data.table import ALL_YEARS, StockTable, YearSelection
 from data.values import Value
 from escgoal.methods.part import Fish, Method, MethodRange
@@ -54,7 +55,7 @@ def risk_range(analysis: RiskAnalysis, drop: float, threshold: float | None = No
     if lower < analysis.escapement.min():
         warnings += (
             f"The threshold is below every escapement on record (the lowest is {analysis.escapement.min():,.0f}), so "
-            "nothing shows that the stock can recover from it. Consider a smaller drop.",
+            "nothing shows that the stock can recover from it." + Advice.SMALLER_DROP,
         )
     return MethodRange(PART.title, rests_on, lower, warnings=warnings)
 

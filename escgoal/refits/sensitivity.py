@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self, get_args
 import numpy as np
 from scipy.special import ndtri
 
+from data.advice import Advice
 from data.errors import InputError
 from data.table import StockTable
 from escgoal.fitting import Progress
@@ -26,8 +27,8 @@ PROFILE_POINTS = 1000
 FALSE_FINDINGS = 0.01
 """The chance allowed that noise alone yields a finding anywhere in one analysis."""
 _OUTDATED = (
-    "They were saved by an earlier version, whose mean recruitment left out the random walk's variance. "
-    "Run the checks again, or use the median basis."
+    "They were saved by an earlier version, whose mean recruitment left out the random walk's variance."
+    + Advice.CHECK_AGAIN
 )
 CHANCES = ("yield_chance", "overfishing_chance")
 

@@ -1,12 +1,9 @@
-"""A stock's answer in one line, and what a what-if would have meant in past years."""
+"""A stock's answer in one line."""
 
 from escgoal.labels import warning_count
 from escgoal.results import Results
-from models.classical.performance import GoalPerformance
 from models.numbers import number
 from models.posterior.goals import Estimate, Goal
-
-RECENT_YEARS = 10
 
 
 def answer_sentence(results: Results | None, current: Goal | None, recommended: Goal | None) -> str:
@@ -27,21 +24,3 @@ def _s_msy(results: Results) -> str:
         return "The data do not bound S_msy." if results.has_yield else "The fit shows no sustainable yield."
     s_msy = Estimate.of(results.draws["S_msy"])
     return f"S_msy is {number(s_msy.median)} (90% interval {number(s_msy.low)}–{number(s_msy.high)})."
-
-
-def past_years_sentence(performance: GoalPerformance, current: Goal | None, what_if: Goal | None, called: str) -> str:
-    """For a stock with no fit, of which nothing more can be said about a goal."""
-    counts = [row.escapement for row in performance.rows[-RECENT_YEARS:]]
-    goals = {f"{called}'s": None if what_if and what_if.has_bounds_of(current) else what_if, "the current": current}
-    under = [
-        f"{_were(sum(count < goal.lower for count in counts))} under {whose} lower bound"
-        for whose, goal in goals.items()
-        if goal
-    ]
-    if not under:
-        return "Type a what-if to set it against past escapements."
-    return f"Of the last {len(counts)} escapements, {', and '.join(under)}."
-
-
-def _were(count: int) -> str:
-    return f"{count} were" if count > 1 else "1 was" if count else "none was"

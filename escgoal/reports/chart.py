@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Series differ by dash or symbol too.
 BLUE, ORANGE, GREEN, PURPLE, SKY, GOLD = "#0072B2", "#D55E00", "#009E73", "#AA4499", "#56B4E9", "#E69F00"
-INK, GREY, BROWN = "#1F2933", "#6B7280", "#8C510A"
+INK, GREY, PALE, BROWN, TAN = "#1F2933", "#6B7280", "#D0D0D0", "#8C510A", "#BF812D"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, GOLD, SKY, INK)
 GREYS = {INK: "0", BLUE: "0", ORANGE: "0.3", GREEN: "0.45", PURPLE: "0.2", GOLD: "0.5", SKY: "0.6", GREY: "0.45"}
 """What each colour becomes in print."""
@@ -128,7 +128,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Rule:
-    """A line right across the panel at this x or y."""
+    """A line right across the panel at this x or y. Its label goes in the legend, where nothing can cross it."""
 
     axis: Literal["x", "y"]
     at: float

@@ -8,7 +8,7 @@ import numpy as np
 from data.values import Bools, Floats, Ints
 from escgoal.comparing.comparison import Analysis
 from escgoal.labels import basis_of, on_basis
-from escgoal.reports.chart import BLUE, GREY, INK, ORANGE, SKY, Axis, Chart, Panel
+from escgoal.reports.chart import BLUE, GREY, INK, ORANGE, PALE, SKY, Axis, Chart, Panel
 from escgoal.reports.filled import mark_filled
 from escgoal.reports.print_conventions import InPrint
 from escgoal.results import Results
@@ -17,8 +17,6 @@ from models.posterior.residuals import residuals
 from models.series.autocorrelation import FEWEST_PAIRS, Correlogram, correlogram
 
 BAND = (0.05, 0.5, 0.95)
-MOST_LABELS = 60
-"""Beyond this many broods, their years would hide them in print."""
 
 
 def spawner_limit(results: Results) -> float:
@@ -45,9 +43,9 @@ def s_msy_phrase(results: Results) -> str:
     )
 
 
-def mark_s_msy(panel: Panel, results: Results, label: str = "S_msy", axis: Literal["x", "y"] = "x") -> None:
+def mark_s_msy(panel: Panel, results: Results, axis: Literal["x", "y"] = "x") -> None:
     if results.has_s_msy:
-        panel.rule(axis, results.production.s_msy, label, dash="dot", role="reference point")
+        panel.rule(axis, results.production.s_msy, "S_msy", dash="dot", role="reference point")
 
 
 def add_estimate(panel: Panel, years: Ints, draws: Floats, name: str = "Median") -> None:
@@ -145,7 +143,7 @@ def _add_broods(panel: Panel, results: Results, as_yield: bool, in_print: InPrin
             name,
             symbol=symbol,
             labels=years[rows].tolist(),
-            show_labels=not in_print or len(years) <= MOST_LABELS,
+            show_labels=True,
             x_limits=(x[0, rows], x[2, rows]) if latent else None,
             y_limits=(y[0, rows], y[2, rows]) if latent else None,
         )
@@ -203,14 +201,14 @@ def _serial_pattern(correlations: Correlogram | None, errors: str) -> str:
         pattern = "One brood says little about the next"
     else:
         pattern = "Good and poor broods come in runs" if correlations.acf[0] > 0 else "Good and poor broods alternate"
-        pattern += ", which independent errors ignore: try AR1" if errors == "independent" else ""
+        pattern += ", which independent errors ignore and AR1 errors would allow for" if errors == "independent" else ""
     return f"{pattern} (lag-1 autocorrelation {correlations.acf[0]:.2f}, from {correlations.pairs[0]} pairs)."
 
 
 def observed_fitted_chart(results: Results) -> Chart:
     record, broods = results.record, results.record.posterior.broods
     observed = broods.recruits
-    fitted = observed * np.exp(-np.median(residuals(record.posterior, record.spec), axis=0))
+    fitted = _fitted_recruits(results)
     close = int(np.sum(np.abs(np.log(observed / fitted)) <= np.log(2)))
     what = "Estimated" if "recruits" in record.posterior.draws else "Observed"
     chart = Chart(
@@ -224,3 +222,30 @@ def observed_fitted_chart(results: Results) -> Chart:
     mark_filled(panel, record.table.filled, broods.years, fitted, observed)
     panel.points(fitted, observed, "Broods", labels=broods.years.tolist(), show_labels=True)
     return chart
+
+
+def recruits_by_year_chart(results: Results) -> Chart:
+    """Each brood's recruits beside those that the curve gives for its spawners and covariates."""
+    record, broods = results.record, results.record.posterior.broods
+    predicted = _fitted_recruits(results)
+    what = "Estimated" if "recruits" in record.posterior.draws else "Observed"
+    given = "spawners and covariates" if record.spec.covariates else "spawners"
+    if record.spec.process.moves_productivity:
+        given = f"productivity, {given}" if record.spec.covariates else "productivity and spawners"
+    above = broods.recruits > predicted
+    chart = Chart(
+        f"{what} and predicted recruits by brood year",
+        f"The prediction is the median recruitment for that year's {given}. Of the {len(above)} broods, "
+        f"{above.sum()} returned more than that, as did {above[-5:].sum()} of the last {len(above[-5:])}.",
+        alerts=results.alerts,
+    )
+    panel = chart.panel(Axis("Brood year", "year"), Axis("Recruits"))
+    panel.bars(broods.years, broods.recruits, what, PALE, width=0.75, outlined=True)
+    mark_filled(panel, record.table.filled, broods.years, broods.years, broods.recruits)
+    panel.points(broods.years, predicted, "Predicted", BLUE, "diamond")
+    return chart
+
+
+def _fitted_recruits(results: Results) -> Floats:
+    record = results.record
+    return record.posterior.broods.recruits * np.exp(-np.median(residuals(record.posterior, record.spec), axis=0))

@@ -32,7 +32,7 @@ def parameter_table(results: Results) -> Table:
         rows,
         f"Reference points rest on {basis_of(results)}. 5% to 95% is the 90% credible interval, and 2.5% to 97.5% the "
         f"95% interval, over all {results.record.diagnostics.draws:,} draws. Where the CV is near 1 or more, a few "
-        "extreme draws sway the mean: read the median.",
+        "extreme draws sway the mean, so the median is the better guide.",
         results.alerts,
     )
 

@@ -1,5 +1,6 @@
 """Figures of the profiles and of yield and recruit targets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,10 @@ from data.values import Floats
 from escgoal.labels import basis_of, in_the_long_run
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
 from escgoal.reports.fit_charts import mark_s_msy, spawner_grid, spawner_limit
-from escgoal.reports.print_conventions import InPrint
+from escgoal.reports.print_conventions import InPrint, reach
 from escgoal.results import PERCENTS, Results
 from models.numbers import fish, number, percent
+from models.posterior.goals import Goal
 from models.posterior.profiles import ProfileKind
 
 CHANCE = Axis("Chance", "percent", (0, 1.04))
@@ -55,23 +57,27 @@ def profiles_chart(results: Results, share: float = 90) -> Chart:
         for index, q in enumerate(shares):
             chances = results.profiles(q)[kind].at(grid)
             panel.line(grid, chances, f"{q:g}%", width=1.8 if index else 3.2, **series_style(index))
-        mark_s_msy(panel, results, "S_msy" if kind == "overfishing" else "")
+        mark_s_msy(panel, results)
     return chart
 
 
-def yield_profile_chart(results: Results, share: float, in_print: InPrint | None = None) -> Chart:
-    """The yield profile alone: without jargon for the Board, or in print beside that of any previous analysis."""
-    plain = f"Chance of at least {share:g}% of the largest sustainable harvest"
-    title, limit = f"Chance of {share:g}% of MSY" if in_print else plain, profile_limit(results)
-    chart = Chart(title, f"Based on {basis_of(results)}.", goal_axis="x", alerts=results.alerts, legend=bool(in_print))
-    if in_print:
-        grid = np.linspace(0, in_print.reach(limit), 301)
-        panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), replace(CHANCE, title=title))
-        in_print.add_curves(panel, grid, lambda fit, at: fit.profiles(share)["yield"].at(at))
-    else:
-        grid = profile_grid(results)
-        panel = chart.panel(Axis("Fish let up the river to spawn", range=(0, limit)), CHANCE)
-        panel.line(grid, results.profiles(share)["yield"].at(grid), "", width=5, role="fitted curve")
+def yield_profile_chart(results: Results, share: float, in_print: InPrint) -> Chart:
+    """The yield profile alone, beside that of any previous analysis."""
+    title, grid = f"Chance of {share:g}% of MSY", np.linspace(0, in_print.reach(profile_limit(results)), 301)
+    chart = Chart(title, f"Based on {basis_of(results)}.", goal_axis="x", alerts=results.alerts)
+    panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), replace(CHANCE, title=title))
+    in_print.add_curves(panel, grid, lambda fit, at: fit.profiles(share)["yield"].at(at))
+    return chart
+
+
+def board_profile_chart(results: Results, share: float, goals: Sequence[Goal]) -> Chart:
+    """The same without jargon, on an axis that holds the `goals`."""
+    grid = np.linspace(0, reach(profile_limit(results), goals), 301)
+    title = f"Chance of at least {share:g}% of the largest sustainable harvest"
+    chart = Chart(title, f"Based on {basis_of(results)}.", goal_axis="x", alerts=results.alerts)
+    chance = replace(CHANCE, title="Chance of a high harvest")
+    panel = chart.panel(Axis("Fish let up the river to spawn", range=(0, grid[-1])), chance)
+    panel.line(grid, results.profiles(share)["yield"].at(grid), "", width=5, role="fitted curve")
     return chart
 
 

@@ -28,10 +28,8 @@ def goal_range_table(
         if row.goal:
             rows.append([*standard, row.goal.lower, row.goal.upper or "no limit"])
         else:
-            peak, at = results.profiles(row.percent)[kind].peak()
-            # A peak just short of the chance must not round up to it.
-            short = percent(peak) if round(100 * peak) < row.probability else f"{math.floor(1000 * peak) / 10}%"
-            rows.append([*standard, "not attainable", f"peak {short} at {number(at)}" if peak else None])
+            peak = _peak(results, kind, row.percent, [row.probability])
+            rows.append([*standard, "not attainable", peak and f"peak {peak}"])
     return Table(
         f"Goal ranges for {kind}",
         [Column(f"Share of {MAXIMUM[kind]}", "text"), Column("Chance", "percent"), *_BOUNDS],
@@ -40,6 +38,32 @@ def goal_range_table(
         f"to three significant figures. Based on {basis_of(results)}.",
         results.alerts,
     )
+
+
+def range_grid(
+    results: Results, kind: ProfileKind = "yield", percents: Iterable[float] = PERCENTS, chances: Iterable[float] = ()
+) -> Table:
+    """The same ranges with a row for each chance and a column for each share, and then each profile's peak."""
+    ranges = goal_ranges(results, kind, percents, chances)
+    cells = {(own.probability, own.percent): own.goal for own in ranges}
+    probabilities, shares = (list(dict.fromkeys(keys)) for keys in zip(*cells, strict=True))
+    rows: list[list[Cell]] = [[f"{p:g}%", *(cells[p, q] and str(cells[p, q]) for q in shares)] for p in probabilities]
+    rows.append(["Highest", *(_peak(results, kind, q, [p for p in probabilities if not cells[p, q]]) for q in shares)])
+    return Table(
+        f"Goal ranges for {kind}",
+        [Column("Chance", "text"), *(Column(f"{share:g}% of {MAXIMUM[kind]}") for share in shares)],
+        rows,
+        f"Each range holds the escapements with at least this chance of at least this share of {MAXIMUM[kind]}. A dash "
+        f"means that none has. Based on {basis_of(results)}.",
+        results.alerts,
+    )
+
+
+def _peak(results: Results, kind: ProfileKind, share: float, missed: Sequence[float]) -> str | None:
+    """A peak just short of a chance that is `missed` must not round up to it."""
+    peak, at = results.profiles(share)[kind].peak()
+    text = percent(peak) if round(100 * peak) < min(missed, default=101) else f"{math.floor(1000 * peak) / 10}%"
+    return f"{text} at {number(at)}" if peak else None
 
 
 def thumb_table(results: Results, share: float = 90) -> Table:
@@ -58,17 +82,14 @@ def goal_sentence(results: Results, goal: Goal, share: float = 90) -> str:
     if not results.has_yield:
         return "This stock shows no sustainable yield, so no goal can be expected to provide a harvest."
     chances = {key: percent(value) for key, value in results.chances(goal, share).items() if value is not None}
-    best = f"at least {share:g}% of the largest sustainable harvest"
-    risk = (
-        f"At {fish(goal.lower)} the chance of overfishing, with too few spawners for that harvest, is "
-        f"{chances['overfishing_at_lower']}."
-    )
+    best = f"the chance of at least {share:g}% of the largest sustainable harvest"
     if goal.upper is None:
-        return f"With {fish(goal.lower)} spawners, the chance of {best} is {chances['yield_at_lower']}. {risk}"
+        gain = f"With {fish(goal.lower)} spawners, {best} is {chances['yield_at_lower']}."
+    else:
+        gain = f"Over a goal of {goal} spawners, {best} averages {chances['yield_mean']}."
     return (
-        f"With {fish(goal.lower)} to {fish(goal.upper)} spawners, the chance of {best} averages "
-        f"{chances['yield_mean']} ({chances['yield_at_lower']} at the lower bound, {chances['yield_at_upper']} at the "
-        f"upper). {risk}"
+        f"{gain} At the lower bound, the chance of overfishing (too few spawners for that harvest) is "
+        f"{chances['overfishing_at_lower']}."
     )
 
 
@@ -84,14 +105,14 @@ def trade_off(results: Results, current: Goal, proposed: Goal, share: float = 90
             return f"leaves the chance of {what} at {percent(new)}"
         return f"{'raises' if new > old else 'lowers'} the chance of {what} from {percent(old)} to {percent(new)}"
 
-    sentences = []
+    best, sentences = f"at least {share:g}% of the largest sustainable harvest", []
+    if current.upper and proposed.upper and not current.has_bounds_of(proposed):
+        sentences.append(f"Averaged over its range, {called} {change('yield_mean', best)}.")
     if proposed.lower != current.lower:
         move = "Lowering" if proposed.lower < current.lower else "Raising"
-        effect = change("overfishing_at_lower", "overfishing")
-        sentences.append(f"{move} the lower bound from {fish(current.lower)} to {fish(proposed.lower)} {effect}.")
-    if current.upper and proposed.upper and (current.lower, current.upper) != (proposed.lower, proposed.upper):
-        effect = change("yield_mean", f"at least {share:g}% of the largest sustainable harvest")
-        sentences.append(f"Over its whole range, {called} {effect}.")
+        effect = change("overfishing_at_lower", "overfishing there")
+        sentences.append(f"{move} the lower bound to {fish(proposed.lower)} {effect}.")
+        sentences.append(f"Overfishing means too few spawners for {'that harvest' if sentences[1:] else best}.")
     return " ".join(sentences) or goal_sentence(results, proposed, share)
 
 

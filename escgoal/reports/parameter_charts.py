@@ -74,7 +74,7 @@ def prior_posterior_chart(results: Results) -> Chart:
         panel.line(x, pair.prior.relative_density(x), "Prior", ORANGE, "dash", 2)
         panel.line(x, y, "Posterior", width=2, fill=0.15)
         if pair.pressed_bound is not None:
-            panel.rule("x", pair.pressed_bound, "bound", ORANGE, "solid")
+            panel.rule("x", pair.pressed_bound, "The prior's bound", ORANGE, "solid")
     return chart
 
 

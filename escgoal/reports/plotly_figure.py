@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from escgoal.reports.chart import INK, Axis, Band, Bars, Chart, Line, Mark, Panel, Points, Rule, Series, markup
+from models.numbers import on_axis
 
 Json = dict[str, Any]
 
@@ -35,6 +36,13 @@ def plotly_figure(chart: Chart) -> Json:
         "plot_bgcolor": "white",
         "shapes": [],
         "annotations": [],
+        # For assets/figures.js, which lays the panels out again for the room that they get.
+        "meta": {
+            "panels": len(chart.panels),
+            "columns": chart.columns,
+            "share_x": chart.share_x,
+            "bare": all(panel.y.kind == "density" for panel in chart.panels),
+        },
     }
     data, listed = [], set()
     for index, panel in enumerate(chart.panels):
@@ -44,7 +52,9 @@ def plotly_figure(chart: Chart) -> Json:
             if show := trace.get("showlegend", bool(trace["name"]) and trace["name"] not in listed):
                 listed.add(trace["name"])
             data.append({**trace, "xaxis": x, "yaxis": y, "showlegend": show})
-        layout["shapes"] += [_rule(mark, x, y) for mark in panel.marks if isinstance(mark, Rule)]
+        for rule in (_rule(mark, x, y) for mark in panel.marks if isinstance(mark, Rule)):
+            layout["shapes"].append(rule | {"showlegend": bool(rule["name"]) and rule["name"] not in listed})
+            listed.add(rule["name"])
         if panel.title:
             corner = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0, "y": 1}
             title = {"text": f"<b>{markup(panel.title)}</b>", "xanchor": "left", "yanchor": "bottom"}
@@ -105,7 +115,8 @@ def _points(points: Points) -> Json:
     if points.labels:
         trace.update(customdata=_plain([*map(str, points.labels)]), text=_plain(points.short_labels))
     if points.show_labels:
-        trace.update(mode="markers+text", textposition="top center", textfont={"size": 10, "color": "#4B5563"})
+        trace.update(mode="markers+text", textposition="top center", textfont={"size": 11, "color": "#4B5563"})
+        trace.update(meta="years")
     if points.notes:
         trace["text"] = [markup(text).replace("\n", "<br>") for text, _ in points.notes]
         trace.update(mode="markers+text" if points.size else "text", textposition=[side for _, side in points.notes])
@@ -131,12 +142,10 @@ def _rule(rule: Rule, x: str, y: str) -> Json:
     at = float(rule.at)
     if rule.axis == "x":
         place = {"xref": x, "x0": at, "x1": at, "yref": f"{y} domain", "y0": 0, "y1": 1}
-        anchor = {"textangle": 0, "xanchor": "left", "yanchor": "top"}
     else:
         place = {"yref": y, "y0": at, "y1": at, "xref": f"{x} domain", "x0": 0, "x1": 1}
-        anchor = {"xanchor": "right", "yanchor": "bottom"}
-    text = {"text": markup(rule.label), "textposition": "end", "font": {"color": rule.colour, "size": 12}, **anchor}
-    return {"type": "line", **place, "line": {"color": rule.colour, "dash": rule.dash, "width": 1.5}, "label": text}
+    stroke = {"color": rule.colour, "dash": rule.dash, "width": 1.5}
+    return {"type": "line", **place, "line": stroke, "name": markup(rule.label)}
 
 
 def _place(chart: Chart, index: int, traces: list[Json], layout: Json) -> tuple[str, str]:
@@ -144,6 +153,11 @@ def _place(chart: Chart, index: int, traces: list[Json], layout: Json) -> tuple[
     rows, (row, column) = math.ceil(len(chart.panels) / chart.columns), divmod(index, chart.columns)
     suffix = str(index + 1) if index else ""
     x, y = _axis(chart.panels[index].x), _axis(chart.panels[index].y)
+    for along, axis, stated in (("x", x, chart.panels[index].x), ("y", y, chart.panels[index].y)):
+        if stated.kind == "fish":
+            values = stated.range or [at for trace in traces for at in trace[along] if at]
+            axis.update(_millions(max(map(abs, values), default=0), min(values, default=0) < 0))
+    x["autotickangles"] = [0, 90]
     years = [at for trace in traces for at in trace["x"] if isinstance(at, float)]
     if chart.panels[index].x.kind == "year" and years and max(years) - min(years) < 10:
         x["dtick"] = 1  # Plotly would put ticks at half years.
@@ -163,6 +177,18 @@ def _axis(axis: Axis) -> Json:
     limits = {"range": _plain(np.log10(axis.range) if axis.log else axis.range)} if axis.range else {}
     scale = {"type": "log", "dtick": "D2", "tickformat": ",~r"} if axis.log else {}
     return {**frame, "zerolinecolor": "#B8C0CA", "ticklabelstandoff": 4, **_FORMATS[axis.kind], **limits, **scale}
+
+
+def _millions(largest: float, signed: bool) -> Json:
+    """Plotly has no such format, so each tick that it may choose gets an alias. A goal can widen an axis fourfold."""
+    if not 2.5e5 <= largest < 1e12:
+        return {}
+    step = 10 ** math.floor(math.log10(largest / 12))
+    ticks = {*range(step, int(1.3 * largest), step), *range(5 * step, int(4.5 * largest), 5 * step)}
+    ticks |= {first * 10**power for first in (1, 2, 5) for power in range(6, len(str(step)))}
+    signs = (1, -1) if signed else (1,)
+    large = [sign * tick for tick in sorted(ticks) if tick >= 1e6 for sign in signs]
+    return {"labelalias": {f"{tick:,}".replace("-", "−"): on_axis(tick) for tick in large}} if large else {}
 
 
 def _span(place: int, count: int, gap: float) -> list[float]:

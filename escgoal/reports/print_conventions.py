@@ -1,6 +1,6 @@
 """What a report changes in a chart of the page, after the Alaska Department of Fish and Game's reports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,11 @@ from escgoal.reports.chart import INK, Panel, Role
 from models.posterior.goals import Goal
 
 
+def reach(limit: float, goals: Iterable[Goal | None]) -> float:
+    """An escapement axis that also holds the goals, unless they lie far beyond it."""
+    return max([limit, *(min(1.08 * (goal.upper or goal.lower), 4 * limit) for goal in goals if goal)])
+
+
 @dataclass(frozen=True)
 class InPrint:
     analysis: Analysis
@@ -18,8 +23,7 @@ class InPrint:
     goals: tuple[Goal | None, ...]
 
     def reach(self, limit: float) -> float:
-        """An escapement axis that also holds the goals, unless they lie far beyond it."""
-        return max([limit, *(min(1.08 * (goal.upper or goal.lower), 4 * limit) for goal in self.goals if goal)])
+        return reach(limit, self.goals)
 
     def add_curves(self, panel: Panel, grid: Floats, curve: Callable[[Analysis, Floats], Floats]) -> None:
         """This analysis and any previous one, each with a diamond at its S_msy if the data bound it."""

@@ -74,6 +74,6 @@ def calibration_chart(results: Results) -> Chart:
         ):
             limits = (mean - sd)[rows], (mean + sd)[rows]
             panel.points(years[rows], mean[rows], label, colour, symbol, y_limits=limits)
-        panel.rule("y", stage.constants[name][0], f"constant {name}")
+        panel.rule("y", stage.constants[name][0], f"Constant {name}")
     chart.sentence = f"From year to year, {' and '.join(phrases)}; the simple estimates ignore that variation."
     return chart

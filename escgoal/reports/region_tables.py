@@ -1,12 +1,16 @@
 """The tables and documents of a regional review."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from data.table import format_years
-from escgoal.region.rows import Row
+from escgoal.region.rows import Chances, Row
 from escgoal.region.running import Review
+from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.excel import excel_tables
 from escgoal.reports.table import Cell, Column, Style, Table
+from models.numbers import number, percent
+from models.posterior.goals import Goal
 
 _CONVERGED = {True: "Yes", False: "NO", None: None}
 Columns = list[tuple[Column, Callable[[Row], Cell]]]
@@ -28,8 +32,7 @@ def review_sentence(review: Review) -> str:
 def review_table(review: Review) -> Table:
     """One row a stock. A column that is empty for every stock is left out."""
     columns = [*_main_columns(review), (Column("Warnings"), lambda row: len(row.alerts))]
-    filled = [pair for pair in columns if any(pair[1](row) is not None for row in review.rows)]
-    return _table(f"Review of {review.region.title}", review, filled)
+    return _table(f"Review of {review.region.title}", review, _filled(review, columns))
 
 
 def full_table(review: Review) -> Table:
@@ -99,11 +102,44 @@ def review_excel(review: Review) -> bytes:
 
 
 def review_word(review: Review) -> bytes:
-    from escgoal.reports.documents.word import word_tables
+    """Two tables that fit a page, with each goal whole in one cell."""
+    from escgoal.reports.documents.word.writer import word_file
 
-    table = review_table(review)
-    paragraphs = [review_sentence(review), *filter(None, [review.region.citation])]
-    return word_tables(table.title, [table, *remark_tables(review)], paragraphs)
+    whole = review_table(review)
+    own = {column.title: (column, cell) for column, cell in _main_columns(review)}
+
+    def goal_columns(which: str, goal: Callable[[Row], Goal | None], chances: Callable[[Row], Chances]) -> Columns:
+        def both(row: Row) -> Cell:
+            return " and ".join(percent(chance) for chance in chances(row) if chance is not None) or None
+
+        title = f"Chances at the {which.lower()} bounds"
+        return [(Column(f"{which} goal"), lambda row: _goal_text(goal(row))), (Column(title), both)]
+
+    current = goal_columns("Current", lambda row: row.current_goal, lambda row: row.current_chances)
+    new = goal_columns("New", lambda row: row.goal, lambda row: row.chances)
+    about = [own[title] for title in ("Years", "Contrast", "Converged", "Recent mean", "Recent years under goal")]
+    parts = {
+        "Current and new goals": [own["Stock"], own["Method"], *current, *new],
+        "What each new goal rests on": [own["Stock"], own["Rests on"], *about],
+    }
+    goals, grounds = (_table(title, review, _filled(review, columns)) for title, columns in parts.items())
+    outline = Outline(whole.title, "")
+    outline.start("", landscape=True)
+    outline.add(review_sentence(review))
+    outline.quote(review.region.citation or "")
+    outline.exhibit("", goals, replace(grounds, note="", alerts=()), *remark_tables(review))
+    return word_file(outline)
+
+
+def _goal_text(goal: Goal | None) -> Cell:
+    """Counts given in thousands or millions would round to nothing as fish."""
+    if goal is None or goal.lower >= 10:
+        return goal and str(goal)
+    return f"{number(goal.lower)}–{number(goal.upper)}" if goal.upper else f"{number(goal.lower)} or more"
+
+
+def _filled(review: Review, columns: Columns) -> Columns:
+    return [pair for pair in columns if any(pair[1](row) is not None for row in review.rows)]
 
 
 def remark_tables(review: Review) -> list[Table]:

@@ -1,11 +1,14 @@
 """A review's tables and its figure."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
+from data.advice import without_advice
 from data.table import format_years
 from escgoal.reports.chart import BROWN, Axis, Chart
 from escgoal.reports.table import Cell, Column, Table
 from escgoal.reviews.summary import ReviewSummary, StockSummary
+from escgoal.studies.recommendation import KIND_TITLES
 from models.numbers import number, percent
 
 Columns = Sequence[tuple[Column, Callable[[StockSummary], Cell]]]
@@ -20,7 +23,7 @@ def counted(count: int, noun: str) -> str:
 
 def review_sentence(review: ReviewSummary) -> str:
     actions = [own.recommendation.action for own in review.stocks if own.recommendation and not own.is_adopted]
-    by_action = ", ".join(f"{action} {actions.count(action)}" for action in dict.fromkeys(actions))
+    by_action = ", ".join(f"{actions.count(action)} to {action}" for action in dict.fromkeys(actions))
     pending = f"{counted(len(actions), 'recommendation')} ({by_action})" if actions else "no open recommendation"
     adopted = sum(stock.is_adopted for stock in review.stocks)
     earlier = f" For {counted(adopted, 'stock')}, the last recommendation has already been adopted." if adopted else ""
@@ -44,8 +47,21 @@ def review_warnings(review: ReviewSummary) -> list[str]:
     ]
 
 
-def goals_table(review: ReviewSummary) -> Table:
-    """Only a recorded recommendation appears in it."""
+def types_note(review: ReviewSummary) -> str:
+    """What each abbreviation among the goals' types stands for."""
+    owners = [own for stock in review.stocks for own in (stock.period, stock.recommendation) if own]
+    types = {own.type.removeprefix("lower-bound ") for own in owners if own.type}
+    titles = (title.removesuffix(f" ({kind})") for kind, title in KIND_TITLES.items())
+    meant = [
+        f"{kind} is {title}"
+        for kind, title in zip(KIND_TITLES, titles, strict=True)
+        if kind in types and kind.isupper()
+    ]
+    return f"{'; '.join(meant)}." if meant else ""
+
+
+def goals_table(review: ReviewSummary, in_print: bool = False) -> Table:
+    """Only a recorded recommendation appears in it. `in_print`, each stock's own page gives its warnings."""
 
     def action(stock: StockSummary) -> str:
         if (made := stock.recommendation) is None:
@@ -66,9 +82,9 @@ def goals_table(review: ReviewSummary) -> Table:
         (Column("Method", "text"), lambda stock: stock.recommended_by or stock.outcome.method),
         (Column("Action", "text"), action),
         (Column("Recommended goal", "text"), goal),
-        (Column("Warnings"), lambda stock: len(stock.outcome.warnings)),
+        *([] if in_print else [(Column("Warnings"), lambda stock: len(stock.outcome.warnings))]),
     ]
-    return _table("Current and recommended goals", review, columns, "", review_warnings(review))
+    return _table("Current and recommended goals", review, columns, types_note(review), review_warnings(review))
 
 
 def escapements_table(review: ReviewSummary) -> Table:
@@ -107,7 +123,9 @@ def escapements_table(review: ReviewSummary) -> Table:
     return _table("Current goals and recent escapements", review, columns, note)
 
 
-def analyses_table(review: ReviewSummary) -> Table:
+def analyses_table(review: ReviewSummary, in_print: bool = False) -> Table:
+    """`in_print` it gives no range of the method's, which a reader could take for a recommendation."""
+
     def interval(stock: StockSummary) -> Cell:
         s_msy = stock.outcome.s_msy
         return f"{number(s_msy.low)}–{number(s_msy.high)}" if s_msy else None
@@ -132,7 +150,13 @@ def analyses_table(review: ReviewSummary) -> Table:
         (Column("Rests on", "text"), lambda stock: stock.outcome.basis),
     ]
     filled = [pair for pair in columns if any(pair[1](stock) is not None for stock in review.stocks)]
-    note = "A method's range is a place to start, and is not a recommendation. A fit's years are those of its broods."
+    note = "A method's range is a place to start, and is not a recommendation."
+    if in_print:
+        filled = [pair for pair in filled if pair[0].title not in ("The method's range", "Rests on")]
+        bases = dict.fromkeys(stock.outcome.recruitment for stock in review.stocks if stock.outcome.s_msy)
+        note = "S_msy is the escapement that gives maximum sustained yield (MSY)."
+        note += f" It is based on {' or '.join(bases)}, as each stock's page says." * bool(bases)
+    note += " A fit's years are those of its broods."
     return _table("Each stock's analysis", review, filled, note, review_warnings(review))
 
 
@@ -144,13 +168,26 @@ def rationales_table(review: ReviewSummary) -> Table:
 
 
 def warnings_table(review: ReviewSummary) -> Table:
-    rows = [[stock.name, text] for stock in review.stocks for text in stock.outcome.warnings]
+    rows = [[stock.name, without_advice(text)] for stock in review.stocks for text in stock.outcome.warnings]
     return Table("Warnings by stock", [Column("Stock", "text"), Column("Warning", "text")], rows)
+
+
+def workbook_tables(review: ReviewSummary) -> list[Table]:
+    remarks = (table for table in (rationales_table(review), warnings_table(review)) if table.rows)
+    return [goals_table(review), escapements_table(review), analyses_table(review), *remarks]
 
 
 def _table(title: str, review: ReviewSummary, columns: Columns, note: str, alerts: Sequence[str] = ()) -> Table:
     rows = [[cell(stock) for _, cell in columns] for stock in review.stocks]
     return Table(title, [column for column, _ in columns], rows, note, alerts)
+
+
+def overview_charts(review: ReviewSummary, rows: int) -> list[Chart]:
+    """The overview in parts of at most so many `rows`."""
+    parts = (
+        replace(review, stocks=review.stocks[first : first + rows]) for first in range(0, len(review.stocks), rows)
+    )
+    return [chart for chart in map(overview_chart, parts) if chart]
 
 
 def overview_chart(review: ReviewSummary) -> Chart | None:
@@ -168,10 +205,9 @@ def overview_chart(review: ReviewSummary) -> Chart | None:
     if not ranges:
         return None
     end = 1.12 * max(1.5, *(upper or 1.5 * lower for _, _, lower, upper in ranges))
-    sentence = (
-        "Each goal is divided by its stock's median S_msy, so the dashed line is S_msy. An arrow marks a goal with no "
-        "upper bound."
-    )
+    sentence = "Each goal is divided by its stock's median S_msy, the escapement that gives maximum sustained yield."
+    if any(upper is None for *_, upper in ranges):
+        sentence += " An arrow marks a goal with no upper bound."
     if left_out := len(review.stocks) - len(names):
         sentence += f" It leaves out {counted(left_out, 'stock')} with no S_msy or no goal."
     chart = Chart("Goals against each stock's S_msy", sentence)
@@ -180,5 +216,5 @@ def overview_chart(review: ReviewSummary) -> Chart | None:
         panel.line([lower, upper or 0.96 * end], [name] * 2, label, colour, width=width)
         if upper is None:
             panel.points([0.975 * end], [name], "", colour, "triangle-right", size=12, hover=False)
-    panel.rule("x", 1)
+    panel.rule("x", 1, "S_msy")
     return chart

@@ -17,7 +17,7 @@ def score_sentence(scores: Scores) -> str:
     else:
         text = f"{best.name} scores highest. Clearly worse: {'; '.join(worse)}. The rest are too close to call."
     if any(score.unreliable_years or not score.converged for score in scores.ranked):
-        text += " Some scores are not reliable: see the warnings."
+        text += " Some scores are not reliable, as the warnings explain."
     return text
 
 

@@ -41,6 +41,8 @@ class Outcome:
     """A place to start, which nobody has chosen."""
     s_msy: Estimate | None = None
     percent: float | None = None
+    recruitment: str = ""
+    """What `s_msy` is based on, such as median recruitment."""
     chances: Mapping[str, float | None] = field(default_factory=dict)
     """For the current goal, of `percent` of MSY."""
     warnings: tuple[str, ...] = ()
@@ -187,6 +189,7 @@ def _of_fit(study: Study, table: StockTable, settings: ReviewSettings) -> Outcom
         goal=goal,
         s_msy=Estimate.of(results.draws["S_msy"]) if results.has_s_msy else None,
         percent=choices.percent,
+        recruitment=basis_of(results),
         chances=results.chances(current, choices.percent) if current else {},
         warnings=(*outcome.warnings, *doubts),
     )

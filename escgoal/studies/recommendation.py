@@ -14,6 +14,7 @@ from models.posterior.goals import Goal
 from models.spec.model_spec import Basis
 
 Action = Literal["keep", "revise", "establish", "discontinue"]
+BEG_WITHOUT_S_MSY = "A BEG is a range for maximum sustained yield, but this analysis gives no S_msy."
 RECOMMENDED = "Recommended goal"
 KIND_TITLES: dict[GoalKind, str] = {
     "BEG": "biological escapement goal (BEG)",

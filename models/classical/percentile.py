@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from data.advice import Advice
 from data.errors import InputError
 from data.values import Floats, Ints
 from models.series.annual import positive_escapements, require_choice
@@ -150,8 +151,8 @@ def _suitability(
         objections.append(f"{low_contrast}; this stock's contrast is {contrast:.2f}.")
     elif contrast <= 4 and error is None:
         objections.append(
-            f"{low_contrast}; this stock's contrast is {contrast:.2f}. The error was not given, and is taken as high: "
-            "say that it is low if the counts are from a weir or a tower."
+            f"{low_contrast}; this stock's contrast is {contrast:.2f}. The error was not given, and is taken as high"
+            + Advice.STATE_ERROR
         )
     return tuple(objections), tuple(unchecked)
 

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from data.advice import Advice
 from data.errors import InputError
 from data.values import Floats, Ints
 from models.numbers import percent, stated_percent
@@ -101,8 +102,8 @@ def supported_regimes(years: Ints, draws: Floats, cutoff: int = CUTOFF, p: float
         notes.append(f"Shifts proposed in {', '.join(map(str, sorted(dropped)))} fell short of that.")
     if shifts:
         notes.append(
-            "A random walk cannot tell a lasting shift from a run of good or poor years that will pass. "
-            "Compare an AR1 fit, and look for a cause, before resting a goal on one regime."
+            "A random walk cannot tell a lasting shift from a run of good or poor years that will pass."
+            + Advice.COMPARE_AR1
         )
     return RegimeShifts(regimes, candidates.critical_difference, why, (*notes, *_provisional(regimes, cutoff)))
 

@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
+from data.advice import Advice
 from data.errors import InputError
 from data.values import Floats, Ints
 from models.classical.ar1_regression import regress_ar1
@@ -212,8 +213,10 @@ def _choose_errors(errors: Errors, correlations: Correlogram | None) -> tuple[bo
         f"{'' if significant else 'not '}significant ({_p(correlations.lag1_p)})"
     )
     treatment = "years are modeled as AR1" if use_ar1 else "years are treated as independent"
-    why = f"{finding}, so {treatment}." if errors == "auto" else f"{finding}. As you chose, {treatment}."
-    ignored = "Escapements are serially correlated, so risks that treat years as independent are unreliable. Use AR1."
+    why = f"{finding}, so {treatment}." if errors == "auto" else f"{finding}. As the analyst chose, {treatment}."
+    ignored = (
+        "Escapements are serially correlated, so risks that treat years as independent are unreliable." + Advice.USE_AR1
+    )
     return use_ar1, why, [ignored] if significant and not use_ar1 else []
 
 

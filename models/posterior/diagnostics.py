@@ -80,7 +80,7 @@ class Diagnostics(Value):
     @property
     def verdict(self) -> str:
         if self.faults:
-            return f"The fit has not converged: {'; '.join(self.faults)}. Do not rely on these numbers."
+            return f"The fit has not converged: {'; '.join(self.faults)}. Its numbers cannot be relied on."
         return f"The fit converged: the chains agree, with at least {self.ess_min:,.0f} effective draws."
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from data.advice import Advice
 from data.brood import brood_table, paired
 from data.composition import paired_with_harvest, sampled_prefixes
 from data.table import StockTable, format_years
@@ -16,7 +17,7 @@ _SAME_TOTAL = 1e-3
 def outdated_caution(table: StockTable, spec: ModelSpec, posterior: Posterior) -> str | None:
     """What to say beside a saved fit whose data differ from those that a new fit would take from its table and spec."""
     faults = ", and ".join(_faults(table, spec, posterior))
-    return f"This fit was saved by an earlier version, and {faults}. Fit again." if faults else None
+    return f"This fit was saved by an earlier version, and {faults}." + Advice.FIT_AGAIN if faults else None
 
 
 def _faults(table: StockTable, spec: ModelSpec, posterior: Posterior) -> Iterator[str]:

@@ -1,95 +1,89 @@
-"""Present: one figure, two goals and the trade-off, large enough for a projector."""
+"""Present: the deck of the open stock, or of each stock of its review (www/board.js)."""
 
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-from htmltools import TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from htmltools import Tag, tags
+from shiny import Inputs, Outputs, Session, module, reactive, req
 
 from data.errors import InputError
-from escgoal.reports.answer import past_years_sentence
-from escgoal.reports.goal_charts import yield_profile_chart
-from escgoal.reports.goal_tables import goal_sentence, trade_off
-from escgoal.reports.methods.performance import goal_history_chart
-from models.posterior.goals import Goal
-from modules.pages.methods.inputs import past_years
-from modules.widgets.chart import chart_server, chart_ui
+from escgoal.reports.decks.review_deck import review_deck, unopened_deck
+from escgoal.reports.decks.slides import Deck
+from escgoal.reports.decks.stock_deck import stock_deck
+from escgoal.reports.decks.web import deck_frame, deck_json
+from escgoal.reports.documents.subject import presented
+from escgoal.reviews.stock_list import Member
+from escgoal.reviews.summary import ReviewSummary
+from escgoal.studies.study import Study
+from modules.pages.visit import Visit
+from modules.widgets.chart import render_json
 from modules.widgets.controls import event_button, on
-from modules.widgets.gate import gate_server, gate_ui, with_data
-from modules.widgets.goal import goal_fields
-from modules.widgets.text import alert_list, enter_current_goal, notices, plain_output
-from modules.workspace import Workspace
+from modules.widgets.readings import later
 
 
 @module.ui
-def board_ui() -> TagList:
-    full_screen = tags.button(
-        {"type": "button", "class": "btn btn-outline-primary", "data-full-screen": ""}, "Full screen"
-    )
-    reset = event_button("Reset", module.resolve_id("reset"), style="btn btn-outline-primary")
-    board = tags.div(
-        {"class": "board"},
-        tags.header(ui.output_ui("heading"), goal_fields(module.resolve_id("proposed")), reset, full_screen),
-        ui.output_ui("alerts"),
-        gate_ui(
-            "fitted",
-            chart_ui("profile", height="100%", draggable=True),
-            otherwise=chart_ui("escapements", height="100%"),
-        ),
-        plain_output("sentence", aria_live="polite", class_="board-sentence"),
-    )
-    return with_data(board)
+def board_ui() -> Tag:
+    details = event_button("Details", module.resolve_id("details"), style=None, data_leaves_deck="")
+    return tags.div({"class": "board", "id": module.resolve_id("deck")}, deck_frame(details))
+
+
+def _deck_of(name: str, read: Callable[[], Study]) -> Deck:
+    try:
+        return stock_deck(presented(read()))
+    except InputError as error:
+        return unopened_deck(name, str(error))
 
 
 @module.server
-def board_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
-    gate_server("fitted", workspace.has_fit)
-    chart_server("escapements", lambda: goal_history_chart(past_years(workspace), workspace.table().filled))
-    chart_server("profile", lambda: yield_profile_chart(workspace.results(), workspace.percent()))
+def board_server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    workspace, review, library = visit.workspace, visit.review, visit.library
+    chosen = reactive.value[list[int]]([])
+    """The place in the switcher, where the review's overview is 0. A new list each time, so that each is answered."""
 
-    @render.ui
-    def heading() -> TagChild:
-        current, made = workspace.current_goal(), workspace.recommendation()
-        said = [f"Current goal: {current}."] if current else []
-        if made and not made.is_adopted(workspace.goal_history()):
-            older = ", on earlier data" if made.rests_on_older_data(workspace.table_or_none()) else ""
-            said.append(f"Recommended: {f'{made.type} {made.goal}' if made.goal else 'discontinue it'}{older}.")
-        return TagList(tags.h1(workspace.title()), tags.p(" ".join(said) or enter_current_goal()))
+    def members() -> tuple[Member, ...]:
+        """The review's stocks, if it is the review that is being presented."""
+        for_review = workspace.page_before() == "review" or not workspace.has_stock() or visit.is_in_review()
+        return review.stock_list().members if for_review else ()
 
-    set_aside: list[tuple[int, Goal | None, Goal | None]] = []
+    def place() -> int:
+        if chosen():
+            return min(chosen()[0], len(members()))
+        own = (at for at, member in enumerate(members(), 1) if visit.is_open(member))
+        return 0 if workspace.page_before() == "review" else next(own, 0)
 
-    @on(workspace.page)
-    def _start_from_the_recommendation() -> None:
-        """The analyst's last experiment is not for the Board. It comes back unless another was tried here."""
-        if workspace.page() == "board" and workspace.recommendation():
-            set_aside[:] = [(workspace.opened(), workspace.starting_goal(), workspace.candidate())]
-            workspace.choose(candidate=workspace.starting_goal())
-        elif set_aside:
-            opened, shown, earlier = set_aside.pop()
-            if earlier and (opened, shown) == (workspace.opened(), workspace.candidate()):
-                workspace.choose(candidate=earlier)
+    def member() -> Member | None:
+        return members()[place() - 1] if place() else None
 
-    on(input.reset)(lambda: workspace.choose(candidate=workspace.starting_goal()))
+    def maker() -> Callable[[], Deck]:
+        if (own := member()) and not visit.is_open(own):
+            return partial(_deck_of, own.name, partial(library.read, own.study_id))
+        if own or not members():
+            study = workspace.study()
+            return partial(_deck_of, workspace.title(), lambda: study)
+        title, listed, settings = review.title() or "Review", members(), review.stock_list().settings
+        return lambda: review_deck(ReviewSummary(title, tuple(library.summaries(listed, settings)), settings.recent))
 
-    @render.ui
-    def alerts() -> TagChild:
-        if not workspace.has_fit():
-            made = workspace.recommendation()
-            return notices(made.grounds.warnings) if made else None
-        results = workspace.results()
-        return alert_list(results.briefs, folded_away=results.has_s_msy and results.record.diagnostics.converged)
+    def prepare() -> Callable[[], dict[str, Any]]:
+        req(workspace.page() == "board", cancel_output=True)
+        make, index, listed, title = maker(), place(), members(), review.title() or "Review"
+        return lambda: {"names": [title, *library.names(listed)], "index": index, "deck": deck_json(make())}
 
-    @render.ui
-    def sentence() -> TagChild:
-        current, proposed = workspace.current_goal(), workspace.candidate()
-        is_recommended = proposed and proposed.has_bounds_of(workspace.recommended_goal())
-        called = "the recommended goal" if is_recommended else "the what-if"
-        if not workspace.has_fit():
-            with suppress(InputError):  # The figure says why.
-                return past_years_sentence(past_years(workspace), current, proposed, called)
-            return None
-        results = workspace.results()
-        if proposed is None:
-            return "Type a what-if above."
-        if current is None:
-            return goal_sentence(results, proposed, workspace.percent())
-        return trade_off(results, current, proposed, workspace.percent(), called)
+    shown = later(workspace, prepare)
+
+    @render_json
+    def deck() -> dict[str, Any]:
+        try:
+            return shown()
+        except InputError as error:
+            return {"names": [""], "index": 0, "deck": deck_json(unopened_deck(workspace.title(), str(error)))}
+
+    on(input.stock)(lambda: chosen.set([max(0, int(input.stock()))]))
+    on(workspace.page)(lambda: chosen.set([]) if chosen() and workspace.page() != "board" else None)
+
+    @on(input.details)
+    async def _details() -> None:
+        if (own := member()) and not visit.is_open(own):
+            await session.send_custom_message("visit", {"address": visit.address_of(own)})
+        else:
+            workspace.show(workspace.first_page() if own or not members() else "review")

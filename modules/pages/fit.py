@@ -6,7 +6,13 @@ from typing import Any
 from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
-from escgoal.reports.fit_charts import observed_fitted_chart, residual_chart, spawner_recruit_chart, yield_chart
+from escgoal.reports.fit_charts import (
+    observed_fitted_chart,
+    recruits_by_year_chart,
+    residual_chart,
+    spawner_recruit_chart,
+    yield_chart,
+)
 from escgoal.reports.fit_tables import diagnostics_table, parameter_table, prior_table
 from escgoal.reports.parameter_charts import posterior_chart, prior_posterior_chart, trace_chart
 from escgoal.reports.run_charts import RUN_CHARTS, run_charts
@@ -21,7 +27,7 @@ from modules.workspace import Workspace
 
 @module.ui
 def fit_ui() -> TagList:
-    tall = "max(23rem, 100vh - 24rem)"
+    tall = "max(27rem, 100vh - 24rem)"
     latent = TagList(
         tags.div({"class": "tiles"}, *(gate_ui(f"has_{name}", chart_ui(name, "25rem")) for name in RUN_CHARTS)),
         *(gate_ui(f"has_table_{name}", table_ui(f"table_{name}", "24rem")) for name in RUN_TABLES),
@@ -39,7 +45,11 @@ def fit_ui() -> TagList:
             table_ui("parameters"),
         ),
         ui.nav_panel("Runs and ages", gate_ui("latent", latent, otherwise=no_latent), value="runs"),
-        ui.nav_panel("Residuals", columns(chart_ui("residuals", tall), chart_ui("observed_fitted", tall))),
+        ui.nav_panel(
+            "Residuals",
+            columns(chart_ui("residuals", tall), chart_ui("observed_fitted", tall)),
+            chart_ui("by_year", "20rem"),
+        ),
         ui.nav_panel(
             "Posteriors", chart_ui("prior_posterior", "17rem"), chart_ui("posteriors", "28rem"), table_ui("priors")
         ),
@@ -58,6 +68,7 @@ def fit_server(input: Inputs, output: Outputs, session: Session, workspace: Work
     chart_server("expected_yield", lambda: yield_chart(results()))
     chart_server("residuals", lambda: residual_chart(results()))
     chart_server("observed_fitted", lambda: observed_fitted_chart(results()))
+    chart_server("by_year", lambda: recruits_by_year_chart(results()))
     chart_server("prior_posterior", lambda: prior_posterior_chart(results()))
     chart_server("posteriors", lambda: posterior_chart(results()))
     chart_server("traces", lambda: trace_chart(results()))

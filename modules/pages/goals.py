@@ -1,5 +1,8 @@
 """The profiles, goal ranges, and what-ifs side by side."""
 
+from collections.abc import Callable
+from typing import Any
+
 from htmltools import HTML, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
@@ -8,7 +11,6 @@ from escgoal import goal_rules
 from escgoal.chances import SECTION, AskedChances
 from escgoal.labels import basis_of
 from escgoal.reports import goal_tables
-from escgoal.reports.chart import Chart
 from escgoal.reports.fit_charts import yield_chart
 from escgoal.reports.goal_charts import profiles_chart, target_chart
 from escgoal.reports.table import Table
@@ -20,6 +22,7 @@ from modules.widgets.controls import event_button, fish_field, fish_text, on, pa
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
 from modules.widgets.goal import goal_fields
+from modules.widgets.range_grid import range_grid_server, range_grid_ui
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, enter_current_goal, fields, glossed, hint, notice, panel, plain_output
 from modules.workspace import Workspace
@@ -41,7 +44,7 @@ def goals_ui() -> TagList:
     kinds = {"yield": "Yield", "recruitment": "Recruitment"}
     ranges = tags.div(
         {"class": "with-switch"},
-        table_ui("ranges", max_height="max(11.5rem, 100vh - 41.5rem)"),
+        range_grid_ui("ranges"),
         ui.input_radio_buttons("kind", tags.span({"class": "visually-hidden"}, "Ranges for"), kinds, inline=True),
     )
     more_chances = TagList(
@@ -61,18 +64,19 @@ def goals_ui() -> TagList:
             fish_field("recruit_target", "Recruit target (fish)", width="11rem"),
         ),
         form_fault("target_fault"),
+        hint("Enter a target to see the chance of beating it at each escapement."),
     )
     return gate_ui(
         "ready",
         columns(
-            chart_ui("profiles", height="max(26rem, 100vh - 18rem)", draggable=True),
+            chart_ui("profiles", height="max(31rem, 100vh - 19rem)", draggable=True),
             tags.div(candidate, ranges, more_chances),
-            widths="3fr 2fr",
+            widths="6fr 5fr",
         ),
         columns(
             tags.div(table_ui("candidates"), gate_ui("no_current", tags.p(enter_current_goal()))),
-            tags.div(table_ui("thumb"), targets, chart_ui("targets", "18rem")),
-            widths="3fr 2fr",
+            tags.div(table_ui("thumb"), targets, gate_ui("has_target", chart_ui("targets", "18rem"))),
+            widths="6fr 5fr",
         ),
         chart_ui("expected_yield", "26rem", draggable=True),
         otherwise=needs_fit(),
@@ -113,9 +117,8 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         input, session, lambda: {"chances": str(asked())}, set_chances, resets=workspace.opened, name="chances_fault"
     )
 
-    @reactive.calc
-    def ranges() -> list[goal_rules.GoalRange]:
-        return goal_rules.goal_ranges(results(), input.kind(), {*PERCENTS, percent()}, asked().chances)
+    def of_ranges(make: Callable[..., Any]) -> Callable[[], Any]:
+        return lambda: make(results(), input.kind(), {*PERCENTS, percent()}, asked().chances)
 
     def adopt(goal: Goal | None) -> None:
         workspace.choose(candidate=goal and goal.but(name=""))
@@ -128,20 +131,13 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         targets = workspace.yield_target(), workspace.recruit_target()
         return goal_tables.candidate_table(results(), [goal for goal in goals if goal], percent(), *targets)
 
-    def targets() -> Chart:
-        if workspace.yield_target() is None and workspace.recruit_target() is None:
-            raise InputError("Enter a target to see the chance of beating it at each escapement.")
-        return target_chart(results(), workspace.yield_target(), workspace.recruit_target())
-
     chart_server("profiles", lambda: profiles_chart(results(), percent()))
     chart_server("expected_yield", lambda: yield_chart(results()))
-    chart_server("targets", targets)
+    gate_server("has_target", lambda: (workspace.yield_target(), workspace.recruit_target()) != (None, None))
+    chart_server("targets", lambda: target_chart(results(), workspace.yield_target(), workspace.recruit_target()))
     table_server("candidates", candidates)
-    table_server(
-        "ranges",
-        lambda: goal_tables.goal_range_table(results(), input.kind(), {*PERCENTS, percent()}, asked().chances),
-        on_pick=lambda row: adopt(ranges()[row].goal),
-        pickable=lambda row: ranges()[row].goal is not None,
+    range_grid_server(
+        "ranges", *map(of_ranges, (goal_rules.goal_ranges, goal_tables.range_grid, goal_tables.goal_range_table))
     )
     table_server(
         "thumb",
@@ -152,9 +148,9 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     @render.ui
     def sentence() -> TagChild:
         if (goal := workspace.candidate()) is None:
-            return hint("Type a goal, or click a row of the table of ranges.")
+            return hint("Type a goal, or click a range below.")
         lead = glossed(goal_tables.goal_sentence(results(), goal, percent()))
-        advice = hint(f"Based on {basis_of(results())}. Drag the goal, or click a row below.")
+        advice = hint(f"Based on {basis_of(results())}. Drag the goal, or click a range below.")
         return HTML(f'<p class="lead-sentence">{lead}</p>{advice}')
 
     @render.ui

@@ -110,7 +110,7 @@ STOCK_STEPS = (
     ),
     Step.of(Page("report", "Recommend", report_ui, report_server)),
 )
-PRESENT = Step.of(Page("board", "Present", board_ui, _of_workspace(board_server)))
+PRESENT = Step.of(Page("board", "Present", board_ui, board_server))
 HELP = Step.of(Page("help", "Help", help_ui, _of_workspace(help_server)))
 STEPS = {step.name: step for step in (HOME, REVIEW, *STOCK_STEPS, PRESENT, HELP)}
 
@@ -148,7 +148,9 @@ def serve_steps(session: Session, visit: Visit) -> None:
         page = next((page for page in step.pages if page.name == name), step.pages[0])
         is_there = step is HOME or (input.mounted.is_set() and page.name in input.mounted())
         with reactive.isolate():
-            workspace.page.set(page.name)
+            if page.name != workspace.page():
+                workspace.page_before.set(workspace.page())
+                workspace.page.set(page.name)
             for part in filter(None, (step.lead, page)):
                 if is_there and part.name not in started:
                     started.add(part.name)
@@ -162,8 +164,9 @@ def serve_steps(session: Session, visit: Visit) -> None:
         return refusal_of(check_fit, table, ModelSpec(structure=default_structure(table))) is not None
 
     def offered() -> dict[str, Any]:
-        has_stock = bool(workspace.sources()) or workspace.has_fit()
-        absent = [] if has_stock else [step.name for step in (*STOCK_STEPS, PRESENT)]
+        absent = [] if workspace.has_stock() else [step.name for step in STOCK_STEPS]
+        if absent and not visit.review.stock_list().members:
+            absent.append(PRESENT.name)
         if not visit.review.study():
             absent.append(REVIEW.name)
         if workspace.has_escapements_alone() and not workspace.has_fit():

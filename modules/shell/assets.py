@@ -9,20 +9,27 @@ from htmltools import HTMLDependency, TagList, tags
 from shiny import ui
 
 WWW = Path(__file__).parents[1] / "www"
-SCRIPTS = ("page", "steps", "address", "recent", "typing", "connection", "grid", "goal", "charts", "methods")
+SHARED = Path(__file__).parents[2] / "escgoal" / "reports" / "assets"
+"""What the app shares with the offline files."""
+SCRIPTS = ("page", "steps", "address", "recent", "typing", "connection", "grid", "goal", "charts", "methods", "board")
 
 
 def assets() -> TagList:
     plotly = Path(getattr(find_spec("plotly"), "origin", "")).parent / "package_data"
-    # The version is in the address, so a browser never keeps an old script with a new page.
-    stamp = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(WWW.iterdir()))).hexdigest()
     return TagList(
         HTMLDependency(
             "plotly", version("plotly"), source={"subdir": str(plotly)}, script={"src": "plotly.min.js", "async": ""}
         ),
         HTMLDependency(
+            "escgoal-figures",
+            _stamp(SHARED),
+            source={"subdir": str(SHARED)},
+            script=[{"src": f"{name}.js"} for name in ("figures", "what_if", "deck")],
+            stylesheet=[{"href": f"{name}.css"} for name in ("what_if", "deck")],
+        ),
+        HTMLDependency(
             "escgoal",
-            str(int(stamp[:8], 16)),
+            _stamp(WWW),
             source={"subdir": str(WWW)},
             script=[{"src": f"{name}.js"} for name in SCRIPTS],
             stylesheet=[{"href": path.name} for path in sorted(WWW.glob("*.css"))],
@@ -30,3 +37,9 @@ def assets() -> TagList:
         ),
         ui.busy_indicators.use(spinners=False, pulse=False, fade=False),
     )
+
+
+def _stamp(folder: Path) -> str:
+    """The version is in the address, so a browser never keeps an old script with a new page."""
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.iterdir()))).hexdigest()
+    return str(int(digest[:8], 16))

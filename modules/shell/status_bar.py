@@ -4,13 +4,16 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from escgoal.labels import warning_count
+from escgoal.remedies import Remedy
 from modules.shell.study_link import StudyLink
-from modules.widgets.controls import on
+from modules.widgets.controls import event_button, on
 from modules.widgets.form import bind_form
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.task import task_server, task_ui
-from modules.widgets.text import alert_list, notice, notices
+from modules.widgets.text import alert_list, go_to, notice, notices
 from modules.workspace import Workspace
+
+_PAGES = {"data": "data", "priors": "model", "checks": "compare"}
 
 
 @module.ui
@@ -63,7 +66,7 @@ def status_server(input: Inputs, output: Outputs, session: Session, workspace: W
     @render.ui
     def alerts() -> TagChild:
         shown: list[TagChild] = []
-        in_stock = page() not in ("home", "review", "help")
+        in_stock = page() not in ("home", "review", "board", "help")  # A deck states its own cautions.
         if link.read_only() and in_stock:
             copy = ui.input_action_link("copy", "Keep my own copy")
             text = "This is a read-only link. Explore freely: the original never changes. "
@@ -74,10 +77,29 @@ def status_server(input: Inputs, output: Outputs, session: Session, workspace: W
             shown.append(notices(workspace.unreadable()))
         if workspace.has_fit() and in_stock:
             if workspace.is_stale() and not workspace.fitting.running():
-                text = "The data or settings differ from those of the fit on screen. Press Fit to update it."
-                shown.append(notice(text))
-            shown.append(alert_list(workspace.results().briefs))
+                text = "The data or settings differ from those of the fit on screen. "
+                shown.append(notice(text, event_button("Fit them", session.ns("refit"))))
+            results = workspace.results()
+            buttons = {message: button(message, remedy) for message, remedy in results.remedies.items()}
+            shown.append(alert_list(results.briefs, buttons))
         return TagList(*shown)
+
+    def button(message: str, remedy: Remedy) -> Tag:
+        if remedy.look_at:
+            return go_to(_PAGES[remedy.look_at], remedy.label)
+        return event_button(remedy.label, session.ns("remedy"), message)
+
+    @on(input.remedy)
+    def _remedy() -> None:
+        """A click that arrives after its warning has gone does nothing."""
+        remedy = workspace.results().remedies.get(input.remedy()) if workspace.has_fit() else None
+        if remedy and remedy.basis:
+            workspace.choose(basis=remedy.basis)
+        elif remedy and remedy.spec and not workspace.fitting.running():
+            workspace.choose(spec=remedy.applied_to(workspace.spec(), workspace.record().spec))
+            workspace.fit()
+
+    on(input.refit)(lambda: workspace.fit())
 
     @reactive.effect
     async def _mark_fitting() -> None:

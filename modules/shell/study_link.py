@@ -117,6 +117,6 @@ class StudyLink:
             elif self._workspace.recommendation():  # A reader is not to start from the owner's last experiment.
                 self._workspace.choose(candidate=self._workspace.starting_goal())
             self.read_only.set(not study_id)
-            self._landing.set(self._workspace.first_page())
+            self._landing.set(self._workspace.first_page() if study_id else "board")
 
         self._workspace.open_later(read, adopt)

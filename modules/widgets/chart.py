@@ -15,7 +15,9 @@ from escgoal.reports.chart import Chart, markup
 from modules.widgets.text import glossed
 
 
-class _render_chart(Renderer[dict[str, Any]]):
+class render_json(Renderer[dict[str, Any]]):
+    """For an output that a script of ours draws."""
+
     async def transform(self, value: dict[str, Any]) -> Any:
         return value
 
@@ -33,6 +35,7 @@ def chart_ui(height: str = "24rem", draggable: bool = False) -> Tag:
     return tags.section(
         {"id": module.resolve_id("chart"), "class": "panel chart empty", "data-draggable": draggable or None},
         tags.header(tags.h2("Figure"), tags.div({"class": "saves"}, *buttons)),
+        tags.div({"class": "goal-key", "hidden": ""}),
         tags.div({"class": "frame", "style": f"height: {height}"}, tags.div({"class": "plot"})),
         tags.p({"class": "sentence"}, "Drawing…"),
     )
@@ -42,7 +45,7 @@ def chart_ui(height: str = "24rem", draggable: bool = False) -> Tag:
 def chart_server(input: Inputs, output: Outputs, session: Session, make: Callable[[], Chart]) -> None:
     """An `InputError` from `make` takes the figure's place, so it should say what to do next."""
 
-    @_render_chart
+    @render_json
     def chart() -> dict[str, Any]:
         try:
             made = make()
@@ -53,6 +56,5 @@ def chart_server(input: Inputs, output: Outputs, session: Session, make: Callabl
             "sentence": str(glossed(made.sentence)),
             "caption": [markup(text) for text in (made.sentence, *made.alerts)],
             "goalAxis": made.goal_axis,
-            "categories": made.categories,
             **made.figure(),
         }

@@ -49,13 +49,13 @@ def notices(messages: Iterable[str], kind: Literal["danger", "warning", "info"] 
     return TagList(*(notice(message, kind=kind) for message in messages))
 
 
-def alert_list(briefs: Mapping[str, str], folded_away: bool = False) -> TagChild:
-    """A fit's alerts in one box, under a line of their few words that always shows."""
+def alert_list(briefs: Mapping[str, str], buttons: Mapping[str, TagChild] | None = None) -> TagChild:
+    """A fit's alerts in one box, each with any of the `buttons`, under a line of their few words that always shows."""
     if not briefs:
         return None
-    items = (tags.li(rich(message)) for message in briefs)
+    items = (tags.li(rich(message), " ", (buttons or {}).get(message)) for message in briefs)
     summary = tags.summary(tags.strong("Warning: "), rich(f"{'; '.join(dict.fromkeys(briefs.values()))}."))
-    fold = tags.details(summary, tags.ul(*items), open=not folded_away)
+    fold = tags.details(summary, tags.ul(*items), open=True)
     return tags.div({"class": "alert alert-warning notice alerts", "role": "status"}, fold)
 
 

@@ -1,7 +1,7 @@
 // Figures from the server, drawn in place with Plotly, and their PNG and SVG downloads.
 "use strict";
 
-const CONFIG = { displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]], showTips: false };
+const CONFIG = { modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]] };
 
 // Plotly is large and the first screen has no figure, so the page does not wait for it.
 const plotlyLoaded = new Promise((loaded) => (window.Plotly ? loaded() : addEventListener("load", loaded)));
@@ -11,19 +11,8 @@ async function drawChart(chart) {
   const plot = chart.querySelector(".plot");
   // A hidden figure has no size. It is drawn when it gets one.
   if (!chart.shown || !plot.offsetWidth) return;
-  const size = { width: plot.offsetWidth, height: plot.offsetHeight };
-  const fontSize = Math.round(parseFloat(getComputedStyle(plot).fontSize));
-  if (plot.data === chart.shown.data) {
-    const same = plot.layout.width === size.width && plot.layout.height === size.height;
-    if (!same) await Plotly.relayout(plot, { ...size, "font.size": fontSize });
-    shadeGoals(chart);
-    return revealGoals(chart);
-  }
-  const layout = { ...structuredClone(chart.shown.layout), ...size };
-  layout.font.size = fontSize;
-  if (chart.closest(".board")) layout.dragmode = false;
-  const first = !plot.data;
-  await Plotly.react(plot, chart.shown.data, layout, { ...CONFIG, displayModeBar: chart.closest(".board, .prior") ? false : "hover" });
+  const first = !plot.drawn;
+  await Figures.draw(plot, chart.shown, { ...CONFIG, displayModeBar: chart.closest(".prior") ? false : "hover" });
   if (first) plot.on("plotly_afterplot", () => shadeGoals(chart));
   shadeGoals(chart);
   revealGoals(chart);
@@ -44,7 +33,6 @@ class ChartBinding extends Shiny.OutputBinding {
     chart.querySelector(".sentence").innerHTML = value?.message ?? value?.sentence ?? "";
     if (!drawn) return;
     chart.querySelector("h2").innerHTML = value.title;
-    chart.querySelector(".frame").style.minHeight = value.categories ? `${7 + 1.8 * value.categories}rem` : "";
     resizing.observe(chart.querySelector(".plot"));
     return drawChart(chart);
   }
@@ -73,7 +61,7 @@ delegate("click", ".chart .save", (button) => {
   });
   const caption = { xref: "paper", yref: "paper", x: 0, y: 0, xshift: -60, yshift: -56, xanchor: "left", yanchor: "top" };
   layout.annotations = [...(layout.annotations ?? []), { ...caption, text: lines.join("<br>"), align: "left", showarrow: false }];
-  const data = chart.shown.data.map((trace) => ({ ...trace, showlegend: trace.showlegend && chart.shown.layout.showlegend }));
+  const data = Figures.asPlaced(plot).map((trace) => ({ ...trace, showlegend: trace.showlegend && chart.shown.layout.showlegend }));
   const filename = chart.querySelector("h2").textContent.toLowerCase().match(/[\p{L}\d]+/gu).join("-").slice(0, 80);
   const size = { width: 1000, height: Math.max(420, plot.offsetHeight) + below + 100, scale: button.dataset.format === "png" ? 2 : 1 };
   Plotly.downloadImage({ data, layout }, { format: button.dataset.format, filename, ...size });

@@ -20,8 +20,17 @@ function showGoal() {
   const [line, said] = [document.querySelector(".answer .what-if"), isOther ? `The what-if is ${whatIf}.` : ""];
   if (line.textContent !== said) line.textContent = said;
   showGoalFault("");
+  markChosenRange();
   document.querySelectorAll(".chart").forEach(shadeGoals);
 }
+
+function markChosenRange() {
+  for (const cell of document.querySelectorAll(".range-grid td button")) {
+    cell.ariaPressed = Number(cell.dataset.lower) === goals.candidate?.lower && Number(cell.dataset.upper) === Number(goals.candidate.upper);
+  }
+}
+delegate("redrawn", ".range-grid", markChosenRange);
+delegate("click", ".range-grid td button", ({ dataset }) => sendEvent("goal-bounds", { lower: Number(dataset.lower), upper: Number(dataset.upper) || null }));
 
 function showGoalFault(text) {
   for (const fault of document.querySelectorAll(".goal-fault")) fault.textContent = text;
@@ -94,10 +103,18 @@ function shadeGoals(chart) {
   const axis = goalAxis(chart);
   const layer = chart.querySelector(".goal-layer") ?? (axis && addGoalLayer(chart));
   if (layer) layer.hidden = !axis;
+  nameGoals(chart);
   if (!axis) return;
-  const { _size: { l, t, w, h }, yaxis: first } = chart.querySelector(".plot")._fullLayout;
+  const layout = chart.querySelector(".plot")._fullLayout;
+  const { _size: { l, t, w, h }, yaxis: first } = layout;
   const across = chart.shown.goalAxis === "x";
   Object.assign(layer.style, { left: `${l}px`, top: `${first._offset}px`, width: `${w}px`, height: `${across ? t + h - first._offset : first._length}px` });
+  // The shading skips the gaps between panels, where their titles stand.
+  const stops = layout._subplots.yaxis.map((id) => layout[id.replace("y", "yaxis")]).map(({ _offset, _length }) => {
+    const top = _offset - first._offset;
+    return `transparent ${top}px, black ${top}px ${top + _length}px, transparent ${top + _length}px`;
+  });
+  layer.style.setProperty("--panels", across ? `linear-gradient(${stops.join()})` : "none");
   layer.dataset.axis = chart.shown.goalAxis;
   const place = (value) => Math.max(0, Math.min(100, (100 * (value - axis.range[0])) / (axis.range[1] - axis.range[0])));
   for (const [name, goal] of Object.entries(goals)) {
@@ -107,8 +124,6 @@ function shadeGoals(chart) {
     shade.style.setProperty("--from", `${place(goal.lower)}%`);
     shade.style.setProperty("--to", `${100 - place(goal.upper ?? Infinity)}%`);
     shade.classList.toggle("open", !goal.upper);
-    const word = name === "current" ? "Current" : candidateWord();
-    shade.querySelector(".tag").textContent = "draggable" in chart.dataset ? `${word} ${goalText(goal)}` : word;
   }
   for (const handle of layer.querySelectorAll(".handle")) {
     const value = goals.candidate?.[handle.dataset.part === "upper" ? "upper" : "lower"];
@@ -119,11 +134,20 @@ function shadeGoals(chart) {
   }
 }
 
+/** The goals' names stand above the figure, where no line or curve can cross them. */
+function nameGoals(chart) {
+  const key = chart.querySelector(".goal-key");
+  const named = Object.entries(goals).filter(([, goal]) => goal && chart.shown?.goalAxis);
+  const texts = named.map(([name, goal]) => `${name === "current" ? "Current" : candidateWord()} ${goalText(goal)}`);
+  key.hidden = !named.length;
+  if (key.textContent !== texts.join("")) key.replaceChildren(...named.map(([name], i) => newElement("span", { className: name }, texts[i])));
+}
+
 function addGoalLayer(chart) {
   const handle = (part, name) => `<div class="handle" role="slider" tabindex="0" aria-valuemin="0" data-part="${part}" aria-label="${name}"></div>`;
   const handles = "draggable" in chart.dataset ? handle("lower", "Lower bound") + handle("both", "Whole goal") + handle("upper", "Upper bound") : "";
   const layer = newElement("div", { className: "goal-layer" });
-  layer.innerHTML = `<div class="shade current"><span class="tag"></span></div><div class="shade candidate"><span class="tag"></span>${handles}</div>`;
+  layer.innerHTML = `<div class="shade current"></div><div class="shade candidate">${handles}</div>`;
   chart.querySelector(".frame").append(layer);
   return layer;
 }
@@ -156,12 +180,9 @@ delegate("pointerdown", ".handle", (handle, down) => {
   followPointer(handle, down, axis, (by) => shiftGoal(handle.dataset.part, from, by, axis));
 });
 
-// While presenting, the arrows work with nothing focused: they move the lower bound.
-document.addEventListener("keydown", (event) => {
-  const presenting = document.body.dataset.showing === "board" && !event.target.matches("input");
-  const handle = event.target.closest?.(".handle") ?? (presenting && document.querySelector(".board .handle"));
+delegate("keydown", ".handle", (handle, event) => {
   const steps = keySteps(event);
-  if (!handle?.offsetParent || !steps || !goals.candidate) return;
+  if (!steps || !goals.candidate) return;
   event.preventDefault();
   event.stopPropagation();
   const axis = goalAxis(handle.closest(".chart"));

@@ -30,10 +30,6 @@ delegate("change", "[data-change]", (element) => {
   const value = element.type === "checkbox" ? element.checked : element.value;
   sendEvent(element.dataset.change, { about: JSON.parse(element.dataset.about), value });
 });
-delegate("click", "[data-full-screen]", (button) => {
-  if (document.fullscreenElement) document.exitFullscreen();
-  else button.closest(".board").requestFullscreen();
-});
 delegate("focusin", "[data-view]", (field) => field.select());
 
 delegate("click", "button.sort", (button) => {

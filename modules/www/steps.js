@@ -48,6 +48,11 @@ $(document).on("shown.bs.tab", PAGE_LINKS, () => {
   mount(page);
   document.dispatchEvent(new CustomEvent("page-shown", { detail: page }));
 });
+// On a phone the steps are a menu, which would otherwise stay open over the page.
+delegate("click", "#step a[data-value]", () => {
+  const menu = document.querySelector(".navbar-collapse");
+  if (menu.matches(".show")) bootstrap.Collapse.getOrCreateInstance(menu).hide();
+});
 $(() => (document.body.dataset.showing = activePage()));
 
 // Another stock, or another kind of data, starts each step at the page that suits it best.

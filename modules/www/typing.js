@@ -1,7 +1,7 @@
 // Typed text stays in the browser until the server has saved it, and is put back after a reload.
 "use strict";
 
-const TYPED = "textarea, input:not([type=checkbox], [type=radio], [type=file], [type=range], [type=search], [readonly], .renaming input)";
+const TYPED = "textarea, input:not([type=checkbox], [type=radio], [type=file], [type=range], [type=search], [readonly], .renaming input, .deck input)";
 /** Fields that are in no study until a button is pressed, so that no save covers them. */
 const SCRATCH = "[id^=home-], [id^=data-new-], .goal-entry input, [id^=report-recommend-], [id^=data-formulas-], [id^=review-]";
 

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 import escgoal
 from data.examples import examples
 from escgoal import Goal
-from escgoal.reports.documents.formats import save_report
+from escgoal.reports.formats import save_report
 from models.numbers import percent
 from tests.browser.axe import serious_violations
 from tests.browser.harness import download, expect_profile, go, settle, upload

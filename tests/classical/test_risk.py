@@ -117,7 +117,7 @@ def test_curves_cross_at_the_balance(chum, stock):
 def test_ignoring_correlation_warns(example):
     table = example("pws-chum")
     analysis = risk_analysis(table.year, table.Southeastern, errors="independent")
-    assert "As you chose" in analysis.why
+    assert "As the analyst chose" in analysis.why
     assert "serially correlated" in analysis.warnings[0]
 
 

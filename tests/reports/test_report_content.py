@@ -14,10 +14,10 @@ from escgoal import Covariate, Goal, Prior, Study
 from escgoal.reports.chart import Axis, Chart, Rule
 from escgoal.reports.documents.blocks import Paragraph
 from escgoal.reports.documents.figures import borrowed_figure, curve_figure, escapement_figure
-from escgoal.reports.documents.formats import report
 from escgoal.reports.documents.methods_text import model_text, prior_text
 from escgoal.reports.documents.outline import outline_of
 from escgoal.reports.documents.subject import Subject
+from escgoal.reports.formats import report
 from tests.reports.studies import reviewed, with_draws
 from tests.stocks import with_known
 

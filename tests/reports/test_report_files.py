@@ -23,10 +23,10 @@ from escgoal import InputError, Study
 from escgoal.cli import app
 from escgoal.reports.documents.excel import excel_tables, sheet_names
 from escgoal.reports.documents.figures import profile_figure
-from escgoal.reports.documents.formats import report
 from escgoal.reports.documents.printing import draw
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.documents.word import word_tables
+from escgoal.reports.formats import report
 from escgoal.reports.table import Column, Table
 from models.model_code import model_code
 from tests.reports.studies import SCRIPT, awkward, reviewed

@@ -1,24 +1,41 @@
-"""The parts that a report is made of, whatever its format."""
+"""The parts that a document is made of, whatever its format."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from string import ascii_uppercase
+from typing import Literal, NamedTuple, TypeVar
 
+from data.advice import without_advice
 from escgoal.reports.chart import Chart
 from escgoal.reports.table import Table
 from models.posterior.goals import Goal
+
+CAUTION = "Caution: "
+Kind = Literal["plain", "key", "lead", "subheading", "label", "bullet", "equation", "warning", "verbatim", "code"]
+
+
+class Link(NamedTuple):
+    """A piece of a cross-reference. The number of a table or figure, or an appendix's letter, has an `anchor`."""
+
+    text: str
+    anchor: str = ""
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    kind: Literal["plain", "lead", "subheading", "bullet", "equation", "warning", "verbatim", "code"] = "plain"
+    kind: Kind = "plain"
     """An equation marks subscripts as `_{...}` and never holds users' text; `verbatim` is users' own words; `code`
-    has its own lines and indentation."""
+    has its own lines and indentation. A `label` is a heading that the contents leave out."""
+    links: tuple[Link, ...] = ()
+    """The end of the text, if that is a cross-reference."""
 
     @property
     def shown(self) -> str:
-        return f"Warning: {self.text}" if self.kind == "warning" else self.text
+        """Up to its links."""
+        text = self.text.removesuffix("".join(link.text for link in self.links))
+        return CAUTION + text if self.kind == "warning" else text
 
 
 @dataclass(frozen=True)
@@ -34,65 +51,129 @@ class Figure:
     """With `current`, the goals to shade along the x axis."""
 
 
+Exhibit = TypeVar("Exhibit", Table, Figure)
+
+
 @dataclass(frozen=True)
 class Numbered:
     number: int
     item: Table | Figure
+    appendix: str = ""
+    """Each appendix numbers its own, as A1, A2 and so on."""
+
+    @property
+    def kind(self) -> str:
+        return type(self.item).__name__
+
+    @property
+    def link(self) -> Link:
+        return Link(f"{self.appendix}{self.number}", f"{self.kind}{self.appendix}{self.number}")
 
     @property
     def label(self) -> str:
-        return f"{type(self.item).__name__} {self.number}"
+        return f"{self.kind} {self.link.text}"
 
 
 @dataclass
 class Section:
     title: str
     blocks: list[Paragraph | Numbered] = field(default_factory=list)
+    appendix: str = ""
+    """Its letter, if it is one."""
+    new_page: bool = False
+    landscape: bool = False
 
     @property
-    def is_appendix(self) -> bool:
-        return self.title.startswith("Appendix")
+    def link(self) -> Link:
+        return Link(self.appendix, f"Appendix{self.appendix}")
+
+    @property
+    def heading(self) -> str:
+        return f"Appendix {self.appendix}. {self.title}" if self.appendix else self.title
 
 
 @dataclass
 class Outline:
-    """A report's content in reading order. Tables and figures are numbered as they are added."""
+    """A document's content in reading order. Tables and figures are numbered as they are added."""
 
     title: str
     subtitle: str
     briefs: Mapping[str, str] = field(default_factory=dict)
     """Alerts that the summary gives in full, with the few words that recall each under a table or figure."""
-    sections: list[Section] = field(default_factory=list)
+    body: list[Section] = field(default_factory=list)
+    appendices: list[Section] = field(default_factory=list)
+    contents_after: int | None = None
+    """How many sections come before the table of contents, if there is one."""
+    _aside: Section | None = None
 
-    def start(self, title: str) -> None:
-        self.sections.append(Section(title))
+    @property
+    def sections(self) -> list[Section]:
+        return [*self.body, *self.appendices]
+
+    @property
+    def _open(self) -> Section:
+        return self._aside or self.body[-1]
+
+    def start(self, title: str, new_page: bool = False, landscape: bool = False) -> None:
+        self.body.append(Section(title, new_page=new_page, landscape=landscape))
+
+    @contextmanager
+    def appendix(self, title: str) -> Iterator[Section]:
+        """What is added meanwhile goes in this appendix. They are lettered in the order of their first mention."""
+        if title not in (section.title for section in self.appendices):
+            self.appendices.append(Section(title, appendix=ascii_uppercase[len(self.appendices)]))
+        self._aside = next(section for section in self.appendices if section.title == title)
+        yield self._aside
+        self._aside = None
 
     def add(self, *paragraphs: Paragraph | str) -> None:
-        self.sections[-1].blocks += [Paragraph(p) if isinstance(p, str) else p for p in paragraphs if p]
+        """A plain string is our own prose, so any advice to the analyst is taken out of it."""
+        self._open.blocks += [Paragraph(without_advice(p)) if isinstance(p, str) else p for p in paragraphs if p]
 
-    def bullets(self, lead: str, texts: Sequence[str]) -> None:
+    def heading(self, text: str) -> None:
+        self.add(Paragraph(text, "subheading"))
+
+    def quote(self, text: str) -> None:
+        """A user's own words, a paragraph to a line."""
+        self.add(*(Paragraph(line, "verbatim") for line in text.splitlines() if line.strip()))
+
+    def warn(self, *warnings: str) -> None:
+        self.add(*(Paragraph(without_advice(text), "warning") for text in warnings))
+
+    def bullets(self, lead: Paragraph | str, texts: Sequence[str]) -> None:
         if texts:
-            self.add(lead, *(Paragraph(text, "bullet") for text in texts))
+            lead = Paragraph(lead, "lead") if lead and isinstance(lead, str) else lead
+            self.add(lead, *(Paragraph(without_advice(text), "bullet") for text in texts))
 
-    def exhibit(self, lead: str, *items: Table | Figure) -> None:
+    def refer(self, text: str, *targets: Numbered | Section, kind: Kind = "plain") -> None:
+        self.add(_referring(text, targets, kind))
+
+    def exhibit(self, lead: str, *items: Table | Figure) -> list[Numbered]:
         """Tables and figures, after a sentence that ends by pointing to them; `lead` has no full stop."""
-        blocks = self.sections[-1].blocks
-        place = len(blocks)
+        section, added = self._open, []
+        place = len(section.blocks)
         for item in map(self._recalling, items):
-            blocks.append(Numbered(1 + sum(type(n.item) is type(item) for n in self.numbered()), item))
+            before = sum(type(own.item) is type(item) and own.appendix == section.appendix for own in self.numbered())
+            added.append(Numbered(before + 1, item, section.appendix))
+            section.blocks.append(added[-1])
         if lead:
-            added = [block for block in blocks[place:] if isinstance(block, Numbered)]
-            kinds = ([block for block in added if isinstance(block.item, kind)] for kind in (Figure, Table))
-            blocks.insert(place, Paragraph(f"{lead} ({'; '.join(_pointer(kind) for kind in kinds if kind)}).", "lead"))
+            section.blocks.insert(place, _referring(lead, added, "lead"))
+        return added
+
+    def set_aside(self, appendix: str, lead: str, *items: Table | Figure) -> None:
+        """As `exhibit`, but only the sentence stays here."""
+        with self.appendix(appendix):
+            added = self.exhibit("", *items)
+        self.refer(lead, *added)
 
     def _recalling(self, item: Table | Figure) -> Table | Figure:
         if isinstance(item, Table):
-            return replace(item, alerts=self._recalled(item.alerts))
+            return replace(item, note=without_advice(item.note), alerts=self._recalled(item.alerts))
         return replace(item, chart=replace(item.chart, alerts=self._recalled(item.chart.alerts)))
 
     def _recalled(self, alerts: Sequence[str]) -> list[str]:
         briefs = "; ".join(dict.fromkeys(self.briefs[alert] for alert in alerts if alert in self.briefs))
-        in_full = [alert for alert in alerts if alert not in self.briefs]
+        in_full = [without_advice(alert) for alert in alerts if alert not in self.briefs]
         return [*in_full, f"{briefs[0].upper()}{briefs[1:]} (see the Summary)."] if briefs else in_full
 
     def numbered(self) -> Iterator[Numbered]:
@@ -107,7 +188,20 @@ class Outline:
         return [block.item for block in self.numbered() if isinstance(block.item, Figure)]
 
 
-def _pointer(blocks: list[Numbered]) -> str:
-    if len(blocks) == 1:
-        return blocks[0].label
-    return f"{blocks[0].label.replace(' ', 's ')}{' and ' if len(blocks) == 2 else '–'}{blocks[-1].number}"
+def without_alerts(item: Exhibit) -> Exhibit:
+    """For one that stands right under its cautions."""
+    if isinstance(item, Table):
+        return replace(item, alerts=())
+    return replace(item, chart=replace(item.chart, alerts=()))
+
+
+def _referring(text: str, targets: Sequence[Numbered | Section], kind: Kind) -> Paragraph:
+    groups: dict[str, list[Link]] = {"Figure": [], "Table": [], "Appendix": []}
+    for target in targets:
+        groups[target.kind if isinstance(target, Numbered) else "Appendix"].append(target.link)
+    links: list[Link] = []
+    for word, (first, *others) in ((word, own) for word, own in groups.items() if own):
+        links += [Link(f"{'; ' if links else ' ('}{word}{'s' if others else ''} "), first]
+        links += [Link(" and " if len(others) == 1 else "–"), others[-1]] if others else []
+    links.append(Link(")."))
+    return Paragraph(text + "".join(link.text for link in links), kind, tuple(links))

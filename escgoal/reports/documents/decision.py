@@ -1,47 +1,77 @@
-"""The report's account of the recommendation, and of what changed since the last review."""
+"""A report's opening summary, and its closing account of the recommendation."""
 
-from data.goals import latest_period
 from escgoal.decisions.what_changed import known_changes
-from escgoal.reports.decision_tables import OLDER_DATA, change_sentence, change_table, history_table
-from escgoal.reports.documents.blocks import Outline, Paragraph
+from escgoal.projection import SECTION as SIMULATION
+from escgoal.projection import ProjectionSummary
+from escgoal.reports.decision_tables import change_table, history_table
+from escgoal.reports.documents import findings
+from escgoal.reports.documents.blocks import Outline, Paragraph, without_alerts
 from escgoal.reports.documents.subject import ReportedStock, Subject
+from escgoal.reports.documents.tables import decision_table
+from models.simulation.closed_loop import COLLAPSE
+
+LONGEST_RATIONALE = 1500
+"""In characters. A longer one would push the cautions off the first page."""
 
 
-def goal_statements(stock: ReportedStock) -> list[str]:
-    said = []
-    if stock.current and (period := latest_period(stock.choices.goal_history)):
-        about = ", ".join(filter(None, (period.type, f"adopted in {period.year}" if period.dated else "")))
-        said.append(f"The current goal is {stock.current} spawners{f' ({about})' if about else ''}.")
+def add_summary(outline: Outline, stock: ReportedStock, whole: bool = False) -> None:
+    """A supervisor may read no further. A memo has nothing after it, so it gives the `whole` rationale."""
+    cautions = [*stock.cautions, *_collapses(stock)]
+    if isinstance(stock, Subject) and not stock.is_firm:  # That the fit gives no answer comes before all else.
+        outline.warn(stock.alerts[0])
+        cautions.remove(stock.alerts[0])
+    outline.add(Paragraph(findings.decision_sentence(stock), "key"), findings.goals_sentence(stock))
     if made := stock.recommendation:
-        action = f"{made.sentence[0].lower()}{made.sentence[1:]}"
-        if made.is_adopted(stock.choices.goal_history):
-            return [*said, f"The last recommendation, which has been adopted, was to {action}"]
-        return [*said, f"The recommendation is to {action}"]
-    what_if = [f"As a what-if, this report looks at {stock.proposed} spawners."] if stock.proposed else []
-    return [*said, "No recommendation has been recorded.", *what_if]
+        outline.add(Paragraph("Rationale", "label"))
+        outline.quote(made.rationale if whole else opening_of(made.rationale, LONGEST_RATIONALE))
+        if not whole and len(made.rationale) > LONGEST_RATIONALE:
+            outline.add("The rationale is given in full under Recommendation, at the end of this report.")
+        outline.quote(made.byline)
+    outline.add(Paragraph("What the analysis found", "label"), " ".join(findings.analysis_sentences(stock)))
+    outline.add(findings.achievement(stock))
+    if changed := findings.what_changed(stock):
+        outline.add(Paragraph("What changed since the last review", "label"), changed)
+    outline.bullets(Paragraph("Informative priors", "label"), findings.chosen_priors(stock))
+    outline.bullets(Paragraph("Cautions", "label"), cautions)
+    if stock.main_goals:
+        outline.exhibit("", without_alerts(decision_table(stock)))
 
 
-def add_recommendation(outline: Outline, stock: ReportedStock) -> None:
-    if (made := stock.recommendation) is None:
-        return
-    grounds = made.grounds
-    if stock.data_have_changed:
-        outline.sections[0].blocks.insert(0, Paragraph(OLDER_DATA, "warning"))
-    outline.start("Recommendation")
-    outline.add(made.sentence, Paragraph(made.byline, "verbatim"), Paragraph("Rationale", "subheading"))
-    outline.add(*(Paragraph(line, "verbatim") for line in made.rationale.splitlines() if line.strip()))
-    outline.add(Paragraph("The analysis that it rests on", "subheading"))
-    other = isinstance(stock, Subject) and grounds.fit not in (None, stock.study.fit().key)
-    elsewhere = " The rest of this report is of another fit." if other else ""
-    outline.add(f"The data then ran to {grounds.table.years[-1]}. {grounds.analysis}{elsewhere}")
-    outline.bullets("It carried these warnings:", [outline.briefs.get(text, text) for text in grounds.warnings])
-    if earlier := stock.choices.recommendations[:-1]:
-        outline.exhibit("Earlier recommendations stay on record", history_table(earlier))
+def opening_of(text: str, length: int) -> str:
+    """As much as fits the length, up to the end of a sentence or else of a word."""
+    if len(text) <= length:
+        return text
+    end = max(text.rfind(stop, length // 3, length) for stop in (". ", ".\n"))
+    return text[: end + 1] if end > 0 else f"{text[:length].rsplit(maxsplit=1)[0]} …"
+
+
+def _collapses(stock: ReportedStock) -> list[str]:
+    made = stock.projection if isinstance(stock, Subject) and SIMULATION in stock.methods else None
+    warnings = made.warnings if isinstance(made, ProjectionSummary) else ()
+    return [f"The goals were simulated. {text}" for text in warnings if COLLAPSE in text]
 
 
 def add_changes(outline: Outline, subject: Subject) -> None:
     if changes := known_changes(subject.study):
-        outline.start("What changed since the last review")
-        outline.add(f"{changes.data} {change_sentence(changes)}")
+        outline.heading("What changed since the last review")
+        outline.add(findings.what_changed(subject))
         by_cause = "The changes were made one after another, with a fit after each"
         outline.exhibit(by_cause if changes.is_by_cause else "The two are set side by side", change_table(changes))
+
+
+def add_recommendation(outline: Outline, stock: ReportedStock) -> None:
+    if made := stock.recommendation:
+        grounds = made.grounds
+        outline.start("Recommendation")
+        outline.add(Paragraph(findings.decision_sentence(stock), "key"))
+        outline.quote(f"{made.rationale}\n{made.byline}")
+        other = isinstance(stock, Subject) and grounds.fit not in (None, stock.study.fit().key)
+        elsewhere = " The rest of this report is of another fit." if other else ""
+        outline.add(Paragraph("The analysis that it rests on", "label"))
+        outline.add(f"The data ran to {grounds.table.years[-1]} when it was made. {grounds.analysis}{elsewhere}")
+        outline.bullets("It carried these cautions:", grounds.warnings)
+        if earlier := stock.choices.recommendations[:-1]:
+            outline.exhibit("Earlier recommendations stay on record", history_table(earlier))
+    if stock.choices.notes.strip():
+        outline.start("Notes")
+        outline.quote(stock.choices.notes)

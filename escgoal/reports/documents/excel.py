@@ -3,10 +3,12 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+from escgoal.reports.documents.blocks import CAUTION
 from escgoal.reports.documents.text import aligns_right, printable
 from escgoal.reports.table import Style, Table, show
 from models.numbers import significant
@@ -56,10 +58,10 @@ def _fill(sheet: Any, table: Table, look: Any) -> None:
     widths = _widths(table)
     _write_text(sheet, 0, 0, table.title, look(bold=True, font_size=13))
     for row, alert in enumerate(table.alerts, 1):
-        _write_across(sheet, row, f"Warning: {alert}", widths, look(bold=True, font_color="#9B1C1C", text_wrap=True))
+        _write_across(sheet, row, CAUTION + alert, widths, look(bold=True, font_color="#9B1C1C", text_wrap=True))
     top = len(table.alerts) + 1
     for index, (column, width) in enumerate(zip(table.columns, widths, strict=True)):
-        align = "right" if aligns_right(column, index) else "left"
+        align = "right" if aligns_right(column, index) and width < _WIDEST else "left"
         sheet.set_column(index, index, width)
         _write_text(sheet, top, index, column.title, look(bold=True, top=1, bottom=1, text_wrap=True, align=align))
         for row, cells in enumerate(table.rows, top + 1):
@@ -68,6 +70,10 @@ def _fill(sheet: Any, table: Table, look: Any) -> None:
                 _write_text(sheet, row, index, show(cell), look(text_wrap=True, align=align, num_format="@"))
             elif cell is not None and not math.isnan(cell):
                 sheet.write_number(row, index, cell, look(num_format=_format(cell, column.style), align=align))
+    # Not every spreadsheet fits a row to its wrapped text when it opens a file.
+    for row, texts in enumerate([table.header, *table.text_rows()], top):
+        if (lines := max(_lines(text, width) for text, width in zip(texts, widths, strict=True))) > 1:
+            sheet.set_row(row, _row_height(lines))
     if table.note:
         _write_across(sheet, top + len(table.rows) + 2, table.note, widths, look(italic=True, text_wrap=True))
     if not table.alerts:  # Long alerts, if frozen, would leave no room for the rows.
@@ -93,7 +99,16 @@ def _write_across(sheet: Any, row: int, text: str, widths: list[int], look: Any)
     if span > 1:
         sheet.merge_range(row, 0, row, span - 1, "", look)
     _write_text(sheet, row, 0, text, look)
-    sheet.set_row(row, min(409, 15 * math.ceil(1.1 * len(text) / max(1, sum(widths[:span])))))
+    sheet.set_row(row, _row_height(_lines(text, sum(widths[:span]))))
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(max(1, len(textwrap.wrap(line, width))) for line in text.splitlines())
+
+
+def _row_height(lines: int) -> float:
+    """In points, up to Excel's limit."""
+    return min(409, 15 * lines + 3)
 
 
 def _widths(table: Table) -> list[int]:

@@ -1,6 +1,6 @@
 """A report's figures, in the conventions of the Alaska Department of Fish and Game.
 
-The previous analysis is dashed and hollow, and this one solid. The current goal is grey, and a new one brown.
+The previous analysis is dashed and hollow, and this one solid. The current goal is gray, and a new one brown.
 """
 
 from dataclasses import replace
@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from escgoal.labels import basis_of
-from escgoal.reports.chart import BROWN, GREY, Axis, Chart, Panel
+from escgoal.reports.chart import BROWN, GREY, PALE, TAN, Axis, Chart, Panel
 from escgoal.reports.documents.blocks import Figure
 from escgoal.reports.documents.subject import ReportedStock, Subject
 from escgoal.reports.filled import mark_filled, with_filled_sentence
@@ -17,18 +17,23 @@ from escgoal.reports.goal_charts import yield_profile_chart
 from escgoal.reports.print_conventions import InPrint
 from models.classical.performance import goal_performance
 
-PALE, TAN = "#D0D0D0", "#BF812D"
 
-
-def escapement_figure(subject: ReportedStock) -> Figure:
+def escapement_figure(subject: ReportedStock, colours: tuple[str, str] = (PALE, "#404040")) -> Figure:
+    """The `colours` are of the bars that reach the lower bound, and of those under it."""
+    new = subject.proposed if subject.recommendation else None  # A what-if has no place in the record.
     (years, counts), history = subject.escapements, sorted(subject.choices.goal_history, key=lambda goal: goal.year)
     below = np.array([row.outcome == "below" for row in goal_performance(years, counts, history).rows])
-    caption = f"Escapement{' (posterior medians)' if subject.estimated else ''}, {years[0]}–{years[-1]}."
+    caption = (
+        f"Escapement of {subject.title}{' (posterior medians)' if subject.estimated else ''}, {years[0]}–{years[-1]}."
+    )
     chart = Chart("Escapement", "", alerts=subject.alerts if subject.estimated else ())
     end = max([years[-1], *(goal.year for goal in history)]) + 0.5
-    room = max(2, 0.06 * (end - years[0])) if subject.proposed else 0
+    room = max(2, 0.06 * (end - years[0])) if new else 0
     panel = chart.panel(Axis("Year", "year", (years[0] - 1, end + 0.5 + room)), Axis("Escapement"))
-    for rows, name, colour in ((~below, "Escapement", PALE), (below, "Under that year's lower bound", "#404040")):
+    for rows, name, colour in (
+        (~below, "Escapement", colours[0]),
+        (below, "Under that year's lower bound", colours[1]),
+    ):
         if rows.any():
             panel.bars(years[rows], counts[rows], name, colour, width=0.75, outlined=True)
     mark_filled(panel, subject.table.filled, years, years, counts)
@@ -38,9 +43,9 @@ def escapement_figure(subject: ReportedStock) -> Figure:
             _goal_period(panel, (goal.year - 0.5, until), goal.lower, goal.upper, "Goal in force", GREY)
     if history:
         caption += " Gray lines and bands mark the goal in force; a bar is dark if under that year's lower bound."
-    if new := subject.proposed:
+    if new:
         _goal_period(panel, (end + 0.5, end + 0.5 + room), new.lower, new.upper, f"{new.name}, {new}", BROWN)
-        caption += f" The {subject.proposed_word} goal is at the right, brown and dashed."
+        caption += " The recommended goal is at the right, brown and dashed."
     return Figure("escapement", chart, caption, 3.2)
 
 
@@ -57,7 +62,8 @@ def curve_figure(subject: Subject, as_yield: bool) -> Figure:
     results, posterior = subject.results, subject.record.posterior
     chart, years = curve_chart(results, as_yield, _in_print(subject)), posterior.brood_years
     what = f"{chart.title} (recruits less spawners)" if as_yield else "Recruits"
-    caption = f"{what} against spawners, based on {basis_of(results)}. The solid curve is the posterior median."
+    caption = f"{what} against spawners for {subject.title}, based on {basis_of(results)}."
+    caption += " The solid curve is the posterior median."
     if subject.record.spec.covariates:
         caption += " It holds each covariate at its reference value, and the broods are not adjusted."
     caption += f" Circles are the broods of {years[0]}–{years[-1]}"
@@ -76,20 +82,25 @@ def profile_figure(subject: Subject, share: float) -> Figure:
         dashed = " The previous analysis has no profile, since published values carry no measure of uncertainty."
     chart = yield_profile_chart(subject.results, share, in_print)
     caption = (
-        f"Optimal yield profile: the chance that an escapement gives at least {share:g}% of maximum "
-        f"sustained yield, based on {basis_of(subject.results)}.{dashed}"
+        f"Optimal yield profile for {subject.title}: the chance that an escapement gives at least {share:g}% of "
+        f"maximum sustained yield, based on {basis_of(subject.results)}.{dashed}"
     )
     return _with_goals(subject, "yield-profile", chart, caption, 3.0)
 
 
-def borrowed_figure(subject: Subject, name: str, chart: Chart, caption: str = "") -> Figure:
-    """One of the app's charts. For an unconverged fit, its sentence and reference points would pass as findings."""
-    if not subject.analysis.converged:
+def borrowed_figure(stock: ReportedStock, name: str, chart: Chart, caption: str = "") -> Figure:
+    """One of the app's charts of a fit. If that is unconverged, its sentence and marks would pass as findings."""
+    if isinstance(stock, Subject) and not stock.analysis.converged:
         chart = replace(chart.without("reference point"), sentence="")
+    return figure_of(stock, name, chart, caption)
+
+
+def figure_of(stock: ReportedStock, name: str, chart: Chart, caption: str = "") -> Figure:
+    """One of the app's charts, at a height that suits its panels."""
     rows = -(-len(chart.panels) // chart.columns)
-    height = min(7.2, 0.4 + 1.4 * rows if chart.columns > 1 else 2.2 + 0.9 * rows)
+    height = min(7.2, 0.9 + 1.4 * rows if chart.columns > 1 else 2.1 + 0.9 * rows)
     height = max(height, 1.2 + 0.2 * chart.categories)
-    goals = (subject.current, subject.proposed) if chart.goal_axis == "x" else (None, None)
+    goals = (stock.current, stock.proposed) if chart.goal_axis == "x" else (None, None)
     return Figure(name.replace("_", "-"), chart, f"{caption or chart.title}. {chart.sentence}".strip(), height, *goals)
 
 

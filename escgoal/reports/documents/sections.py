@@ -1,61 +1,91 @@
 """The parts that every report has, whether or not it is of a fit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
+from data.checks import check, is_escapement_series
 from data.table import format_years
+from escgoal.alerts import data_prompts
+from escgoal.reports.data_tables import year_table
 from escgoal.reports.documents import methods_text, tables
 from escgoal.reports.documents.blocks import Outline, Paragraph
 from escgoal.reports.documents.figures import escapement_figure
 from escgoal.reports.documents.preparation import add_calibration, add_formulas
-from escgoal.reports.documents.subject import ReportedStock
+from escgoal.reports.documents.subject import ReportedStock, Subject
 from escgoal.studies.prompts import CheckedPrompts
 
+_KINDS = {"escapement": "a table of escapements", "brood": "a brood table", "run": "a table of runs by calendar year"}
 
-def new_outline(stock: ReportedStock) -> Outline:
+
+def dated(kind: str) -> str:
     today = date.today()
-    return Outline(stock.title, f"Escapement goal analysis, {today:%B} {today.day}, {today.year}")
+    return f"{kind}, {today:%B} {today.day}, {today.year}"
 
 
-def add_notes(outline: Outline, stock: ReportedStock) -> None:
-    if notes := [line for line in stock.choices.notes.splitlines() if line.strip()]:
-        outline.add(Paragraph("Notes", "subheading"), *(Paragraph(line, "verbatim") for line in notes))
+def new_outline(stock: ReportedStock, kind: str) -> Outline:
+    return Outline(stock.title, dated(", ".join(filter(None, (kind, stock.choices.area.strip())))))
 
 
-def add_data(
-    outline: Outline, stock: ReportedStock, kind: str, used: str, decisions: Sequence[str], prompts: list[str]
-) -> None:
-    """`kind` names the table, and `used` is a sentence on the years that the analysis took."""
-    table, excluded = stock.table, stock.spec.years.excluded
+def add_data(outline: Outline, stock: ReportedStock) -> None:
+    table, spec = stock.table, stock.spec
+    kind = _KINDS[table.kind] + (", with no ages," if table.kind == "run" and is_escapement_series(table) else "")
+    said = [f"The data for {stock.title} are {kind} for {table.years[0]}–{table.years[-1]}."]
+    fitted = stock.record.posterior.brood_years.tolist() if isinstance(stock, Subject) else None
+    if fitted:
+        said.append(f"The curve was fitted to the broods of {format_years(fitted)}.")
+    if spec.years.excluded:
+        said.append(f"The analyst excluded the data of {format_years(spec.years.excluded)}.")
+    listed = [tables.data_table(table)]
+    if table.kind == "brood" or not fitted:
+        listed.append(replace(year_table(table, spec.years, spec.ages, fitted), title="Years used and not used"))
     outline.start("Data")
-    text = f"The data are a {kind} for {table.years[0]}–{table.years[-1]}, listed in Appendix A. {used}"
-    if excluded:
-        text += f" The analyst excluded the data of {format_years(excluded)}."
-    if not any(note.startswith("Corrected ") for note in table.notes):
-        text += " No cell was corrected after the table was loaded."
-    outline.add(text)
+    outline.set_aside("Data", f"{' '.join(said)} The data are listed in full", *listed)
     if stock.choices.citation:
-        outline.add(Paragraph(f"Source: {stock.choices.citation}", "verbatim"))
+        outline.quote(f"Source: {stock.choices.citation}")
     add_formulas(outline, table)
-    decisions = [note for note in decisions if not any(note.endswith(f": {text}.") for text in table.formulas.values())]
-    outline.bullets("Corrections, and decisions made in reading and preparing the data:", decisions)
-    waiting, checked = CheckedPrompts.of_sections(stock.choices.sections).split(prompts)
-    outline.bullets("Unusual values that have not been marked as checked:", waiting)
-    outline.bullets("Unusual values that the analyst has checked:", checked)
-    if stock.choices.goal_history:
-        lead = "Each year's escapement is set against the goal then in force"
-        outline.exhibit(lead, escapement_figure(stock), tables.history_table(stock))
-        for goal in (goal for goal in stock.choices.goal_history if goal.note):
-            since = f"from {goal.year}" if goal.dated else "in force"
-            outline.add(Paragraph(f"The goal {since} is not in its original units. {goal.note}", "verbatim"))
+    if isinstance(stock, Subject):
+        _add_reading_log(outline, stock, stock.results.notes, stock.results.prompts)
     else:
-        outline.exhibit("The study records no earlier goal to set the escapements against", escapement_figure(stock))
+        _add_reading_log(outline, stock, table.notes, data_prompts(check(table, spec.years)))
+    if len(stock.escapements[0]):
+        _add_history(outline, stock)
     add_calibration(outline, table)
+
+
+def _add_reading_log(outline: Outline, stock: ReportedStock, notes: Sequence[str], prompts: list[str]) -> None:
+    formulas = stock.table.formulas.values()
+    decisions = [note for note in notes if not any(note.endswith(f": {text}.") for text in formulas)]
+    corrected = any(note.startswith("Corrected ") for note in stock.table.notes)
+    said = f"{'Some cells were' if corrected else 'No cell was'} corrected after the table was loaded."
+    if not (decisions or prompts):
+        outline.add(said)
+        return
+    waiting, checked = CheckedPrompts.of_sections(stock.choices.sections).split(prompts)
+    with outline.appendix("How the data were read") as log:
+        outline.bullets("Corrections, and decisions made in reading and preparing the data:", decisions)
+        outline.bullets("Unusual values that have not been marked as checked:", waiting)
+        outline.bullets("Unusual values that the analyst has checked:", checked)
+    if waiting:
+        said += " Some unusual values have not been marked as checked."
+    outline.refer(f"{said} A log records how the data were read", log)
+
+
+def _add_history(outline: Outline, stock: ReportedStock) -> None:
+    if not stock.choices.goal_history:
+        outline.exhibit("No earlier goal is on record to set the escapements against", escapement_figure(stock))
+        return
+    lead = "Each year's escapement is set against the goal then in force"
+    outline.exhibit(lead, escapement_figure(stock), tables.history_table(stock))
+    for goal in (goal for goal in stock.choices.goal_history if goal.note):
+        outline.quote(
+            f"The goal {f'from {goal.year}' if goal.dated else 'in force'} is not in its original units. {goal.note}"
+        )
 
 
 def add_references(outline: Outline) -> None:
     texts = [block.text for section in outline.sections for block in section.blocks if isinstance(block, Paragraph)]
     cells = [cell for table in outline.tables for row in table.rows for cell in row if isinstance(cell, str)]
     if works := methods_text.references(" ".join([*texts, *cells])):
-        outline.start("References")
+        outline.start("References cited")
         outline.add(*works)

@@ -1,22 +1,35 @@
-"""What a report is about: a stock and its goals, and usually one fit with the analyses that it is set against."""
+"""What a document is about: a stock and its goals, and usually one fit with the analyses that it is set against."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from data.ages import run_totals
-from data.checks import is_escapement_series
+from data.checks import check, is_escapement_series
+from data.errors import InputError
+from data.goals import GoalPeriod, latest_period
+from data.identity import same_table
 from data.reader import read_stock
 from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
+from escgoal.alerts import data_alerts
 from escgoal.comparing.comparison import compare
 from escgoal.fitting import Progress
-from escgoal.methods.series_choice import refusal_of
+from escgoal.methods.part import Method, MethodRange
+from escgoal.methods.registry import METHODS, MethodSettings, method_range
+from escgoal.methods.series_choice import Estimates, choose_series, refusal_of
+from escgoal.projection import SECTION as SIMULATION
+from escgoal.projection import ProjectionSummary, Scenario, simulate
+from escgoal.record import FitRecord
+from escgoal.reports.decision_tables import OLDER_DATA
+from escgoal.reports.documents.contents import chosen_methods
 from escgoal.studies.previous import previous_of
-from escgoal.studies.recommendation import Recommendation
+from escgoal.studies.recommendation import BEG_WITHOUT_S_MSY, Recommendation
 from escgoal.studies.study import PreviousAnalysis, Study, present_table
 from escgoal.unreadable import read_section
 from models.posterior.goals import Goal
@@ -25,6 +38,7 @@ from models.structures import validate
 
 SECTION = "documents"
 WHAT_IF = "What-if goal"
+OLDER_FIT = "The stock's data have changed since this fit was made. Its figures and tables are of the earlier data."
 
 
 class ReportSettings(Value):
@@ -43,22 +57,31 @@ def goal_beside_current(study: Study) -> Goal | None:
     return None if goal and goal.has_bounds_of(current) else goal
 
 
+def essential_method(study: Study, table: StockTable, spec: ModelSpec, is_of_fit: bool) -> str | None:
+    """The method, other than a fit, that the recommendation rests on; with no fit, else the one that suits the goal."""
+    if (made := study.recommendation) and made.grounds.method in METHODS:
+        return made.grounds.method
+    if is_of_fit:
+        return None
+    is_open = study.current_goal is not None and study.current_goal.upper is None
+    return "risk" if is_open and not refusal_of(METHODS["risk"].check, table, spec) else "percentile"
+
+
 class ReportedStock:
-    """All that a report needs when there is no fit."""
+    """All that a document needs when there is no fit."""
 
     def __init__(self, study: Study, table: StockTable, spec: ModelSpec) -> None:
-        self.choices, self.table, self.spec = study.choices, table, spec
+        self.study, self.choices, self.table, self.spec = study, study.choices, table, spec
         self.title = self.choices.title.strip() or table.name
         self.current, self.proposed = study.current_goal, goal_beside_current(study)
         self.recommendation = study.recommendation
-        self.data_have_changed = bool(
-            study.recommendation and study.recommendation.rests_on_older_data(present_table(study))
-        )
+        self.is_adopted = bool(study.recommendation and study.recommendation.is_adopted(self.choices.goal_history))
+        self.method = essential_method(study, table, spec, isinstance(self, Subject))
         self.alerts: Sequence[str] = ()
         self.estimated = False
         """Whether `escapements` are a fit's estimates."""
         self.progress: Progress = lambda stage, share: None
-        """Called between the report's slow steps. It may raise to stop the work."""
+        """Called between the document's slow steps. It may raise to stop the work."""
 
     @property
     def proposed_word(self) -> str:
@@ -66,9 +89,18 @@ class ReportedStock:
         return "recommended" if self.recommendation else "what-if"
 
     @property
+    def period(self) -> GoalPeriod | None:
+        """That of the current goal."""
+        return latest_period(self.choices.goal_history) if self.current else None
+
+    @property
+    def main_goals(self) -> list[Goal]:
+        return [goal for goal in (self.current, self.proposed) if goal]
+
+    @property
     def goals(self) -> list[Goal]:
         """The current goal, the recommended one or the what-if, and the pinned ones that differ from those."""
-        named = [goal for goal in (self.current, self.proposed) if goal]
+        named = self.main_goals
         return [*named, *(goal for goal in self.choices.pinned if not any(map(goal.has_bounds_of, named)))]
 
     @cached_property
@@ -78,15 +110,64 @@ class ReportedStock:
         selected = ~np.isnan(counts) & YearSelection(line=self.spec.years.line).keeps(self.table.year_array)
         return self.table.year_array[selected], counts[selected]
 
+    @cached_property
+    def present_table(self) -> StockTable | None:
+        return self.table
+
+    @property
+    def data_have_changed(self) -> bool:
+        return bool(self.recommendation and self.recommendation.rests_on_older_data(self.present_table))
+
+    @cached_property
+    def settings(self) -> MethodSettings:
+        return MethodSettings.of_sections(self.choices.sections)
+
+    @cached_property
+    def methods(self) -> list[str]:
+        """Those that its report holds."""
+        return chosen_methods(self.choices.sections, self.method)
+
+    @property
+    def lending_fit(self) -> FitRecord | None:
+        """The fit whose estimates may stand in for the counts."""
+        return self.study.fit().record if self.study.fits else None
+
+    def series_for(self, method: Method[Any]) -> StockTable:
+        """The counts or the fit's estimates, as on that method's page."""
+        estimates = Estimates.of(self.lending_fit, self.table, self.spec)
+        asked = self.settings.series.by_method.get(method.name)
+        return choose_series(method, self.table, self.spec, estimates, asked).table
+
+    def range_of(self, name: str) -> MethodRange | None:
+        return method_range(METHODS[name], self.table, self.spec, self.choices.basis, self.settings, self.lending_fit)
+
+    @cached_property
+    def span(self) -> MethodRange | None:
+        """What its essential `method` gives."""
+        return self.range_of(self.method) if self.method else None
+
+    def _own_cautions(self) -> dict[str, str]:
+        return {a.message: a.brief for a in data_alerts(check(self.table, self.spec.years, self.spec.ages))}
+
+    @cached_property
+    def cautions(self) -> dict[str, str]:
+        """All that a reader of the answer must know, each with the few words that stand for it."""
+        own, made = self._own_cautions(), self.recommendation
+        older = {OLDER_DATA: "the recommendation rests on earlier data"} if self.data_have_changed else {}
+        others = [*self.study.unreadable, *(self.span.warnings if self.span else ())]
+        if made and not (self.is_adopted or older):
+            others += [text for text in made.grounds.warnings if text == BEG_WITHOUT_S_MSY]
+        return ({} if self.is_adopted else older) | own | {text: "" for text in others if text not in own}
+
 
 class Subject(ReportedStock):
     def __init__(self, study: Study, fit: str | None = None) -> None:
         self.fit_name = study.fit(fit).name
         if made := study.recommendation:  # Whatever is being dragged has no part in the report.
             study = replace(study, choices=study.choices.but(candidate=made.goal))
-        self.study = study.choosing(active=self.fit_name)
-        previous = _reported_previous(self.study)
-        self.comparison = compare(replace(self.study, previous=previous))
+        study = study.choosing(active=self.fit_name)
+        previous = _reported_previous(study)
+        self.comparison = compare(replace(study, previous=previous))
         self.results = self.comparison.on_screen
         self.record = self.results.record
         super().__init__(study, self.record.table, self.record.spec)
@@ -96,7 +177,7 @@ class Subject(ReportedStock):
 
     @property
     def is_firm(self) -> bool:
-        """Whether the report may state S_msy, and what a goal achieves, as findings."""
+        """Whether a document may state S_msy, and what a goal achieves, as findings."""
         return self.analysis.converged and self.analysis.has_s_msy
 
     @cached_property
@@ -105,6 +186,30 @@ class Subject(ReportedStock):
         if (posterior := self.record.posterior).runs is None:
             return super().escapements
         return posterior.runs.years, np.median(posterior.flat("escapement"), axis=0).astype(float)
+
+    @cached_property
+    def present_table(self) -> StockTable | None:
+        return present_table(self.study)
+
+    def _own_cautions(self) -> dict[str, str]:
+        is_older = self.present_table and not self.record.outdated and not same_table(self.present_table, self.table)
+        return self.results.briefs | ({OLDER_FIT: "the fit is of earlier data"} if is_older else {})
+
+    @cached_property
+    def projection(self) -> ProjectionSummary | InputError | None:
+        return self.project(self.goals) if self.is_firm and self.goals else None
+
+    def project(self, goals: Sequence[Goal]) -> ProjectionSummary | InputError:
+        """The `goals` under the study's settings for the simulation, or why they cannot be simulated."""
+        try:
+            scenario = read_section(Scenario, self.choices.sections.get(SIMULATION, {}))
+            return simulate(self.results, goals, scenario, progress=self.progress).summary()
+        except InputError as error:
+            return error
+
+
+def firm_fit(stock: ReportedStock) -> Subject | None:
+    return stock if isinstance(stock, Subject) and stock.is_firm else None
 
 
 def _reported_previous(study: Study) -> PreviousAnalysis | None:
@@ -118,9 +223,29 @@ def needs_no_fit(table: StockTable, spec: ModelSpec, made: Recommendation | None
 
 
 def subject_of(study: Study, fit: str | None = None) -> ReportedStock:
-    """The named or active fit; or the stock by itself, if it has no fit and needs none."""
+    """Of a full report: the named or active fit; or the stock by itself, if it has no fit and needs none."""
     if not study.fits and fit is None and study.sources:
-        table = read_stock(study.sources, study.choices.read_options)
-        if needs_no_fit(table, study.choices.spec, study.recommendation):
-            return ReportedStock(study, table, study.choices.spec)
+        stock = _without_fit(study)
+        if needs_no_fit(stock.table, stock.spec, study.recommendation):
+            return stock
     return Subject(study, fit)
+
+
+def presented(study: Study, fit: str | None = None) -> ReportedStock:
+    """Of a deck or a memo, which are about the decision: the analysis that an open recommendation rests on.
+
+    So a model or basis that the analyst has tried since does not put other numbers before the Board.
+    """
+    made = study.recommendation
+    if fit is None and study.sources and (not study.fits or (made and made.grounds.method in METHODS)):
+        return _without_fit(study)
+    if fit is None and made and not made.is_adopted(study.choices.goal_history):
+        with suppress(StopIteration):
+            own = next(own for own in study.fits if own.key == made.grounds.fit)
+            if not made.rests_on_older_data(present_table(study)):
+                return Subject(study.choosing(basis=made.grounds.basis, percent=made.grounds.percent), own.name)
+    return Subject(study, fit)
+
+
+def _without_fit(study: Study) -> ReportedStock:
+    return ReportedStock(study, read_stock(study.sources, study.choices.read_options), study.choices.spec)

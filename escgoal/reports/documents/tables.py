@@ -12,38 +12,102 @@ from escgoal.comparing.comparison import Analysis
 from escgoal.labels import basis_of, describe_on, on_basis
 from escgoal.record import versions
 from escgoal.reports.data_tables import stock_table
-from escgoal.reports.documents.subject import ReportedStock, Subject
+from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.filled import with_filled_sentence
 from escgoal.reports.fit_charts import BAND
 from escgoal.reports.goal_charts import profile_limit
-from escgoal.reports.goal_tables import MAXIMUM
+from escgoal.reports.goal_tables import MAXIMUM, interval_text
 from escgoal.reports.table import Cell, Column, Table, show
-from escgoal.results import PERCENTS
+from escgoal.results import PERCENTS, Results
 from escgoal.studies.previous import description
 from models.classical.performance import goal_performance
+from models.numbers import percent
 from models.posterior.goals import Estimate, expected_outcome
 from models.posterior.profiles import KINDS
+from models.spec.errors import ERROR_PARAMETERS
 
 _INTERVAL = (Column("Median"), Column("5%"), Column("95%"))
+RECENT_YEARS = 10
+_POINTS = ("S_msy", "S_max", "S_eq", "S_gen", "U_msy", "MSY")
 _WITH_CV = ("S_msy", "S_max", "S_eq")
 
 
 def reference_table(subject: Subject) -> Table:
-    """The headline numbers, beside those of any previous analysis."""
-    now, previous = subject.analysis, subject.previous
-    names = [name for name in ("S_msy", "S_max", "S_eq", "S_gen", "U_msy", "MSY") if name in now.draws]
-    note = f"Based on {basis_of(subject.results)}; 5% to 95% is the 90% credible interval."
+    """ADF&G's standard table: the parameters and reference points, beside those of any previous analysis."""
+    now, previous, basis = subject.analysis, subject.previous, subject.results.basis
+    names = [name for name in (*_POINTS, "ln_alpha", "beta", *ERROR_PARAMETERS) if name in now.draws]
+    ours = [*_INTERVAL, Column("Geometric CV", "percent")]
+    note = (
+        f"Based on {basis_of(subject.results)}; 5% to 95% is the 90% credible interval. The geometric CV is "
+        "√(exp((ln(q95/q5)/3.29)²) − 1)."
+    )
+    described = {name: describe_on(name, basis) for name in names}
     if previous:
-        ours = [*_INTERVAL, Column("Geometric CV", "percent")]
         theirs = [Column(f"Previous {column.title[0].lower()}{column.title[1:]}", column.style) for column in ours]
         columns = [*ours, *(theirs if previous.has_uncertainty else [Column("Previous value")])]
-        rows = [[name, *_with_cv(now, name), *_with_cv(previous, name)] for name in names]
-        meanings = " ".join(f"{name}: {describe_on(name, subject.results.basis)[1]}." for name in names)
-        note += f" The geometric CV is √(exp((ln(q95/q5)/3.29)²) − 1). {_about(previous, subject)} {meanings}"
+        rows = [[described[name][0], *_with_cv(now, name), *_with_cv(previous, name)] for name in names]
+        note += f" {_about(previous, subject)} " + " ".join(f"{title}: {text}." for title, text in described.values())
     else:
-        columns = [*_INTERVAL, Column("Meaning", "text")]
-        rows = [[name, *_estimate(now, name), describe_on(name, subject.results.basis)[1]] for name in names]
-    return Table("Reference points", [Column("Quantity", "text"), *columns], rows, note, subject.results.alerts)
+        columns = [*ours, Column("Meaning", "text")]
+        rows = [[title, *_with_cv(now, name), meaning] for name, (title, meaning) in described.items()]
+    return Table("Reference points and parameters", [Column("Quantity", "text"), *columns], rows, note, subject.alerts)
+
+
+def bases_table(subject: Subject) -> Table:
+    """The same draws, read for a median year and for the long-run mean."""
+    own, share = subject.results, subject.choices.percent
+    both = [Analysis.of_fit(basis, Results(own.record, basis, own.productivity_years)) for basis in ("median", "mean")]
+    firm = [analysis.results if analysis.has_s_msy else None for analysis in both]
+    rows: list[list[Cell]] = [
+        [name, *(_with_interval(_estimate(analysis, name)) for analysis in both)]
+        for name in _POINTS
+        if name in own.draws
+    ]
+    for goal in subject.main_goals:
+        for bound in ("lower", "upper") if goal.upper else ("lower",):
+            chances = (fit and percent(fit.chances(goal, share)[f"yield_at_{bound}"] or 0) for fit in firm)
+            rows.append([f"Chance of {share:g}% of MSY at {getattr(goal, bound):,.0f} ({goal.name.lower()})", *chances])
+    other = next(analysis.results for analysis in both if analysis.name != own.basis)
+    assert other, "Both are fits."
+    extra = [
+        f"On the {other.basis} basis: {alert}"
+        for alert in other.alerts
+        if other.briefs[alert] not in own.briefs.values()
+    ]
+    note = f"Posterior medians with 90% credible intervals. The rest of this report is based on {basis_of(own)}."
+    columns = [Column("Quantity", "text"), Column("Median recruitment"), Column("Mean recruitment")]
+    return Table("Reference points on both bases", columns, rows, note, [*own.alerts, *extra])
+
+
+def _with_interval(cells: list[Cell]) -> Cell:
+    middle, low, high = cells
+    return middle if high is None else f"{show(middle)} ({show(low)} to {show(high)})"
+
+
+def decision_table(stock: ReportedStock) -> Table:
+    """The few measures on which the current goal and the other differ."""
+    goals, share = stock.main_goals, stock.choices.percent
+    rows: list[list[Cell]] = [["Spawners", *map(str, goals)]]
+    note = "Past years are all judged by the one goal, whenever it was in force."
+    if subject := firm_fit(stock):
+        results = subject.results
+        chances = [results.chances(goal, share) for goal in goals]
+        rows += [
+            [f"Chance of {share:g}% of MSY, on average over the range", *(own["yield_mean"] for own in chances)],
+            ["Chance of overfishing at the lower bound", *(own["overfishing_at_lower"] for own in chances)],
+            [on_basis("yield", results.basis), *(interval_text(results.outcome(goal)[0]) for goal in goals)],
+        ]
+        note = (
+            f"Overfishing is too few spawners for {share:g}% of maximum sustained yield (MSY). Brackets hold 90% "
+            f"credible intervals. Based on {basis_of(results)}. {note}"
+        )
+    if len(recent := stock.escapements[1][-RECENT_YEARS:]):
+        under = (f"{np.sum(recent < goal.lower)} of {len(recent)}" for goal in goals)
+        rows.append(["Recent escapements under the lower bound", *under])
+    columns = [Column("Measure", "text"), *(Column(goal.name, "percent") for goal in goals)]
+    return Table(
+        "The goals compared" if len(goals) > 1 else "What the goal achieves", columns, rows, note, stock.alerts
+    )
 
 
 def _about(previous: Analysis, subject: Subject) -> str:
@@ -51,19 +115,20 @@ def _about(previous: Analysis, subject: Subject) -> str:
     own = previous.fitted
     basis = basis_of(own) if own else f"{subject.results.basis} recruitment"
     said = f"The previous analysis ({subject.previous_name}) is based on {basis}. {description(previous.previous)}"
-    return f"{said} Its warnings: {'; '.join(previous.flags)}." if previous.flags and previous.converged else said
+    return f"{said} Its cautions: {'; '.join(previous.flags)}." if previous.flags and previous.converged else said
 
 
 def _estimate(analysis: Analysis, name: str) -> list[Cell]:
     """Words take the place of a number that the fit cannot support. U_msy alone does not depend on β."""
-    if not analysis.converged or not analysis.has_yield:
+    is_point = name in _POINTS
+    if not analysis.converged or (is_point and not analysis.has_yield):
         return ["no yield" if analysis.converged else "not converged", None, None]
-    if name not in analysis.draws:  # Only S_max can be absent.
-        return ["no peak", None, None]
+    if name not in analysis.draws:
+        return ["no peak" if name == "S_max" else None, None, None]
     if not analysis.has_uncertainty:
         return [analysis.medians[name], None, None]
     estimate = analysis.estimates[name]
-    if name != "U_msy" and not analysis.s_msy_is_bounded:
+    if is_point and name != "U_msy" and not analysis.s_msy_is_bounded:
         return ["not bounded", estimate.low, None]
     return [estimate.median, estimate.low, estimate.high]
 
@@ -126,7 +191,7 @@ def productivity_table(subject: Subject, years: Ints) -> Table:
 def provenance_table(subject: Subject) -> Table:
     record, made = subject.record, subject.record.provenance
     rows: list[list[Cell]] = [
-        ["Table", record.table.name],
+        ["Stock", subject.title],
         ["Fit", subject.fit_name],
         ["Brood years", format_years(record.posterior.brood_years)],
         ["Seed", record.spec.seed],

@@ -1,7 +1,9 @@
 """Text made fit for a document: printable characters, and the field's subscripts."""
 
+import base64
 import re
 
+from data.values import Floats
 from escgoal.reports.table import Column
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -24,3 +26,8 @@ def pieces(text: str, equation: bool = False) -> list[tuple[str, bool]]:
 def aligns_right(column: Column, index: int) -> bool:
     """Numbers do, except the years that head the rows."""
     return column.style != "text" and (index > 0 or column.style != "year")
+
+
+def packed(values: Floats) -> str:
+    """Numbers for a script: exact, which decimal text of this size is not, and able to hold infinity."""
+    return base64.b64encode(values.astype("<f8").tobytes()).decode()

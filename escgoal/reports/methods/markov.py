@@ -1,9 +1,16 @@
 """The Markov yield table and its figure."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from data.table import Filled
+from escgoal.methods.markov_table import PART, markov
 from escgoal.reports.chart import BLUE, GREY, ORANGE, Axis, Chart
+from escgoal.reports.documents.blocks import Outline
+from escgoal.reports.documents.figures import figure_of
+from escgoal.reports.documents.method_results import add_method_results
+from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_note
 from escgoal.reports.table import Column, Table
 from models.classical.markov import FEWEST_TO_RANK, MarkovTable
@@ -21,6 +28,13 @@ _COLUMNS = {
     "min_yield": Column("Lowest yield", "fish"),
     "max_yield": Column("Highest yield", "fish"),
 }
+
+HEADING = "Markov yield table"
+ABOUT = (
+    "The broods were grouped in overlapping intervals of escapement, and their yields (recruits less spawners) were "
+    "averaged within each. The method assumes no curve. Its range spans the intervals whose mean yield is at least "
+    "90% of the highest."
+)
 
 
 def yield_table(markov: MarkovTable, filled: Filled | None = None) -> Table:
@@ -52,3 +66,13 @@ def yield_chart(markov: MarkovTable, filled: Filled | None = None) -> Chart:
             if ranked:
                 panel.line(middle, mean, name, colour)
     return chart
+
+
+def add_results(outline: Outline, stock: ReportedStock) -> None:
+    table = stock.series_for(PART)
+    found = markov(table, stock.spec.years, ages=stock.spec.ages, **dict(stock.settings.markov))
+    figure = figure_of(stock, "markov", replace(yield_chart(found, table.filled), sentence=""))
+    lead = "Yield is shown and tabulated by interval of escapement"
+    add_method_results(
+        outline, found.why, found.warnings, found.notes, {lead: [figure, yield_table(found, table.filled)]}
+    )

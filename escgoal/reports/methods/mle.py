@@ -6,7 +6,12 @@ import numpy as np
 
 from data.errors import InputError
 from data.table import Filled
+from escgoal.methods.maximum_likelihood import PART, mle, mle_range
 from escgoal.reports.chart import BLUE, GREY, INK, Axis, Chart, series_style
+from escgoal.reports.documents.blocks import Outline
+from escgoal.reports.documents.figures import figure_of
+from escgoal.reports.documents.method_results import Exhibits, add_method_results
+from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_sentence
 from escgoal.reports.table import Cell, Column, Table
 from models.classical.likelihood_profile import LikelihoodProfile, Quantity, likelihood_profile
@@ -14,6 +19,13 @@ from models.classical.mle import RICKER, Hierarchy
 from models.numbers import stated_percent
 
 _MODEL = Column("Model", "text")
+
+HEADING = "Maximum likelihood"
+ABOUT = (
+    "A hierarchy of Ricker models was fitted by maximum likelihood, with and without density dependence, "
+    "autocorrelation and any covariate. The models were compared by Akaike's information criterion (AIC) and by "
+    "likelihood-ratio tests. Likelihood profiles give intervals for the reference points of the chosen model."
+)
 
 
 def profiles_of(hierarchy: Hierarchy, model: str) -> list[LikelihoodProfile]:
@@ -54,13 +66,12 @@ def profiles_chart(hierarchy: Hierarchy, profiles: Sequence[LikelihoodProfile]) 
         " ".join([*(profile.why for profile in profiles), f"Based on {hierarchy.basis} recruitment."]),
         columns=len(profiles),
         alerts=hierarchy.warnings,
-        legend=False,
     )
     for profile in profiles:
         x = Axis(profile.quantity, "number" if profile.quantity == "U_msy" else "fish")
         panel = chart.panel(x, Axis("" if chart.panels else "Relative likelihood", "number", (0, 1.04)))
-        panel.line(profile.values, profile.relative_likelihood, profile.quantity, BLUE)
-        panel.rule("y", profile.cutoff, stated_percent(profile.level))
+        panel.line(profile.values, profile.relative_likelihood, "Likelihood profile", BLUE)
+        panel.rule("y", profile.cutoff, f"Limit of the {stated_percent(profile.level)} interval")
     return chart
 
 
@@ -75,7 +86,7 @@ def residual_chart(hierarchy: Hierarchy, model: str, filled: Filled | None = Non
     panel.bars(years, fit.residuals, "Residual", BLUE)
     mark_filled(panel, filled, years, years, fit.residuals)
     if fit.phi is not None:
-        panel.points(years, fit.innovations, "Less serial correlation", INK, "diamond")
+        panel.points(years, fit.innovations, "Less autocorrelation", INK, "diamond")
     return chart
 
 
@@ -137,3 +148,26 @@ def points_table(hierarchy: Hierarchy, filled: Filled | None = None) -> Table:
         with_filled_sentence(note, filled, hierarchy.broods.years),
         hierarchy.warnings,
     )
+
+
+def add_results(outline: Outline, stock: ReportedStock) -> None:
+    table, spec, settings = stock.series_for(PART), stock.spec, stock.settings.mle
+    covariate, basis = settings.covariate_for(spec, table), stock.choices.basis
+    found = mle(table, spec.years, covariate=covariate, basis=basis, stage=settings.stage, ages=spec.ages)
+    span, model = mle_range(found, settings.model), settings.model or found.best
+    gives = f"The range is {span.goal} spawners ({span.rests_on})." if span.goal else f"{span.rests_on}."
+    exhibits: Exhibits = {
+        "The models are compared": [models_table(found), ratio_table(found)],
+        "Each model gives its own curve and reference points": [
+            figure_of(stock, "likelihood-curves", curves_chart(found, model, table.filled)),
+            estimates_table(found),
+            points_table(found, table.filled),
+        ],
+        "The residuals show what the chosen model leaves unexplained": [
+            figure_of(stock, "likelihood-residuals", residual_chart(found, model, table.filled))
+        ],
+    }
+    if profiles := profiles_of(found, model):
+        figure = figure_of(stock, "likelihood-profiles", profiles_chart(found, profiles))
+        exhibits["The likelihood profiles show how well its reference points are known"] = [figure]
+    add_method_results(outline, f"{found.why} {gives}", found.warnings, found.notes, exhibits)

@@ -1,13 +1,28 @@
 """Figures and tables of the percentile approach."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from data.table import Filled
+from data.table import Filled, format_years
+from escgoal.methods.percentile_approach import PART, percentile
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart
+from escgoal.reports.documents.blocks import Outline
+from escgoal.reports.documents.figures import figure_of
+from escgoal.reports.documents.method_results import Exhibits, add_method_results
+from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_note
-from escgoal.reports.table import Column, Table
+from escgoal.reports.table import Cell, Column, Table
 from models.classical.percentile import PercentileGoal
 from models.numbers import fish
+from models.posterior.goals import Goal
+
+HEADING = "Percentile approach"
+ABOUT = (
+    "The range lies between two percentiles of past escapement, interpolated linearly. Which two depends on the "
+    "contrast, which is the largest escapement divided by the smallest, on the error of the counts and on the harvest"
+    " rate."
+)
 
 
 def percentile_sentence(goal: PercentileGoal) -> str:
@@ -61,3 +76,27 @@ def percentile_table(goal: PercentileGoal, filled: Filled | None = None) -> Tabl
         goal.warnings,
     )
     return with_filled_note(table, filled, goal.years)
+
+
+def record_table(found: PercentileGoal, goals: Sequence[Goal], filled: Filled | None = None) -> Table:
+    counts, rows = found.escapement, list[list[Cell]]()
+    for goal in goals:
+        below, above = int(np.sum(counts < goal.lower)), int(np.sum(counts > (goal.upper or np.inf)))
+        rows.append([goal.name or str(goal), goal.lower, goal.upper, below, len(counts) - below - above, above])
+    columns = [Column("Goal", "text"), Column("Lower bound", "fish"), Column("Upper bound", "fish")]
+    columns += map(Column, ("Years below", "Years within", "Years above"))
+    table = Table("Past years against each goal", columns, rows, f"Each goal is applied to all {len(counts)} years.")
+    return with_filled_note(table, filled, found.years)
+
+
+def add_results(outline: Outline, stock: ReportedStock) -> None:
+    table = stock.series_for(PART)
+    found = percentile(table, stock.spec.years, **dict(stock.settings.percentile))
+    figure = figure_of(stock, "percentiles", distribution_chart(found, table.filled))
+    exhibits: Exhibits = {
+        "The bounds can be read from the escapements": [figure, percentile_table(found, table.filled)]
+    }
+    if stock.goals:
+        exhibits["Each goal was set against those years"] = [record_table(found, stock.goals, table.filled)]
+    said = f"{percentile_sentence(found)} It used the escapements of {format_years(found.years)}."
+    add_method_results(outline, said, found.warnings, found.notes, exhibits)

@@ -1,12 +1,19 @@
 """Figures and tables of goal performance and status."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from data.errors import InputError
 from data.table import Filled
 from escgoal.labels import basis_of
+from escgoal.methods.goal_performance import kobe, performance, status
 from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, ORANGE, PURPLE, SKY, Axis, Chart
+from escgoal.reports.documents.blocks import Outline
+from escgoal.reports.documents.figures import figure_of
+from escgoal.reports.documents.method_results import Exhibits, add_method_results
+from escgoal.reports.documents.subject import ReportedStock, firm_fit
 from escgoal.reports.filled import mark_filled, with_filled_column
 from escgoal.reports.table import Column, Table
 from escgoal.results import Results
@@ -20,6 +27,13 @@ _OUTCOMES = {
     None: ("No goal", "#B8C0CA", ""),
 }
 _ZONE_LOOKS = {"red": (ORANGE, "/"), "amber": (GOLD, "."), "green": (GREEN, "")}
+
+HEADING = "Goal history and status"
+ABOUT = (
+    "Each year's escapement was set against the goal then in force. Where a fit bounds S_msy, it was also set against"
+    " the benchmarks of Canada's Wild Salmon Policy, S_gen and 80% of S_msy, and each known harvest rate against "
+    "U_msy."
+)
 
 
 def performance_chart(performance: GoalPerformance, filled: Filled | None = None) -> Chart:
@@ -128,3 +142,24 @@ def kobe_table(kobe: Kobe, results: Results) -> Table:
         results.alerts,
     )
     return with_filled_column(table, results.record.table.filled)
+
+
+def add_results(outline: Outline, stock: ReportedStock) -> None:
+    table, years, settings = stock.table, stock.spec.years, stock.settings.performance
+    history, fit = stock.choices.goal_history, stock.lending_fit
+    found = performance(table, years, goals=history, window=settings.window, fit=fit)
+    chart = replace(performance_chart(found, table.filled), sentence="")
+    exhibits: Exhibits = {"The escapements are shown with their moving mean": [figure_of(stock, "performance", chart)]}
+    by_year = [performance_table(found, table.filled)]
+    if subject := firm_fit(stock):
+        results = subject.results
+        zones = status(table, years, results=results, generation=settings.generation)
+        exhibits["Each year has a status"] = [figure_of(stock, "status", status_chart(zones, results))]
+        by_year.append(status_table(zones, results))
+        with suppress(InputError):  # The harvests are not known.
+            quadrants = kobe(table, years, results=results)
+            figure = replace(figure_of(stock, "kobe", kobe_chart(quadrants, results)), height=4)
+            exhibits["Escapement and harvest rate are shown together"] = [figure]
+            by_year.append(kobe_table(quadrants, results))
+    add_method_results(outline, found.why, (), found.notes, exhibits)
+    outline.set_aside("Annual estimates", "The outcomes are listed by year", *by_year)

@@ -1,14 +1,33 @@
 """Figures and tables of productivity that changes with time."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from escgoal.methods.changing_productivity import Period, Productivity
+from data.errors import InputError
+from data.table import StockTable
+from escgoal.methods.changing_productivity import Period, Productivity, productivity
 from escgoal.methods.part import fit_range
+from escgoal.methods.series import is_fitted_to
 from escgoal.reports.chart import ORANGE, Axis, Chart, series_style
+from escgoal.reports.documents.blocks import Outline
+from escgoal.reports.documents.figures import figure_of
+from escgoal.reports.documents.method_results import Exhibits, add_method_results
+from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.fit_charts import walk_chart
 from escgoal.reports.goal_charts import CHANCE, profile_limit
 from escgoal.reports.table import Cell, Column, Table
+from escgoal.results import Results
+from escgoal.studies.study import NamedFit
 from models.numbers import number
+from models.spec.model_spec import ModelSpec
+
+HEADING = "Changing productivity"
+ABOUT = (
+    "Productivity, α, was allowed to follow a random walk from one brood to the next. Shifts between regimes were "
+    "proposed by sequential t-tests (STARS), and were kept only if the posterior supported them. The same fit was "
+    "then read with ln α averaged over each period."
+)
 
 
 def period_alerts(walk: Productivity) -> list[str]:
@@ -93,3 +112,31 @@ def alpha_table(walk: Productivity) -> Table:
         f"α is exp of the posterior mean of ln α, for median recruitment. {walk.shifts.why}",
         walk.periods[0].results.alerts,
     )
+
+
+def walk_among(fits: Sequence[NamedFit], active: str | None, table: StockTable, spec: ModelSpec) -> NamedFit | None:
+    """The `active` fit if it is a random walk, or else the latest of these data, by preference with the same curve."""
+    walks = [fit for fit in fits if fit.record.spec.process.moves_productivity]
+    return max(
+        (fit for fit in reversed(walks) if is_fitted_to(fit.record, table, spec.years)),
+        key=lambda fit: (fit.name == active, fit.record.spec.curve == spec.curve),
+        default=None,
+    )
+
+
+def add_results(outline: Outline, stock: ReportedStock) -> None:
+    fit = walk_among(stock.study.fits, stock.choices.active, stock.table, stock.spec)
+    if fit is None:
+        raise InputError("It needs a fit of these data in which productivity follows a random walk, and there is none.")
+    walk = productivity(Results(fit.record, stock.choices.basis), **dict(stock.settings.productivity))
+    profiles = period_profiles_chart(walk, stock.choices.percent)
+    exhibits: Exhibits = {
+        "Productivity is shown by brood year": [figure_of(stock, "regimes", alpha_chart(walk))],
+        "Each period has its own reference points and profile": [
+            periods_table(walk),
+            figure_of(stock, "period-profiles", profiles),
+        ],
+    }
+    said = f"These results are of the fit “{fit.name}”. {walk.shifts.why}"
+    add_method_results(outline, said, period_alerts(walk), walk.shifts.notes, exhibits)
+    outline.set_aside("Annual estimates", "The regimes are listed by brood year", alpha_table(walk))

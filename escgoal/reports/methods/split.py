@@ -1,11 +1,24 @@
 """The figure and table of a goal split among component stocks."""
 
+from data.errors import InputError
+from data.reader import read_stocks
+from escgoal.methods.goal_split import choose_components, split
 from escgoal.reports.chart import COLOURS, Axis, Chart, nth
+from escgoal.reports.documents.blocks import Outline
+from escgoal.reports.documents.figures import figure_of
+from escgoal.reports.documents.method_results import Exhibits, add_method_results
+from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.table import Column, Table
 from models.classical.goal_split import GoalSplit
 from models.numbers import percent
 
 _PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|")
+
+HEADING = "The goal by component"
+ABOUT = (
+    "The combined goal was shared among its component stocks in proportion to their mean escapements. Any index was "
+    "first expanded to fish, and each share is also given in the units in which that component is counted."
+)
 
 
 def shares_chart(split: GoalSplit) -> Chart:
@@ -40,3 +53,16 @@ def split_table(split: GoalSplit) -> Table:
         ],
         f"{split.why} A goal as counted is the goal in fish divided by the expansion.",
     )
+
+
+def add_results(outline: Outline, stock: ReportedStock) -> None:
+    settings, study = stock.settings.split, stock.study
+    if (goal := settings.goal) is None:
+        raise InputError("No combined goal was given to share among the components.")
+    stocks = settings.components or (read_stocks(study.sources, study.choices.read_options) if study.sources else {})
+    tables = choose_components(stocks, [name for name in stocks if name not in settings.left_out])
+    expansions = {name: factor for name, factor in settings.expansions.items() if name in tables}
+    found = split(tables, stock.spec.years, goal=goal, expansions=expansions)
+    lead = "Each component takes its share of the goal"
+    exhibits: Exhibits = {lead: [split_table(found), figure_of(stock, "components", shares_chart(found))]}
+    add_method_results(outline, f"The combined goal is {goal} spawners.", (), found.notes, exhibits)

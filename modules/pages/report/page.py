@@ -53,7 +53,7 @@ def report_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     gate_server("ready", lambda: workspace.sources() or workspace.has_fit())
     changes_server("changes", workspace)
     recommendation_server("recommend", workspace, link.read_only, visit.user)
-    documents_server("documents", workspace)
+    documents_server("documents", workspace, visit.method_inputs)
     gate_server("fitted", workspace.has_fit)
     bind_form(input, session, lambda: {"notes": notes()}, lambda form: workspace.choose(**form))
     offer_download(output, title, "study", SUFFIX, lambda: to_thread(pack, workspace.study()))
@@ -83,7 +83,7 @@ def report_server(input: Inputs, output: Outputs, session: Session, visit: Visit
         return TagList(
             tags.label({"class": "share"}, "Read-only link for the committee", field),
             hint(
-                "The link always shows the stock as it now stands. Keep this page's own address to yourself, since it "
-                f"allows changes. {link.autosave.retention()}"
+                "The link opens on the slides, and always shows the stock as it now stands. Keep this page's own "
+                f"address to yourself, since it allows changes. {link.autosave.retention()}"
             ),
         )

@@ -3,18 +3,17 @@
 from asyncio import to_thread
 from collections.abc import Callable
 from functools import partial
-from urllib.parse import urlencode
 
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
+from escgoal.jobs import review_job
 from escgoal.library import Link
 from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import Region
 from escgoal.reports import review_outputs as outputs
 from escgoal.reports.chart import Chart
-from escgoal.reports.review_documents import review_document, review_workbook
 from escgoal.reports.table import Table
 from escgoal.reviews.stock_list import Member
 from escgoal.reviews.summary import ReviewSummary, StockSummary
@@ -33,7 +32,16 @@ from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.readings import distinct, later
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.task import task_server, task_ui
+from modules.widgets.template import template_server, template_ui
 from modules.widgets.text import fields, hint, notice, notices
+
+# Each button's label, its format and the end of its file's name.
+OFFERS = {
+    "word": ("Memo in Word", "memo", ".docx"),
+    "excel": ("Excel", "xlsx", ".xlsx"),
+    "pptx": ("PowerPoint", "pptx", ".pptx"),
+    "deck": ("Offline slides", "deck", "-slides.html"),
+}
 
 
 def _fold(title: str, *content: TagChild, **attributes: str) -> Tag:
@@ -43,7 +51,7 @@ def _fold(title: str, *content: TagChild, **attributes: str) -> Tag:
 @module.ui
 def review_ui() -> Tag:
     name = ui.input_text("title", "Review", placeholder="Such as Bristol Bay 2027", width="26rem", update_on="blur")
-    saves = (ui.download_button(id, id.capitalize(), class_="btn-outline-primary") for id in ("word", "excel"))
+    saves = (ui.download_button(id, label, class_="btn-outline-primary") for id, (label, _, _) in OFFERS.items())
     head = tags.div(
         {"class": "panel"},
         tags.div({"class": "review-head"}, name, gate_ui("saveable", fields(*saves))),
@@ -68,6 +76,7 @@ def review_ui() -> Tag:
         screening_ui("screening"),
         _fold("Add stocks", files_ui("files"), others_ui("others"), id=module.resolve_id("adding"), open=""),
         _fold("Settings for all stocks", settings_ui("settings"), ui.output_ui("pending")),
+        gate_ui("styled", tags.div({"class": "panel"}, template_ui("template"))),
         ui.output_ui("saved"),
     )
 
@@ -131,8 +140,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     @on(going_to)
     async def _go() -> None:
         for member in going_to():
-            link = {"study": member.study_id, "review": review.autosave.study_id()}
-            await session.send_custom_message("visit", {"address": f"?{urlencode(link)}"})
+            await session.send_custom_message("visit", {"address": visit.address_of(member)})
 
     bind_form(input, session, lambda: {"title": review.title()}, lambda form: review.change(title=form["title"]))
     files_server("files", workspace, review, add_region, names, jobs.give_goals)
@@ -141,7 +149,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     screening_server("screening", visit, jobs.task, add_region)
     task_server("opening", review.opening)
     task_server("task", jobs.task, resets=review.begun)
-    for gate in ("filled", "saveable"):
+    for gate in ("filled", "saveable", "styled"):
         gate_server(gate, members)
     tables = {
         "goals": outputs.goals_table,
@@ -158,14 +166,16 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
 
     writing = workspace.task()
 
-    async def write(make: Callable[[ReviewSummary], bytes]) -> bytes:
-        """From the stocks as they are now, which the tables on screen may not have caught up with."""
-        title, shared = review.title() or "Review", applied()
-        now = await to_thread(visit.library.summaries, members(), shared)
-        return await writing.for_download(make, ReviewSummary(title, tuple(now), shared.recent))
+    template = template_server("template", workspace)
 
-    offer_download(output, review.title, "word", ".docx", partial(write, review_document))
-    offer_download(output, review.title, "excel", ".xlsx", partial(write, review_workbook))
+    async def write(format: str) -> bytes:
+        """From the stocks as they are now, which the tables on screen may not have caught up with."""
+        title, shared, styles = review.title() or "Review", applied(), template() if format == "memo" else None
+        now = await to_thread(visit.library.studies, members())
+        return await writing.for_download(review_job, title, now, format, shared, styles)
+
+    for id, (_, format, ending) in OFFERS.items():
+        offer_download(output, review.title, id, ending, partial(write, format))
 
     @reactive.effect
     async def _remember_members() -> None:

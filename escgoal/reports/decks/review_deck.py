@@ -1,0 +1,43 @@
+"""The slides that open a review, before those of its stocks."""
+
+from escgoal.reports import review_outputs as outputs
+from escgoal.reports.decks.slides import Deck, Slide
+from escgoal.reports.documents.blocks import Figure
+from escgoal.reports.table import Column, Table
+from escgoal.reviews.summary import ReviewSummary
+
+ROWS = 9
+"""On one slide."""
+
+
+def review_deck(review: ReviewSummary) -> Deck:
+    goals = outputs.goals_table(review)
+    places = [goals.header.index(title) for title in ("Stock", "Current goal", "Action", "Recommended goal")]
+    columns = [Column(goals.header[place], "text") for place in places]
+    rows = [[row[place] for place in places] for row in goals.rows]
+    slides = [
+        Slide(
+            "Goals",
+            _title(review),
+            table=Table(goals.title, columns, rows[first : first + ROWS]),
+            note=outputs.types_note(review),
+            caution=" ".join(goals.alerts),
+        )
+        for first in range(0, len(rows), ROWS)
+    ]
+    for chart in outputs.overview_charts(review, ROWS):
+        title = "Each goal is set against the escapement that gives its stock's largest sustainable harvest"
+        slides.append(Slide("Overview", title, figure=Figure("overview", chart, chart.title), note=chart.sentence))
+    return Deck(review.title, slides)
+
+
+def _title(review: ReviewSummary) -> str:
+    made = [stock.recommendation for stock in review.stocks if stock.recommendation and not stock.is_adopted]
+    stocks = outputs.counted(len(review.stocks), "stock")
+    if not made:
+        return f"This review has {stocks}, and no open recommendation"
+    return f"A change is recommended for {sum(own.action != 'keep' for own in made) or 'none'} of {stocks}"
+
+
+def unopened_deck(name: str, why: str) -> Deck:
+    return Deck(name, [Slide("Recommendation", "This stock cannot be presented", points=[why])])

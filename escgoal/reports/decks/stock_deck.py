@@ -1,0 +1,104 @@
+"""A stock's four slides: the recommendation, past escapements, the profile, and what the goal means for the fishery."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from escgoal import alerts
+from escgoal.decisions.recommending import JUDGMENT
+from escgoal.decisions.what_changed import known_changes
+from escgoal.labels import basis_of
+from escgoal.reports.chart import ORANGE, SKY
+from escgoal.reports.decks.fishery import fishery_slide
+from escgoal.reports.decks.profile import profile_slide
+from escgoal.reports.decks.slides import Card, Deck, Slide
+from escgoal.reports.documents import findings
+from escgoal.reports.documents.figures import escapement_figure
+from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
+from escgoal.reports.documents.tables import RECENT_YEARS
+from escgoal.reports.filled import with_filled_sentence
+from escgoal.studies.recommendation import KIND_TITLES
+from models.classical.performance import goal_performance
+from models.numbers import fish, number
+from models.posterior.goals import Estimate
+
+_ACTIONS = {
+    "keep": "keep the current goal",
+    "establish": "establish a goal",
+    "revise": "revise the goal",
+    "discontinue": "discontinue the goal",
+}
+# A Board is not told of S_msy by that name.
+_PLAINLY = {
+    alerts.UNBOUNDED: "the data set no upper limit to the best escapement",
+    alerts.ABOVE_DATA: "the best escapement may be higher than any yet seen",
+    alerts.BELOW_DATA: "the best escapement may be lower than any yet seen",
+    alerts.PRIOR_MATTERS: "the best escapement depends on what was assumed beforehand",
+    alerts.NOT_CONVERGED: "the model's calculations did not settle, so it gives no answer",
+}
+
+
+def stock_deck(stock: ReportedStock) -> Deck:
+    caution = findings.caution_line(stock, _PLAINLY)
+    slides = [replace(_decision(stock), caution=caution)]
+    if len(stock.escapements[0]):
+        judged = (replace(make(stock), caution=caution) for make in (profile_slide, fishery_slide))
+        slides += [_escapements(stock), *judged]
+    return Deck(stock.title, slides)
+
+
+def _decision(stock: ReportedStock) -> Slide:
+    made, about = stock.recommendation, findings.about_current(stock)
+    cards = [Card("Current goal", str(stock.current or "None"), about[:1].upper() + about[1:])]
+    points = [*_grounds(stock), *_moved(stock), *_priors(stock)]
+    if made is None:
+        return Slide("Recommendation", "No recommendation has been recorded yet", cards, points=points)
+    title = "The last recommendation has been adopted"
+    if not stock.is_adopted:
+        title, kind = f"The recommendation is to {_ACTIONS[made.action]}", KIND_TITLES[made.type]
+        detail = kind[0].upper() + kind[1:] + (f", with a target of {fish(made.target)}" if made.target else "")
+        cards.append(Card("Recommended goal", str(made.goal or "None"), detail if made.goal else "", is_new=True))
+    quote = [line for line in made.rationale.splitlines() if line.strip()]
+    return Slide("Recommendation", title, cards, quote, points=points, note=made.byline)
+
+
+def _grounds(stock: ReportedStock) -> list[str]:
+    if subject := firm_fit(stock):
+        s_msy = Estimate.of(subject.results.draws["S_msy"])
+        return [
+            f"The sustainable harvest is largest at about {number(s_msy.median)} spawners, based on "
+            f"{basis_of(subject.results)}. The 90% interval runs from {number(s_msy.low)} to {number(s_msy.high)}."
+        ]
+    if isinstance(stock, Subject):
+        return ["The fitted model cannot say which escapement gives the largest sustainable harvest."]
+    if stock.recommendation and stock.recommendation.grounds.method == JUDGMENT:
+        return ["The recommendation rests on professional judgment."]
+    span = stock.span
+    return [f"The method “{span.title}” gives {span.goal} spawners."] if span and span.goal else []
+
+
+def _moved(stock: ReportedStock) -> list[str]:
+    changes = known_changes(stock.study) if firm_fit(stock) else None
+    before = changes and changes.steps[0].s_msy
+    return [f"The previous analysis put that escapement at {number(before[0])}."] if before else []
+
+
+def _priors(stock: ReportedStock) -> list[str]:
+    return ["The analysis also uses prior information, which the report describes."] * bool(
+        findings.chosen_priors(stock)
+    )
+
+
+def _escapements(stock: ReportedStock) -> Slide:
+    years, counts = stock.escapements
+    recent = goal_performance(years, counts, stock.choices.goal_history).rows[-RECENT_YEARS:]
+    title = f"Escapement has ranged from {number(float(np.min(counts)))} to {number(float(np.max(counts)))} fish"
+    if judged := [row.outcome for row in recent if row.outcome]:
+        met = sum(outcome != "below" for outcome in judged)
+        title = f"Escapement reached the lower bound in {met or 'none'} of the last {len(judged)} years on record"
+        if len(judged) == 1:
+            title = f"The latest escapement {'reached' if met else 'was under'} the goal's lower bound"
+    note = "Escapement is the number of fish that reach the spawning grounds."
+    note += " These are the model's estimates." * stock.estimated
+    note = with_filled_sentence(note, stock.table.filled, years)
+    return Slide("Escapements", title, figure=escapement_figure(stock, (SKY, ORANGE)), note=note)

@@ -1,0 +1,96 @@
+"""A stock's two-page decision memo, and a review's memo with a page for each stock."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from escgoal.fitting import Progress
+from escgoal.reports import review_outputs as outputs
+from escgoal.reports.documents import findings
+from escgoal.reports.documents.blocks import Figure, Outline, Paragraph, without_alerts
+from escgoal.reports.documents.decision import add_summary, opening_of
+from escgoal.reports.documents.figures import escapement_figure, profile_figure
+from escgoal.reports.documents.grounds import grounds_figure
+from escgoal.reports.documents.sections import dated, new_outline
+from escgoal.reports.documents.subject import ReportedStock, firm_fit
+from escgoal.reports.filled import with_filled_sentence
+from escgoal.reviews.summary import ReviewSummary
+
+RATIONALE_ON_A_PAGE = 600
+"""In characters."""
+ROWS_IN_A_FIGURE = 25
+
+
+def decision_memo(stock: ReportedStock) -> Outline:
+    outline = new_outline(stock, "Escapement goal decision memo")
+    outline.start("")
+    add_summary(outline, stock, whole=True)
+    outline.exhibit("", *_figures(stock, 3.2))
+    return outline
+
+
+def _figures(stock: ReportedStock, height: float) -> list[Figure]:
+    """The escapements, and the figure that the goal is read from."""
+    if not len(stock.escapements[0]):
+        return []
+    subject = firm_fit(stock)
+    second = profile_figure(subject, stock.choices.percent) if subject else grounds_figure(stock)
+    return [without_alerts(replace(figure, height=height)) for figure in (escapement_figure(stock), second)]
+
+
+def review_memo(review: ReviewSummary, stocks: Sequence[ReportedStock | None], progress: Progress) -> Outline:
+    """`stocks` are in the review's order, with None for one that cannot be opened or read."""
+    outline = Outline(review.title, dated("Escapement goal review"))
+    outline.start("Summary", landscape=True)
+    tables = (outputs.goals_table(review, in_print=True), outputs.escapements_table(review))
+    lead = f"{outputs.review_sentence(review)} The goals are listed, and set beside recent escapements"
+    outline.exhibit(lead, *tables)
+    outline.start("The analyses")
+    if charts := outputs.overview_charts(review, ROWS_IN_A_FIGURE):
+        figures = (Figure("overview", c, f"{c.title}. {c.sentence}", 1.4 + 0.25 * c.categories) for c in charts)
+        outline.exhibit("Stocks of any size can be compared by measuring each goal in its stock's S_msy", *figures)
+    outline.exhibit("Each stock has its own method and years", without_alerts(outputs.analyses_table(review, True)))
+    for done, (row, stock) in enumerate(zip(review.stocks, stocks, strict=True)):
+        progress("Writing each stock's page", done / len(stocks))
+        outline.start(row.name, new_page=True)
+        if stock:
+            _add_stock(outline, stock)
+        else:
+            outline.add(f"There is no analysis of this stock. {row.outcome.basis}")
+    return outline
+
+
+def _add_stock(outline: Outline, stock: ReportedStock) -> None:
+    """What a page cannot hold goes in an appendix."""
+    outline.add(Paragraph(findings.decision_sentence(stock), "key"))
+    if not stock.recommendation:
+        stock.proposed = None  # Among other stocks' recommendations, a what-if would pass for one.
+    if not stock.recommendation or stock.is_adopted:
+        outline.add(findings.goals_sentence(stock))
+    if made := stock.recommendation:
+        opening = opening_of(" ".join(made.rationale.split()), RATIONALE_ON_A_PAGE)
+        outline.quote(f"{opening} {made.byline}")
+        if opening != " ".join(made.rationale.split()):
+            with outline.appendix("Rationales in full") as rationales:
+                outline.add(Paragraph(stock.title, "label"))
+                outline.quote(made.rationale)
+            outline.refer("The rationale goes on", rationales)
+    said = [*findings.analysis_sentences(stock), findings.achievement(stock), findings.what_changed(stock)]
+    outline.add(" ".join(filter(None, [*said, *findings.chosen_priors(stock)])))
+    if stock.cautions:
+        with outline.appendix("Cautions in full") as cautions:
+            outline.bullets(Paragraph(stock.title, "label"), list(stock.cautions))
+        outline.refer(findings.caution_line(stock).removesuffix("."), cautions, kind="warning")
+    length = sum(len(block.text) + 70 for block in outline.body[-1].blocks if isinstance(block, Paragraph))
+    # About 550 characters fill an inch, and the two figures share what the text and the captions leave.
+    figures = _figures(stock, min(2.9, max(1.75, (7.3 - length / 550) / 2)))
+    outline.exhibit("", *(replace(figure, caption=_short_caption(figure, stock)) for figure in figures))
+
+
+def _short_caption(figure: Figure, stock: ReportedStock) -> str:
+    """Its legend says the rest."""
+    if figure.name == "yield-profile":
+        return f"The chance that each escapement of {stock.title} gives at least {stock.choices.percent:g}% of MSY."
+    if figure.name == "escapement":
+        caption = f"Escapements of {stock.title}{' (posterior medians)' * stock.estimated} against the goals in force."
+        return with_filled_sentence(caption, stock.table.filled, stock.escapements[0])
+    return figure.caption
