@@ -125,10 +125,11 @@ def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Ale
 def _covariates(record: FitRecord) -> Iterator[Alert]:
     fitted = record.posterior.broods.covariates
     for covariate, held, offsets in zip(record.spec.covariates, fitted.reference, fitted.centred.T, strict=True):
+        name = f"The covariate {covariate.column.removeprefix('cov_')}"
         if not offsets.min() <= 0 <= offsets.max():
             yield Alert(
                 "covariate held outside its data",
-                f"{covariate.column} is held at {held:,.6g}, but its values run from {held + offsets.min():,.6g} to "
+                f"{name} is held at {held:,.6g}, but its values run from {held + offsets.min():,.6g} to "
                 f"{held + offsets.max():,.6g}. Productivity, MSY and the goal are therefore an extrapolation."
                 + Advice.HOLD_COVARIATE,
                 remedies.holding(record, covariate, "mean"),
@@ -136,7 +137,7 @@ def _covariates(record: FitRecord) -> Iterator[Alert]:
         elif covariate.counts_stocked_fish and covariate.reference == "mean":
             yield Alert(
                 "stocked fish included",
-                f"{covariate.column} seems to count stocked fish, and is held at its mean of {held:,.6g}. The goal is "
+                f"{name} seems to count stocked fish, and is held at its mean of {held:,.6g}. The goal is "
                 "therefore for a stock that goes on being stocked. Holding it at 0 gives the wild stock.",
                 remedies.holding(record, covariate, 0.0),
             )

@@ -204,7 +204,7 @@ class Results(CurveDraws):
             *record.posterior.notes,
             *minor_draws(self.production),
             *(
-                f"ln α and the reference points hold {c.column} at "
+                f"ln α and the reference points hold the covariate {c.column.removeprefix('cov_')} at "
                 f"{'its mean, ' if c.reference == 'mean' else ''}{value:,.6g}."
                 for c, value in held
             ),

@@ -1,8 +1,13 @@
 """Made-up stocks whose truth is known."""
 
+from functools import cache
+
 import numpy as np
 
-from escgoal import StockTable
+from data.goals import GoalPeriod
+from data.reader import read_stock
+from data.source import Source
+from escgoal import Goal, StockTable, Study, fit, recommend
 from models.posterior.draws import Posterior
 
 
@@ -21,6 +26,16 @@ def ricker_stock(ln_alpha=1.6, beta=4e-5, sigma=0.3, years=30, seed=0):
 def as_csv(table):
     rows = zip(table.years, table.spawners, table.values("recruits"), strict=True)
     return "brood_year,spawners,recruits\n" + "".join(f"{y},{s:.0f},{r:.0f}\n" for y, s, r in rows)
+
+
+@cache
+def ten_million():
+    """A study whose S_msy is about ten million, with a goal and a recommendation."""
+    small = ricker_stock(beta=6e-5, sigma=0.6, years=45)
+    source = Source.from_text("big.csv", as_csv(brood(1000 * small.spawners, 1000 * small.values("recruits"))))
+    history = (GoalPeriod(year=1990, lower=2e6, upper=10e6, type="SEG"),)
+    study = Study.of_fit(fit(read_stock([source])), (source,), title="Big River sockeye", goal_history=history)
+    return recommend(study, "BEG", "revise", Goal(lower=10e6, upper=14.5e6), rationale="It brackets S_msy.")
 
 
 def with_known(posterior, changes):

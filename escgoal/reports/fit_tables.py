@@ -55,7 +55,7 @@ def prior_table(spec: ModelSpec) -> Table:
         "Priors",
         [Column("Parameter", "text"), Column("Stated on", "text"), Column("Prior", "text"), Column("Source", "text")],
         [
-            [label(parameter), term_of(term).label, str(prior), _source(term, prior)]
+            [label(parameter), term_of(term).label, str(prior.rounded()), _source(term, prior)]
             for parameter, (term, prior) in zip(spec.parameters, priors, strict=True)
         ],
         "normal(mean, SD), lognormal(median, log SD), uniform(lowest, highest), gamma_precision(shape, rate) on 1/σ². "

@@ -47,7 +47,7 @@ def range_grid(
     ranges = goal_ranges(results, kind, percents, chances)
     cells = {(own.probability, own.percent): own.goal for own in ranges}
     probabilities, shares = (list(dict.fromkeys(keys)) for keys in zip(*cells, strict=True))
-    rows: list[list[Cell]] = [[f"{p:g}%", *(cells[p, q] and str(cells[p, q]) for q in shares)] for p in probabilities]
+    rows: list[list[Cell]] = [[f"{p:g}%", *(str(cells[p, q] or "") or None for q in shares)] for p in probabilities]
     rows.append(["Highest", *(_peak(results, kind, q, [p for p in probabilities if not cells[p, q]]) for q in shares)])
     return Table(
         f"Goal ranges for {kind}",

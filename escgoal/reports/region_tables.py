@@ -134,7 +134,7 @@ def review_word(review: Review) -> bytes:
 def _goal_text(goal: Goal | None) -> Cell:
     """Counts given in thousands or millions would round to nothing as fish."""
     if goal is None or goal.lower >= 10:
-        return goal and str(goal)
+        return str(goal) if goal else None
     return f"{number(goal.lower)}–{number(goal.upper)}" if goal.upper else f"{number(goal.lower)} or more"
 
 

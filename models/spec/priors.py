@@ -58,6 +58,11 @@ class Prior(Value):
             raise ValueError(f"A prior's lowest value must be under its highest; got {low:g} and {high:g}.")
         return self
 
+    def rounded(self) -> Self:
+        """For print. Typed numbers stay, and those worked out from a low and a high value keep four figures."""
+        a, b = (x if float(f"{x:.8g}") == x else float(f"{x:.4g}") for x in (self.a, self.b))
+        return self if self.family == "uniform" else self.but(a=a, b=b)
+
     def without_source(self) -> Self:
         """The distribution alone, for comparing it with another."""
         return self.model_copy(update={"source": None})

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 from typing import Any
 
 from htmltools import Tag, tags
@@ -69,14 +70,16 @@ def board_server(input: Inputs, output: Outputs, session: Session, visit: Visit)
         make, index, listed, title = maker(), place(), members(), review.title() or "Review"
         return lambda: {"names": [title, *library.names(listed)], "index": index, "deck": deck_json(make())}
 
-    shown = later(workspace, prepare)
+    shown, answers = later(workspace, prepare), count()
 
     @render_json
     def deck() -> dict[str, Any]:
         try:
-            return shown()
+            answer = shown()
         except InputError as error:
-            return {"names": [""], "index": 0, "deck": deck_json(unopened_deck(workspace.title(), str(error)))}
+            answer = {"names": [""], "index": 0, "deck": deck_json(unopened_deck(workspace.title(), str(error)))}
+        # Shiny would drop a value that equals its last, though the browser has cleared that one away.
+        return answer | {"count": next(answers)}
 
     on(input.stock)(lambda: chosen.set([max(0, int(input.stock()))]))
     on(workspace.page)(lambda: chosen.set([]) if chosen() and workspace.page() != "board" else None)

@@ -26,7 +26,7 @@ _PACKAGES = Path(__file__).parents[2]
 _INSTALLED = _PACKAGES / "escgoal_manual"
 ROOT = _INSTALLED if _INSTALLED.is_dir() else _PACKAGES
 _EXAMPLES = "data/examples/README.md"
-_IMAGES = {".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp"}
+_SERVED = {".csv", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp"}
 _STYLE = "manual.css"
 _REVALIDATE = {"Cache-Control": "no-cache"}  # The addresses stay the same after an upgrade.
 
@@ -82,8 +82,8 @@ def pages() -> list[Page]:
 
 def _files() -> dict[str, Path]:
     docs = ROOT / "docs"
-    images = {file.relative_to(docs).as_posix(): file for file in docs.rglob("*") if file.suffix.lower() in _IMAGES}
-    return {**images, _STYLE: Path(__file__).with_name(_STYLE)}
+    found = {file.relative_to(docs).as_posix(): file for file in docs.rglob("*") if file.suffix.lower() in _SERVED}
+    return {**found, _STYLE: Path(__file__).with_name(_STYLE)}
 
 
 @cache

@@ -8,7 +8,12 @@ class DeckBinding extends Shiny.OutputBinding {
 
   async renderValue(board, { names, index, deck }) {
     await plotlyLoaded;
-    board.presenter ??= presenter(board.querySelector(".deck"), (place) => sendEvent("board-stock", place));
+    if (document.body.dataset.showing !== "board") return;
+    // A reload, or a lost connection, comes back to the same slide and what-if.
+    const key = () => `deck ${location.search}`;
+    const memory = tabMemory.get(key()) ?? {};
+    const choose = (place) => sendEvent("board-stock", place);
+    board.presenter ??= presenter(board.querySelector(".deck"), choose, memory, () => tabMemory.set(key(), memory));
     board.presenter.show(names, index, deck);
     fitDeck();
   }
@@ -28,8 +33,8 @@ function fitDeck() {
 $(() => new ResizeObserver(fitDeck).observe(document.querySelector(".status")));
 addEventListener("resize", fitDeck);
 onPageShown((page) => {
-  // What was shown last time may be of another stock, or out of date.
-  if (page !== "board") document.querySelector(".deck-stage")?.replaceChildren();
+  // The next presentation starts from the recommendation, as the stock then stands.
+  if (page !== "board") document.querySelector(".board")?.presenter?.clear();
   fitDeck();
 });
 delegate("click", "[data-leaves-deck]", () => document.fullscreenElement && document.exitFullscreen());

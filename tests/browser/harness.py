@@ -209,6 +209,14 @@ def type_goal(page, lower, upper, fields="#goals-candidate"):
         settle(page)
 
 
+def slide(page, tab):
+    """Turn to a deck's slide, in the app or in its offline file, and wait until it is drawn."""
+    page.locator(".deck:not([aria-busy]) .deck-tabs button", has_text=tab).click(timeout=FIT_TIMEOUT)
+    shown = page.locator(f".slide[aria-label='{tab}'][data-drawn]:visible")
+    shown.wait_for()
+    return shown
+
+
 def download(page, selector):
     """The name and content of the file that a link or button gives."""
     target = page.locator(selector)

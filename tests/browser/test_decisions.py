@@ -12,7 +12,7 @@ from tests.browser.harness import (
     download,
     expect_profile,
     go,
-    settle,
+    slide,
     type_goal,
     upload,
     upload_new_data,
@@ -75,18 +75,16 @@ def test_a_brood_file_is_recommended_on_presented_found_again_and_updated(page, 
     go(page, "goals")
     type_goal(page, "5,000", "9,000")
     visitor = new_page(link)
-    expect(visitor.locator("#goals-candidate-lower")).to_have_value("12,000")
+    go(page, "board")
     for presenter in (page, visitor):
-        go(presenter, "board")
-        expect(presenter.locator(".board .candidate .tag")).to_have_text(f"Recommended {GOAL}")
-        drag(presenter, ".board [data-part=lower]", -120)
-        expect(presenter.locator("#board-proposed-lower")).not_to_have_value("12,000")
-        settle(presenter)
-        expect(presenter.locator(".board .candidate .tag")).to_contain_text("What-if")
-        expect(presenter.locator("#board-heading")).to_contain_text(f"Recommended: BEG {GOAL}")
-    dragged = f"{page.input_value('#board-proposed-lower')}–22,000"
+        expect(slide(presenter, "Recommendation").locator("blockquote")).to_have_text("<b>It brackets</b> S_msy.")
+        shaded = slide(presenter, "Profile").locator(".shaded th")
+        expect(shaded).to_have_text(f"Recommended {GOAL}")
+        drag(presenter, ".grip.lower", -120)
+        expect(shaded).to_contain_text("What-if")
+    dragged = page.locator(".shaded th").inner_text().split()[-1]
     visitor.get_by_role("button", name="Reset").click()
-    expect(visitor.locator("#board-proposed-lower")).to_have_value("12,000")
+    expect(shaded).to_have_text(f"Recommended {GOAL}")
 
     # The tab is closed, and the stock is found again on Home.
     browser = page.context
@@ -107,6 +105,8 @@ def test_a_brood_file_is_recommended_on_presented_found_again_and_updated(page, 
     assert dragged not in text
 
     visitor.reload()
+    expect(slide(visitor, "Recommendation")).to_contain_text("The recommendation rests on earlier data")
+    visitor.get_by_role("button", name="Details").click()
     expect(visitor.locator("#status-summary")).to_contain_text("1980–2009")
     go(visitor, "report")
     expect(visitor.locator(".on-record")).to_contain_text(GOAL)
@@ -148,10 +148,10 @@ def test_a_stock_with_no_recruits_goes_through_the_five_steps(page, harvest):
     sentence = f"Establish a sustainable escapement goal (SEG) of {goal} spawners."
     assert sentence in download(page, "#report-documents-html")[1].decode()
     go(page, "board")
-    expect(page.locator("#board-heading")).to_contain_text(f"Recommended: SEG {goal}")
+    expect(slide(page, "Recommendation").locator(".new strong")).to_have_text(goal)
     assert (counts[-10:] < lower).sum() == 1
-    expect(page.locator("#board-sentence")).to_have_text(
-        "Of the last 10 escapements, 1 was under the recommended goal's lower bound."
+    expect(slide(page, "Fishery").locator("h2")).to_have_text(
+        "1 of the last 10 escapements fell short of the recommended goal"
     )
 
     # The Board adopts it, and years later another is typed over it.

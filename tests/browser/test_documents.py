@@ -5,6 +5,7 @@ import zipfile
 
 import docx
 import openpyxl
+import pptx
 import pytest
 from playwright.sync_api import expect
 
@@ -15,7 +16,8 @@ from escgoal.reports.formats import save_report
 from models.numbers import percent
 from tests.browser.axe import serious_violations
 from tests.browser.harness import download, expect_profile, go, settle, upload
-from tests.reports.studies import SCRIPT, awkward, reviewed, with_draws
+from tests.browser.overlaps import label_faults
+from tests.reports.studies import AGENCY, SCRIPT, agency_template, awkward, reviewed, with_draws
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +49,7 @@ def opened(browser, study, tmp_path_factory):
 def offline(opened):
     opened.locator("#percent").select_option("90")
     opened.locator("#reset").click()
-    opened.locator("#track").scroll_into_view_if_needed()
+    opened.locator(".goal-track").scroll_into_view_if_needed()
     return opened
 
 
@@ -89,7 +91,7 @@ def test_the_files_chances_are_the_fits(offline, study):
 
 
 def test_the_goal_moves_by_mouse_touch_and_keys(offline, study):
-    x, y = middle(offline, "#grip-lower")
+    x, y = middle(offline, ".grip.lower")
     pixels = offline.evaluate("byId('profile')._fullLayout.xaxis.l2p(4000)")
     offline.mouse.move(x, y)
     offline.mouse.down()
@@ -98,14 +100,14 @@ def test_the_goal_moves_by_mouse_touch_and_keys(offline, study):
     assert goal_of(offline) == Goal(lower=9_000, upper=25_000)
     assert_chances(offline, study)
 
-    x, y = middle(offline, "#grip-both")
+    x, y = middle(offline, ".grip.both")
     fingers = offline.context.new_cdp_session(offline)
     for kind, places in (("Start", [x]), ("Move", [x + pixels / 2]), ("Move", [x + pixels]), ("End", [])):
         points = [{"x": place, "y": y} for place in places]
         fingers.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
-    expect(offline.locator("#verdict")).to_contain_text("With 13,000 to 29,000 spawners")
+    expect(offline.locator("#verdict")).to_contain_text("With 13,000–29,000 spawners")
 
-    offline.locator("#grip-upper").press("ArrowLeft")
+    offline.locator(".grip.upper").press("ArrowLeft")
     assert goal_of(offline) == Goal(lower=13_000, upper=28_900)
     assert_chances(offline, study)
 
@@ -118,6 +120,7 @@ def test_users_text_stays_text_and_the_file_is_accessible(offline, study):
     expect(offline.locator("[data-figure=spawner-recruit] .legend")).to_contain_text("<i>new</i>")
     assert offline.locator(".plot .cartesianlayer").count() == offline.locator(".plot").count()
     assert serious_violations(offline) == []
+    assert label_faults(offline)[0] == []
 
 
 def test_the_report_page_gives_each_format(page, example_results, tmp_path):
@@ -135,12 +138,24 @@ def test_the_report_page_gives_each_format(page, example_results, tmp_path):
     page.locator("#report-documents-previous_through").press("Enter")
     settle(page)
 
-    files = dict(download(page, f"#report-documents-{kind}") for kind in ("docx", "xlsx", "html", "zip"))
-    word, excel, web, figures = (
-        files[f"tahltan-lake-sockeye{end}"] for end in (".docx", ".xlsx", ".html", "-figures.zip")
+    page.get_by_label("Markov yield table").check()
+    page.get_by_text("Use your agency's Word template").click()
+    upload(page, "agency.docx", b"Not Word", "#report-documents-template-file")
+    expect(page.locator("#report-documents-template-task-fault")).to_contain_text("not a Word file")
+    upload(page, "agency.docx", agency_template(), "#report-documents-template-file")
+    expect(page.locator("#report-documents-template-state")).to_contain_text("agency.docx is used")
+
+    files = dict(
+        download(page, f"#report-documents-{kind}") for kind in ("memo", "xlsx", "html", "zip", "pptx", "deck")
     )
-    assert docx.Document(io.BytesIO(word)).paragraphs[0].text == "Tahltan Lake sockeye"
-    s_msy = openpyxl.load_workbook(io.BytesIO(excel))["Reference points"]["B3"].value
+    endings = ("-memo.docx", ".xlsx", ".html", "-figures.zip", ".pptx", "-slides.html")
+    word, excel, web, figures, slides, deck = (files[f"tahltan-lake-sockeye{end}"] for end in endings)
+    memo = docx.Document(io.BytesIO(word))
+    assert (memo.paragraphs[0].text, memo.sections[0].header.paragraphs[0].text) == ("Tahltan Lake sockeye", AGENCY)
+    assert len(pptx.Presentation(io.BytesIO(slides)).slides) == 4
+    assert b"No recommendation has been recorded yet" in deck
+    assert b"Mean yield by interval of escapement" in web
+    s_msy = openpyxl.load_workbook(io.BytesIO(excel))["Reference points and parameters"]["B3"].value
     assert s_msy == pytest.approx(results.summary["S_msy"]["median"])
     assert b"Broods to 2003" in web
     assert "figure-01-escapement.pdf" in zipfile.ZipFile(io.BytesIO(figures)).namelist()

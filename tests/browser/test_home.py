@@ -1,6 +1,7 @@
 """Home's list: whose it is, what can be done in it, and the addresses of an earlier release's folder."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -81,7 +82,12 @@ def test_a_shared_library_lists_an_earlier_release_s_work_and_its_addresses_open
     assert sorted(names(page).all_text_contents()) == ["Prince William Sound chum", "Tahltan Lake sockeye"]
     for address in (SHOWN["view"], SHOWN["study"]):
         visit(page, f"{upgraded.url}?{address}")
-        expect(page.locator("#goals-sentence .lead-sentence")).to_have_text(SHOWN["sentence"])
+        if address == SHOWN["view"]:
+            page.get_by_role("button", name="Details").click()
+        share, mean, at_lower, at_upper, overfishing = re.findall(r"\d+%", SHOWN["sentence"])
+        expect(page.locator("#goals-sentence")).to_contain_text(re.compile(f"{share}.*{mean}.*{overfishing}"))
+        what_if = page.locator("#goals-candidates-table tbody td:nth-child(2)")
+        expect(what_if).to_contain_text(["12,500–26,000", at_lower, at_upper])
         expect(page.locator("#goals-pins")).to_contain_text("Option A: 18,000–30,000")
     go(page, "report")
     expect(page.locator("#report-notes")).to_have_value("Saved by version 0.1.")

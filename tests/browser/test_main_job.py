@@ -18,6 +18,7 @@ from tests.browser.harness import (
     go,
     open_example,
     settle,
+    slide,
     type_goal,
     upload,
     upload_new_data,
@@ -85,13 +86,16 @@ def test_the_goals_page(page, example_results):
     open_example(page, "tahltan")
     assert shown_goal(page) == [18_000, 30_000]
 
-    row = page.locator("#goals-ranges-table tr[data-input]").nth(2)
-    lower, upper = row.locator("td").all_inner_texts()[2:]
-    row.press("Enter")
-    expect(page.locator("#goals-sentence")).to_contain_text(f"With {lower} to {upper} spawners")
+    chosen = page.locator(".range-grid [aria-pressed=true]")
+    expect(chosen).to_have_count(0)
+    goal = "{:,.0f}–{:,.0f}".format(*(float(f"{bound:.3g}") for bound in results.goal_range(80, 70)))
+    page.locator(".range-grid tbody tr", has_text="70%").first.locator("td").nth(1).get_by_role("button").press("Enter")
+    expect(page.locator("#goals-sentence")).to_contain_text(f"Over a goal of {goal} spawners")
+    expect(chosen).to_have_text(goal)
     page.locator("#goals-pin").click()
     type_goal(page, "11,000", "")
     expect(page.locator("#goals-sentence")).to_contain_text(goal_sentence(results, escgoal.Goal(lower=11_000)))
+    expect(chosen).to_have_count(0)
     expect(page.locator("#goals-candidates-table th")).to_have_text(["Measure", "What-if", "Current goal", "Option A"])
 
     page.locator("#goals-candidate-upper").fill("9000")
@@ -113,7 +117,7 @@ def test_the_goals_page(page, example_results):
 def test_figures_in_hidden_tabs_are_drawn_with_the_goal_where_it_belongs(page):
     open_example(page, "tahltan")
     go(page, "fit")
-    for tab, charts in (("Residuals", 2), ("Posteriors", 2), ("Convergence", 1), ("Curve", 2)):
+    for tab, charts in (("Residuals", 3), ("Posteriors", 2), ("Convergence", 1), ("Curve", 2)):
         controller.NavsetUnderline(page, "fit-tab").set(tab)
         expect(page.locator(".chart:visible:has(.scatterlayer .trace)")).to_have_count(charts)
     # The lower bound, 18,000, lies nine tenths of the way from the tick at 0 to the tick at 20,000.
@@ -155,16 +159,18 @@ def test_a_stock_with_no_yield_is_called_so_on_every_page(page):
     expect_profile(page)
     expect(page.locator("#status-alerts")).to_contain_text("no sustainable yield")
     go(page, "board")
-    expect(page.locator("#board-alerts")).to_contain_text("no sustainable yield")
+    expect(slide(page, "Range").locator(".slide-caution")).to_contain_text("No sustainable yield")
 
 
 def test_from_the_chilkat_example_to_the_profile_of_its_goal(page):
     """Chilkat 2018 gives 62% at 70,000, 34% at 150,000, 65% on average, and 38% for overfishing."""
     open_example(page, "chilkat")
-    expect(page.locator("#goals-sentence")).to_contain_text("With 70,000 to 150,000 spawners")
+    expect(page.locator("#goals-sentence")).to_contain_text("70,000–150,000 spawners")
     expect(page.locator("#goals-sentence")).to_contain_text("mean recruitment")
+    page.locator("#goals-candidates-table td").first.wait_for()
     chances = [int(n) for n in re.findall(r"(\d+)%", page.locator("#goals-sentence").inner_text())[1:]]
-    assert chances == pytest.approx([65, 62, 34, 38], abs=5)
+    at_bounds = page.locator("#goals-candidates-table tbody td:nth-child(2)").all_inner_texts()[1:3]
+    assert [*chances, *(int(text[:-1]) for text in at_bounds)] == pytest.approx([65, 38, 62, 34], abs=5)
     go(page, "fit")
     controller.NavsetUnderline(page, "fit-tab").set("runs")
     expect(page.locator(".chart:visible:has(.scatterlayer .trace)")).to_have_count(6, timeout=FIT_TIMEOUT)

@@ -7,7 +7,7 @@ import openpyxl
 from playwright.sync_api import expect
 
 from data.examples import examples
-from tests.browser.harness import FIT_TIMEOUT, download, expect_profile, go, unwritable, upload
+from tests.browser.harness import FIT_TIMEOUT, download, expect_profile, go, slide, unwritable, upload
 from tests.browser.test_decisions import recommend, word_text
 from tests.stocks import as_csv, ricker_stock
 
@@ -93,6 +93,18 @@ def test_edits_to_two_of_eight_stocks_reach_the_review_s_tables_and_documents(pa
     written = {cell.value: cell.data_type for sheet in book for line in sheet.iter_rows() for cell in line}
     assert {"1990–2009", "Keep", "<b>Birch</b>"} <= written.keys()
     assert written["=It still brackets S_msy."] == "s"
+
+    # Present starts from the review's overview, and the arrow keys go on to each stock as it now stands.
+    go(page, "board")
+    expect(slide(page, "Goals").locator("h2")).to_have_text("A change is recommended for none of 8 stocks")
+    expect(page.locator(".deck option")).to_have_text(["Tree Bay 2027", *NAMES])
+    slide(page, "Overview")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(".slide:visible")).to_contain_text(f"largest at about {s_msy} spawners")
+    page.reload()
+    expect(page.locator(".deck h1")).to_have_text("Alder")
+    page.get_by_label("Stock", exact=True).select_option("Cedar")
+    expect(slide(page, "Recommendation")).to_contain_text("=It still brackets S_msy.")
 
     go(page, "home")
     expect(page.locator(".work .listed tbody tr")).to_have_count(9)

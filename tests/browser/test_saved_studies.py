@@ -17,6 +17,7 @@ from tests.browser.harness import (
     go,
     open_example,
     settle,
+    slide,
     type_goal,
     unwritable,
     upload,
@@ -123,9 +124,7 @@ def test_save_and_reopen(server, page, new_page):
 
 def test_the_version_1_file_opens_in_the_page(page):
     upload(page, SAVED.name, SAVED.read_bytes(), "#home-start-study")
-    expect(page.locator("#goals-sentence")).to_contain_text(
-        "With 13,000 to 25,000 spawners, the chance of at least 85%"
-    )
+    expect(page.locator("#goals-sentence")).to_contain_text("13,000–25,000 spawners, the chance of at least 85%")
     go(page, "report")
     expect(page.locator("#report-notes")).to_have_value(NOTES)
 
@@ -137,11 +136,13 @@ def test_a_read_only_link_never_changes_the_original(server, page, new_page):
     link, original = page.input_value("#report-link"), stored(server, page).choices
 
     member = new_page(link)
+    slide(member, "Recommendation")
+    member.get_by_role("button", name="Details").click()
     expect_work(member, numbers)
     expect(member.locator("#status-alerts")).to_contain_text("read-only")
     assert page.url.partition("study=")[2] not in member.content()
     type_goal(member, "5,000", "9,000")
-    expect(member.locator("#goals-sentence")).to_contain_text("5,000 to 9,000")
+    expect(member.locator("#goals-sentence")).to_contain_text("5,000–9,000")
     member.locator("#status-copy").click()
     expect(member).to_have_url(re.compile(r"\?study="))
     until(lambda: stored(server, member))
@@ -306,10 +307,15 @@ def test_a_second_tab_does_not_revive_a_deleted_study(server, page, new_page):
 
 def test_a_reload_straight_after_a_change_has_it_and_stays_on_the_page(page):
     open_example(page, "tahltan")
+    type_goal(page, "12,500", "26,000")
     go(page, "board")
-    type_goal(page, "12,500", "26,000", "#board-proposed")
+    lower = slide(page, "Profile").get_by_label("Lower bound").last
+    expect(lower).to_have_value("12,500")
+    lower.fill("11,000")
+    lower.press("Enter")
     address = page.url
     page.reload()
-    expect(page.locator("#board-sentence")).to_contain_text("from 18,000 to 12,500")
-    expect(page.locator("#board-proposed-upper")).to_have_value("26,000")
+    expect(page.locator(".slide:visible .shaded th")).to_have_text("What-if 11,000–26,000")
     assert page.url == address
+    go(page, "goals")
+    expect(page.locator("#goals-candidate-lower")).to_have_value("12,500")

@@ -55,7 +55,7 @@ def test_a_long_fit_shows_progress_freezes_nothing_and_stops_when_cancelled_or_c
     expect(page.locator("#status-fitting-progress")).to_contain_text("Warming up", timeout=FIT_TIMEOUT)
     go(page, "goals")
     page.locator("#goals-profiles-chart [data-part=lower]").press("ArrowLeft")
-    expect(page.locator("#goals-sentence")).to_contain_text("With 69,000 to 150,000")
+    expect(page.locator("#goals-sentence")).to_contain_text("69,000–150,000")
     assert server.health()["running"] == 1
 
     page.locator("#status-fitting-cancel").click()
@@ -79,7 +79,7 @@ def test_200_goal_moves_and_repeated_redraws_leak_nothing(new_page, server):
                 basis = "mean" if move % 40 == 1 else "median"
                 controller.InputRadioButtons(page, "status-basis").set(basis)
                 expect(page.locator("#goals-profiles-chart .sentence")).to_contain_text(f"{basis} recruitment")
-        expect(page.locator("#goals-sentence")).to_contain_text("With 18,000 to 30,000")
+        expect(page.locator("#goals-sentence")).to_contain_text("18,000–30,000")
         settle(page)
         devtools.send("HeapProfiler.collectGarbage")
         return devtools.send("Memory.getDOMCounters")

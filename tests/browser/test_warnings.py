@@ -2,7 +2,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import expect_profile, go, settle, upload, visit
+from tests.browser.harness import expect_profile, go, settle, slide, upload, visit
 
 SAVED = Path(__file__).parents[1] / "studies" / "version-2-partial-broods.escgoal"
 
@@ -13,11 +13,11 @@ def test_an_outdated_fit_is_warned_of_and_refitted_and_a_checked_point_is_saved(
     expect(page.locator("#status-summary")).to_contain_text("⚠ Converged, with")
     expect(page.locator("#status-alerts")).to_contain_text("treats the incomplete broods of 2017–2018 as whole")
     go(page, "board")
-    expect(page.locator("#board-alerts summary")).to_contain_text("fit out of date")
+    expect(slide(page, "Profile").locator(".slide-caution")).to_contain_text("Fit out of date")
 
     go(page, "fit")
     expect(page.locator("#fit-verdict")).to_contain_text("18 broods")
-    page.locator("#status-fit").click()
+    page.locator("#status-alerts").get_by_role("button", name="Fit again").click()
     expect(page.locator("#fit-verdict")).to_contain_text("16 broods")
     expect(page.locator("#status-alerts")).not_to_contain_text("out of date")
 

@@ -1,5 +1,6 @@
 """The warnings that can change a fit's answer, and the routine prompts that cannot."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from escgoal.reports.fit_tables import parameter_table
 from escgoal.reports.goal_tables import candidate_table, goal_range_table
 from models.posterior.prior_checks import PriorAndPosterior, priors_and_posteriors
 from models.spec.terms import DEFAULTS
+from tests.reports.studies import unconverged
 from tests.stocks import brood, ricker_stock
 
 TABLES = Path(__file__).parents[1] / "tables"
@@ -143,3 +145,26 @@ def test_the_residuals_are_tested_on_true_pairs():
     assert sentence.startswith("Good and poor broods come in runs")
     assert 0.30 < float(sentence.split("autocorrelation ")[1][:4]) < 0.43
     assert "from 10 pairs" in sentence
+
+
+def test_a_remedy_changes_only_what_its_warning_is_about_and_cures_it(example_results):
+    record = example_results("chilkat-2010").record
+    stocked = fitted(record.table, covariates=(Covariate(column="cov_fry", reference="mean"),))
+    (remedy,) = (stocked.remedies[text] for text, brief in stocked.briefs.items() if brief == "stocked fish included")
+    spec = remedy.applied_to(stocked.record.spec.but(seed=5), stocked.record.spec)
+    assert (remedy.label, spec.seed, spec.covariates[0].reference) == ("Refit with it held at 0", 5, 0)
+    assert "stocked fish included" not in briefs(Results(escgoal.fit(record.table, spec)))
+
+
+def test_incomplete_broods_come_with_a_refit_that_lacks_them():
+    table = ricker_stock()
+    results = fitted(brood(table.spawners, table.values("recruits") * ([1] * 28 + [0.05] * 2)))
+    (remedy,) = (results.remedies[text] for text, brief in results.briefs.items() if brief == "incomplete broods")
+    assert remedy.spec.years.excluded == (2008, 2009)
+
+
+def test_a_longer_run_is_offered_only_once(example_results):
+    record = unconverged(example_results("tahltan").record)
+    first = next(iter(Results(record).remedies.values()))
+    assert first.spec.sampler.draws > record.diagnostics.draws / record.spec.sampler.chains
+    assert next(iter(Results(replace(record, spec=first.spec)).remedies.values())).look_at == "priors"

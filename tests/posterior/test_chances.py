@@ -10,8 +10,7 @@ import escgoal
 from escgoal import InputError
 from escgoal.chances import AskedChances
 from escgoal.reports.comparison_tables import ranges_table
-from escgoal.reports.documents.blocks import Outline
-from escgoal.reports.documents.outline import _goals
+from escgoal.reports.documents.outline import outline_of
 from escgoal.reports.documents.subject import Subject
 from tests.studies.commands import run, run_json
 
@@ -55,9 +54,9 @@ def test_commands_add_to_the_chances_of_the_study_and_keep_the_usual_keys(study,
 
 
 def test_the_report_and_the_comparison_have_the_chances_of_the_study(study):
-    _goals(outline := Outline("Report", ""), Subject(study))
-    ranges = [table for table in outline.tables if table.title.startswith("Goal ranges")]
-    assert [[row[1] for row in table.text_rows()].count("85%") >= 3 for table in ranges] == [True, True]
+    outline = outline_of(Subject(study))
+    ranges = [table for table in outline.tables if table.title.startswith("Goal ranges for")]
+    assert ["85%" in [row[0] for row in table.rows] for table in ranges] == [True, True]
     assert ranges_table(escgoal.compare(study, [75])).header[1:6] == [f"Range at {p}%" for p in (50, 70, 75, 85, 90)]
 
 

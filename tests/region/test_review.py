@@ -207,4 +207,8 @@ def test_exports_hold_the_numbers_and_keep_names_as_text(mixed):
     assert rows["Tahltan"][header.index("New lower")].value == mixed.rows[0].goal.lower
     assert rows["=Mainstem"][0].data_type == "s"
     tables = docx.Document(io.BytesIO(review_word(mixed))).tables
-    assert {cell.text for table in tables for cell in table.rows[1].cells} >= set(review_table(mixed).text_rows()[0])
+    goals = dict(zip(*([cell.text for cell in row.cells] for row in tables[0].rows[:2]), strict=True))
+    first = dict(zip(review_table(mixed).header, review_table(mixed).text_rows()[0], strict=True))
+    assert goals["New goal"] == f"{first['New lower']}–{first['New upper']}"
+    assert goals["Chances at the new bounds"] == f"{first['Chance at new lower']} and {first['Chance at new upper']}"
+    assert first["Contrast"] in [cell.text for cell in tables[1].rows[1].cells]

@@ -1,11 +1,18 @@
 """Studies to report on, made from a fit of Tahltan."""
 
+import io
 from dataclasses import replace
 
+import docx
+import numpy as np
+from docx.shared import Mm, Pt
+from scipy.special import lambertw
+
 from data.goals import GoalPeriod
-from escgoal import Goal, Study
+from escgoal import Goal, Study, recommend
 from escgoal.studies.study import NamedFit, PreviousAnalysis
 
+AGENCY = "Department of Fisheries"
 SCRIPT = "</script><img src=x onerror=alert(1)>"
 HISTORY = (GoalPeriod(year=1987, lower=20_000, upper=40_000), GoalPeriod(year=1993, lower=18_000, upper=30_000))
 CANDIDATE = Goal(lower=13_000, upper=25_000)
@@ -38,3 +45,33 @@ def awkward(record):
     )
     fits = (NamedFit("@fit " + SCRIPT, record), NamedFit("=2+2", record))
     return replace(study, fits=fits, previous=replace(study.previous, name=SCRIPT))
+
+
+def agency_template():
+    """A4, with a header, a typeface and text of its own, and with none of the usual styles for captions or lists."""
+    document, out = docx.Document(), io.BytesIO()
+    for name in ("Caption", "List Bullet", "Heading 3"):
+        document.styles[name].delete()
+    document.styles["Normal"].font.name, document.styles["Heading 1"].font.size = "Garamond", Pt(19)
+    page = document.sections[0]
+    page.page_width, page.page_height, page.left_margin, page.right_margin = Mm(210), Mm(297), Mm(30), Mm(30)
+    page.header.paragraphs[0].text = AGENCY
+    document.add_paragraph("Type your report here.")
+    document.save(out)
+    return out.getvalue()
+
+
+def by_hand(record):
+    """Ricker's S_msy by Scheuerell's formula, and each draw's yield as a share of its MSY."""
+    ln_alpha, beta = record.posterior.flat("ln_alpha"), record.posterior.flat("beta")
+    s_msy = (1 - lambertw(np.exp(1 - ln_alpha)).real) / beta
+    return s_msy, lambda s: s * np.expm1(ln_alpha - beta * s) / (s_msy * np.expm1(ln_alpha - beta * s_msy))
+
+
+def recommended(record, rationale="It brackets S_msy.", **choices):
+    study = Study.of_fit(record, **{"goal_history": HISTORY, **choices})
+    return recommend(study, "BEG", "revise", CANDIDATE, rationale=rationale, author="Goal committee")
+
+
+def unconverged(record):
+    return replace(record, posterior=replace(record.posterior, diagnostics=record.diagnostics.but(divergences=900)))

@@ -17,6 +17,7 @@ from data.options import ReadOptions
 from data.source import Source
 from escgoal import Goal, InputError, Study
 from escgoal.cli import app
+from escgoal.reports.documents.contents import with_contents
 from escgoal.studies.study import Choices
 
 CHUM = examples()["pws-chum"]
@@ -47,26 +48,29 @@ def test_it_uses_the_study_s_years_and_settings():
     lower, upper = np.percentile(COUNTS, [15, 65])
     text = text_of(COGHILL)
     assert f"The percentile approach gives {lower:,.0f}–{upper:,.0f} spawners." in text
-    assert "The current goal is 8,000 or more spawners (lower-bound SEG, adopted in 2005). No recommendation" in text
-    assert "As a what-if, this report looks at 10,000–20,000 spawners." in text
+    assert "No recommendation has been recorded. The current goal for Coghill is 8,000 or more spawners (lower" in text
+    assert "A goal of 10,000–20,000 spawners is examined as a what-if." in text
+    assert "partial autocorrelation (PACF)" in text
     assert "excluded the data of 1964–1971, 1974, 1976" in text
 
 
 def test_each_goal_is_set_against_the_record():
-    sheet = openpyxl.load_workbook(io.BytesIO(escgoal.report(COGHILL, "xlsx")))["What each goal means"]
-    rows = {row[0]: row[3:] for row in sheet.values}
-    assert rows["What-if goal"][:3] == (
+    book = openpyxl.load_workbook(io.BytesIO(escgoal.report(COGHILL, "xlsx")))
+    years, risks = (
+        {row[0]: row for row in book[name].values} for name in ("Past years against each goal", "Risks of each goal")
+    )
+    assert years["What-if goal"][3:] == (
         sum(COUNTS < 10_000),
         sum(COUNTS.between(10_000, 20_000)),
         sum(COUNTS > 20_000),
     )
-    assert [round(100 * risk) for risk in rows["Current goal"][3:]] == [1, 2]
+    assert [round(100 * risk) for risk in risks["Current goal"][2:]] == [1, 2]
 
 
 def test_too_few_years_for_a_method_are_said_so():
-    assert "needs at least 8 years" in text_of(of_counts(900, 1500, 700, 2100, 1200, 1800))
-    with pytest.raises(InputError, match="at least 5 years"):
-        escgoal.report(of_counts(900, 1500), "docx")
+    few = with_contents(of_counts(900, 1500, 700, 2100, 1200, 1800), ["risk"], None)
+    assert "needs at least 8 years" in text_of(few)
+    assert "at least 5 years" in text_of(of_counts(900, 1500))
 
 
 def test_a_table_that_can_be_fitted_still_needs_its_fit():
@@ -79,4 +83,5 @@ def test_the_command_writes_its_figures(tmp_path):
     arguments = ["report", str(tmp_path / "coghill.escgoal"), "--out", str(tmp_path / "figures.zip"), "--json"]
     assert json.loads(CliRunner().invoke(app, arguments, catch_exceptions=False).stdout)["fit"] is None
     drawn = [name for name in zipfile.ZipFile(tmp_path / "figures.zip").namelist() if name.endswith(".png")]
-    assert drawn == ["figure-01-escapement.png", "figure-02-percentiles.png", "figure-03-risks.png"]
+    names = ("escapement", "percentiles", "risks", "autocorrelation")
+    assert drawn == [f"figure-{number:02}-{name}.png" for number, name in enumerate(names, 1)]

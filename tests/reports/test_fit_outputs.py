@@ -16,7 +16,14 @@ from escgoal.reports import data_charts, fit_charts, goal_charts, parameter_char
 from escgoal.reports.chart import Axis, Chart
 from escgoal.reports.data_tables import stock_table
 from escgoal.reports.fit_tables import parameter_table
-from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence, thumb_table, trade_off
+from escgoal.reports.goal_tables import (
+    candidate_table,
+    goal_range_table,
+    goal_sentence,
+    range_grid,
+    thumb_table,
+    trade_off,
+)
 from escgoal.reports.table import Column, Table
 from models.numbers import number, percent
 from models.spec.presets import PRESETS
@@ -32,7 +39,7 @@ FIT_CHARTS = (
     parameter_charts.trace_chart,
     parameter_charts.prior_posterior_chart,
     goal_charts.profiles_chart,
-    lambda results: goal_charts.yield_profile_chart(results, 90),
+    lambda results: goal_charts.board_profile_chart(results, 90, []),
     lambda results: goal_charts.target_chart(results, 10_000, 40_000),
     lambda results: parameter_charts.prior_curves_chart(
         select_broods(results.record.table, results.record.spec), results.record.spec
@@ -103,10 +110,8 @@ def test_sentences_carry_the_profiles_numbers(example_results):
         Goal(lower=13_000, upper=30_000),
     )
     before, after = (f"{results.profiles(90)['overfishing'].at(at):.0%}" for at in (18_000, 13_000))
-    expected = (
-        f"Lowering the lower bound from 18,000 to 13,000 raises the chance of overfishing from {before} to {after}."
-    )
-    assert trade_off(results, current, proposed).startswith(expected)
+    expected = f"Lowering the lower bound to 13,000 raises the chance of overfishing there from {before} to {after}."
+    assert expected in trade_off(results, current, proposed)
     assert goal_sentence(results, Goal(lower=13_000)).endswith(f"is {after}.")
 
 
@@ -138,3 +143,15 @@ def test_numbers_are_shown_to_three_figures_and_chances_never_round_to_certainty
         "0",
     ]
     assert [percent(x) for x in (0, 0.001, 0.384, 0.999, 1)] == ["0%", "<1%", "38%", ">99%", "100%"]
+
+
+def test_the_grid_has_each_range_in_its_cell_and_no_peak_rounds_up_to_a_chance_that_it_misses(example_results):
+    results = example_results("tahltan")
+    grid = range_grid(results)
+    *rows, peaks = grid.text_rows()
+    assert grid.header == ["Chance", "90% of MSY", "80% of MSY", "70% of MSY"]
+    for share, chance, lower, upper in goal_range_table(results).text_rows():
+        cell = next(row for row in rows if row[0] == chance)[grid.header.index(f"{share} of MSY")]
+        assert cell == ("–" if lower == "not attainable" else f"{lower}–{upper}")
+    for column, peak in enumerate(peaks[1:], 1):
+        assert all(float(peak.partition("%")[0]) < float(row[0][:-1]) for row in rows if row[column] == "–")

@@ -1,5 +1,6 @@
 """What a report says, for each kind of model and for fits that cannot be trusted."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,18 +8,21 @@ import numpy as np
 import pytest
 
 import escgoal
+from data.advice import without_advice
 from data.examples import examples
 from data.goals import GoalPeriod
 from data.options import CellEdit
 from escgoal import Covariate, Goal, Prior, Study
 from escgoal.reports.chart import Axis, Chart, Rule
-from escgoal.reports.documents.blocks import Paragraph
+from escgoal.reports.documents.blocks import Figure, Paragraph
+from escgoal.reports.documents.contents import TITLES, with_contents
 from escgoal.reports.documents.figures import borrowed_figure, curve_figure, escapement_figure
 from escgoal.reports.documents.methods_text import model_text, prior_text
 from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.printing import draw
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.formats import report
-from tests.reports.studies import reviewed, with_draws
+from tests.reports.studies import by_hand, recommended, reviewed, unconverged, with_draws
 from tests.stocks import with_known
 
 
@@ -30,6 +34,10 @@ def record(example_results):
 def text_of(study, section):
     blocks = next(part.blocks for part in outline_of(Subject(study)).sections if part.title == section)
     return "\n".join(block.text for block in blocks if isinstance(block, Paragraph))
+
+
+def table_of(outline, title):
+    return next(table for table in outline.tables if table.title == title)
 
 
 def described(record, known=None, **spec):
@@ -106,13 +114,9 @@ def test_corrections_are_listed(record):
     assert "No cell was corrected" in text_of(Study.of_fit(record), "Data")
     path = examples()["tahltan"].path
     table = escgoal.read(path, edits=(CellEdit(file=path.name, row=26, column="recruits", text="7,100"),))
-    text = text_of(Study.of_fit(replace(record, table=table)), "Data")
-    assert "Corrected row 26" in text
-    assert "No cell was corrected" not in text
-
-
-def unconverged(record):
-    return replace(record, posterior=replace(record.posterior, diagnostics=record.diagnostics.but(divergences=900)))
+    study = Study.of_fit(replace(record, table=table))
+    assert "Corrected row 26" in text_of(study, "How the data were read")
+    assert "Some cells were corrected" in text_of(study, "Data")
 
 
 @pytest.mark.parametrize(
@@ -128,7 +132,7 @@ def test_a_fit_that_cannot_be_trusted_leads_with_its_warning_and_states_no_s_msy
     outline = outline_of(Subject(study))
     first = outline.sections[0].blocks[0]
     assert (first.kind, warning in first.text) == ("warning", True)
-    assert outline.tables[0].rows[0][:2] == ["S_msy", cell]
+    assert table_of(outline, "Reference points and parameters").rows[0][:2] == ["S_msy", cell]
     summary = text_of(study, "Summary")
     assert "yield is greatest" not in summary
     assert "chance" not in summary
@@ -149,7 +153,7 @@ def test_the_role_and_not_the_dash_decides_what_an_unconverged_fit_hides(record)
 
     def shown(fit):
         drawn = borrowed_figure(Subject(Study.of_fit(fit)), "name", chart).chart.figure()
-        return [shape["label"]["text"] for shape in drawn["layout"]["shapes"]] + [t["name"] for t in drawn["data"]]
+        return [shape["name"] for shape in drawn["layout"]["shapes"]] + [t["name"] for t in drawn["data"]]
 
     assert shown(unconverged(record)) == ["dotted guide", "dotted curve"]
     assert shown(record) == ["dotted guide", "solid reference", "dotted curve", "marked reference"]
@@ -189,8 +193,12 @@ def test_a_candidate_that_is_the_current_goal_is_not_a_proposal(record):
 def test_a_warning_is_given_once_and_recalled():
     record = escgoal.fit(escgoal.read(Path(__file__).parents[1] / "tables" / "overfished.csv"))
     outline = outline_of(Subject(escgoal.Study.of_fit(record)))
-    assert "harvest rate of 65%" in outline.sections[0].blocks[0].text
-    assert outline.tables[0].alerts == ["Heavily fished, so the goal may be too low (see the Summary)."]
+    caution = outline.sections[0].blocks[-1].text
+    assert "harvest rate of 65%" in caution
+    assert caution.endswith("because large escapements were seldom tried.")  # And not with advice to the analyst.
+    assert table_of(outline, "Reference points and parameters").alerts == [
+        "Heavily fished, so the goal may be too low (see the Summary)."
+    ]
     assert "Heavily fished, so the goal may be too low (see the Summary)." in outline.figures[1].chart.alerts
 
 
@@ -199,14 +207,129 @@ def test_the_report_says_which_points_were_checked(example_results):
     (prompt,) = results.prompts
     for checked, lead in (([], "have not been marked as checked"), ([prompt], "the analyst has checked")):
         outline = outline_of(Subject(escgoal.Study.of_fit(results.record, sections={"prompts": {"checked": checked}})))
-        texts = [getattr(block, "text", "") for block in outline.sections[1].blocks]
-        assert texts[texts.index(prompt) - 1] == f"Unusual values that {lead}:"
+        texts = [getattr(block, "text", "") for block in outline.appendices[1].blocks]
+        assert texts[texts.index(without_advice(prompt)) - 1] == f"Unusual values that {lead}:"
 
 
 def test_the_summary_warns_of_a_simulated_collapse(example_results):
     simulation = {"maturity": {5: 1}, "rule": {"harvest_floor": 25_000}}
     study = reviewed(example_results("tahltan").record, sections={"simulation": simulation})
-    opening = outline_of(Subject(study)).sections[0].blocks[0]
-    assert opening.kind == "warning"
-    assert "floor of 25,000 fish" in opening.text
-    assert "The chance that the stock collapses is" in opening.text
+    cautions = text_of(study, "Summary").partition("\nCautions\n")[2]
+    assert "floor of 25,000 fish" in cautions
+    assert "The chance that the stock collapses is" in cautions
+
+
+def test_the_report_opens_with_the_decision_and_closes_with_it_in_full(record):
+    prior = Prior.parse("lognormal(30000, 0.5)", "The lake's area")
+    rationale = "The first reason. " * 100 + "The last reason."
+    study = recommended(replace(record, spec=record.spec.but(priors={"S_max": prior})), rationale, title="Elk River")
+    outline, summary = outline_of(Subject(study)), text_of(study, "Summary")
+    order = ["Summary", "Data", "Methods", "Results", "Recommendation", "References cited"]
+    assert [section.title for section in outline.body] == order
+    assert summary.startswith("Revise the goal from 18,000–30,000 to a biological escapement goal (BEG) of 13,000")
+    low, high = (f"{float(f'{30_000 * np.exp(0.5 * z):.3g}'):,.0f}" for z in (-1.645, 1.645))
+    assert f"between {low} and {high}. Its source: The lake's area." in summary
+    assert "The first reason." in summary
+    assert "The last reason." not in summary
+    assert rationale in text_of(study, "Recommendation")
+    assert "Informative priors" not in text_of(recommended(record), "Summary")  # Those of the Stikine report are flat.
+    assert record.table.name not in whole_text(outline)
+
+
+def whole_text(outline):
+    texts = [block.text for section in outline.sections for block in section.blocks if isinstance(block, Paragraph)]
+    texts += [text for own in outline.figures for text in (own.caption, *own.chart.alerts)]
+    for own in outline.tables:
+        texts += [own.title, own.note, *own.alerts, *(" ".join(row) for row in own.text_rows())]
+    return "\n".join(texts)
+
+
+WORDS = {
+    "percentile": "ercentile",
+    "risk": "unwarranted",
+    "markov": "Markov",
+    "mle": "ikelihood",
+    "simulation": "replicate",
+}
+
+
+@pytest.mark.parametrize("method", [None, *WORDS])
+def test_it_holds_the_chosen_methods_and_says_nothing_of_the_others(record, method):
+    sections = {"simulation": {"maturity": {5: 1}}, "risk": {"k": 4}}
+    study = with_contents(recommended(record, sections=sections), [method] if method else [], None)
+    text = whole_text(outline_of(Subject(study)))
+    assert [name for name, word in WORDS.items() if word in text] == ([method] if method else [])
+
+
+def test_a_method_is_chosen_by_changing_its_settings_or_by_resting_the_goal_on_it(record):
+    assert Subject(recommended(record, sections={"risk": {"k": 3}})).methods == []
+    assert Subject(recommended(record, sections={"risk": {"k": 4}})).methods == ["risk"]
+    study = escgoal.recommend(reviewed(record), "SEG", "keep", rationale="As it was.", method="percentile")
+    assert Subject(with_contents(study, [], None)).methods == ["percentile"]
+
+
+def test_every_method_is_reported_in_full_and_nothing_tells_the_reader_what_to_do():
+    record = escgoal.fit(escgoal.read(Path(__file__).parents[1] / "tables" / "overfished.csv"))
+    other = escgoal.example("copper")[0]
+    split = {"goal": {"lower": 1000}, "components": {"Elk": record.table.model_dump(), "Owl": other.model_dump()}}
+    study = with_contents(recommended(record, sections={"split": split}), list(TITLES), True)
+    outline = outline_of(Subject(study))
+    figures = {"markov", "likelihood-profiles", "percentiles", "risks", "autocorrelation", "components", "status"}
+    assert figures <= {figure.name for figure in outline.figures}
+    tables = {"Markov yield table", "Likelihood-ratio tests", "The goal by component", "Ranges by method"}
+    assert tables <= {table.title for table in outline.tables}
+    text = whole_text(outline)
+    assert "productivity follows a random walk, and there is none" in text
+    verbs = (
+        "Check|Try|Widen|Consider|Choose|Give|Use|Leave|Look|Compare|Run|Add|Read|Press|Enter|Lower a|Do not|State a"
+    )
+    assert re.findall(rf"[.:;] (?:{verbs}|try) .*|.*\byour?\b.*", text) == []
+
+
+def test_both_bases_stand_side_by_side(record):
+    outline = outline_of(Subject(with_contents(recommended(record), None, True)))
+    sigma, phi = record.posterior.flat("sigma"), record.posterior.flat("phi")
+    shift = (sigma**2 / (2 * (1 - phi**2))).reshape(record.posterior.draws["ln_alpha"].shape)
+    rows = table_of(outline, "Reference points on both bases").rows
+    for column, fit in enumerate((record, with_draws(record, ln_alpha=lambda x: np.minimum(x + shift, 50))), 1):
+        s_msy, share_of_msy = by_hand(fit)
+        assert rows[0][column].startswith(f"{float(f'{np.median(s_msy):.3g}'):,.0f} (")
+        assert rows[-1][column] == f"{np.mean(share_of_msy(25_000) >= 0.9):.0%}"
+
+
+def test_predicted_recruits_are_the_curve_at_each_broods_spawners(record):
+    ln_alpha, beta, broods = record.posterior.flat("ln_alpha"), record.posterior.flat("beta"), record.posterior.broods
+    figure = next(own for own in outline_of(Subject(reviewed(record))).figures if own.name == "recruits-by-year")
+    observed, predicted = figure.chart.panels[0].marks
+    assert np.array_equal(observed.y, broods.recruits)
+    assert predicted.y == pytest.approx([np.median(s * np.exp(ln_alpha - beta * s)) for s in broods.spawners], rel=1e-4)
+
+
+def test_a_covariates_effect_is_given_in_fish(example_results):
+    record = example_results("chilkat-2010").record
+    ln_alpha, beta, gamma = map(record.posterior.flat, ("ln_alpha", "beta", "gamma_fry"))
+    spawners, fry = np.median(record.posterior.broods.spawners), np.nanmax(record.table.values("cov_fry"))
+    wild = spawners * np.exp(ln_alpha - beta * spawners)
+    lowest, _, highest = table_of(outline_of(Subject(Study.of_fit(record))), "Effect of each covariate, in fish").rows
+    assert lowest[2:5] == pytest.approx([0, np.median(wild), 0])
+    stocked = wild * np.exp(gamma * fry)
+    assert highest[2:5] == pytest.approx([fry, np.median(stocked), np.median(stocked - wild)])
+
+
+def test_print_keeps_negative_yields_stacks_bars_and_lets_no_years_overlap(record, monkeypatch):
+    sheets = []
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda sheet, *_, **__: sheets.append(sheet))
+    chart = Chart("", "")
+    panel = chart.panel(Axis("Year", "year"), Axis("Yield"))
+    panel.bars([1, 2], [2e6, 1e6], "First")
+    panel.bars([1], [5e5], "Second")
+    panel.points([2], [-1e6], "Loss")
+    draw(Figure("", chart, ""))
+    draw(curve_figure(Subject(reviewed(record)), as_yield=False))
+    (bars,), (curve,) = (sheet.axes for sheet in sheets)
+    assert bars.get_ylim()[0] < -1e6
+    assert (bars.patches[-1].get_y(), bars.patches[-1].get_height()) == (2e6, 5e5)
+    assert "2 million" in [label.get_text() for label in bars.get_yticklabels()]
+    boxes = [text.get_window_extent() for text in curve.texts]
+    assert len(boxes) > 20
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)

@@ -24,7 +24,8 @@ def study():
 
 
 def titles(study):
-    return {section.title for section in outline_of(Subject(study)).sections}
+    blocks = (block for section in outline_of(Subject(study)).body for block in section.blocks)
+    return {block.text for block in blocks if block.kind == "subheading"}
 
 
 def test_the_report_has_the_numbers_of_the_simulate_and_compare_pages(study):
@@ -53,6 +54,7 @@ def test_the_word_report_prints_them(study):
 
 
 def test_they_are_left_out_when_unknown_or_when_the_fit_supports_no_goal(study):
+    assert {"Simulation", "Sensitivity"} <= titles(study)
     assert not {"Simulation", "Sensitivity"} & titles(replace(study.choosing(sections={}), refits=()))
     unbounded = replace(study.fits[0], record=with_draws(study.fits[0].record, beta=lambda beta: beta / 20))
     assert not {"Simulation", "Sensitivity"} & titles(replace(study, fits=(unbounded, study.fits[1])))

@@ -127,7 +127,7 @@ def test_an_adopted_recommendation_is_no_longer_open():
         ("Establish", None),
         ("Establish (adopted)", year),
     ]
-    assert "1 recommendation (establish 1). For 1 stock" in outputs.review_sentence(review)
+    assert "1 recommendation (1 to establish). For 1 stock" in outputs.review_sentence(review)
     with pytest.raises(InputError, match="needs a later year"):
         adopt(adopted, year)
     later = preparing.with_current_goal(adopted, GoalPeriod(year=year + 3, lower=1000, upper=1600, type="SEG"))

@@ -422,7 +422,9 @@ class User(RuleBasedStateMachine):
         assert self.bounds(tab.messages["goal"]["candidate"]) == stock.what_if
         assert ("No fit yet" in tab.text("status-summary")) == (not stock.fits)
         if stock.fits and tab.page != "home":
-            assert ("differ from those of the fit on screen" in tab.text("status-alerts")) == (not stock.fit_is_current())
+            assert ("differ from those of the fit on screen" in tab.text("status-alerts")) == (
+                not stock.fit_is_current()
+            )
         if "data" in tab.mounted:
             assert tab.inputs["data-identity-title"] == stock.name
             typed = tuple(tab.inputs[f"data-identity-{bound}"] for bound in ("lower", "upper"))

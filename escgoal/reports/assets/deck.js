@@ -1,15 +1,20 @@
 // Shows decks in the frame that decks/web.py writes: slides, a stock switcher, and a what-if that is never saved.
 "use strict";
 
-/** `choose(index)` is to answer with `show(names, index, deck)`, at once or after asking a server. */
-function presenter(root, choose) {
+/**
+ * `choose(index)` is to answer with `show(names, index, deck)`, at once or after asking a server.
+ * `memory` holds the place and each stock's what-if. It is changed here, and `remember` is then called.
+ */
+function presenter(root, choose, memory = {}, remember = () => {}) {
   const part = (selector) => root.querySelector(selector);
   const [stage, switcher, tabs] = [part(".deck-stage"), part("select"), part(".deck-tabs")];
   const create = (tag, properties) => Object.assign(document.createElement(tag), properties);
-  let [slides, at, whatIf, arriveAt, shownAs] = [[], 0, null, null, null];
+  let [slides, at, whatIf, arriveAt] = [[], 0, null, null];
 
   function addWhatIf(slide, plot, { start, recorded, measures, evidence }) {
     const measured = WhatIf.measuresOf(evidence);
+    const key = `${memory.index} ${memory.name} ${WhatIf.goalText(start)}`;
+    const earlier = memory.goals?.[key];
     const current = recorded.find((goal) => goal.name === "Current");
     if (current) {
       const place = WhatIf.band(plot, "current");
@@ -25,6 +30,8 @@ function presenter(root, choose) {
     if (current) body.rows[0].classList.add("current");
 
     function changed(goal) {
+      memory.goals = { ...memory.goals, [key]: goal };
+      remember();
       const same = recorded.findLastIndex((own) => WhatIf.isSame(own, goal));
       moved.querySelector("span").textContent = `What-if\n${WhatIf.goalText(goal)}`;
       measures.forEach((name, index) => (moved.cells[index + 1].textContent = measured[name](goal)));
@@ -32,6 +39,7 @@ function presenter(root, choose) {
     }
 
     whatIf = WhatIf.movable({ plot, fields: [...slide.querySelectorAll("input")], fault: slide.querySelector("[role=alert]"), start, changed });
+    if (earlier) whatIf.show(earlier);
   }
 
   function build({ html, figure, whatIf: movable }) {
@@ -49,6 +57,8 @@ function presenter(root, choose) {
 
   function turnTo(index) {
     at = Math.max(0, Math.min(slides.length - 1, index));
+    memory.slide = at;
+    remember();
     slides.forEach((slide, own) => (slide.hidden = own !== at));
     [...tabs.children].forEach((tab, own) => (tab.ariaCurrent = own === at ? "step" : null));
     part("[data-deck=back]").disabled = !at && switcher.selectedIndex <= 0;
@@ -69,10 +79,15 @@ function presenter(root, choose) {
   }
 
   function show(names, index, deck) {
-    const slide = arriveAt ?? (shownAs === `${index} ${deck.name}` ? at : 0);
-    [shownAs, arriveAt, whatIf, root.ariaBusy] = [`${index} ${deck.name}`, null, null, null];
-    part("h1").textContent = deck.name;
     switcher.replaceChildren(...names.map((name, own) => new Option(name, own, false, own === index)));
+    // After a reload, a server starts again from its first stock.
+    if (!slides.length && arriveAt === null && memory.index !== index && names[memory.index] === memory.name && memory.name) {
+      return switchTo(memory.index, memory.slide);
+    }
+    const slide = arriveAt ?? (memory.index === index && memory.name === deck.name ? memory.slide : 0);
+    Object.assign(memory, { index, name: deck.name });
+    [arriveAt, whatIf, root.ariaBusy] = [null, null, null];
+    part("h1").textContent = deck.name;
     root.classList.toggle("many", names.length > 1);
     for (const plot of stage.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
     stage.replaceChildren(...(slides = deck.slides.map(build)));
@@ -108,5 +123,15 @@ function presenter(root, choose) {
     event.preventDefault();
     advance(by);
   });
-  return { show };
+
+  /** Forget the place and the what-ifs, and show nothing. */
+  function clear() {
+    for (const plot of stage.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
+    for (const name of Object.keys(memory)) delete memory[name];
+    [slides, arriveAt] = [[], null];
+    stage.replaceChildren();
+    remember();
+  }
+
+  return { show, clear };
 }

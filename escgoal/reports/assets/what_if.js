@@ -157,7 +157,7 @@ const WhatIf = (() => {
     for (const field of fields) field.onchange = readBounds;
     plot.on("plotly_afterplot", () => place(goal));
     show(start);
-    return { reset: () => show(start), refresh: () => show(goal) };
+    return { show, reset: () => show(start), refresh: () => show(goal) };
   }
 
   return { profilesOf, chancesOf, measuresOf, percentText, fishText, goalText, isSame, band, movable };

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from htmltools import Tag, TagChild, tags
+from htmltools import Tag, TagAttrs, TagChild, tags
 
 from escgoal.reports.decks.slides import Card, Deck, Slide, WhatIf
-from escgoal.reports.documents.blocks import CAUTION
+from escgoal.reports.documents.blocks import CAUTION, Figure
 from escgoal.reports.documents.offline import offline_page, rich, table_grid, with_goals
 from escgoal.reports.documents.text import printable
 
@@ -61,13 +61,7 @@ def _what_if_json(what_if: WhatIf) -> dict[str, Any]:
 
 
 def _markup(slide: Slide) -> Tag:
-    figure = slide.figure and tags.div(
-        {"class": "slide-figure"},
-        tags.div(
-            {"class": "slide-frame"},
-            tags.div({"class": "slide-plot", "role": "img", "aria-label": printable(slide.figure.caption)}),
-        ),
-    )
+    figure = _figure(slide.figure) if slide.figure else None
     words = [
         tags.div({"class": "slide-cards"}, *map(_card, slide.cards)) if slide.cards else None,
         tags.blockquote(*(tags.p(printable(line)) for line in slide.quote)) if slide.quote else None,
@@ -86,6 +80,11 @@ def _markup(slide: Slide) -> Tag:
     )
 
 
+def _figure(figure: Figure) -> Tag:
+    plot = tags.div({"class": "slide-plot", "role": "img", "aria-label": printable(figure.caption)})
+    return tags.div({"class": "slide-figure"}, tags.div({"class": "slide-frame"}, plot))
+
+
 def _card(card: Card) -> Tag:
     kind = "slide-card new" if card.is_new else "slide-card"
     return tags.div({"class": kind}, tags.span(card.label), tags.strong(card.value), tags.span(card.detail))
@@ -93,7 +92,12 @@ def _card(card: Card) -> Tag:
 
 def _goal_fields() -> Tag:
     def field(bound: str, placeholder: str) -> Tag:
-        box = {"data-end": bound, "inputmode": "decimal", "autocomplete": "off", "data-shiny-no-bind-input": ""}
-        return tags.label(f"{bound.capitalize()} bound", tags.input(dict(box), placeholder=placeholder))
+        box: TagAttrs = {
+            "data-end": bound,
+            "inputmode": "decimal",
+            "autocomplete": "off",
+            "data-shiny-no-bind-input": "",
+        }
+        return tags.label(f"{bound.capitalize()} bound", tags.input(box, placeholder=placeholder))
 
     return tags.div({"class": "slide-fields"}, field("lower", "fish"), field("upper", "none"), tags.p(role="alert"))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from string import ascii_uppercase
-from typing import Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from data.advice import without_advice
 from escgoal.reports.chart import Chart
@@ -190,9 +190,8 @@ class Outline:
 
 def without_alerts(item: Exhibit) -> Exhibit:
     """For one that stands right under its cautions."""
-    if isinstance(item, Table):
-        return replace(item, alerts=())
-    return replace(item, chart=replace(item.chart, alerts=()))
+    changes: dict[str, Any] = {"chart": replace(item.chart, alerts=())} if isinstance(item, Figure) else {"alerts": ()}
+    return replace(item, **changes)
 
 
 def _referring(text: str, targets: Sequence[Numbered | Section], kind: Kind) -> Paragraph:

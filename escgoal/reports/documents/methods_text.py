@@ -75,7 +75,7 @@ def prior_text(spec: ModelSpec) -> str:
             name = f"{label(parameter)} per SD of its covariate"
         elif parameter == "ln_alpha" and spec.process.moves_productivity:
             name += " in the first brood year"
-        phrases.append(f"for {name}, {_in_words(prior)}")
+        phrases.append(f"for {name}, {_in_words(prior.rounded())}")
     return f"The priors were: {'; '.join(phrases)}"
 
 

@@ -65,7 +65,7 @@ def bases_table(subject: Subject) -> Table:
     ]
     for goal in subject.main_goals:
         for bound in ("lower", "upper") if goal.upper else ("lower",):
-            chances = (fit and percent(fit.chances(goal, share)[f"yield_at_{bound}"] or 0) for fit in firm)
+            chances = (percent(fit.chances(goal, share)[f"yield_at_{bound}"] or 0) if fit else None for fit in firm)
             rows.append([f"Chance of {share:g}% of MSY at {getattr(goal, bound):,.0f} ({goal.name.lower()})", *chances])
     other = next(analysis.results for analysis in both if analysis.name != own.basis)
     assert other, "Both are fits."

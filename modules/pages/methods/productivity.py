@@ -9,7 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
 from escgoal.methods.changing_productivity import PART, Period, Productivity, productivity
-from escgoal.methods.series import NO_RECRUITS, is_fitted_to
+from escgoal.methods.series import NO_RECRUITS
 from escgoal.reports.methods import productivity as report
 from escgoal.results import Results
 from escgoal.studies.study import NamedFit
@@ -51,14 +51,7 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
 
     @reactive.calc
     def walk() -> NamedFit | None:
-        """The random walk on screen, or else the latest one of these data, by preference with the same curve."""
-        given = stock.table(), stock.years()
-        walks = [fit for fit in workspace.fits() if fit.record.spec.process.moves_productivity]
-        return max(
-            (fit for fit in reversed(walks) if is_fitted_to(fit.record, *given)),
-            key=lambda fit: (fit.name == workspace.active(), fit.record.spec.curve == workspace.record().spec.curve),
-            default=None,
-        )
+        return report.walk_among(workspace.fits(), workspace.active(), stock.table(), workspace.spec())
 
     def prepare() -> Callable[[], Productivity]:
         if stock.table().kind == "escapement":
