@@ -116,8 +116,9 @@ def _points(points: Points) -> Json:
         trace.update(customdata=_plain([*map(str, points.labels)]), text=_plain(points.short_labels))
     if points.show_labels:
         trace.update(mode="markers+text", textposition="top center", textfont={"size": 11, "color": "#4B5563"})
-        trace.update(meta="years")
+        trace["meta"] = "years"  # assets/figures.js moves these, and notes, clear of each other.
     if points.notes:
+        trace["meta"] = "notes"
         trace["text"] = [markup(text).replace("\n", "<br>") for text, _ in points.notes]
         trace.update(mode="markers+text" if points.size else "text", textposition=[side for _, side in points.notes])
     for axis, (down, up) in points.error_bars.items():

@@ -76,7 +76,7 @@ def goals_ui() -> TagList:
         columns(
             tags.div(table_ui("candidates"), gate_ui("no_current", tags.p(enter_current_goal()))),
             tags.div(table_ui("thumb"), targets, gate_ui("has_target", chart_ui("targets", "18rem"))),
-            widths="6fr 5fr",
+            widths="3fr 2fr",
         ),
         chart_ui("expected_yield", "26rem", draggable=True),
         otherwise=needs_fit(),

@@ -73,6 +73,9 @@ const Figures = (() => {
     }
     const names = rowNames(figure);
     if (names.length) layout.yaxis.labelalias = Object.fromEntries(names.map((name) => [name, wrapped(name, rowLetters(width, em))]));
+    // The text at the end of a bar takes a larger share of a narrow axis.
+    const hasNotes = figure.data.some(({ textposition }) => textposition === "outside");
+    if (hasNotes && wide < 36 * em && layout.xaxis.range) layout.xaxis.range = layout.xaxis.range.map((end) => 1.7 * end);
     for (const note of layout.annotations) Object.assign(note, { text: wrapped(note.text, letters), align: "left" });
     const renamed = (mark) => ({ ...mark, name: mark.name && wrapped(mark.name, legendLetters(width, em)) });
     return { data: figure.data.map(renamed), layout: { ...layout, shapes: layout.shapes.map(renamed) } };
@@ -81,17 +84,16 @@ const Figures = (() => {
   const touches = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   const moved = ({ left, right, top, bottom }, x, y) => ({ left: left + x, right: right + x, top: top + y, bottom: bottom + y });
 
-  /** Puts each year on a free side of its point, the latest first. One with no room is left to the hover text. */
-  function placeYears(plot) {
+  /** Puts each year or note on a free side of its point, the latest first. One with no room is left to the hover text. */
+  function placeLabels(plot) {
     plot.yearSides = new Map();
     for (const panel of plot.querySelectorAll(".subplot")) {
-      const isYears = (trace) => trace.__data__[0].trace.meta === "years";
+      const kindOf = (trace) => trace.__data__[0].trace.meta;
       const traces = [...panel.querySelectorAll(".scatterlayer > .trace")];
-      const labels = traces.filter(isYears).flatMap((trace) => [...trace.querySelectorAll(".textpoint text")].map((text) => [trace, text]));
+      const labels = traces.filter(kindOf).flatMap((trace) => [...trace.querySelectorAll(".textpoint text")].map((text) => [trace, text]));
       if (!labels.length) continue;
       for (const [, text] of labels) Object.assign(text.style, { translate: "", visibility: "" });
-      const others = traces.filter((trace) => !isYears(trace)).flatMap((trace) => [...trace.querySelectorAll("text")]);
-      const taken = [...panel.querySelectorAll(".point"), ...others].map((mark) => mark.getBoundingClientRect());
+      const taken = [...panel.querySelectorAll(".point")].map((mark) => mark.getBoundingClientRect()).filter(({ width }) => width);
       const { xaxis, yaxis } = plot._fullLayout._plots[panel.classList[1]];
       const { left, top } = plot.getBoundingClientRect();
       const frame = moved({ left: 0, right: xaxis._length, top: 0, bottom: yaxis._length }, left + xaxis._offset, top + yaxis._offset);
@@ -100,10 +102,12 @@ const Figures = (() => {
       const boxes = labels.map(([, text]) => text.getBoundingClientRect());
       for (let index = labels.length - 1; index >= 0; index--) {
         const [[trace, text], box] = [labels[index], boxes[index]];
-        const { i, y } = text.parentNode.__data__;
-        const rise = frame.top + yaxis.c2p(y) - (box.top + box.bottom) / 2;
-        const [aside, up] = [box.width / 2 + 6, box.height / 2 + 5];
-        const sides = { "top center": [0, rise - up], "middle right": [aside, rise], "middle left": [-aside, rise], "bottom center": [0, rise + up] };
+        const { i, x, y } = text.parentNode.__data__;
+        const centre = [frame.left + xaxis.c2p(x) - (box.left + box.right) / 2, frame.top + yaxis.c2p(y) - (box.top + box.bottom) / 2];
+        const from = (across, down) => [centre[0] + across * (box.width / 2 + 6), centre[1] + down * (box.height / 2 + 5)];
+        const sides = kindOf(trace) === "years"
+          ? { "top center": from(0, -1), "middle right": from(1, 0), "middle left": from(-1, 0), "bottom center": from(0, 1) }
+          : { chosen: [0, 0], above: from(0, -1.2), below: from(0, 1.2) };
         const side = Object.keys(sides).find((name) => isFree(moved(box, ...sides[name])));
         if (side) taken.push(moved(box, ...sides[side]));
         Object.assign(text.style, side ? { translate: sides[side].map((by) => `${by}px`).join(" ") } : { visibility: "hidden" });
@@ -131,8 +135,8 @@ const Figures = (() => {
     plot.drawn = { figure, size: String(size) };
     const { data, layout } = fitted(figure, ...size);
     await Plotly.react(plot, data, layout, { displaylogo: false, showTips: false, ...config });
-    if (isFirst) plot.on("plotly_afterplot", () => placeYears(plot));
-    if (isFirst) placeYears(plot);
+    if (isFirst) plot.on("plotly_afterplot", () => placeLabels(plot));
+    if (isFirst) placeLabels(plot);
     return true;
   }
 

@@ -20,23 +20,17 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
     rows = [(row, ORANGE if row.warnings else BLUE) for row in drawn]
     if current:
         rows.append((MethodRange("Current goal", str(current), current.lower, current.upper), GREY))
-    end = max(((row.upper or 2 * (row.lower or 0)) for row, _ in rows), default=1) * 1.18
+    end = max(((row.upper or 2 * (row.lower or 0)) for row, _ in rows), default=1) * 1.08
     panel = chart.panel(Axis("Spawners", range=(0, end)), Axis("", "category", (len(rows) - 0.4, -0.7)))
     for row, colour in rows:
-        label, lower = _label(row), row.lower or 0
+        label, lower = f"{_label(row)}: {current if colour == GREY else _bounds(row)}", row.lower or 0
         if row.upper is None:
             panel.line([lower, 0.97 * end], [label] * 2, "", colour, "dot", 3, hover=False)
             panel.points([0.97 * end], [label], "", colour, "triangle-right", hover=False)
         else:
             panel.line([lower, row.upper], [label] * 2, "", colour, width=9)
         ends = [lower] if row.upper is None else [lower, row.upper]
-        past_upper = "top center" if (row.s_msy or 0) > ends[-1] else "middle right"  # Clear of S_msy's mark.
-        texts = [number(significant(bound)) for bound in ends]
-        if row.upper and lower < 0.12 * end:  # No room on the left.
-            texts = ["", "–".join(texts)]
-        sides = ("middle left" if lower > 0.12 * end else "top right", past_upper)
-        notes = list(zip(texts, sides, strict=False))
-        panel.points(ends, [label] * len(ends), "", colour, "square", size=12, notes=notes)
+        panel.points(ends, [label] * len(ends), "", colour, "square", size=12)
         if row.s_msy:
             panel.points(
                 [row.s_msy], [label], "S_msy", "white", "diamond", size=12, outlined=True, role="reference point"
@@ -46,6 +40,12 @@ def ranges_chart(ranges: Sequence[MethodRange], current: Goal | None = None) -> 
 
 def _label(row: MethodRange) -> str:
     return f"{WARNED} {row.title}" if row.warnings else row.title
+
+
+def _bounds(row: MethodRange) -> str:
+    """They stand with the row's name, since a goal's lines would cross them beside its bar."""
+    lower = number(significant(row.lower or 0))
+    return f"{lower}–{number(significant(row.upper))}" if row.upper else f"{lower} or more"
 
 
 def _agreement(drawn: Sequence[MethodRange]) -> str:
