@@ -21,6 +21,7 @@ class Advice(StrEnum):
     CORRECT_TOTALS = " Correct them, or ignore one of the columns."
     CHOOSE_AGES = ", unless you choose an age range."
     CHOOSE_LINE = " Choose one line at a time."
+    TEST_PRIORS = ": expect wide intervals, and test how much the priors matter."
     ADD_YEARS = " Add years if you can, and treat any goal as provisional."
     ADD_UNITS = ": add (thousands) or (millions) to the names of the columns to get fish."
     ADD_AGE = ": add the column if some do."

@@ -105,10 +105,8 @@ def _contrast(table: StockTable, used: Bools) -> Iterator[Finding]:
     contrast = values.max() / values.min()
     low, high = int(years[values.argmin()]), int(years[values.argmax()])
     if contrast < POOR_CONTRAST:
-        verdict = (
-            f"poor (under {POOR_CONTRAST}). Such data say little about density dependence: "
-            "expect wide intervals, and test how much the priors matter"
-        )
+        advice = Advice.TEST_PRIORS.removesuffix(".")
+        verdict = f"poor (under {POOR_CONTRAST}). Such data say little about density dependence{advice}"
     elif contrast > HIGH_CONTRAST:
         verdict = f"high (over {HIGH_CONTRAST}), which helps to define the curve"
     else:

@@ -54,4 +54,5 @@ PART: Method[MarkovSettings] = Method(
     range_rank=2,
     needs_adults=True,  # Smolts less spawners is no yield.
     takes_estimates=True,
+    called="The Markov yield table",
 )

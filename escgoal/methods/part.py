@@ -55,6 +55,8 @@ class Method(Generic[S]):
     """Whether it starts from a Bayesian fit, and not from a table."""
     takes_estimates: bool = False
     """Whether a state-space fit's estimates may stand in for the table's counts."""
+    called: str = ""
+    """As the subject of a sentence, if that is not its title."""
 
 
 def range_warnings(ranges: Sequence[MethodRange]) -> list[str]:

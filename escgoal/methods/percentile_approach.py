@@ -69,4 +69,5 @@ PART: Method[PercentileSettings] = Method(
     goal_range=lambda table, spec, _, settings: percentile_range(percentile(table, spec.years, **dict(settings))),
     range_rank=3,
     takes_estimates=True,
+    called="The percentile approach",
 )

@@ -76,4 +76,5 @@ PART: Method[RiskSettings] = Method(
     ),
     range_rank=4,
     takes_estimates=True,
+    called="The risk analysis",
 )

@@ -62,7 +62,8 @@ def test_the_check_finds_labels_that_overlap_or_are_cut_off(page):
         await plotlyLoaded;
         const plot = document.body.appendChild(document.createElement("div"));
         const data = [{ x: [1, 1.01, 2], y: [1, 1, 1], text: ["One", "Two", "Far too long"], mode: "text" }];
-        await Plotly.newPlot(plot, data, { width: 500, height: 300, xaxis: { range: [0, 2.01] }, yaxis: { visible: false } });
+        const axes = { xaxis: { range: [0, 2.01] }, yaxis: { visible: false } };
+        await Plotly.newPlot(plot, data, { width: 500, height: 300, ...axes });
     }""")
     assert [fault.partition(": ")[2] for fault in label_faults(page)[0]] == [
         "“One” overlaps “Two”",

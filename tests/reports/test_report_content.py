@@ -332,4 +332,5 @@ def test_print_keeps_negative_yields_stacks_bars_and_lets_no_years_overlap(recor
     assert "2 million" in [label.get_text() for label in bars.get_yticklabels()]
     boxes = [text.get_window_extent() for text in curve.texts]
     assert len(boxes) > 20
+    assert sheets[1].legends[0].get_window_extent().width < sheets[1].bbox.width
     assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)

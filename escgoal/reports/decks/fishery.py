@@ -10,6 +10,7 @@ from escgoal.labels import basis_of, in_the_long_run
 from escgoal.projection import ProjectionSummary
 from escgoal.reports.decks.profile import goal_word, shown_goals
 from escgoal.reports.decks.slides import Slide
+from escgoal.reports.documents.grounds import record_of
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.documents.tables import RECENT_YEARS
 from escgoal.reports.simulation_outputs import rule_sentence
@@ -114,8 +115,8 @@ def _past_rows(stock: ReportedStock, goals: Sequence[Goal]) -> Rows:
 
     counts, table = stock.escapements[1], stock.table
     rows: Rows = [["Recent years under the lower bound", *under(counts[-RECENT_YEARS:])]]
-    if len(counts) > RECENT_YEARS:
-        rows.append(["All years under the lower bound", *under(counts)])
+    if len(used := record_of(stock)[1]) > RECENT_YEARS:
+        rows.append(["Past years under the lower bound", *under(used)])
     runs = run_totals(table)[2][YearSelection(line=stock.spec.years.line).keeps(table.year_array)]
     if table.kind == "run" and len(runs := runs[~np.isnan(runs)]):
         rows.append(["Years when the whole run was too small for any fishing", *under(runs)])

@@ -56,7 +56,7 @@ def _new_presentation(title: str) -> Any:
     heading.text_frame.vertical_anchor, heading.text_frame.margin_left = MSO_ANCHOR.TOP, 0
     (level,) = file.slide_master._element.xpath("p:txStyles/p:titleStyle/a:lvl1pPr")
     level.set("algn", "l")
-    level.find(qn("a:defRPr")).attrib.update({"sz": "2600", "b": "1"})
+    level.find(qn("a:defRPr")).attrib.update({"sz": "2400", "b": "1"})
     # Every system has Arial or a font of its widths, so the text takes the room that is allowed for it here.
     theme = file.slide_master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
     theme.blob = theme.blob.replace(b'<a:latin typeface="Calibri"', b'<a:latin typeface="Arial"')

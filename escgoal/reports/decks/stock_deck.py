@@ -8,6 +8,7 @@ from escgoal import alerts
 from escgoal.decisions.recommending import JUDGMENT
 from escgoal.decisions.what_changed import known_changes
 from escgoal.labels import basis_of
+from escgoal.methods.registry import METHODS
 from escgoal.reports.chart import ORANGE, SKY
 from escgoal.reports.decks.fishery import fishery_slide
 from escgoal.reports.decks.profile import profile_slide
@@ -73,8 +74,9 @@ def _grounds(stock: ReportedStock) -> list[str]:
         return ["The fitted model cannot say which escapement gives the largest sustainable harvest."]
     if stock.recommendation and stock.recommendation.grounds.method == JUDGMENT:
         return ["The recommendation rests on professional judgment."]
-    span = stock.span
-    return [f"The method “{span.title}” gives {span.goal} spawners."] if span and span.goal else []
+    if not (stock.method and stock.span and stock.span.goal):
+        return []
+    return [f"{METHODS[stock.method].called or stock.span.title} gives {stock.span.goal} spawners."]
 
 
 def _moved(stock: ReportedStock) -> list[str]:

@@ -50,7 +50,7 @@ def _of_method(stock: ReportedStock) -> list[str]:
     if stock.method is None:
         return []
     method, span = METHODS[stock.method], stock.span
-    subject = f"The method “{method.title}”"
+    subject = method.called or method.title
     if span is None or span.goal is None:
         why = span.rests_on.removesuffix(".") + "." if span else refusal_of(method.check, stock.table, stock.spec) or ""
         return [f"{subject} gives no range for these data. {why}".strip()]

@@ -31,15 +31,13 @@ class Medium:
     """All come with Matplotlib."""
     subscripts: str
     inks: Mapping[str, str]
-    letters: float
-    """How many of a legend fit in an inch."""
 
     def ink(self, colour: str) -> str:
         return self.inks.get(colour, colour)
 
 
-PAPER = Medium(6.5, 300, ("STIXGeneral", "DejaVu Serif", "DejaVu Sans"), "stix", GREYS, 18)
-SLIDE = Medium(8.2, 240, ("DejaVu Sans",), "dejavusans", {}, 14.5)
+PAPER = Medium(6.5, 300, ("STIXGeneral", "DejaVu Serif", "DejaVu Sans"), "stix", GREYS)
+SLIDE = Medium(8.2, 240, ("DejaVu Sans",), "dejavusans", {})
 """A slide enlarges it by half, which makes its text 15 points."""
 
 # Matplotlib's settings and its parser of subscripts are shared by all threads.
@@ -94,10 +92,7 @@ def draw(
                 axes.tick_params(labelbottom=False)
         keys.pop("", None)
         if chart.legend and len(keys) > (not figure.current and not figure.proposed):
-            names = [textwrap.fill(name, 42) for name in keys]
-            handles: Any = [tuple(artists) for artists in keys.values()]
-            columns = _legend_columns(names, medium.letters * medium.width)
-            sheet.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+            _add_legend(sheet, keys)
         if alerts:
             sheet.suptitle(alerts, fontsize=8.5, fontweight="bold")
         for text in sheet.findobj(Text):
@@ -112,11 +107,15 @@ def draw(
     return [file.getvalue() for file in files]
 
 
-def _legend_columns(names: Sequence[str], room: float) -> int:
-    """The most that fit a `room` of so many letters. A key takes as much as eight."""
-    lengths = np.array([max(map(len, name.splitlines())) + 8 for name in names])
-    counts = range(1, min(len(names), 5) + 1)
-    return max((n for n in counts if sum(part.max() for part in np.array_split(lengths, n)) <= room), default=1)
+def _add_legend(sheet: Any, keys: dict[str, list[Any]]) -> None:
+    """In the fewest rows that fit the figure's width."""
+    names, handles = [textwrap.fill(name, 42) for name in keys], [tuple(artists) for artists in keys.values()]
+    for columns in dict.fromkeys(math.ceil(len(names) / rows) for rows in range(1, len(names) + 1)):
+        look = {"frameon": False, "fontsize": 9, "columnspacing": 1.4}
+        legend = sheet.legend(handles, names, loc="outside lower center", ncols=columns, **look)
+        if columns == 1 or legend.get_window_extent().width < 0.99 * sheet.bbox.width:
+            return
+        legend.remove()
 
 
 def _typeset(text: Text) -> None:

@@ -165,7 +165,6 @@ class _Writer:
 
     def _fill_contents(self, title: Any) -> None:
         """Only a word processor knows the pages, so their numbers are blank until it has worked them out."""
-        title.paragraph_format.page_break_before = True
         entries: list[Any] = []
         for level, text, anchor in self._headings:
             entry = self.document.add_paragraph(style=f"toc {level}")
