@@ -47,7 +47,7 @@ class TableChanges:
     @property
     def sentence(self) -> str:
         if not self:
-            return "The numbers are the same as before."
+            return "The data are the same as before."
         count, revised = len(self.revisions), format_years([revision.year for revision in self.revisions])
         sentences = [
             f"The data now also cover {format_years(self.added_years)}." if self.added_years else "No year is added.",

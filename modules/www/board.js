@@ -1,6 +1,11 @@
 // Present: the deck of assets/deck.js, with each stock's slides asked of the server.
 "use strict";
 
+// A reload, a lost connection or a look at the details comes back to the same slide and what-if.
+const deckKey = () => `deck ${shownLink.get("review") ?? shownLink.get("study") ?? shownLink.get("view")}`;
+const deckMemory = tabMemory.get(deckKey()) ?? {};
+const saveDeckMemory = () => tabMemory.set(deckKey(), deckMemory);
+
 class DeckBinding extends Shiny.OutputBinding {
   find(scope) {
     return $(scope).find(".board");
@@ -9,11 +14,8 @@ class DeckBinding extends Shiny.OutputBinding {
   async renderValue(board, { names, index, deck }) {
     await plotlyLoaded;
     if (document.body.dataset.showing !== "board") return;
-    // A reload, or a lost connection, comes back to the same slide and what-if.
-    const key = () => `deck ${location.search}`;
-    const memory = tabMemory.get(key()) ?? {};
     const choose = (place) => sendEvent("board-stock", place);
-    board.presenter ??= presenter(board.querySelector(".deck"), choose, memory, () => tabMemory.set(key(), memory));
+    board.presenter ??= presenter(board.querySelector(".deck"), choose, deckMemory, saveDeckMemory);
     board.presenter.show(names, index, deck);
     fitDeck();
   }
@@ -33,8 +35,20 @@ function fitDeck() {
 $(() => new ResizeObserver(fitDeck).observe(document.querySelector(".status")));
 addEventListener("resize", fitDeck);
 onPageShown((page) => {
-  // The next presentation starts from the recommendation, as the stock then stands.
-  if (page !== "board") document.querySelector(".board")?.presenter?.clear();
+  const board = document.querySelector(".board");
+  if (page === "board") {
+    delete deckMemory.paused;
+    document.activeElement.blur(); // In the navigation bar, the arrow keys would go on to the next tab.
+  } else {
+    board?.presenter?.clear();
+    // Otherwise the next presentation starts afresh, from the recommendation.
+    if (!deckMemory.paused || page === "home" || page === "review") for (const name in deckMemory) delete deckMemory[name];
+  }
+  saveDeckMemory();
   fitDeck();
 });
-delegate("click", "[data-leaves-deck]", () => document.fullscreenElement && document.exitFullscreen());
+delegate("click", "[data-leaves-deck]", () => {
+  deckMemory.paused = true;
+  saveDeckMemory();
+  if (document.fullscreenElement) document.exitFullscreen();
+});

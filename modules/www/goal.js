@@ -115,6 +115,7 @@ function shadeGoals(chart) {
     return `transparent ${top}px, black ${top}px ${top + _length}px, transparent ${top + _length}px`;
   });
   layer.style.setProperty("--panels", across ? `linear-gradient(${stops.join()})` : "none");
+  layer.style.setProperty("--first-panel", `${first._length}px`);
   layer.dataset.axis = chart.shown.goalAxis;
   const place = (value) => Math.max(0, Math.min(100, (100 * (value - axis.range[0])) / (axis.range[1] - axis.range[0])));
   for (const [name, goal] of Object.entries(goals)) {

@@ -96,14 +96,20 @@ def test_edits_to_two_of_eight_stocks_reach_the_review_s_tables_and_documents(pa
 
     # Present starts from the review's overview, and the arrow keys go on to each stock as it now stands.
     go(page, "board")
-    expect(slide(page, "Goals").locator("h2")).to_have_text("A change is recommended for none of 8 stocks")
+    expect(page.locator(".slide:visible h2")).to_have_text("A change is recommended for none of 8 stocks")
     expect(page.locator(".deck option")).to_have_text(["Tree Bay 2027", *NAMES])
-    slide(page, "Overview")
-    page.keyboard.press("ArrowRight")
+    for _ in range(2):
+        page.keyboard.press("ArrowRight")
     expect(page.locator(".slide:visible")).to_contain_text(f"largest at about {s_msy} spawners")
     page.reload()
     expect(page.locator(".deck h1")).to_have_text("Alder")
-    page.get_by_label("Stock", exact=True).select_option("Cedar")
+    slide(page, "Fishery")
+    page.get_by_role("button", name="Details").click()
+    expect(page.locator("#status-summary")).to_contain_text("Alder")
+    expect_profile(page)
+    go(page, "board")
+    expect(page.locator(".slide:visible")).to_have_attribute("aria-label", "Fishery")
+    page.get_by_label("Stock to present").select_option("Cedar")
     expect(slide(page, "Recommendation")).to_contain_text("=It still brackets S_msy.")
 
     go(page, "home")

@@ -13,7 +13,9 @@ from data.examples import examples
 from data.source import Source
 from escgoal import Goal, InputError, Scenario, Study
 from escgoal.reports.decks.stock_deck import stock_deck
-from escgoal.reports.documents.subject import presented
+from escgoal.reports.documents.blocks import Paragraph
+from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.subject import Subject, presented
 from escgoal.reviews import StockSummary
 from tests.reports.studies import CANDIDATE, HISTORY, SCRIPT, by_hand, recommended, reviewed, unconverged, with_draws
 from tests.reports.test_escapement_report import COGHILL, COUNTS, of_counts
@@ -40,7 +42,7 @@ def test_the_slides_give_the_fits_chances_and_the_stocks_record(record):
     s_msy, share_of_msy = by_hand(record)
     assert [card.value for card in decision.cards] == ["18,000–30,000", "13,000–25,000"]
     assert f"about {float(f'{np.median(s_msy):.3g}'):,.0f} spawners" in decision.points[0]
-    assert f"in {np.sum(record.table.spawners[-10:] >= 18_000)} of the last 10 years" in escapements.title
+    assert f"In {np.sum(record.table.spawners[-10:] >= 18_000)} of the last 10 years" in escapements.title
     for row, (lower, upper) in zip(profile.table.rows, ((18_000, 30_000), (13_000, 25_000)), strict=True):
         high = np.mean([share_of_msy(spawners) >= 0.9 for spawners in np.linspace(lower, upper, 601)])
         overfished = np.mean((share_of_msy(lower) < 0.9) & (lower < s_msy))
@@ -53,7 +55,7 @@ def test_the_last_slide_is_the_simulation_or_says_why_it_cannot_be(record):
     made = escgoal.simulate(study.results(), [study.current_goal, CANDIDATE], SCENARIO)
     rows = {row[0]: row[1:] for row in slides_of(study)[-1].table.rows}
     assert rows["Years with the fishery closed"] == [own.years_closed for own in made.outcomes]
-    assert rows["Years under that goal's lower bound"] == [own.years_below for own in made.outcomes]
+    assert rows["Years under this goal"] == [own.years_below for own in made.outcomes]
     without = slides_of(recommended(record))[-1]
     assert "ages at maturity are not on record" in without.note
     counts = record.table.spawners
@@ -66,6 +68,10 @@ def test_the_board_sees_the_analysis_that_the_recommendation_rests_on(record):
     later = later.choosing(basis="mean", percent=70, candidate=Goal(lower=5_000))
     assert [words_of(slide) for slide in slides_of(later)] == [words_of(slide) for slide in slides_of(study)]
     assert presented(later, "Later").fit_name == "Later"
+    assert not Subject(study).cautions
+    (caution,) = (text for text in Subject(later).cautions if text.startswith("This report"))
+    assert "the fit “Later” and mean recruitment and 70% of MSY, which the recommendation did not" in caution
+    assert outline_of(Subject(later)).body[0].blocks[2] == Paragraph(caution, "warning")
     adopted = escgoal.adopt(later, 2030)
     assert (presented(adopted).fit_name, slides_of(adopted)[0].title) == (
         "Later",

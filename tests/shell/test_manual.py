@@ -3,6 +3,7 @@
 import asyncio
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from html.parser import HTMLParser
@@ -63,7 +64,8 @@ def get(path):
         sent.append(message)
 
     scope = {"type": "http", "method": "GET", "path": unquote(path), "query_string": b"", "headers": []}
-    asyncio.run(app()(scope, receive, send))
+    with ThreadPoolExecutor(1) as thread:  # This thread's event loop may be Playwright's.
+        thread.submit(asyncio.run, app()(scope, receive, send)).result()
     headers = {name.decode(): value.decode() for name, value in sent[0]["headers"]}
     return Reply(sent[0]["status"], headers, b"".join(message.get("body", b"") for message in sent[1:]))
 

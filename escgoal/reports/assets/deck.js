@@ -108,29 +108,21 @@ function presenter(root, choose, memory = {}, remember = () => {}) {
   };
   for (const [name, act] of Object.entries(actions)) part(`[data-deck=${name}]`).onclick = act;
   part("[data-deck=full-screen]").hidden = !document.fullscreenEnabled;
-  switcher.onchange = (event) => {
-    switchTo(switcher.selectedIndex, 0);
-    // After a choice by pointer, the arrow keys are to turn slides again.
-    if (event.target.dataset.pointed) event.target.blur();
-  };
-  switcher.onpointerdown = () => (switcher.dataset.pointed = "yes");
-  switcher.onblur = () => delete switcher.dataset.pointed;
+  switcher.onchange = () => switchTo(switcher.selectedIndex, 0);
   // A presenter's remote sends the page keys.
   document.addEventListener("keydown", (event) => {
     const by = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1 }[event.key];
     const isTaken = event.defaultPrevented || event.altKey || event.ctrlKey || event.metaKey;
-    if (!by || isTaken || !root.offsetWidth || (event.key.startsWith("Arrow") && event.target.matches("input, select"))) return;
+    if (!by || isTaken || !root.offsetWidth || (event.key.startsWith("Arrow") && event.target.matches("input"))) return;
     event.preventDefault();
     advance(by);
   });
 
-  /** Forget the place and the what-ifs, and show nothing. */
+  /** Show nothing, until the next `show`. */
   function clear() {
     for (const plot of stage.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
-    for (const name of Object.keys(memory)) delete memory[name];
     [slides, arriveAt] = [[], null];
     stage.replaceChildren();
-    remember();
   }
 
   return { show, clear };

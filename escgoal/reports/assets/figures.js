@@ -69,7 +69,7 @@ const Figures = (() => {
       x.ticklabelstandoff = y.ticklabelstandoff = Math.round(0.4 * em);
       if (columns < layout.meta.columns) x.showticklabels = true;
       if (x.type === "log" && wide < 36 * em) x.tickangle = 90;
-      if (x.tickformat === ",~r" && x.type !== "log") x.nticks = Math.max(3, Math.floor(wide / columns / (6.5 * em)));
+      if (x.tickformat === ",~r" && x.type !== "log") x.nticks = Math.max(columns > 1 ? 3 : 4, Math.floor(wide / columns / (6.5 * em)));
     }
     const names = rowNames(figure);
     if (names.length) layout.yaxis.labelalias = Object.fromEntries(names.map((name) => [name, wrapped(name, rowLetters(width, em))]));

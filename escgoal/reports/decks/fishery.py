@@ -59,7 +59,7 @@ def _simulated(subject: Subject, goals: Sequence[Goal], made: ProjectionSummary)
         ["Average harvest a year", *(number(own.harvest_median) for own in outcomes)],
         ["90% interval", *(f"{number(own.harvest_low)}–{number(own.harvest_high)}" for own in outcomes)],
         ["Years with the fishery closed", *(own.years_closed for own in outcomes)],
-        ["Years under that goal's lower bound", *(own.years_below for own in outcomes)],
+        ["Years under this goal", *(own.years_below for own in outcomes)],
     ]
     points = []
     if max(own.chance_of_collapse for own in outcomes) >= 0.01:
@@ -69,9 +69,8 @@ def _simulated(subject: Subject, goals: Sequence[Goal], made: ProjectionSummary)
         points.append(f"The chance that {_called(goals[-1], subject)} gives more harvest is {more}.")
     note = f"From {made.scenario.replicates:,} simulated futures of {made.scenario.years} years. "
     note += rule_sentence(made.scenario.rule)
-    if len(goals) > 1:
-        note += " The change in harvest is the typical one between futures that differ only in the goal."
-    title = _harvest_title(subject, goals, outcomes[-1].harvest_median, made.differences[-1].harvest_change)
+    note += " A few very good years lift the average above the harvest of a median year."
+    title = f"With {_called(goals[-1], subject)}, the harvest would average about {rows[0][-1]} fish a year"
     return Slide(TAB, title, table=_table(subject, goals, rows), points=points, note=note)
 
 
@@ -114,9 +113,9 @@ def _past_rows(stock: ReportedStock, goals: Sequence[Goal]) -> Rows:
         return [f"{np.sum(counts < goal.lower)} of {len(counts)}" for goal in goals]
 
     counts, table = stock.escapements[1], stock.table
-    rows: Rows = [["Recent years under the lower bound", *under(counts[-RECENT_YEARS:])]]
+    rows: Rows = [["Recent years under this goal", *under(counts[-RECENT_YEARS:])]]
     if len(used := record_of(stock)[1]) > RECENT_YEARS:
-        rows.append(["Past years under the lower bound", *under(used)])
+        rows.append(["Past years under this goal", *under(used)])
     runs = run_totals(table)[2][YearSelection(line=stock.spec.years.line).keeps(table.year_array)]
     if table.kind == "run" and len(runs := runs[~np.isnan(runs)]):
         rows.append(["Years when the whole run was too small for any fishing", *under(runs)])

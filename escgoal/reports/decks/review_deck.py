@@ -13,8 +13,9 @@ ROWS = 9
 def review_deck(review: ReviewSummary) -> Deck:
     goals = outputs.goals_table(review)
     places = [goals.header.index(title) for title in ("Stock", "Current goal", "Action", "Recommended goal")]
-    columns = [Column(goals.header[place], "text") for place in places]
-    rows = [[row[place] for place in places] for row in goals.rows]
+    columns = [Column(title, "text") for title in ("Stock", "Current goal", "Recommendation")]
+    cells = ([row[place] for place in places] for row in goals.rows)
+    rows = [[name, current, f"{action}: {goal}" if goal else action] for name, current, action, goal in cells]
     slides = [
         Slide(
             "Goals",

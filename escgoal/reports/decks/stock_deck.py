@@ -97,7 +97,9 @@ def _escapements(stock: ReportedStock) -> Slide:
     title = f"Escapement has ranged from {number(float(np.min(counts)))} to {number(float(np.max(counts)))} fish"
     if judged := [row.outcome for row in recent if row.outcome]:
         met = sum(outcome != "below" for outcome in judged)
-        title = f"Escapement reached the lower bound in {met or 'none'} of the last {len(judged)} years on record"
+        title = (
+            f"In {met or 'none'} of the last {len(judged)} years on record, escapement reached that year's lower bound"
+        )
         if len(judged) == 1:
             title = f"The latest escapement {'reached' if met else 'was under'} the goal's lower bound"
     note = "Escapement is the number of fish that reach the spawning grounds."

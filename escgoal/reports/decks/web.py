@@ -26,7 +26,9 @@ def deck_frame(*buttons: TagChild) -> Tag:
         return tags.button({"type": "button", "data-deck": action}, text, **attributes)
 
     name = tags.div(
-        {"class": "deck-name"}, tags.h1(), tags.select({"aria-label": "Stock", "data-shiny-no-bind-input": ""})
+        {"class": "deck-name"},
+        tags.h1(),
+        tags.select({"aria-label": "Stock to present", "data-shiny-no-bind-input": ""}),
     )
     steps = tags.nav(
         {"aria-label": "Slides"},

@@ -21,6 +21,9 @@ def add_summary(outline: Outline, stock: ReportedStock, whole: bool = False) -> 
         outline.warn(stock.alerts[0])
         cautions.remove(stock.alerts[0])
     outline.add(Paragraph(findings.decision_sentence(stock), "key"), findings.goals_sentence(stock))
+    if isinstance(stock, Subject) and stock.departure:
+        outline.warn(stock.departure)
+        cautions.remove(stock.departure)
     if made := stock.recommendation:
         outline.add(Paragraph("Rationale", "label"))
         outline.quote(made.rationale if whole else opening_of(made.rationale, LONGEST_RATIONALE))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from data.advice import without_advice
+from data.table import format_years
 from escgoal.decisions.what_changed import known_changes
 from escgoal.labels import basis_of
 from escgoal.methods.registry import METHODS
@@ -85,13 +86,17 @@ def what_changed(stock: ReportedStock) -> str:
     if not isinstance(stock, Subject):
         return ""
     if changes := known_changes(stock.study):
-        return f"{changes.data} {change_sentence(changes)}".strip()
+        settings = changes.is_by_cause and changes.steps[-1].refitted
+        said = [changes.data, "The model, its priors or the chosen years have changed." * settings]
+        return " ".join(filter(None, [*said, change_sentence(changes)]))
     if not (previous := stock.previous):
         return ""
     if not previous.converged:
         return "The previous analysis did not converge, so its S_msy is not quoted."
     doubt = f", with a caution ({'; '.join(previous.flags)})" if previous.flags else ""
-    return f"The previous analysis put S_msy at {number(previous.production.s_msy)}{doubt}." * previous.has_s_msy
+    years = previous.fitted.record.posterior.brood_years if previous.fitted else None
+    of = "" if years is None else f", of the broods of {format_years(years)},"
+    return f"The previous analysis{of} put S_msy at {number(previous.production.s_msy)}{doubt}." * previous.has_s_msy
 
 
 def chosen_priors(stock: ReportedStock) -> list[str]:

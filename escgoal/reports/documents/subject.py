@@ -67,6 +67,27 @@ def essential_method(study: Study, table: StockTable, spec: ModelSpec, is_of_fit
     return "risk" if is_open and not refusal_of(METHODS["risk"].check, table, spec) else "percentile"
 
 
+def departure(study: Study, table: StockTable | None) -> str:
+    """A sentence if the study's active fit, as it is now read, is not what its open recommendation rests on."""
+    made, choices = study.recommendation, study.choices
+    if not (made and made.grounds.fit and study.fits) or made.is_adopted(choices.goal_history):
+        return ""
+    grounds, active = made.grounds, study.fit()
+    if made.rests_on_older_data(table):  # That has a caution of its own.
+        return ""
+    differences = {
+        f"the fit “{active.name}”": active.key != grounds.fit,
+        f"{choices.basis} recruitment": choices.basis != grounds.basis,
+        f"{choices.percent:g}% of MSY": choices.percent != grounds.percent,
+    }
+    if not (used := [what for what, differs in differences.items() if differs]):
+        return ""
+    return (
+        f"This report uses {' and '.join(used)}, which the recommendation did not. Its numbers may therefore differ "
+        "from those that the recommendation rests on."
+    )
+
+
 class ReportedStock:
     """All that a document needs when there is no fit."""
 
@@ -193,7 +214,14 @@ class Subject(ReportedStock):
 
     def _own_cautions(self) -> dict[str, str]:
         is_older = self.present_table and not self.record.outdated and not same_table(self.present_table, self.table)
-        return self.results.briefs | ({OLDER_FIT: "the fit is of earlier data"} if is_older else {})
+        cautions = self.results.briefs | ({OLDER_FIT: "the fit is of earlier data"} if is_older else {})
+        return cautions | (
+            {self.departure: "not the analysis that the recommendation rests on"} if self.departure else {}
+        )
+
+    @cached_property
+    def departure(self) -> str:
+        return departure(self.study, self.present_table)
 
     @cached_property
     def projection(self) -> ProjectionSummary | InputError | None:

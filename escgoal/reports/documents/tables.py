@@ -88,7 +88,7 @@ def decision_table(stock: ReportedStock) -> Table:
     """The few measures on which the current goal and the other differ."""
     goals, share = stock.main_goals, stock.choices.percent
     rows: list[list[Cell]] = [["Spawners", *map(str, goals)]]
-    note = "Past years are all judged by the one goal, whenever it was in force."
+    note = "Each goal is applied to all the recent years, even those in which another was in force."
     if subject := firm_fit(stock):
         results = subject.results
         chances = [results.chances(goal, share) for goal in goals]
@@ -103,7 +103,7 @@ def decision_table(stock: ReportedStock) -> Table:
         )
     if len(recent := stock.escapements[1][-RECENT_YEARS:]):
         under = (f"{np.sum(recent < goal.lower)} of {len(recent)}" for goal in goals)
-        rows.append(["Recent escapements under the lower bound", *under])
+        rows.append(["Recent escapements under this goal's lower bound", *under])
     columns = [Column("Measure", "text"), *(Column(goal.name, "percent") for goal in goals)]
     return Table(
         "The goals compared" if len(goals) > 1 else "What the goal achieves", columns, rows, note, stock.alerts

@@ -39,9 +39,13 @@ def _summary(outline: Outline, stock: ReportedStock) -> Table:
         rows += [(f"{goal.name}: lower bound", goal.lower), (f"{goal.name}: upper bound", goal.upper or "none")]
     if subject := firm_fit(stock):
         s_msy = Estimate.of(subject.results.draws["S_msy"])
-        rows += [("S_msy", s_msy.median), ("S_msy, 5%", s_msy.low), ("S_msy, 95%", s_msy.high)]
+        rows += [("S_msy", s_msy.median), ("Its 90% interval, from", s_msy.low), ("Its 90% interval, to", s_msy.high)]
         rows.append(("Based on", basis_of(subject.results)))
-    rows += [("Analysis", " ".join(findings.analysis_sentences(stock))), ("What changed", findings.what_changed(stock))]
+    rows += [
+        ("Analysis", " ".join(findings.analysis_sentences(stock))),
+        ("Chances", findings.achievement(stock)),
+        ("What changed", findings.what_changed(stock)),
+    ]
     if made:
         rows += [*(("Rationale", line) for line in _lines(made.rationale)), ("Recorded", made.byline)]
     rows += [("Informative prior", text) for text in findings.chosen_priors(stock)]

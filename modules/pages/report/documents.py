@@ -7,7 +7,7 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 
 from escgoal.jobs import report_job
 from escgoal.labels import basis_of
-from escgoal.reports.documents.subject import SECTION, ReportSettings, goal_beside_current, needs_no_fit
+from escgoal.reports.documents.subject import SECTION, ReportSettings, departure, goal_beside_current, needs_no_fit
 from escgoal.reports.formats import FORMATS
 from escgoal.studies.previous import previous_of
 from modules.pages.methods.inputs import StockInputs
@@ -17,7 +17,7 @@ from modules.widgets.download import offer_download
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.template import template_server, template_ui
-from modules.widgets.text import go_to, hint, panel
+from modules.widgets.text import go_to, hint, notice, panel
 from modules.workspace import Workspace
 
 # Each format's button, the end of its file's name, and what it is for.
@@ -107,4 +107,8 @@ def documents_server(
         added = " Any other fits and sensitivity checks are included." if workspace.has_fit() else ""
         if study.fits and (previous := previous_of(study)):
             added = f" The previous analysis is {previous.name}.{added}"
-        return hint(f"Of {subject}, with {named or 'no goal'}.{added}")
+        about = hint(f"Of {subject}, with {named or 'no goal'}.{added}")
+        if differs := departure(study, workspace.table_or_none()):
+            advice = "The memo and the slides show the recommendation's own. Recommend again to bring them in line."
+            return TagList(about, notice(f"{differs} {advice}"))
+        return about
