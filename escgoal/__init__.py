@@ -29,6 +29,8 @@ from escgoal.decisions.recommending import adopt, recommend
 from escgoal.decisions.updating import update
 from escgoal.decisions.what_changed import what_changed
 from escgoal.fitting import fit
+from escgoal.pooling.fishery import trade_off
+from escgoal.pooling.fitting import pool
 from escgoal.projection import Scenario, simulate
 from escgoal.reading import example, read
 from escgoal.record import FitRecord
@@ -76,6 +78,7 @@ __all__ = [
     "local_workers",
     "methods",
     "open_study",
+    "pool",
     "previous_as_of",
     "previous_from_draws",
     "previous_from_recommendation",
@@ -91,6 +94,7 @@ __all__ = [
     "score_fits",
     "sensitivity",
     "simulate",
+    "trade_off",
     "update",
     "what_changed",
 ]

@@ -12,6 +12,7 @@ from data.values import Value
 from models.posterior.diagnostics import Diagnostics
 from models.posterior.draws import Posterior
 from models.spec.model_spec import ModelSpec
+from models.spec.terms import prior_for
 from models.structures import STRUCTURES
 from models.structures.base import Structure
 from models.structures.outdated import outdated_caution
@@ -36,6 +37,21 @@ class FitRecord:
     def is_fit_of(self, table: StockTable, spec: ModelSpec) -> bool:
         """Whether it was fitted to the numbers of this `table`, with the settings of this `spec`."""
         return self.spec.fits_like(spec) and same_table(self.table, table)
+
+    def is_current(self, table: StockTable, spec: ModelSpec) -> bool:
+        """Whether it still answers for a stock with this `table` and this `spec` in its form.
+
+        A pooled fit takes only the years, the ages and the prior on capacity from the form.
+        """
+        if not self.spec.pool:
+            return self.is_fit_of(table, spec)
+        (term, ours), theirs = prior_for("beta", self.spec.priors), self.spec.pool.capacity_prior(spec.priors)
+        same_prior = (term, ours.without_source()) == (theirs[0], theirs[1].without_source())
+        return (
+            same_prior
+            and (self.spec.years, self.spec.ages) == (spec.years, spec.ages)
+            and same_table(self.table, table)
+        )
 
     @property
     def diagnostics(self) -> Diagnostics:

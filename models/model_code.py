@@ -13,6 +13,8 @@ ABOUT_THE_CODE = (
 
 def model_code(spec: ModelSpec, reconstructs: bool) -> list[tuple[str, str]]:
     """A title and the code of each plain function that the spec uses. `reconstructs` adds the run reconstruction."""
+    if spec.pool:
+        return [("Pooled stocks", _function("pooled", "pooled"))]
     structure = spec.structure.replace("-", "_")
     models = [(STRUCTURES[spec.structure].title, _function(structure, structure))]
     if reconstructs:

@@ -190,7 +190,9 @@ class Workspace:
 
     def is_stale(self) -> bool:
         """Whether the data or the form differ from those of the fit on screen."""
-        return self.has_fit() and bool(self.sources()) and not self._matches(self.record())
+        if not (self.has_fit() and self.sources()):
+            return False
+        return not (self.has_table() and self.record().is_current(self.table(), self.spec()))
 
     def fit(self, then: Callable[[], None] = lambda: None) -> None:
         """Fit the form's model to the table, unless that is under way or done already."""

@@ -28,6 +28,23 @@ def as_csv(table):
     return "brood_year,spawners,recruits\n" + "".join(f"{y},{s:.0f},{r:.0f}\n" for y, s, r in rows)
 
 
+def sister_stocks():
+    """Five stocks that share good and poor years, the last with ten broods, and their true values."""
+    rng, names = np.random.default_rng(0), ("Alder", "Birch", "Cedar", "Dogwood", "Short")
+    truth = {"ln_alpha": rng.normal(1.5, 0.25, 5), "beta": 1 / rng.uniform(15_000, 30_000, 5)}
+    spawners = rng.uniform(5_000, 50_000, (30, 5))
+    errors = rng.normal(0, 0.4, (30, 1)) + rng.normal(0, 0.3, (30, 5))
+    recruits = spawners * np.exp(truth["ln_alpha"] - truth["beta"] * spawners + errors)
+    firsts = enumerate(zip(names, (0, 0, 3, 6, 20), strict=True))
+    stocks = {name: brood(spawners[at:, j], recruits[at:, j], range(1980 + at, 2010), name) for j, (name, at) in firsts}
+    return stocks, truth | {"sigma_own": 0.3, "sigma_shared": 0.4}
+
+
+def region_csv(stocks):
+    rows = (f"{name},{row}\n" for name, table in stocks.items() for row in as_csv(table).splitlines()[1:])
+    return "stock,brood_year,spawners,recruits\n" + "".join(rows)
+
+
 @cache
 def ten_million():
     """A study whose S_msy is about ten million, with a goal and a recommendation."""

@@ -18,6 +18,7 @@ from escgoal.cli import (
     deciding,
     fitting,
     methods,
+    pooling,
     region,
     reporting,
     serving,
@@ -47,6 +48,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     deciding.update,
     reporting.report,
     *region.COMMANDS,
+    *pooling.COMMANDS,
 )
 for command in COMMANDS:
     app.command(cls=SpelledCommand)(with_groups(command))

@@ -25,9 +25,12 @@ def settings_of(spec: ModelSpec) -> dict[str, str]:
         "Ages": f"{ages.youngest or 'youngest'} to {ages.oldest or 'oldest'}, {ages.outer} the rest",
         "Incomplete broods": ages.incomplete,
     }
-    for parameter in spec.parameters:
+    for parameter in spec.stated_parameters:
         term, prior = prior_for(parameter, spec.priors)
         settings[f"Prior on {label(parameter)}"] = str(prior) if term in (parameter, "gamma") else f"{term} ~ {prior}"
+    if pool := spec.pool:
+        years = "shared years" if pool.shared_years else "no shared years"
+        settings["Pool"] = f"{len(pool.stocks)} stocks, {years}, {pool.preset} priors"
     if not structure.takes_counts_as_exact:
         defaults = (f"{name.replace('_', ' ').replace('cv', 'CV')} {value:g}" for name, value in spec.observations)
         settings["Where the table gives none"] = ", ".join(defaults)

@@ -23,6 +23,7 @@ _WORDINGS = {
     "Incomplete broods": ("{} incomplete broods", "{} incomplete broods"),
     "AR1 start": ("{} start", "{} start"),
     "Where the table gives none": ("other assumed precision", "{}"),
+    "Pool": ("other pool", "{}"),
     "Sampler": ("other sampler settings", "{}"),
     "Seed": ("seed {}", "seed {}"),
 }

@@ -50,13 +50,13 @@ def diagnostics_table(record: FitRecord) -> Table:
 
 
 def prior_table(spec: ModelSpec) -> Table:
-    priors = [prior_for(parameter, spec.priors) for parameter in spec.parameters]
+    priors = [prior_for(parameter, spec.priors) for parameter in spec.stated_parameters]
     return Table(
         "Priors",
         [Column("Parameter", "text"), Column("Stated on", "text"), Column("Prior", "text"), Column("Source", "text")],
         [
             [label(parameter), term_of(term).label, str(prior.rounded()), _source(term, prior)]
-            for parameter, (term, prior) in zip(spec.parameters, priors, strict=True)
+            for parameter, (term, prior) in zip(spec.stated_parameters, priors, strict=True)
         ],
         "normal(mean, SD), lognormal(median, log SD), uniform(lowest, highest), gamma_precision(shape, rate) on 1/σ². "
         "Two more numbers are the bounds.",

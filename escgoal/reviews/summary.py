@@ -154,7 +154,7 @@ def lacks_fit(study: Study, table: StockTable) -> bool:
     if not study.fits:
         return True
     record = study.fit().record
-    return bool(record.outdated) or not record.is_fit_of(table, study.choices.spec)
+    return bool(record.outdated) or not record.is_current(table, study.choices.spec)
 
 
 def _with_escapements(summary: StockSummary, study: Study, table: StockTable) -> StockSummary:

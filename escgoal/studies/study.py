@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from data.errors import InputError
 from data.goals import GoalPeriod, latest_period
@@ -56,6 +56,12 @@ class Choices(Value):
     """From the earliest. None is ever changed or removed."""
     sections: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """The settings of other methods, each as the JSON of its own value."""
+
+    @field_validator("spec")
+    @classmethod
+    def _by_itself(cls, spec: ModelSpec) -> ModelSpec:
+        """The form is for fitting this one stock, even if it takes the settings of a pooled fit."""
+        return spec.but(pool=None) if spec.pool else spec
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,7 @@ class PriorAndPosterior:
 def priors_and_posteriors(posterior: Posterior, spec: ModelSpec) -> list[PriorAndPosterior]:
     sds = dict(zip((c.parameter for c in spec.covariates), posterior.broods.covariates.sd, strict=True))
     pairs = []
-    for parameter in spec.parameters:
+    for parameter in spec.stated_parameters:
         term, prior = prior_for(parameter, spec.priors)
         draws = to_term(term, posterior.flat(parameter) * sds.get(parameter, 1.0), posterior.largest_spawners)
         pairs.append(PriorAndPosterior(parameter if parameter in sds else term, prior, draws))

@@ -10,6 +10,7 @@ from data.table import AgeOptions, StockTable, YearSelection
 from data.values import Value
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES, ErrorProcess
+from models.spec.pool import Pool
 from models.spec.priors import Prior
 from models.spec.terms import DEFAULTS, checked, prior_for, term_of
 
@@ -85,6 +86,8 @@ class ModelSpec(Value):
     """What a run reconstruction rests on; None uses all that the table has."""
     sampler: Sampler = Sampler()
     seed: int = Field(default=1, ge=0, lt=2**32)
+    pool: Pool | None = None
+    """The stocks that it was fitted together with. Only `escgoal.pool` sets it."""
 
     @field_validator("priors")
     @classmethod
@@ -117,6 +120,11 @@ class ModelSpec(Value):
         gammas = (covariate.parameter for covariate in self.covariates)
         return ("ln_alpha", "beta", *self.process.parameters, *gammas)
 
+    @property
+    def stated_parameters(self) -> tuple[str, ...]:
+        """Those whose priors are its own `priors` or the defaults. A pool has other priors for all but β."""
+        return ("beta",) if self.pool else self.parameters
+
     def uses(self, parameter: str) -> bool:
         """Whether the model has this `parameter`; `gamma` stands for every covariate's."""
         return bool(self.covariates) if parameter == "gamma" else parameter in self.parameters
@@ -148,6 +156,8 @@ class ModelSpec(Value):
     @property
     def title(self) -> str:
         parts = [CURVES[self.curve].title, self.process.title]
+        if self.pool:
+            parts[-1] = "pooled"
         if self.structure != ModelSpec.model_fields["structure"].default:
             parts.append(self.structure)
         return ", ".join(parts) + "".join(f" + {c.column.removeprefix('cov_')}" for c in self.covariates)

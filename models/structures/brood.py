@@ -27,6 +27,7 @@ class Brood(Structure):
 
     def describe(self, table: StockTable, spec: ModelSpec, posterior: Posterior) -> Prose:
         yield "Spawners and recruits were treated as known, so the intervals leave out any error in measuring them."
+        yield from spec.pool.describe() if spec.pool else ()
 
 
 PART = Brood()

@@ -11,7 +11,20 @@ from shiny import ui
 WWW = Path(__file__).parents[1] / "www"
 SHARED = Path(__file__).parents[2] / "escgoal" / "reports" / "assets"
 """What the app shares with the offline files."""
-SCRIPTS = ("page", "steps", "address", "recent", "typing", "connection", "grid", "goal", "charts", "methods", "board")
+SCRIPTS = (
+    "page",
+    "steps",
+    "address",
+    "recent",
+    "typing",
+    "connection",
+    "grid",
+    "goal",
+    "charts",
+    "methods",
+    "board",
+    "slider",
+)
 
 
 def assets() -> TagList:

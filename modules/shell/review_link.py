@@ -5,6 +5,7 @@ from shiny import Session, reactive
 from data.errors import InputError
 from data.options import ReadOptions
 from data.source import Source
+from data.values import Value
 from escgoal.reviews.stock_list import StockList, copy_name, is_review, title_of
 from escgoal.studies.saver import Saver
 from escgoal.studies.study import Study
@@ -52,6 +53,13 @@ class ReviewLink:
         study = (self.study() or Study()).choosing(title=title)
         if stocks or not is_review(study.choices):
             study = (stocks or StockList()).saved_in(study)
+        self._save(study)
+
+    def save_section(self, name: str, settings: Value) -> None:
+        if study := self.study():
+            self._save(study.choosing(sections={**study.choices.sections, name: settings.model_dump(mode="json")}))
+
+    def _save(self, study: Study) -> None:
         self.study.set(study)
         if self.autosave.study_id():
             self.autosave.save(study)

@@ -68,7 +68,7 @@ def _curve(record: FitRecord) -> Prose:
 def prior_text(spec: ModelSpec) -> str:
     """Without a full stop, as the lead to the table of priors."""
     phrases = []
-    for parameter in spec.parameters:
+    for parameter in spec.stated_parameters:
         term, prior = prior_for(parameter, spec.priors)
         name = term_of(term).symbol
         if parameter.startswith("gamma_"):

@@ -8,6 +8,7 @@ from numpyro.distributions import constraints
 from numpyro.distributions.transforms import AffineTransform, ExpTransform, PowerTransform
 
 from models.spec.model_spec import ModelSpec
+from models.spec.pool import POOL_PRIORS, PoolSettings
 from models.spec.priors import Prior
 from models.spec.terms import from_term, prior_for
 
@@ -17,6 +18,12 @@ Priors = dict[str, dist.Distribution]
 def distributions(spec: ModelSpec, largest_spawners: float) -> Priors:
     """The prior of each of the spec's parameters, with β per fish and each γ per SD of its covariate."""
     return {name: _on_parameter(*prior_for(name, spec.priors), largest_spawners) for name in spec.parameters}
+
+
+def pool_distributions(pool: PoolSettings) -> Priors:
+    """The priors that the stocks of a pooled fit share."""
+    stated = POOL_PRIORS[pool.preset]
+    return {name: _as_stated(getattr(stated, name)) for name in ("mean", "sd", "sigma_shared", "sigma_own")}
 
 
 def _on_parameter(term: str, prior: Prior, largest_spawners: float) -> dist.Distribution:

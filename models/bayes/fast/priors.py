@@ -69,7 +69,7 @@ def free(name: str, shape: tuple[int, ...] = ()) -> jax.Array:
 def draw(name: str, prior: PriorNumbers, axis: tuple[jax.Array, jax.Array] | None = None) -> jax.Array:
     """A parameter with this prior, which the sampler sees as (parameter − origin)/unit, bent to stay in bounds."""
     origin, unit = axis or (prior.origin, prior.unit)
-    x = origin + unit * free(f"{name}_free")
+    x = origin + unit * free(f"{name}_free", jnp.shape(origin))
     above, below = (x - prior.lower) / prior.bend, (prior.upper - x) / prior.bend
     lift, drop = jnp.log1p(jnp.exp(-jnp.abs(above))), jnp.log1p(jnp.exp(-jnp.abs(below)))
     value = jnp.clip(x, prior.lower, prior.upper) + prior.bend * (lift - drop)

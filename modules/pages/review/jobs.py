@@ -8,12 +8,15 @@ from shiny import reactive
 
 from data.errors import InputError
 from data.goals import GoalPeriod
+from escgoal.pooling.fitting import pool_job
 from escgoal.record import FitRecord
 from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import Region
 from escgoal.reviews.preparing import fit_stocks, studies_of, wanted_fit, with_current_goal, with_record, with_settings
 from escgoal.reviews.stock_list import Member, require_room
+from escgoal.reviews.together import Together, by_name, with_own_fit
 from escgoal.studies.study import Study
+from models.spec.pool import PoolSettings
 from modules.pages.visit import Visit
 from modules.widgets.task import Control
 
@@ -100,6 +103,30 @@ class ReviewJobs:
             return {names[study_id]: why for study_id, why in fit_stocks(jobs, take, control, progress).items()}
 
         self.task.start(work, lambda failures: self.failures.set(self.failures() | failures))
+
+    def pool(self, settings: PoolSettings) -> None:
+        """Fit the stocks together, and put its part of the result on screen in each."""
+        self._require_idle()
+        members, library = self._review.stock_list().members, self._library
+
+        def work(control: Control) -> dict[Member, FitRecord]:
+            opened = {
+                own: study
+                for own, study in zip(members, library.studies(members), strict=True)
+                if isinstance(study, Study)
+            }
+            together = Together(by_name(opened.values()), "median")
+            records = control.run(pool_job, together.poolable, settings)
+            return {own: records[name] for own, name in zip(opened, together.stocks, strict=True) if name in records}
+
+        def give(records: dict[Member, FitRecord]) -> None:
+            changes = {own: partial(with_record, record=record) for own, record in records.items()}
+            self._change_each(changes, self.failures.set)
+
+        self.task.start(work, give)
+
+    def separate(self) -> None:
+        self._change_each(dict.fromkeys(self._review.stock_list().members, with_own_fit), self.failures.set)
 
     def _require_idle(self) -> None:
         if self.task.running():

@@ -17,11 +17,13 @@ from escgoal.reports.chart import Chart
 from escgoal.reports.table import Table
 from escgoal.reviews.stock_list import Member
 from escgoal.reviews.summary import ReviewSummary, StockSummary
+from models.spec.pool import FEWEST_STOCKS
 from modules.pages.review.files import files_server, files_ui
 from modules.pages.review.jobs import ReviewJobs
 from modules.pages.review.members import order_server, order_ui, others_server, others_ui
 from modules.pages.review.screening import screening_server, screening_ui
 from modules.pages.review.settings import settings_server, settings_ui
+from modules.pages.review.together import fishery_ui, pooling_ui, together_server
 from modules.pages.visit import Visit
 from modules.shell.recent import remember
 from modules.widgets.chart import chart_server, chart_ui
@@ -70,6 +72,8 @@ def review_ui() -> Tag:
             table_ui("escapements"),
             chart_ui("overview", "14rem"),
             table_ui("analyses"),
+            gate_ui("can_pool", _fold("Pool the stocks", pooling_ui("together"))),
+            gate_ui("can_fish", _fold("One fishery on all the stocks", fishery_ui("together"))),
             _fold("Warnings by stock", table_ui("warnings", "24rem")),
             _fold("Order the stocks, or take one out", order_ui("order")),
         ),
@@ -146,6 +150,11 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     files_server("files", workspace, review, add_region, names, jobs.give_goals)
     others_server("others", visit, add_stock)
     order_server("order", visit, names)
+    together_server("together", visit, jobs)
+    fitted = reactive.value(0)
+    """How many stocks have, or could have, a spawner-recruit fit, as the tables last showed."""
+    gate_server("can_pool", lambda: fitted() >= FEWEST_STOCKS)
+    gate_server("can_fish", lambda: fitted() >= 2)
     screening_server("screening", visit, jobs.task, add_region)
     task_server("opening", review.opening)
     task_server("task", jobs.task, resets=review.begun)
@@ -196,6 +205,8 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
             shown = summary()
         except InputError:
             return None  # The tables say why.
+        outcomes = (own.outcome for own in shown.stocks)
+        fitted.set(sum(own.percent is not None or own.needs_fit or not own.converged for own in outcomes))
         said = tags.p({"class": "lead-sentence"}, f"{outputs.review_sentence(shown)} Click a row to open its stock.")
         if jobs.task.running():
             return said

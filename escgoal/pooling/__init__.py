@@ -1,0 +1,1 @@
+"""Several stocks together: a pooled fit of them, and one fishery on them."""

@@ -1,0 +1,118 @@
+"""A pooled fit recovers made-up stocks, and each stock's part of it is an ordinary fit."""
+
+import json
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import escgoal
+from data.reader import read_stock
+from data.source import Source
+from escgoal import InputError, ModelSpec, Prior, Results, Study, YearSelection
+from escgoal.reports.pooling_outputs import pooling_sentence, pooling_table
+from escgoal.reviews.together import Together, with_own_fit
+from tests.stocks import as_csv, brood, region_csv, sister_stocks
+
+STOCKS, TRUTH = sister_stocks()
+
+
+@pytest.fixture(scope="module")
+def studies():
+    sources = {name: Source.from_text(f"{name}.csv", as_csv(table)) for name, table in STOCKS.items()}
+    tables = {name: read_stock([source]) for name, source in sources.items()}
+    return {
+        name: Study.of_fit(escgoal.fit(tables[name]), (sources[name],), title=name).with_fit(record)
+        for name, record in escgoal.pool(tables).items()
+    }
+
+
+def test_it_recovers_the_stocks_and_narrows_the_short_record(studies):
+    for j, study in enumerate(studies.values()):
+        record = study.fit().record
+        assert record.diagnostics.converged
+        for name in ("ln_alpha", "beta", "sigma_own", "sigma_shared"):
+            draws = record.posterior.flat(name)
+            assert abs(draws.mean() - np.broadcast_to(TRUTH[name], len(STOCKS))[j]) < 3.5 * draws.std()
+    alone, pooled = (fit.record.posterior.flat("ln_alpha") for fit in studies["Short"].fits)
+    assert pooled.std() < 0.7 * alone.std()
+
+
+def test_a_stock_s_sigma_holds_its_own_and_the_shared_noise(studies):
+    draws = Results(studies["Alder"].fit().record).draws
+    assert draws["sigma"] ** 2 == approx(draws["sigma_own"] ** 2 + draws["sigma_shared"] ** 2)
+    assert draws["ln_alpha_mean"] == approx(draws["ln_alpha"] + draws["sigma"] ** 2 / 2)
+
+
+def test_a_pooled_study_reopens_and_its_report_says_how_it_was_pooled(studies, tmp_path):
+    escgoal.save_study(studies["Alder"], tmp_path / "alder.escgoal")
+    study = escgoal.open_study(tmp_path / "alder.escgoal")
+    assert study.results().summary == studies["Alder"].results().summary
+    assert study.choices.spec.pool is None
+    page = escgoal.report(study, "html").decode()
+    assert f"one of {len(STOCKS)} that were fitted together" in page
+    assert "numpyro.sample(&#34;pool_mean&#34;" in page.replace("&quot;", "&#34;").replace('"', "&#34;")
+
+
+def test_what_needs_one_stock_refitted_is_refused_with_the_reason(studies):
+    record = studies["Alder"].fit().record
+    for attempt in (
+        lambda: escgoal.fit(record.table, record.spec),
+        lambda: escgoal.sensitivity(record),
+        lambda: escgoal.previous_as_of(record, 2000),
+    ):
+        with pytest.raises(InputError, match="pooled fit"):
+            attempt()
+
+
+def test_a_review_sets_pooled_beside_separate_and_sees_when_the_pool_is_out_of_date(studies):
+    together = Together(studies, "median")
+    row = pooling_table(together.pairs()).rows[0]
+    alone, pooled = (Results(fit.record).summary["S_msy"]["median"] for fit in studies["Alder"].fits)
+    assert (row[0], row[3], row[6]) == ("Alder", approx(pooled), approx(alone))
+    assert pooling_sentence(together.pairs()).startswith(f"{len(STOCKS)} stocks were fitted together")
+    assert together.pooling_warnings() == []
+
+    shorter = studies["Birch"].choosing(spec=ModelSpec(years=YearSelection(first=1990)))
+    changed = Together(studies | {"Birch": shorter}, "median")
+    assert "Birch" not in changed.pairs()
+    assert "have changed since they were pooled" in changed.pooling_warnings()[0]
+    assert with_own_fit(studies["Alder"]).fit().record.spec.pool is None
+
+
+@pytest.mark.parametrize(
+    ("stocks", "cause"),
+    [
+        (dict(list(STOCKS.items())[:2]), "from 3 to 300 stocks; got 2"),
+        (STOCKS | {"Tiny": brood([5, 6], [9, 8])}, "Tiny cannot be pooled"),
+        (
+            STOCKS
+            | {
+                "Alder": (
+                    STOCKS["Alder"],
+                    ModelSpec(curve="beverton-holt", priors={"beta": Prior.parse("uniform(0, 1)")}),
+                )
+            },
+            "Alder has a prior on capacity for another curve",
+        ),
+    ],
+)
+def test_stocks_that_cannot_be_pooled_are_named(stocks, cause):
+    with pytest.raises(InputError, match=cause):
+        escgoal.pool(stocks)
+
+
+def test_the_commands_pool_a_file_with_capacities_and_weigh_one_fishery(run_escgoal, tmp_path):
+    (tmp_path / "stocks.csv").write_text(region_csv(STOCKS))
+    (tmp_path / "lakes.csv").write_text("stock,capacity,log_sd\nshort,12345,0.01\nAlder,,\n")
+    done = run_escgoal("pool", "stocks.csv", "--capacity", "lakes.csv", "--save", ".", "--json")
+    assert done.returncode == 0, done.stderr
+    stocks = json.loads(done.stdout)["stocks"]
+    assert list(stocks) == list(STOCKS)
+    assert stocks["Short"]["S_max"]["median"] == approx(12345, rel=0.01)
+
+    done = run_escgoal("trade-off", *sorted(tmp_path.glob("*.escgoal")), "--harvest-percent", 0, "--json")
+    made = json.loads(done.stdout)
+    assert made["stocks"]["Alder"]["escapement"] == approx(stocks["Alder"]["S_eq"]["median"], rel=0.01)
+    assert made["total_yield"]["median"][0] == 0
+    assert "would write over" in run_escgoal("pool", "stocks.csv", "--save", ".").stderr
