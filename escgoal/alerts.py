@@ -70,7 +70,7 @@ def data_alerts(findings: Iterable[Finding], record: FitRecord | None = None) ->
     """Given the `record` of a fit of these data, broods that seem incomplete come with a refit that lacks them."""
 
     def remedy(finding: Finding) -> remedies.Remedy:
-        if record and finding.code == "incomplete" and record.table.kind == "brood":
+        if record and finding.code == "incomplete" and record.table.kind == "brood" and not record.spec.pool:
             return remedies.without_years(record, finding.years)
         return remedies.SEE_DATA
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from data.errors import InputError
+from escgoal.pooling.fishery import FisherySettings
 from escgoal.projection import ProjectionSummary, Scenario, simulate
 from escgoal.record import FitRecord
 from escgoal.region.settings import ReviewSettings
@@ -35,6 +36,11 @@ def report_job(study: Study, format: str, template: bytes | None = None) -> byte
 
 
 def review_job(
-    title: str, studies: Sequence[Study | StockSummary], format: str, settings: ReviewSettings, template: bytes | None
+    title: str,
+    studies: Sequence[Study | StockSummary],
+    format: str,
+    settings: ReviewSettings,
+    template: bytes | None,
+    fishery: FisherySettings,
 ) -> bytes:
-    return review_report(title, studies, format, settings, progress=worker.report, template=template)
+    return review_report(title, studies, format, settings, progress=worker.report, template=template, fishery=fishery)

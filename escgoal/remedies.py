@@ -38,7 +38,9 @@ def longer_run(record: FitRecord) -> Remedy:
         draws=max(sampler.draws or 0, LONG_DRAWS),
         target_accept=max(sampler.target_accept, SMALL_STEPS),
     )
-    return SEE_PRIORS if longer == sampler else Remedy("Refit with a longer run", record.spec.but(sampler=longer))
+    if longer == sampler or record.spec.pool:
+        return SEE_PRIORS
+    return Remedy("Refit with a longer run", record.spec.but(sampler=longer))
 
 
 def holding(record: FitRecord, covariate: Covariate, at: float | Literal["mean"]) -> Remedy:

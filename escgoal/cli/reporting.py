@@ -9,6 +9,7 @@ from data.errors import InputError
 from escgoal.cli.options import Json
 from escgoal.cli.output import file_keys, print_json, print_report
 from escgoal.comparing.previous import with_last_brood
+from escgoal.pooling.fishery import FisherySettings
 from escgoal.reports import formats
 from escgoal.reports.documents.contents import TITLES, with_contents
 from escgoal.reports.documents.subject import Subject, presented
@@ -41,6 +42,9 @@ def report(
     ] = None,
     both_bases: Annotated[bool, Option("--both-bases", help="Give the median and mean bases side by side.")] = False,
     review: Annotated[str | None, Option(metavar="TITLE", help="Write the memo or slides of a review.")] = None,
+    harvest_percent: Annotated[
+        int | None, Option(help="In a review's memo: the trade-off of this one harvest rate on all the stocks.")
+    ] = None,
 ) -> None:
     """Write a study's report, memo or slides, or those of a review, without refitting."""
     studies = [read_study_file(path) for path in study]
@@ -50,11 +54,15 @@ def report(
     is_review = review is not None or len(studies) > 1
     if (method or both_bases) and (is_review or format in formats.SHORT):
         raise InputError("--method and --both-bases are for the full report of one stock.")
+    if harvest_percent is not None and not (is_review and format in ("docx", "memo")):
+        raise InputError("--harvest-percent is for the Word memo of a review.")
     if is_review:
         if name is not None or previous_through is not None:
             raise InputError("--fit and --previous-through are for one stock, not a review.")
         format, fit, about = _OF_A_REVIEW.get(format, format), None, f"a review of {len(studies)}"
-        content = formats.review_report(review or "Escapement goal review", studies, format, template=styles)
+        title = review or "Escapement goal review"
+        fishery = FisherySettings.of(harvest_percent=harvest_percent or 0, in_memo=harvest_percent is not None)
+        content = formats.review_report(title, studies, format, template=styles, fishery=fishery)
         warnings = [f"{name_of(own)}: {text}" for own in studies for text in own.unreadable]
     else:
         if previous_through is not None and not previous_of(studies[0]):

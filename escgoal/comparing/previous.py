@@ -32,6 +32,7 @@ def previous_as_of(
     `executor` (default: in this process), and `progress` is told each stage and the share that is done.
     """
     active = study.fit().record
+    active.spec.require_alone()
     table = table_as_of(active, year)
     name = f"a refit of the broods to {year}" if counts_broods(active.table) else f"a refit as of {year}"
     try:

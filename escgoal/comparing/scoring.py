@@ -35,7 +35,7 @@ def comparable(fits: Sequence[NamedFit], active: str | None = None) -> tuple[lis
     """
     groups: dict[tuple[bytes, ...], list[NamedFit]] = {}
     for fit in fits:
-        if fit.record.structure.takes_counts_as_exact:
+        if fit.record.structure.takes_counts_as_exact and not fit.record.spec.pool:
             broods = fit.record.posterior.broods
             key = tuple(values.astype(float).tobytes() for values in (broods.years, broods.spawners, broods.recruits))
             groups.setdefault(key, []).append(fit)
@@ -44,6 +44,10 @@ def comparable(fits: Sequence[NamedFit], active: str | None = None) -> tuple[lis
 
 
 def _why_not(record: FitRecord, chosen: list[NamedFit]) -> str:
+    if record.spec.pool:
+        return (
+            "A pooled fit has seen the other stocks in each year that it would predict, so its score is not a fair one."
+        )
     if not record.structure.takes_counts_as_exact:
         return (
             "Its spawners and recruits are estimated along with the curve, so there is no observed pair to leave out "

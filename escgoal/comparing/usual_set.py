@@ -33,6 +33,7 @@ def usual_fits(
     base: FitRecord, fits: Sequence[NamedFit], executor: Executor | None = None, progress: Progress | None = None
 ) -> Iterator[FitRecord | str]:
     """Each missing fit as it is made, or a sentence on why it could not be."""
+    base.spec.require_alone()
     specs = missing_specs(base, fits)
     if len(fits) + len(specs) > MAX_FITS:
         raise InputError(

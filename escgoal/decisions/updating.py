@@ -18,6 +18,10 @@ from escgoal.refits.running import run_all
 from escgoal.studies.study import MAX_FITS, Study
 from escgoal.workers.worker import fit_job
 
+_UNPOOLED = (
+    "The last fit was pooled, and the new one is of this stock by itself. Pool the stocks again once all are updated."
+)
+
 
 @dataclass(frozen=True)
 class Updated:
@@ -56,10 +60,12 @@ def update(
     many escapements are refused, unless you say that they are of the `same_stock`. The fits run on `executor` (default:
     in this process), and `progress` is told each stage and the share that is done.
     """
-    spec = study.fit().record.spec.with_sources_of(study.choices.spec) if study.fits else study.choices.spec
+    fitted, spec = study.fit().record.spec if study.fits else None, study.choices.spec
+    if fitted and not fitted.pool:
+        spec = fitted.with_sources_of(spec)
     if last_year is not None:
         spec = spec.but(years=spec.years.but(last=last_year))
-    unchanged = study.fits and spec.fits_like(study.fit().record.spec)
+    unchanged = fitted and spec.fits_like(study.choices.spec if fitted.pool else fitted)
     study = study.choosing(spec=spec)
     new = new_data(study, tuple(Source.from_path(Path(file)) for file in files))
     if new.doubt and not same_stock:
@@ -70,7 +76,8 @@ def update(
     record = _refit(study, new.table, executor, progress)
     study = study.with_fit(record)
     changes = what_changed(study, executor, progress) if starting_point(study) else None
-    return Updated(with_changes(study, changes) if changes else study, new.changes, new.notes, changes)
+    notes = (*new.notes, _UNPOOLED) if fitted and fitted.pool else new.notes
+    return Updated(with_changes(study, changes) if changes else study, new.changes, notes, changes)
 
 
 def _refit(study: Study, table: StockTable, executor: Executor | None, progress: Progress | None) -> FitRecord:

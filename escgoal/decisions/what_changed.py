@@ -122,7 +122,8 @@ def known_changes(study: Study) -> WhatChanged | None:
     """The saved changes; or else those since a chosen previous analysis, if they take no refit."""
     if (saved := saved_changes(study)) or not study.previous or not (before := starting_point(study)):
         return saved
-    return None if before.record and _to_fit(_stages(before.record, study.fit().record)) else what_changed(study)
+    old = before.record
+    return None if old and not old.spec.pool and _to_fit(_stages(old, study.fit().record)) else what_changed(study)
 
 
 def with_changes(study: Study, changes: WhatChanged) -> Study:
@@ -143,7 +144,11 @@ def what_changed(study: Study, executor: Executor | None = None, progress: Progr
             "other data."
         )
     conditions, new = Conditions.since(study, before), study.fit().record
-    if before.record:
+    if before.record and before.record.spec.pool:
+        data = TableChanges.between(before.record.table, new.table).sentence
+        data += " The earlier fit was pooled with other stocks, so the change cannot be divided by cause."
+        steps = [_fit_step("Before", before.record, conditions), _fit_step(ALL_CAUSES, new, conditions)]
+    elif before.record:
         data = TableChanges.between(before.record.table, new.table).sentence
         steps = _by_cause(before.record, new, conditions, executor, progress)
     else:

@@ -43,7 +43,8 @@ def pool(
 
     capacities = [prior_for("beta", spec.priors) for spec in specs]
     posteriors, made = run_sampling(partial(fit_pooled, broods, capacities, settings), specs[0], device, progress)
-    return {name: FitRecord(*own, made) for name, *own in zip(stocks, tables, specs, posteriors, strict=True)}
+    each = zip(stocks, tables, specs, posteriors, strict=True)
+    return {name: FitRecord(table, spec, posterior, made) for name, table, spec, posterior in each}
 
 
 def pool_job(stocks: Stocks, settings: PoolSettings) -> dict[str, FitRecord]:

@@ -37,6 +37,7 @@ class Variation:
 
 def variations(record: FitRecord, checks: Iterable[str] = CHECKS, peels: int = PEELS) -> list[Variation]:
     """The refits for these checks. A retrospective drops up to `peels` of the latest years, one more each time."""
+    record.spec.require_alone()
     checks = set(checks)
     if not checks or not checks <= set(CHECKS):
         raise InputError(

@@ -10,6 +10,7 @@ from pathlib import Path
 from data.advice import without_advice
 from data.errors import InputError
 from escgoal.fitting import Progress
+from escgoal.pooling.fishery import FisherySettings
 from escgoal.region.settings import DEFAULTS, ReviewSettings
 from escgoal.reports import review_outputs
 from escgoal.reports.decks.review_deck import review_deck, unopened_deck
@@ -24,6 +25,7 @@ from escgoal.reports.documents.subject import ReportedStock, presented, subject_
 from escgoal.reports.documents.text import printable
 from escgoal.reports.documents.workbook import report_workbook
 from escgoal.reviews.summary import ReviewSummary, StockSummary, summarize_stock
+from escgoal.reviews.together import Together, by_name
 from escgoal.studies.destination import check_output
 from escgoal.studies.file import write_file
 from escgoal.studies.study import Study
@@ -77,11 +79,12 @@ def review_report(
     *,
     progress: Progress | None = None,
     template: bytes | None = None,
+    fishery: FisherySettings | None = None,
 ) -> bytes:
     """A document of the review of these `studies` under a `title`. The `format` is memo (Word), xlsx, pptx or deck.
 
     A stock that cannot be opened is given as its `StockSummary`. `settings` are as for `reviews.summarize`, and
-    `progress` and `template` as for `report`.
+    `progress` and `template` as for `report`. The memo has the trade-off of one `fishery`, if its `in_memo` is set.
     """
     _check(format, REVIEW_FORMATS, template)
     if not studies:
@@ -95,7 +98,9 @@ def review_report(
         return excel_tables(review_outputs.workbook_tables(review))
     stocks = [_readable(own) for own in studies]
     if format == "memo":
-        return _word(review_memo(review, stocks, progress), template, progress)
+        together = Together(by_name(own for own in studies if isinstance(own, Study)), settings.basis)
+        outline = review_memo(review, stocks, together, fishery or FisherySettings(), progress)
+        return _word(outline, template, progress)
     decks = [review_deck(review)]
     for done, (row, stock) in enumerate(zip(rows, stocks, strict=True)):
         progress("Making the slides", done / len(stocks))

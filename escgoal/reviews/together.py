@@ -78,25 +78,23 @@ class Together:
 
     def pairs(self) -> dict[str, Pair]:
         """For each stock that shows a pooled fit, that one and its own."""
-        pooled = {name: study for name, study in self.fitted.items() if study.fit().record.spec.pool}
-        return {
-            name: Pair(
-                Results(study.fit().record, self.basis), (own := own_fit(study)) and Results(own.record, self.basis)
-            )
-            for name, study in pooled.items()
-        }
+        pairs = {}
+        for name, study in self.fitted.items():
+            if study.fit().record.spec.pool:
+                own = own_fit(study)
+                separate = Results(own.record, self.basis) if own else None
+                pairs[name] = Pair(Results(study.fit().record, self.basis), separate)
+        return pairs
 
     def pooling_warnings(self) -> list[str]:
         pools = {name: pair.pooled.record.spec.pool for name, pair in self.pairs().items()}
         if not (pool := next(iter(pools.values()), None)):
             return []
-        warnings, stocks = [], self.poolable
-        try:
-            now = pooled_inputs(stocks, PoolSettings(preset=pool.preset, shared_years=pool.shared_years), ModelSpec())[
-                1
-            ][0].pool
-        except InputError:
-            now = None
+        warnings, now = [], None
+        with suppress(InputError):
+            settings = PoolSettings(preset=pool.preset, shared_years=pool.shared_years)
+            _, specs, _ = pooled_inputs(self.poolable, settings, ModelSpec())
+            now = specs[0].pool
         if now is None or {own and own.digest for own in pools.values()} != {now.digest}:
             warnings.append("The review's stocks, or their data or priors, have changed since they were pooled.")
         if len(species := {self.stocks[name].choices.species for name in pools} - {""}) > 1:

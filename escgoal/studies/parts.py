@@ -28,7 +28,7 @@ from models.posterior.diagnostics import Diagnostics
 from models.posterior.draws import Posterior
 from models.spec.model_spec import ModelSpec
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 MANIFEST = "study.json"
 
 _Key = Annotated[str, Field(pattern=r"^[0-9a-f]{16,64}$")]

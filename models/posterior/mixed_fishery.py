@@ -60,11 +60,15 @@ def mixed_fishery(stocks: Sequence[FishedStock]) -> MixedFishery:
     yields = total * (RATES / (1 - RATES))[:, None]
     best = yields.argmax(axis=0), np.arange(yields.shape[1])
     # A count's quantiles are counts.
-    counts = (np.quantile(own, _BAND, axis=1, method="inverted_cdf") for own in (under, lost))
+    under, lost = (np.quantile(own, _BAND, axis=1, method="inverted_cdf") for own in (under, lost))
+    escapement, chance_under, chance_lost = np.moveaxis(np.array(by_stock), 1, 0)
     return MixedFishery(
         np.quantile(yields, _BAND, axis=1),
-        *counts,
-        *np.moveaxis(np.array(by_stock), 1, 0),
+        under,
+        lost,
+        escapement,
+        chance_under,
+        chance_lost,
         best_rate=Estimate.of(RATES[best[0]]),
         best_yield=Estimate.of(yields[best]),
         best_escapement=Estimate.of(total[best]),

@@ -125,6 +125,13 @@ class ModelSpec(Value):
         """Those whose priors are its own `priors` or the defaults. A pool has other priors for all but β."""
         return ("beta",) if self.pool else self.parameters
 
+    def require_alone(self) -> None:
+        """Raise before any refit of one stock, if this is the spec of a pooled fit."""
+        if self.pool:
+            raise InputError(
+                "A pooled fit cannot be made again for one stock. Use its separate fit, or pool the stocks anew."
+            )
+
     def uses(self, parameter: str) -> bool:
         """Whether the model has this `parameter`; `gamma` stands for every covariate's."""
         return bool(self.covariates) if parameter == "gamma" else parameter in self.parameters

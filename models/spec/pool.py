@@ -33,16 +33,20 @@ POOL_PRIORS: dict[PoolPreset, PoolPriors] = {
     "default": PoolPriors(
         "escgoal defaults",
         False,
-        *map(Prior.parse, ("normal(1.5, 2)", "normal(0, 1, 0, inf)", "normal(0, 1, 0, inf)", "normal(0, 2, 0, inf)")),
+        Prior.parse("normal(1.5, 2)"),
+        Prior.parse("normal(0, 1, 0, inf)"),
+        Prior.parse("normal(0, 1, 0, inf)"),
+        Prior.parse("normal(0, 2, 0, inf)"),
         "The stocks' values of ln α were normal with mean m and SD s. The priors were N(1.5, 2) for m, half-normal "
         "with SD 1 for s and for any σ_u, and half-normal with SD 2 for each stock's own σ.",
     ),
     "skeena-2022": PoolPriors(
         "Skeena 2022 (published model)",
         True,
-        *map(
-            Prior.parse, ("normal(0.5, 1000)", "gamma_precision(0.5, 0.5)", "lognormal(0.8, 0.7)", "uniform(0.05, 10)")
-        ),
+        Prior.parse("normal(0.5, 1000)"),
+        Prior.parse("gamma_precision(0.5, 0.5)"),
+        Prior.parse("lognormal(0.8, 0.7)"),
+        Prior.parse("uniform(0.05, 10)"),
         "As in the published model of Skeena sockeye, the logarithms of the stocks' values of ln α were normal with "
         "mean m and SD s, so every stock was taken to replace itself. The priors were N(0.5, 1000) for m, gamma(0.5, "
         "0.5) for 1/s², lognormal with median 0.8 and log SD 0.7 for any σ_u, and uniform from 0.05 to 10 for each "
@@ -74,11 +78,15 @@ class Pool(PoolSettings):
     def describe(self) -> Prose:
         yield Heading("Pooling")
         names = listed(list(self.stocks)) if len(self.stocks) <= 20 else "the stocks of its review"
+        yield f"The stock was one of {len(self.stocks)} that were fitted together: {names}."
+        yield from self.describe_model()
+
+    def describe_model(self) -> Prose:
         yield (
-            f"The stock was one of {len(self.stocks)} that were fitted together: {names}. Each had its own β and "
-            f"process error, and their productivities were drawn from one distribution. "
-        ) + POOL_PRIORS[self.preset].in_words
+            "Each stock had a Ricker curve with its own β and process error, and the stocks' productivities were drawn "
+            f"from one distribution. {POOL_PRIORS[self.preset].in_words}"
+        )
         if self.shared_years:
-            yield "All stocks j also shared an effect u of each brood year y, independent from year to year:"
+            yield "The process error ω of stock j in brood year y included an effect u that all the stocks shared:"
             yield Equation("ω_{j,y} = u_{y} + ε_{j,y},   u_{y} ~ N(0, σ_{u}),   ε_{j,y} ~ N(0, σ_{j})")
             yield "The σ that is reported, and that mean recruitment and the simulation use, includes both parts."

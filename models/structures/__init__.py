@@ -16,10 +16,7 @@ def default_structure(table: StockTable) -> StructureName:
 
 def validate(table: StockTable, spec: ModelSpec) -> None:
     """Raise an `InputError` that says what is missing if the spec cannot be fitted to the table."""
-    if spec.pool:
-        raise InputError(
-            "A pooled fit cannot be made again for one stock. Use its separate fit, or pool the stocks anew."
-        )
+    spec.require_alone()
     structure = STRUCTURES[spec.structure]
     if (spec.component == "tributary" or spec.reconstruction) and not structure.reconstructs_runs:
         raise InputError("A run reconstruction, and with it the tributary stock, needs the state-space structure.")

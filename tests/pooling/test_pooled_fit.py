@@ -10,6 +10,7 @@ import escgoal
 from data.reader import read_stock
 from data.source import Source
 from escgoal import InputError, ModelSpec, Prior, Results, Study, YearSelection
+from escgoal.comparing.scoring import comparable
 from escgoal.reports.pooling_outputs import pooling_sentence, pooling_table
 from escgoal.reviews.together import Together, with_own_fit
 from tests.stocks import as_csv, brood, region_csv, sister_stocks
@@ -55,14 +56,24 @@ def test_a_pooled_study_reopens_and_its_report_says_how_it_was_pooled(studies, t
 
 
 def test_what_needs_one_stock_refitted_is_refused_with_the_reason(studies):
-    record = studies["Alder"].fit().record
+    study, record = studies["Alder"], studies["Alder"].fit().record
+    assert "not a fair one" in comparable(study.fits)[1][study.fit().name]
     for attempt in (
         lambda: escgoal.fit(record.table, record.spec),
         lambda: escgoal.sensitivity(record),
-        lambda: escgoal.previous_as_of(record, 2000),
+        lambda: escgoal.previous_as_of(study, 2000),
     ):
         with pytest.raises(InputError, match="pooled fit"):
             attempt()
+
+
+def test_new_data_are_fitted_with_the_stock_s_own_model_and_the_update_says_so(studies, tmp_path):
+    (tmp_path / "new.csv").write_text("brood_year,spawners,recruits\n2010,20000,41000\n")
+    done = escgoal.update(studies["Alder"], tmp_path / "new.csv")
+    assert done.study.fit().record.spec == ModelSpec()
+    assert "The last fit was pooled" in done.notes[-1]
+    assert not done.changes.is_by_cause
+    assert done.changes.steps[0].s_msy[0] == approx(studies["Alder"].results().production.s_msy)
 
 
 def test_a_review_sets_pooled_beside_separate_and_sees_when_the_pool_is_out_of_date(studies):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from escgoal.fitting import Progress
+from escgoal.pooling.fishery import FisherySettings
 from escgoal.reports import review_outputs as outputs
 from escgoal.reports.documents import findings
 from escgoal.reports.documents.blocks import Figure, Outline, Paragraph, without_alerts
@@ -12,8 +13,10 @@ from escgoal.reports.documents.figures import escapement_figure, profile_figure
 from escgoal.reports.documents.grounds import grounds_figure
 from escgoal.reports.documents.sections import dated, new_outline
 from escgoal.reports.documents.subject import ReportedStock, firm_fit
+from escgoal.reports.documents.together import add_together
 from escgoal.reports.filled import with_filled_sentence
 from escgoal.reviews.summary import ReviewSummary
+from escgoal.reviews.together import Together
 
 RATIONALE_ON_A_PAGE = 600
 """In characters."""
@@ -37,7 +40,13 @@ def _figures(stock: ReportedStock, height: float) -> list[Figure]:
     return [without_alerts(replace(figure, height=height)) for figure in (escapement_figure(stock), second)]
 
 
-def review_memo(review: ReviewSummary, stocks: Sequence[ReportedStock | None], progress: Progress) -> Outline:
+def review_memo(
+    review: ReviewSummary,
+    stocks: Sequence[ReportedStock | None],
+    together: Together,
+    fishery: FisherySettings,
+    progress: Progress,
+) -> Outline:
     """`stocks` are in the review's order, with None for one that cannot be opened or read."""
     outline = Outline(review.title, dated("Escapement goal review"))
     outline.start("Summary", landscape=True)
@@ -49,6 +58,7 @@ def review_memo(review: ReviewSummary, stocks: Sequence[ReportedStock | None], p
         figures = (Figure("overview", c, f"{c.title}. {c.sentence}", 1.4 + 0.25 * c.categories) for c in charts)
         outline.exhibit("Stocks of any size can be compared by measuring each goal in its stock's S_msy", *figures)
     outline.exhibit("Each stock has its own method and years", without_alerts(outputs.analyses_table(review, True)))
+    add_together(outline, together, fishery)
     for done, (row, stock) in enumerate(zip(review.stocks, stocks, strict=True)):
         progress("Writing each stock's page", done / len(stocks))
         outline.start(row.name, new_page=True)

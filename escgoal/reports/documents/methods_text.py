@@ -27,7 +27,7 @@ def model_text(record: FitRecord) -> Text:
     if spec.years.line:
         prose.append(f"Only the {spec.years.line}-year line was fitted.")
     described = record.structure.describe(record.table, spec, record.posterior)
-    return map(_paragraph, [*prose, *described, *_filled_years(record)])
+    return map(paragraph_of, [*prose, *described, *_filled_years(record)])
 
 
 def _filled_years(record: FitRecord) -> Prose:
@@ -39,7 +39,7 @@ def _filled_years(record: FitRecord) -> Prose:
             yield f"{text} They entered with their prediction CVs, as if their errors were independent."
 
 
-def _paragraph(text: str) -> Paragraph:
+def paragraph_of(text: str) -> Paragraph:
     kind: Any = {Heading: "subheading", Equation: "equation"}.get(type(text), "plain")
     return Paragraph(str(text), kind)
 

@@ -121,6 +121,7 @@ def fits_server(
         # A form that matched the old fit follows to the new one; one with changes of the user's own is left alone.
         shown = workspace.record().spec  # A source that was typed since its fit is a change of the user's too.
         follows = not workspace.is_stale() and shown.with_sources_of(workspace.spec()) == shown
+        follows &= not (shown.pool or fit.record.spec.pool)  # The form is for the stock by itself.
         workspace.choose(active=fit.name, **({"spec": fit.record.spec} if follows else {}))
 
     on_fit(input.activate)(activate)

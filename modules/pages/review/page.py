@@ -10,6 +10,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 from data.errors import InputError
 from escgoal.jobs import review_job
 from escgoal.library import Link
+from escgoal.pooling.fishery import FisherySettings
 from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import Region
 from escgoal.reports import review_outputs as outputs
@@ -17,6 +18,7 @@ from escgoal.reports.chart import Chart
 from escgoal.reports.table import Table
 from escgoal.reviews.stock_list import Member
 from escgoal.reviews.summary import ReviewSummary, StockSummary
+from escgoal.studies.study import Study
 from models.spec.pool import FEWEST_STOCKS
 from modules.pages.review.files import files_server, files_ui
 from modules.pages.review.jobs import ReviewJobs
@@ -181,7 +183,8 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
         """From the stocks as they are now, which the tables on screen may not have caught up with."""
         title, shared, styles = review.title() or "Review", applied(), template() if format == "memo" else None
         now = await to_thread(visit.library.studies, members())
-        return await writing.for_download(review_job, title, now, format, shared, styles)
+        fishery = FisherySettings.of_sections((review.study() or Study()).choices.sections)
+        return await writing.for_download(review_job, title, now, format, shared, styles, fishery)
 
     for id, (_, format, ending) in OFFERS.items():
         offer_download(output, review.title, id, ending, partial(write, format))

@@ -32,7 +32,7 @@ def pooling_ui() -> TagList:
             "others. Each stock keeps its own years and its own prior on capacity, and gets the result as one more fit."
         ),
         fields(
-            ui.input_select("preset", "Other priors", {name: own.title for name, own in POOL_PRIORS.items()}),
+            ui.input_select("preset", "Other priors", {str(name): own.title for name, own in POOL_PRIORS.items()}),
             ui.input_checkbox("shared_years", "They share good and poor brood years", True, width="auto"),
         ),
         ui.output_ui("pooling", aria_live="polite"),
@@ -44,7 +44,7 @@ def pooling_ui() -> TagList:
 def fishery_ui() -> Tag:
     rate: TagAttrs = {"id": module.resolve_id("harvest_percent"), "class": "form-range", "type": "range"}
     slider = tags.input(rate, min=0, max=round(100 * RATES[-1]), value=FisherySettings().harvest_percent)
-    benchmarks = {name: text[0].upper() + text[1:].replace("_", " ") for name, text in BENCHMARKS.items()}
+    benchmarks = {str(name): text[0].upper() + text[1:].replace("_", " ") for name, text in BENCHMARKS.items()}
     return tags.div(
         fields(
             tags.label({"class": "picker rate"}, "Harvest rate on every stock", slider),
