@@ -68,7 +68,7 @@ def trial(key: str, number: int) -> dict[str, int]:
     }
 
 
-TRIALS = Trials(Path(__file__).with_suffix(".json"), trial, dict.fromkeys(TITLES, 200))
+TRIALS = Trials(Path(__file__).with_suffix(".json"), trial, dict.fromkeys(TITLES, 120))
 
 
 def tables() -> dict[str, str]:

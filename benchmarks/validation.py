@@ -1,13 +1,13 @@
 """Rewrites the tables of docs/validation.md. Run `python -m benchmarks.validation`.
 
-The examples are fitted anew. The other tables come from what `against_jags`, `calibration` and `cautions` last stored.
+The examples are fitted anew. The other tables come from what the other benchmarks last stored.
 """
 
 import json
 import re
 from pathlib import Path
 
-from benchmarks import against_jags, calibration, cautions, validation_published
+from benchmarks import against_jags, calibration, cautions, pooled, validation_published
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 
@@ -23,7 +23,8 @@ def with_table(page: str, name: str, table: str) -> str:
 
 def main() -> None:
     agreement = against_jags.agreement_table(json.loads(against_jags.STORE.read_text(encoding="utf-8")))
-    tables = {"jags": agreement, **calibration.tables(), **cautions.tables(), **validation_published.tables()}
+    tables = {"jags": agreement, **calibration.tables(), **cautions.tables(), **pooled.tables()}
+    tables |= validation_published.tables()
     page = PAGE.read_text(encoding="utf-8")
     for name, table in tables.items():
         page = with_table(page, name, table)

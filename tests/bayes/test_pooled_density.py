@@ -1,8 +1,7 @@
 """The pooled density that the sampler sees, against the plain model with its year effects integrated out."""
 
-from functools import partial
-
 import numpy as np
+import numpyro
 import pytest
 
 from escgoal import ModelSpec, Prior
@@ -30,11 +29,15 @@ def test_the_pooled_density(preset, shared_years, monkeypatch):
     ]
 
     def to_plain(sites):
-        values = {name: sites[name] for name in ("pool_mean", "pool_sd", *["sigma_shared"] * shared_years)}
+        values = {name: sites[name] for name in ("pool_mean", "pool_sd", "sigma_shared")}
         for j, scale in enumerate(scales):
             values |= {f"{name}_{j}": sites[name][j] for name in ("ln_alpha", "sigma_own")}
             values[f"beta_{j}"] = sites["beta"][j] / scale
         return values
 
-    plain = partial(pooled, stocks, pool, pool_distributions(pool), betas)
+    def plain():
+        pooled(stocks, pool, pool_distributions(pool), betas)
+        if not shared_years:  # The sampler still draws it, from its prior.
+            numpyro.sample("sigma_shared", pool_distributions(pool)["sigma_shared"])
+
     assert_same_density(pooled_problem(stocks, capacities, pool), plain, to_plain)

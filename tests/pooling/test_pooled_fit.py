@@ -60,7 +60,7 @@ def test_what_needs_one_stock_refitted_is_refused_with_the_reason(studies):
     assert "not a fair one" in comparable(study.fits)[1][study.fit().name]
     for attempt in (
         lambda: escgoal.fit(record.table, record.spec),
-        lambda: escgoal.sensitivity(record),
+        lambda: escgoal.sensitivity(Results(record)),
         lambda: escgoal.previous_as_of(study, 2000),
     ):
         with pytest.raises(InputError, match="pooled fit"):

@@ -122,7 +122,7 @@ def reference_text(results: Results) -> Text:
         basis += f"; {averaged} is the average over the brood years {years[0]}–{years[1]}"
     lead, equation = CURVES[spec.curve].solution
     yield Paragraph(f"Reference points were calculated for every draw. They rest on {basis}. {lead}")
-    yield _paragraph(equation)
+    yield paragraph_of(equation)
     yield Paragraph(
         f"{yields}, and its greatest value, at S_msy, is the maximum "
         "sustained yield (MSY). At each escapement, the optimal yield profile is the share of draws in which that "

@@ -38,18 +38,32 @@ class PooledData(NamedTuple):
 
 def pooled_model(data: PooledData) -> None:
     priors, mask = data.priors, data.mask
-    m, s = draw("pool_mean", priors["mean"]), draw("pool_sd", priors["sd"])
+    s = draw("pool_sd", priors["sd"])
     shared_variance = data.shared * draw("sigma_shared", priors["sigma_shared"]) ** 2
     beta, sigma = draw("beta", priors["beta"]), draw("sigma_own", priors["sigma_own"])
     level = mask * (data.ln_rs + beta[:, None] * data.spawners)
-    broods = mask.sum(axis=1)
-    ln_alpha = _productivities(m, s, level.sum(axis=1), broods, sigma**2, data.on_log_scale)
+    total, broods = level.sum(axis=1), mask.sum(axis=1)
+    # A stock whose own noise is small still has the shared noise, so its ln α is never pinned.
+    variance = sigma**2 + shared_variance
+    m = draw("pool_mean", priors["mean"], _axis_of_mean(s, total, broods, variance, data.on_log_scale))
+    ln_alpha = _productivities(m, s, total, broods, variance, data.on_log_scale)
 
     # A year's residuals have covariance diag(σ²) + σ_u²·11ᵀ, whose inverse and determinant are in closed form.
     residuals, weight = level - mask * ln_alpha[:, None], mask / sigma[:, None] ** 2
     pull, spread = (weight * residuals).sum(axis=0), 1 + shared_variance * weight.sum(axis=0)
     squares = (weight * residuals**2).sum() - shared_variance * (pull**2 / spread).sum()
     numpyro.factor("recruitment", -0.5 * (squares + jnp.log(spread).sum()) - (broods * jnp.log(sigma)).sum())
+
+
+def _axis_of_mean(
+    s: jax.Array, total: jax.Array, broods: jax.Array, variance: jax.Array, on_log_scale: Bools
+) -> tuple[jax.Array, jax.Array]:
+    """The rough center and SD of m given the rest. With few stocks that SD follows s, which would make a funnel."""
+    typical = _BEND * (1 + jax.nn.softplus(total.sum() / broods.sum() / _BEND))
+    slope = jnp.where(on_log_scale, typical, 1.0)
+    weight = 1 / (broods * (slope * s) ** 2 + variance)
+    precision = (weight * broods).sum()
+    return jnp.where(on_log_scale, jnp.log(typical), (weight * total).sum() / precision), precision**-0.5 / slope
 
 
 def _productivities(
