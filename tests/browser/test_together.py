@@ -13,7 +13,7 @@ from tests.stocks import region_csv, sister_stocks
 def test_the_trade_off_follows_the_slider_and_pooled_fits_reach_each_stock_and_the_memo(page):
     upload(page, "stocks.csv", region_csv(sister_stocks()[0]))
     page.get_by_role("button", name="Make a review of all 5").click()
-    expect(page.locator("#review-analyses-table td", has_text="Ricker, AR1")).to_have_count(5, timeout=FIT_TIMEOUT)
+    expect(page.locator("#review-analyses-table td", has_text="–2009")).to_have_count(5, timeout=FIT_TIMEOUT)
     alone = cells(page, "analyses", "Short")["Smsy"]
 
     page.get_by_text("One fishery on all the stocks").click()
