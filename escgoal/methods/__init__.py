@@ -13,10 +13,12 @@ from escgoal.methods.percentile_approach import percentile
 from escgoal.methods.registry import MethodSettings, goal_ranges, supported_methods
 from escgoal.methods.risk_analysis import risk
 from escgoal.methods.series import estimated_table
+from escgoal.methods.stock_status import concern, rapid_status
 from models.classical.likelihood_profile import likelihood_profile
 
 __all__ = [
     "MethodSettings",
+    "concern",
     "estimated_table",
     "goal_ranges",
     "kobe",
@@ -26,6 +28,7 @@ __all__ = [
     "percentile",
     "performance",
     "productivity",
+    "rapid_status",
     "risk",
     "split",
     "status",

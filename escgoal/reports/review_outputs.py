@@ -6,6 +6,7 @@ from dataclasses import replace
 from data.advice import without_advice
 from data.table import format_years
 from escgoal.reports.chart import BROWN, Axis, Chart
+from escgoal.reports.review_status import has_status, status_table
 from escgoal.reports.table import Cell, Column, Table
 from escgoal.reviews.summary import ReviewSummary, StockSummary
 from escgoal.studies.recommendation import KIND_TITLES
@@ -174,7 +175,8 @@ def warnings_table(review: ReviewSummary) -> Table:
 
 def workbook_tables(review: ReviewSummary) -> list[Table]:
     remarks = (table for table in (rationales_table(review), warnings_table(review)) if table.rows)
-    return [goals_table(review), escapements_table(review), analyses_table(review), *remarks]
+    status = [status_table(review)] if has_status(review) else []
+    return [goals_table(review), escapements_table(review), analyses_table(review), *status, *remarks]
 
 
 def _table(title: str, review: ReviewSummary, columns: Columns, note: str, alerts: Sequence[str] = ()) -> Table:

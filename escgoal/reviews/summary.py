@@ -18,13 +18,16 @@ from data.table import StockTable, YearSelection, format_years
 from escgoal.alerts import data_alerts
 from escgoal.decisions.recommending import GROUNDS
 from escgoal.labels import basis_of
+from escgoal.methods.goal_performance import PART, PerformanceSettings
 from escgoal.methods.registry import METHODS, MethodSettings, method_range
 from escgoal.methods.series import best_known, is_fitted_to
+from escgoal.methods.stock_status import StockStatus, stock_status
 from escgoal.region.rows import fitted_goal, supported_method
 from escgoal.region.settings import DEFAULTS, ReviewSettings
 from escgoal.reviews.stock_list import name_of
 from escgoal.studies.recommendation import Recommendation
 from escgoal.studies.study import Study
+from escgoal.unreadable import read_section
 from models.posterior.goals import Estimate, Goal
 from models.structures import validate
 
@@ -55,7 +58,7 @@ class StockSummary:
     """A stock's `name`, `species`, `current_goal` and its `period`, its `recommendation`, and its method's `outcome`.
 
     `escapements` are by year, and are a fit's if they are `estimated`. `older_data` says that the data have changed
-    since the recommendation.
+    since the recommendation. `status` holds its stock-of-concern screen and its rapid status.
     """
 
     name: str
@@ -73,6 +76,7 @@ class StockSummary:
 
     is_open: bool = True
     """False if its study is deleted, or cannot be read."""
+    status: StockStatus | None = None
 
     @classmethod
     def unopened(cls, name: str, why: str) -> "StockSummary":
@@ -112,7 +116,7 @@ def summarize_stock(study: Study, settings: ReviewSettings) -> StockSummary:
     try:
         table = table_in(study)
         summary = replace(summary, older_data=bool(made and made.rests_on_older_data(table)))
-        summary = _with_escapements(summary, study, table)
+        summary = replace(_with_escapements(summary, study, table), status=_status(study, table))
         method = method_of(study, table, settings)
         outcome = _of_fit(study, table, settings) if method == "fit" else _of_method(study, table, method)
     except InputError as error:
@@ -166,6 +170,17 @@ def _with_escapements(summary: StockSummary, study: Study, table: StockTable) ->
     counts = zip(series.years, series.median_escapement, strict=True)
     known = {int(year): float(count) for year, count in counts if not np.isnan(count)}
     return replace(summary, escapements=known, estimated=series.escapement.ndim > 1)
+
+
+def _status(study: Study, table: StockTable) -> StockStatus:
+    """Settings that cannot be read cost the stock its status, and not the rest of its row."""
+    choices = study.choices
+    try:
+        settings = read_section(PerformanceSettings, choices.sections.get(PART.name, {}))
+        results = None if lacks_fit(study, table) else study.results()
+    except InputError as error:
+        return StockStatus(str(error), str(error))
+    return stock_status(table, choices.spec.years, choices.goal_history, settings, results)
 
 
 def _of_fit(study: Study, table: StockTable, settings: ReviewSettings) -> Outcome:

@@ -1,7 +1,7 @@
 """How a stock has done: against the goal in force, and against the reference points of a fit."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -22,8 +22,14 @@ QUADRANTS = {
     "depleted": "escapement below S_msy, harvest rate at or below U_msy",
     "depleted and overfishing": "escapement below S_msy, harvest rate above U_msy",
 }
-ZONES = {"red": "below S_gen", "amber": "between S_gen and 80% of S_msy", "green": "at or above 80% of S_msy"}
+BenchmarkKind = Literal["s_msy", "s_max"]
+BENCHMARKS: dict[BenchmarkKind, tuple[str, str]] = {
+    "s_msy": ("S_gen", "80% of S_msy"),
+    "s_max": ("20% of S_max", "40% of S_max"),
+}
+ZONES = ("red", "amber", "green")
 UPPER_BENCHMARK = 0.8
+SHARES_OF_S_MAX = (0.2, 0.4)
 WINDOW = 5
 GENERATION = 5
 
@@ -73,7 +79,7 @@ class BenchmarkStatus:
     escapement: Floats
     lower_benchmark: float
     upper_benchmark: float
-    """With `lower_benchmark`, posterior medians of 80% of S_msy and of S_gen."""
+    """With `lower_benchmark`, the posterior medians of the two that `benchmarks` names."""
     probabilities: dict[str, Floats]
     """Each zone's probability by year."""
     zone: tuple[str, ...]
@@ -84,6 +90,22 @@ class BenchmarkStatus:
     recent_probabilities: dict[str, float]
     why: str
     notes: tuple[str, ...]
+    benchmarks: BenchmarkKind = "s_msy"
+
+
+def zone_meanings(kind: BenchmarkKind) -> dict[str, str]:
+    lower, upper = BENCHMARKS[kind]
+    return {"red": f"below {lower}", "amber": f"between {lower} and {upper}", "green": f"at or above {upper}"}
+
+
+def goal_in_force(goals: Sequence[GoalPeriod], year: int) -> GoalPeriod | None:
+    return max((goal for goal in goals if goal.year <= year), key=lambda goal: goal.year, default=None)
+
+
+def require_one_goal_a_year(goals: Sequence[GoalPeriod]) -> None:
+    starts = [goal.year for goal in goals]
+    if repeated := [year for year in starts if starts.count(year) > 1]:
+        raise InputError(f"Two goals take effect in {format_years(repeated)}; give one for each year.")
 
 
 def goal_performance(
@@ -95,17 +117,14 @@ def goal_performance(
     counts = checked_counts("Escapement", escapement, years)
     by_year = {int(year): float(count) for year, count in zip(years, counts, strict=True) if not np.isnan(count)}
     require_enough("Goal performance", 1, "year of escapement", len(by_year))
-    starts = [goal.year for goal in goals]
-    if repeated := [year for year in starts if starts.count(year) > 1]:
-        raise InputError(f"Two goals take effect in {format_years(repeated)}; give one for each year.")
+    require_one_goal_a_year(goals)
     counted = np.array(list(by_year))
     step, rows = year_step(counted), []
     runs: dict[int, int] = {}
     for year, count in by_year.items():
         recent = [by_year.get(year - step * back, np.nan) for back in range(window)]
         mean = None if np.isnan(recent).any() else float(np.mean(recent))
-        goal = max((goal for goal in goals if goal.year <= year), key=lambda goal: goal.year, default=None)
-        if goal is None:
+        if (goal := goal_in_force(goals, year)) is None:
             rows.append(GoalYear(year, count, mean, None, None, None))
             continue
         above = goal.upper is not None and count > goal.upper
@@ -123,7 +142,7 @@ def goal_performance(
             f"within it in {n_within} and above it in {n_above}."
         )
         if len(outcomes) < len(rows):
-            notes += (f"No goal was in force before {min(starts)}.",)
+            notes += (f"No goal was in force before {min(goal.year for goal in goals)}.",)
     else:
         why = "No goal was in force in any year with an escapement."
     return GoalPerformance(tuple(rows), n_below, n_within, n_above, max(runs.values(), default=0), window, why, notes)
@@ -171,14 +190,34 @@ def benchmark_status(
 
     Recent status rests on the geometric mean of the counts in the last `generation` years.
     """
+    s_msy, s_gen, notes = _reference_draws(s_msy, s_gen, "as red")
+    lower, upper = np.where(s_msy > 0, s_gen, np.inf), UPPER_BENCHMARK * s_msy
+    found = _status(years, escapement, lower, upper, generation, "s_msy")
+    notes += found.notes
+    if np.median(s_gen) > np.median(upper):
+        notes += ("Productivity is so low that S_gen is above 80% of S_msy. Any escapement below S_gen is red.",)
+    return replace(found, lower_benchmark=float(np.median(s_gen)), notes=notes)
+
+
+def capacity_status(
+    years: ArrayLike, escapement: ArrayLike, s_max: ArrayLike, s_msy: ArrayLike, generation: int = GENERATION
+) -> BenchmarkStatus:
+    """As `benchmark_status`, against draws of 20% and 40% of S_max. `s_msy` tells which draws have no yield."""
+    s_msy, s_max, notes = _reference_draws(s_msy, s_max, "as red")
+    lower, upper = (share * s_max for share in SHARES_OF_S_MAX)
+    found = _status(years, escapement, np.where(s_msy > 0, lower, np.inf), upper, generation, "s_max")
+    return replace(found, lower_benchmark=float(np.median(lower)), notes=notes + found.notes)
+
+
+def _status(
+    years: ArrayLike, escapement: ArrayLike, lower: Floats, upper: Floats, generation: int, kind: BenchmarkKind
+) -> BenchmarkStatus:
     require_whole("The generation's length in years", generation, 1, 50)
     years = checked_years(years)
-    s_msy, s_gen, notes = _reference_draws(s_msy, s_gen, "as red")
-    spawners = _by_draw("Escapement", escapement, years, len(s_msy))
+    spawners = _by_draw("Escapement", escapement, years, len(lower))
     known = ~np.isnan(spawners).any(axis=0)
     require_enough("Status", 1, "year of escapement", known.sum())
     years, spawners = years[known], spawners[:, known]
-    lower, upper = np.where(s_msy > 0, s_gen, np.inf), UPPER_BENCHMARK * s_msy
 
     def zones(values: Floats) -> dict[str, Floats]:
         red = values < lower
@@ -187,16 +226,12 @@ def benchmark_status(
     recent = years > years[-1] - generation
     with np.errstate(divide="ignore"):
         mean = np.exp(np.log(spawners[:, recent]).mean(axis=1, keepdims=True))
-    if (mean == 0).any():
-        notes += ("A recent escapement of 0 makes the geometric mean 0.",)
-    if np.median(s_gen) > np.median(upper):
-        notes += ("Productivity is so low that S_gen is above 80% of S_msy. Any escapement below S_gen is red.",)
     by_year, now = zones(spawners), zones(mean)
     (zone,) = _likeliest(now)
     return BenchmarkStatus(
         years=years,
         escapement=np.median(spawners, axis=0),
-        lower_benchmark=float(np.median(s_gen)),
+        lower_benchmark=float(np.median(lower)),
         upper_benchmark=float(np.median(upper)),
         probabilities=by_year,
         zone=_likeliest(by_year),
@@ -205,9 +240,10 @@ def benchmark_status(
         recent_probabilities={name: float(share[0]) for name, share in now.items()},
         why=(
             f"The geometric mean escapement of {format_years(years[recent])}, {np.median(mean):,.0f}, "
-            f"is most probably ({percent(now[zone][0])}) {ZONES[zone]}."
+            f"is most probably ({percent(now[zone][0])}) {zone_meanings(kind)[zone]}."
         ),
-        notes=notes,
+        notes=("A recent escapement of 0 makes the geometric mean 0.",) if (mean == 0).any() else (),
+        benchmarks=kind,
     )
 
 
@@ -234,7 +270,7 @@ def _by_draw(name: str, values: ArrayLike, years: Ints, draws: int) -> Floats:
     return counts
 
 
-def _shares(names: dict[str, str], cases: list[Bools]) -> dict[str, Floats]:
+def _shares(names: Iterable[str], cases: list[Bools]) -> dict[str, Floats]:
     return {name: case.mean(axis=0) for name, case in zip(names, cases, strict=True)}
 
 

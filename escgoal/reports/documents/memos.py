@@ -13,6 +13,7 @@ from escgoal.reports.documents.grounds import grounds_figure
 from escgoal.reports.documents.sections import dated, new_outline
 from escgoal.reports.documents.subject import ReportedStock, firm_fit
 from escgoal.reports.filled import with_filled_sentence
+from escgoal.reports.review_status import has_status, status_table
 from escgoal.reviews.summary import ReviewSummary
 
 RATIONALE_ON_A_PAGE = 600
@@ -44,6 +45,8 @@ def review_memo(review: ReviewSummary, stocks: Sequence[ReportedStock | None], p
     tables = (outputs.goals_table(review, in_print=True), outputs.escapements_table(review))
     lead = f"{outputs.review_sentence(review)} The goals are listed, and set beside recent escapements"
     outline.exhibit(lead, *tables)
+    if has_status(review):
+        outline.exhibit("Each stock's status is that of its latest year", status_table(review))
     outline.start("The analyses")
     if charts := outputs.overview_charts(review, ROWS_IN_A_FIGURE):
         figures = (Figure("overview", c, f"{c.title}. {c.sentence}", 1.4 + 0.25 * c.categories) for c in charts)

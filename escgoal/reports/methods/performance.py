@@ -9,15 +9,25 @@ from data.errors import InputError
 from data.table import Filled
 from escgoal.labels import basis_of
 from escgoal.methods.goal_performance import kobe, performance, status
+from escgoal.methods.stock_status import stock_status
 from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, ORANGE, PURPLE, SKY, Axis, Chart
 from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
-from escgoal.reports.documents.subject import ReportedStock, firm_fit
+from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.filled import mark_filled, with_filled_column
+from escgoal.reports.methods.stock_status import add_status
 from escgoal.reports.table import Column, Table
 from escgoal.results import Results
-from models.classical.performance import QUADRANTS, ZONES, BenchmarkStatus, GoalPerformance, Kobe
+from models.classical.performance import (
+    BENCHMARKS,
+    QUADRANTS,
+    ZONES,
+    BenchmarkStatus,
+    GoalPerformance,
+    Kobe,
+    zone_meanings,
+)
 from models.numbers import number
 
 _OUTCOMES = {
@@ -31,8 +41,10 @@ _ZONE_LOOKS = {"red": (ORANGE, "/"), "amber": (GOLD, "."), "green": (GREEN, "")}
 HEADING = "Goal history and status"
 ABOUT = (
     "Each year's escapement was set against the goal then in force. Where a fit bounds S_msy, it was also set against"
-    " the benchmarks of Canada's Wild Salmon Policy, S_gen and 80% of S_msy, and each known harvest rate against "
-    "U_msy."
+    " the benchmarks of Canada's Wild Salmon Policy, which are S_gen and 80% of S_msy or else 20% and 40% of S_max, "
+    "and each known harvest rate against U_msy. Alaska's stock-of-concern screen counted the recent years in which the "
+    "escapement, or the whole run, was under the lower bound. Canada's rapid status was found by its decision tree, "
+    "from the geometric mean of each generation, any benchmarks, and the trends in escapement."
 )
 
 
@@ -78,7 +90,8 @@ def _with_basis(status: BenchmarkStatus | Kobe, results: Results) -> str:
 
 
 def status_chart(status: BenchmarkStatus, results: Results) -> Chart:
-    chart = Chart("Status against S_gen and 80% of S_msy", _with_basis(status, results), alerts=results.alerts)
+    names = BENCHMARKS[status.benchmarks]
+    chart = Chart(f"Status against {' and '.join(names)}", _with_basis(status, results), alerts=results.alerts)
     panel = chart.panel(Axis("Year", "year"), Axis("Escapement"))
     for zone, look in _ZONE_LOOKS.items():
         if (inside := np.array(status.zone) == zone).any():
@@ -86,14 +99,14 @@ def status_chart(status: BenchmarkStatus, results: Results) -> Chart:
     mark_filled(panel, results.record.table.filled, status.years, status.years, status.escapement)
     ends = [status.years[0] - 0.5, status.years[-1] + 0.5]
     lower, upper = status.lower_benchmark, status.upper_benchmark
-    for name, at, dash in (("S_gen", lower, "solid"), ("80% of S_msy", upper, "dash")):
+    for name, at, dash in ((names[0], lower, "solid"), (names[1], upper, "dash")):
         panel.line(ends, [at] * 2, f"{name} ({number(at)})", INK, dash, 2)
     return chart
 
 
 def status_table(status: BenchmarkStatus, results: Results) -> Table:
     columns = (status.years, status.escapement, *status.probabilities.values())
-    meanings = "; ".join(f"{zone} is {meaning}" for zone, meaning in ZONES.items())
+    meanings = "; ".join(f"{zone} is {meaning}" for zone, meaning in zone_meanings(status.benchmarks).items())
     table = Table(
         "Status by year",
         [Column("Year", "year"), Column("Escapement", "fish"), *(Column(z.capitalize(), "percent") for z in ZONES)],
@@ -153,9 +166,11 @@ def add_results(outline: Outline, stock: ReportedStock) -> None:
     by_year = [performance_table(found, table.filled)]
     if subject := firm_fit(stock):
         results = subject.results
-        zones = status(table, years, results=results, generation=settings.generation)
-        exhibits["Each year has a status"] = [figure_of(stock, "status", status_chart(zones, results))]
-        by_year.append(status_table(zones, results))
+        kind = settings.fitted_benchmarks
+        with suppress(InputError):  # The fit gives no S_max, which the notes on rapid status say.
+            zones = status(table, years, results=results, generation=settings.generation, benchmarks=kind)
+            exhibits["Each year has a status"] = [figure_of(stock, "status", status_chart(zones, results))]
+            by_year.append(status_table(zones, results))
         with suppress(InputError):  # The harvests are not known.
             quadrants = kobe(table, years, results=results)
             figure = replace(figure_of(stock, "kobe", kobe_chart(quadrants, results)), height=4)
@@ -163,3 +178,5 @@ def add_results(outline: Outline, stock: ReportedStock) -> None:
             by_year.append(kobe_table(quadrants, results))
     add_method_results(outline, found.why, (), found.notes, exhibits)
     outline.set_aside("Annual estimates", "The outcomes are listed by year", *by_year)
+    fitted = stock.results if isinstance(stock, Subject) else stock.study.results() if fit else None
+    add_status(outline, stock, stock_status(table, years, history, settings, fitted))

@@ -1,4 +1,4 @@
-"""Goal performance, and status against a fit's reference points."""
+"""Goal performance, the two agencies' rules of status, and status against a fit's reference points."""
 
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive
@@ -11,9 +11,10 @@ from escgoal.results import Results
 from models.classical.performance import GENERATION, WINDOW, BenchmarkStatus, GoalPerformance
 from modules.pages.methods.frame import TALL
 from modules.pages.methods.inputs import SavedSettings, StockInputs
+from modules.pages.methods.stock_status import rules_server, rules_ui
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import number_field
-from modules.widgets.form import bind_form, form_fault
+from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.text import columns, fields, go_to, hint, panel
@@ -38,6 +39,7 @@ def section_ui() -> TagList:
     )
     return TagList(
         columns(tags.div(history, spans, no_fit), chart_ui("escapements", TALL), widths="1fr 2.1fr"),
+        rules_ui("rules"),
         gate_ui("fitted", _beside("status"), gate_ui("harvested", _beside("kobe"))),
         table_ui("years", "20rem"),
     )
@@ -64,16 +66,19 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
 
     @reactive.calc
     def status() -> BenchmarkStatus:
-        return methods.status(stock.table(), stock.years(), results=fitted(), generation=settings().generation)
+        years, kind = settings().generation, settings().fitted_benchmarks
+        return methods.status(stock.table(), stock.years(), results=fitted(), generation=years, benchmarks=kind)
 
     kobe = reactive.calc(lambda: methods.kobe(stock.table(), stock.years(), results=fitted()))
 
     def is_fitted() -> bool:
         return workspace.has_fit() and stock.results() is not None
 
-    fault = bind_form(
-        input, session, lambda: dict(settings()), lambda form: settings.change(**form), resets=workspace.opened
-    )
+    def spans() -> Fields:
+        return {"window": settings().window, "generation": settings().generation}
+
+    fault = bind_form(input, session, spans, lambda form: settings.change(**form), resets=workspace.opened)
+    rules_server("rules", workspace, stock, settings)
     gate_server("fitted", is_fitted)
     gate_server("fittable", lambda: not is_fitted() and not workspace.has_escapements_alone())
     gate_server("judged", lambda: is_fitted() or settings().generation != GENERATION or fault())
