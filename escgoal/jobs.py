@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from data.errors import InputError
+from escgoal.comparing.rules import RuleComparison, compare_rules
 from escgoal.projection import ProjectionSummary, Scenario, simulate
 from escgoal.record import FitRecord
 from escgoal.region.settings import ReviewSettings
@@ -25,6 +26,20 @@ def simulation_job(
     """A refusal is returned, not raised: it holds as long as a result would, which a fault of the pool's does not."""
     try:
         return simulate(Results(record, basis, productivity_years), goals, scenario, progress=worker.report).summary()
+    except InputError as error:
+        return error
+
+
+def rules_job(
+    record: FitRecord,
+    basis: Basis,
+    productivity_years: tuple[int, int] | None,
+    goals: Sequence[Goal],
+    scenario: Scenario,
+) -> RuleComparison | InputError:
+    """A refusal is returned, as by `simulation_job`."""
+    try:
+        return compare_rules(Results(record, basis, productivity_years), goals, scenario, progress=worker.report)
     except InputError as error:
         return error
 

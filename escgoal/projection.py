@@ -15,9 +15,12 @@ from escgoal.results import Results
 from models.classical.regimes import RECENT_BROODS
 from models.numbers import number
 from models.posterior.goals import CURRENT, Goal
+from models.series.concern_rule import USUAL_RULE, ConcernRule
 from models.simulation import closed_loop
 from models.simulation.closed_loop import FAN, Difference, Outcome, Simulation
+from models.simulation.concern_chance import ConcernChance, concern_chance
 from models.simulation.fitted_population import fitted_population
+from models.simulation.harvest_lines import as_line, require_same_units
 from models.simulation.harvest_rule import HarvestRule
 from models.simulation.population import Population
 
@@ -25,6 +28,7 @@ Quantity = Literal["run", "escapement", "harvest"]
 SECTION = "simulation"
 """Where a study saves its scenario."""
 FEWEST_DRAWS = 500
+MOST_RULES = 8
 _ALSO = " = "
 _ROUNDING = 0.0201
 """How far a schedule's shares may miss 1, as when they are rounded to whole percents."""
@@ -43,6 +47,14 @@ class Scenario(Value):
     """The Dirichlet's D, in place of the stock's own: the higher, the less maturity varies among broods."""
     drift: bool = False
     """Under a random walk, let productivity walk on. Otherwise it is held at that of the chosen or the recent years."""
+    concern: ConcernRule = USUAL_RULE
+    """The rule of the stock-of-concern screen."""
+    rules: tuple[HarvestRule, ...] = Field(default=(), max_length=MOST_RULES)
+    """Those that `compare_rules` sets beside `rule`. Each keeps its own limits, and takes the errors of `rule`."""
+    depressed_share: float | None = Field(default=None, gt=0, le=1)
+    """Depressed α as a share of the long-term α. If None, it is that of the poorest broods on record."""
+    compares: bool = False
+    """Whether the page, the command and the report also give the comparison of rules."""
 
 
 DEFAULT_SCENARIO = Scenario()
@@ -68,6 +80,8 @@ class ProjectionSummary:
     """The fit's alerts, and then the simulation's warnings."""
     against_msy: str
     """Why the harvests differ from the fit's MSY, where that is for a median year or for other years."""
+    concerns: tuple[ConcernChance, ...]
+    """How often the stock would meet the stock-of-concern screen under each goal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +100,7 @@ class Projection(ProjectionSummary):
                 **outcome.candidate.model_dump(),
                 **{name: value for name, value in vars(outcome).items() if name != "candidate"},
                 **vars(self.differences[i]),
+                **vars(self.concerns[i]),
                 "fans": {
                     quantity: {f"q{q}": row.tolist() for q, row in zip(FAN, fan[i], strict=True)}
                     for quantity, fan in self.fans.items()
@@ -115,25 +130,13 @@ def simulate(
     """
     progress = progress or (lambda stage, share: None)
     population, notes = population_of(results, scenario)
-    simulation = closed_loop.simulate(
-        population,
-        goals,
-        scenario.rule,
-        years=scenario.years,
-        replicates=scenario.replicates,
-        seed=scenario.seed,
-        progress=progress,
-    )
-    warnings = simulation.warnings
-    if population.draws < FEWEST_DRAWS:
-        warnings += (
-            f"The fit has only {population.draws} draws, fewer than the {FEWEST_DRAWS} that a simulation needs.",
-        )
+    simulation = run_loop(population, goals, scenario, progress)
+    warnings = (*simulation.warnings, *too_few_draws(population))
     fans = {}
     for done, quantity in enumerate(quantities := get_args(Quantity)):
         progress("Summarizing each year", done / len(quantities))
         fans[quantity] = simulation.fan(quantity)
-    baseline = next((i for i, goal in enumerate(goals) if CURRENT in goal.name.split(_ALSO)), 0)
+    baseline = baseline_of(goals)
     return Projection(
         scenario=scenario,
         years=simulation.years,
@@ -145,9 +148,26 @@ def simulate(
         warnings=warnings,
         alerts=[*results.alerts, *warnings],
         against_msy=_against_msy(results, scenario),
+        concerns=tuple(concern_chance(simulation, i, goal.lower, scenario.concern) for i, goal in enumerate(goals)),
         results=results,
         simulation=simulation,
     )
+
+
+def run_loop(population: Population, goals: Sequence[Goal], scenario: Scenario, progress: Progress) -> Simulation:
+    require_same_units(scenario.rule, population)
+    size = {"years": scenario.years, "replicates": scenario.replicates, "seed": scenario.seed}
+    return as_line(closed_loop.simulate(population, goals, scenario.rule, **size, progress=progress))
+
+
+def too_few_draws(population: Population) -> list[str]:
+    warning = f"The fit has only {population.draws} draws, fewer than the {FEWEST_DRAWS} that a simulation needs."
+    return [warning] if population.draws < FEWEST_DRAWS else []
+
+
+def baseline_of(goals: Sequence[Goal]) -> int:
+    """The place of the current goal, or else of the first."""
+    return next((i for i, goal in enumerate(goals) if CURRENT in goal.name.split(_ALSO)), 0)
 
 
 def population_of(results: Results, scenario: Scenario = DEFAULT_SCENARIO) -> tuple[Population, list[str]]:

@@ -3,22 +3,28 @@
 import re
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
 import escgoal
 from data.errors import InputError
 from data.table import parse_years
+from data.values import Value
 from escgoal.cli.fitting import fit_heading, parse_goal
+from escgoal.cli.harvest_rules import line_in, rules_in
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import print_json, print_report, stages
+from escgoal.comparing.rules import compare_rules
 from escgoal.projection import SECTION, Scenario, goals_to_project, parse_maturity
-from escgoal.reports.simulation_outputs import outcome_sentence, simulation_table
+from escgoal.reports.rule_outputs import level_table, rule_notes
+from escgoal.reports.simulation_outputs import concern_table, outcome_sentence, simulation_table
+from escgoal.reports.table import Table
 from escgoal.results import Results
 from escgoal.studies.file import is_study, open_study
 from escgoal.unreadable import read_section
 from models.posterior.goals import Goal
+from models.series.concern_rule import ConcernRule
 from models.simulation.fitted_population import MaturityNeeded
 from models.simulation.harvest_rule import HarvestRule
 
@@ -43,6 +49,17 @@ class Projecting:
         Literal["lower", "middle", "upper"] | None, Option(help="The escapement to aim at. [default: middle]")
     ] = None
     harvest_rate: Annotated[float | None, Option(help="Fish at this rate instead, from 0 to 1.")] = None
+    harvest_line: Annotated[
+        str | None,
+        Option(
+            metavar="RUN=PERCENT,...|FILE",
+            help="Or fish along a line from run to harvest rate, such as 20000=0,60000=50.",
+        ),
+    ] = None
+    rule_name: Annotated[str | None, Option(help="Which rule of that file, if it has several.")] = None
+    run_unit: Annotated[
+        Literal["fish", "thousands", "millions"] | None, Option(help="Of the runs of every line. [default: fish]")
+    ] = None
     harvest_floor: Annotated[float | None, Option(help="Fish taken even when the fishery is closed.")] = None
     harvest_cap: Annotated[float | None, Option(help="The most fish taken in a year.")] = None
     max_harvest_rate: Annotated[float | None, Option(help="The largest share of a run taken.")] = None
@@ -55,15 +72,51 @@ class Projecting:
     drift: Annotated[
         bool | None, Option(help="Under a random walk, let productivity walk on. [default: hold that of recent years]")
     ] = None
+    misses: Annotated[int | None, Option(help="Years under the goal that list a stock of concern. [default: 4]")] = None
+    span: Annotated[int | None, Option(help="The years among which they are counted. [default: 5]")] = None
+    compare: Annotated[
+        bool | None, Option(help="Also compare rules and goals under recent, long-term and depressed productivity.")
+    ] = None
+    against: Annotated[
+        list[str] | None,
+        Option(metavar="RULE", help="A rule to compare: lower, middle, upper, a rate, a line or a file. Repeatable."),
+    ] = None
+    depressed: Annotated[
+        float | None, Option(help="Depressed α as a share of the long-term α. [default: that of the poorest 5 broods]")
+    ] = None
 
     def over(self, base: Scenario, seed: int | None) -> Scenario:
         if self.target and self.harvest_rate is not None:
             raise InputError("Give --target or --harvest-rate, not both.")
+        if self.harvest_line and (self.target or self.harvest_rate is not None):
+            raise InputError("Give --harvest-line without --target or --harvest-rate.")
+        if self.rule_name and not self.harvest_line:
+            raise InputError("--rule-name names the rule of --harvest-line, which was not given.")
+        if self.run_unit and not (self.harvest_line or self.against):
+            raise InputError("--run-unit is for the runs of --harvest-line or --against, and neither was given.")
         given = asdict(self) | {"seed": seed, "maturity": self.maturity and parse_maturity(self.maturity)}
-        given["years"] = given.pop("horizon")
+        given |= {"years": self.horizon, "depressed_share": self.depressed}
         given = {name: value for name, value in given.items() if value not in (None, "")}
-        rule = {name: given.pop(name) for name in HarvestRule.model_fields if name in given}
-        return base.but(rule=base.rule.but(**rule, **({"harvest_rate": None} if self.target else {})), **given)
+
+        def among(kind: type[Value]) -> dict[str, Any]:
+            return {name: given[name] for name in kind.model_fields if name in given}
+
+        replans = self.target or self.harvest_rate is not None or self.harvest_line
+        rule, unit = (
+            base.rule.following(**among(HarvestRule)) if replans else base.rule.but(**among(HarvestRule)),
+            self.run_unit or "fish",
+        )
+        if self.harvest_line:
+            rule = line_in(self.harvest_line, self.rule_name, unit, rule)
+        others = tuple(own for text in self.against or () for own in rules_in(text, unit, rule))
+        implied = base.compares or bool(others) or self.depressed is not None
+        return base.but(
+            **among(Scenario),
+            rule=rule,
+            rules=others or base.rules,
+            concern=base.concern.but(**among(ConcernRule)),
+            compares=implied if self.compare is None else self.compare,
+        )
 
 
 def simulate(
@@ -109,11 +162,16 @@ def simulate(
         made = escgoal.simulate(results, goals, scenario)
     except MaturityNeeded as error:
         raise InputError(f"{error} The option is --maturity.") from None
+    compared = compare_rules(results, goals, scenario) if scenario.compares else None
     if as_json:
-        print_json(made.to_dict())
+        print_json(made.to_dict() | ({"comparison": compared.to_dict()} if compared else {}))
         return
     sentences = "\n".join(outcome_sentence(made, index) for index in range(len(goals)))
-    print_report(fit_heading(results), simulation_table(made), sentences, notes=made.notes, warnings=made.alerts)
+    parts: list[Table | str] = [simulation_table(made), sentences, concern_table(made)]
+    if compared:
+        parts += [*(level_table(compared, level) for level in compared.levels), "\n".join(rule_notes(compared))]
+    warnings = dict.fromkeys([*made.alerts, *(compared.warnings if compared else ())])
+    print_report(fit_heading(results), *parts, notes=made.notes, warnings=warnings)
 
 
 def _take_goals(reading: StudyOrTables, lowers: list[float]) -> tuple[StudyOrTables, list[Goal]]:

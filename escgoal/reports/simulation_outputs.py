@@ -7,10 +7,12 @@ from escgoal.reports.chart import GREY, Axis, Chart, series_style
 from escgoal.reports.table import Cell, Column, Table
 from models.numbers import fish, number, percent, stated_percent
 from models.posterior.goals import CURRENT, Goal
+from models.prose import listed
 from models.simulation.harvest_rule import HarvestRule
 
 _AIMS = {"lower": "each goal's lower bound", "middle": "the middle of each goal", "upper": "each goal's upper bound"}
 _OF_HARVEST = ("Mean harvest", "Low", "High", "Harvest", "Years closed")
+_POINTS_IN_WORDS = 6
 
 
 def goal_label(goal: Goal) -> str:
@@ -23,13 +25,28 @@ def rule_sentence(rule: HarvestRule) -> str:
     if rule.harvest_rate is not None:
         parts = [f"The fishery aims at {stated_percent(rule.harvest_rate)} of every run"]
         errors = "Implementation error is"
+    elif rule.line:
+        parts = [f"The fishery {line_words(rule)}"]
+    return f"{'; it '.join([*parts, *limit_clauses(rule)])}. {errors} {stated_percent(rule.implementation_cv)}."
+
+
+def line_words(rule: HarvestRule) -> str:
+    points = [f"{stated_percent(rate)} at {fish(run) if run >= 100 else f'{run:g}'}" for run, rate in rule.line]
+    course = f"through {listed(points)}"
+    if len(points) > _POINTS_IN_WORDS:
+        course = f"of {len(points)} points, from {points[0]} to {points[-1]}"
+    return f"sets its harvest rate from the forecast run, on a line {course}"
+
+
+def limit_clauses(rule: HarvestRule) -> list[str]:
+    parts = []
     if rule.harvest_floor:
         parts.append(f"takes at least {fish(rule.harvest_floor)} fish, if the run has them")
     if rule.harvest_cap is not None:
         parts.append(f"takes at most {fish(rule.harvest_cap)} fish")
     if rule.max_harvest_rate < 1:
         parts.append(f"never takes more than {stated_percent(rule.max_harvest_rate)} of a run")
-    return f"{'; it '.join(parts)}. {errors} {stated_percent(rule.implementation_cv)}."
+    return parts
 
 
 def simulation_table(projection: ProjectionSummary) -> Table:
@@ -92,10 +109,31 @@ def deciding_table(projection: ProjectionSummary) -> Table:
 
 def _harvest(projection: ProjectionSummary, index: int) -> Cell:
     harvest, change = projection.outcomes[index].harvest_median, projection.differences[index].harvest_change
-    if index == projection.baseline or change is None:
+    return with_change(harvest, None if index == projection.baseline else change)
+
+
+def with_change(harvest: float, change: float | None) -> Cell:
+    if change is None:
         return harvest
     moved = "about the same" if abs(change) < 0.005 else f"{'+' if change > 0 else '−'}{percent(abs(change))}"
     return f"{number(harvest)} ({moved})"
+
+
+def concern_table(projection: ProjectionSummary) -> Table:
+    """One row a goal: how often the stock would meet Alaska's stock-of-concern screen."""
+    rule, years = projection.scenario.concern, projection.years
+    titles = ("Chance of a listing", "Years listed", "Chance, judged on the run", "Years listed, on the run")
+    pairs = zip(projection.outcomes, projection.concerns, strict=True)
+    return Table(
+        f"The stock-of-concern screen under each goal, {years[0]}–{years[-1]}",
+        [Column("Goal", "text"), *(Column(title, "percent") for title in titles)],
+        [[goal_label(outcome.candidate), *vars(chance).values()] for outcome, chance in pairs],
+        f"The screen lists a stock after it misses the goal's lower bound in {rule}, and delists it after it meets the "
+        "bound in as many. The chance is of a listing at any time, so it grows with the years projected. The stock "
+        "starts unlisted, and past misses do not count. A listing on escapement but not on the run points to the "
+        "fishery. Only the Board of Fisheries lists a stock.",
+        projection.alerts,
+    )
 
 
 def narrow_tables(projection: ProjectionSummary) -> tuple[Table, Table]:

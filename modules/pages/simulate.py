@@ -9,22 +9,26 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
+from data.harvest_lines import Points
 from escgoal.jobs import simulation_job
 from escgoal.projection import SECTION, ProjectionSummary, Scenario, goals_to_project
+from escgoal.reports.rule_outputs import rule_meaning
 from escgoal.reports.simulation_outputs import (
+    concern_table,
     deciding_table,
     fan_chart,
     outcome_sentence,
     rule_sentence,
     simulation_table,
 )
-from escgoal.results import Results
-from models.posterior.goals import Goal
+from models.series.concern_rule import ConcernRule
 from models.simulation.fitted_population import MaturityNeeded
 from models.simulation.harvest_rule import HarvestRule
+from modules.pages.harvest_line import first_line, fits_fields, line_fields, line_form, typed_line
+from modules.pages.harvest_rules import Request, rules_server, rules_ui
 from modules.pages.maturity import maturity_server, maturity_ui
 from modules.widgets.chart import chart_server, chart_ui
-from modules.widgets.controls import fish_field, fish_text, number_field, on, parse_fish
+from modules.widgets.controls import event_button, fish_field, fish_text, number_field, on, parse_fish
 from modules.widgets.download import file_name
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_fit
@@ -34,13 +38,12 @@ from modules.widgets.task import Control, task_server, task_ui
 from modules.widgets.text import fields, folded, glossed, hint, notice, notices, panel, rich
 from modules.workspace import Workspace
 
-Request = tuple[Results, list[Goal], Scenario]
-
 _RULES = {
     "middle": "Aim at the middle of the goal",
     "lower": "Aim at the lower bound",
     "upper": "Aim at the upper bound",
     "rate": "Take a fixed share of the run",
+    "line": "Follow a line from run to harvest rate",
 }
 _PERCENTS = {
     "harvest_rate": ("Harvest rate", 0, 99),
@@ -67,6 +70,7 @@ def simulate_ui() -> TagList:
             ui.input_select("rule", "Harvest rule", _RULES, width="19rem"),
             gate_ui("by_rate", share("harvest_rate", "9.5rem")),
         ),
+        gate_ui("by_line", gate_ui("long", ui.output_ui("long_line"), otherwise=line_fields())),
         gate_ui(
             "walks",
             ui.input_checkbox(
@@ -91,6 +95,11 @@ def simulate_ui() -> TagList:
                 number("concentration", "Steadiness of maturity (D)", None, width="13rem"),
                 hint("The higher D is, the less maturity varies among broods. If blank, it comes from any age data."),
             ),
+            fields(
+                number("misses", "Years missed", start["misses"]),
+                number("span", "Out of the last", start["span"]),
+                hint("These make a stock of concern in the simulation."),
+            ),
         ),
         form_fault(),
         ui.output_ui("state", aria_live="polite"),
@@ -101,18 +110,26 @@ def simulate_ui() -> TagList:
     shown = gate_ui(
         "shown",
         tags.div({"class": "panel"}, ui.output_ui("sentence", aria_live="polite")),
-        tags.div({"class": "outcomes"}, outcomes, folded("Every outcome", table_ui("details"))),
+        tags.div(
+            {"class": "outcomes"},
+            outcomes,
+            folded("Every outcome", table_ui("details")),
+            folded("The chance of becoming a stock of concern", table_ui("concern")),
+        ),
         chart_ui("fans", "max(19rem, 100vh - 32rem)"),
         panel("What the simulation assumes", ui.output_ui("notes")),
     )
-    return gate_ui("ready", form, tags.div({"class": "dims-outdated"}, shown), otherwise=needs_fit())
+    return gate_ui("ready", form, tags.div({"class": "dims-outdated"}, shown, rules_ui("rules")), otherwise=needs_fit())
 
 
-def _form_of(scenario: Scenario) -> dict[str, Any]:
+def _form_of(scenario: Scenario, last_line: Points = ()) -> dict[str, Any]:
+    """The `last_line` stays in its fields while another kind of rule is tried."""
     rule = scenario.rule
     percents = {name: getattr(rule, name) for name in _PERCENTS}
     return {
-        "rule": rule.target if rule.harvest_rate is None else "rate",
+        "rule": "line" if rule.line else rule.target if rule.harvest_rate is None else "rate",
+        **line_form(rule.line or last_line),
+        **dict(scenario.concern),
         **{name: _FIRST_RATE if value is None else round(100 * value, 8) for name, value in percents.items()},
         "harvest_floor": fish_text(rule.harvest_floor or None),
         "harvest_cap": fish_text(rule.harvest_cap),
@@ -120,20 +137,30 @@ def _form_of(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def _scenario_of(form: Fields, maturity: dict[int, float]) -> Scenario:
+def _scenario_of(form: Fields, saved: Scenario, untyped_line: Points) -> Scenario:
+    """A line with none of its fields filled is the `untyped_line`."""
+
     def share(name: str) -> float:
         label, low, high = _PERCENTS[name]
         if form[name] is None or not low <= form[name] <= high:
             raise InputError(f"{label} must be from {low} to {high} percent; got {form[name]}.")
         return float(form[name] / 100)
 
+    plan: dict[str, Any] = {"target": form["rule"]}
+    if form["rule"] == "rate":
+        plan = {"harvest_rate": share("harvest_rate")}
+    elif form["rule"] == "line":
+        plan = {"line": typed_line(form) or untyped_line}
     rule = HarvestRule.of(
-        **({"harvest_rate": share("harvest_rate")} if form["rule"] == "rate" else {"target": form["rule"]}),
+        **plan,
         **{name: share(name) for name in _PERCENTS if name != "harvest_rate"},
         harvest_floor=parse_fish(form["harvest_floor"], "harvest floor") or 0,
         harvest_cap=parse_fish(form["harvest_cap"], "harvest cap"),
     )
-    return Scenario.of(rule=rule, maturity=maturity, **{name: form[name] for name in _PLAIN})
+    if rule.line and rule.line == saved.rule.line:
+        rule = rule.but(name=saved.rule.name)
+    concern = ConcernRule.of(misses=form["misses"], span=form["span"])
+    return saved.but(rule=rule, concern=concern, **{name: form[name] for name in _PLAIN})
 
 
 def _in_worker(request: Request, control: Control) -> ProjectionSummary | InputError:
@@ -154,11 +181,32 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         goals = goals_to_project(workspace.candidate(), workspace.current_goal(), workspace.pinned(), "What-if")
         return workspace.results(), goals, scenario()
 
-    def save(form: Fields) -> None:
-        workspace.save_section(SECTION, _scenario_of(form, scenario().maturity))
+    last_line = reactive.value[Points](())
 
-    refused = bind_form(input, session, lambda: _form_of(scenario()), save, resets=workspace.opened)
+    def new_line() -> Points:
+        spawners = workspace.record().largest_spawners if workspace.has_fit() else 1000
+        return first_line(workspace.current_goal() or workspace.candidate(), spawners / 2)
+
+    def save(form: Fields) -> None:
+        line = scenario().rule.line or last_line()
+        changed = _scenario_of(form, scenario(), line or new_line())
+        last_line.set(line)
+        workspace.save_section(SECTION, changed)
+
+    refused = bind_form(input, session, lambda: _form_of(scenario(), last_line()), save, resets=workspace.opened)
     ages_refused = maturity_server("maturity", workspace, scenario)
+    rules_server("rules", workspace, scenario, request, lambda: refused() or ages_refused())
+    on(workspace.opened)(lambda: last_line.set(()))
+
+    @on(input.retype)
+    def _retype() -> None:
+        workspace.save_section(SECTION, scenario().but(rule=scenario().rule.following(line=new_line())))
+
+    @render.ui
+    def long_line() -> TagChild:
+        rule = scenario().rule
+        retype = event_button("Type another line", session.ns("retype"), style="as-link")
+        return tags.p({"class": "hint"}, f"{rule.name}. " if rule.name else "", rule_meaning(rule), " ", retype)
 
     @reactive.effect
     def _project() -> None:
@@ -191,6 +239,8 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         return picked() if picked() < len(request()[1]) else 0
 
     gate_server("by_rate", lambda: input.rule() == "rate")
+    gate_server("by_line", lambda: input.rule() == "line")
+    gate_server("long", lambda: not fits_fields(scenario().rule.line))
     gate_server("ready", workspace.has_fit)
     gate_server("walks", lambda: workspace.has_fit() and workspace.results().averaged_years)
     gate_server("shown", is_shown)
@@ -198,6 +248,7 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
     on(input.again)(lambda: start(request()))
     table_server("outcomes", lambda: deciding_table(projection()), on_pick=picked.set)
     table_server("details", lambda: replace(simulation_table(projection()), title="Every outcome of the simulation"))
+    table_server("concern", lambda: concern_table(projection()))
     chart_server("fans", lambda: fan_chart(projection(), index()))
 
     @render.download_link(

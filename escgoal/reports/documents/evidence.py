@@ -4,17 +4,25 @@ from dataclasses import replace
 from typing import get_args
 
 from data.errors import InputError
+from escgoal.comparing.rules import compare_rules
 from escgoal.comparing.scoring import saved_scores
-from escgoal.projection import ProjectionSummary
+from escgoal.projection import ProjectionSummary, Scenario
 from escgoal.refits.variations import CHECKS
-from escgoal.reports import comparison_tables
+from escgoal.reports import comparison_tables, rule_outputs
 from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import borrowed_figure
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.score_reports import left_out_notes, score_sentence, score_table
 from escgoal.reports.sensitivity_charts import check_chart, movers_chart
 from escgoal.reports.sensitivity_text import findings, refit_counts, sensitivity_table
-from escgoal.reports.simulation_outputs import deciding_table, fan_chart, narrow_tables, outcome_sentence, rule_sentence
+from escgoal.reports.simulation_outputs import (
+    concern_table,
+    deciding_table,
+    fan_chart,
+    narrow_tables,
+    outcome_sentence,
+    rule_sentence,
+)
 from escgoal.studies.saved_checks import Method
 from models.simulation.fitted_population import MaturityNeeded
 
@@ -49,6 +57,28 @@ def add_simulation(outline: Outline, subject: Subject) -> None:
     fans = replace(borrowed_figure(subject, "simulation", fan_chart(made, shown)), height=3.0)
     outline.exhibit("A goal decides both the harvest and how often the fishery closes", deciding_table(made), fans)
     outline.set_aside("Details of the simulation", "The other measures are tabulated", *narrow_tables(made))
+    outline.exhibit(
+        "A goal also decides how often the stock would meet the stock-of-concern screen", concern_table(made)
+    )
+    if made.scenario.compares:
+        _add_rules(outline, subject, made.scenario)
+
+
+def _add_rules(outline: Outline, subject: Subject, scenario: Scenario) -> None:
+    outline.heading("Harvest rules side by side")
+    try:
+        compared = compare_rules(subject.results, subject.goals, scenario, progress=subject.progress)
+    except InputError as error:
+        outline.add(f"The harvest rules could not be compared. {error}")
+        return
+    outline.bullets("The rules, and the way in which they were judged, are these:", rule_outputs.rule_notes(compared))
+    outline.exhibit(
+        "Each rule sets the harvest rate in its own way",
+        borrowed_figure(subject, "harvest-rules", rule_outputs.rates_chart(compared)),
+    )
+    trade_off = replace(borrowed_figure(subject, "rules-compared", rule_outputs.trade_off_chart(compared)), height=3.4)
+    tables = (rule_outputs.level_table(compared, level) for level in compared.levels)
+    outline.exhibit("The rules were projected under three levels of productivity", *tables, trade_off)
 
 
 def add_comparisons(outline: Outline, subject: Subject) -> None:

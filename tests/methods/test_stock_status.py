@@ -1,0 +1,95 @@
+"""The two rules of status on tables and fits, in their commands, and in documents."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import escgoal
+from data.goals import GoalPeriod
+from data.source import Source
+from escgoal import InputError, YearSelection, methods
+from escgoal.cli import app
+from escgoal.methods.goal_performance import PerformanceSettings
+from escgoal.methods.stock_status import stock_status
+from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.subject import Subject
+from escgoal.reports.review_outputs import workbook_tables
+from escgoal.reports.review_status import status_table
+from escgoal.reviews import StockSummary, summarize
+from tests.reports.studies import HISTORY, unconverged, with_draws
+
+TEXT = "year,escapement,harvest\n" + "".join(f"{2001 + k},{12_000 if k < 3 else 8_000},5000\n" for k in range(8))
+GOAL = (GoalPeriod(year=2001, lower=10_000),)
+ELK = escgoal.Study((Source.from_text("elk.csv", TEXT),)).choosing(goal_history=GOAL)
+
+
+@pytest.fixture
+def elk(tmp_path):
+    (tmp_path / "elk.csv").write_text(TEXT)
+    return tmp_path / "elk.csv"
+
+
+def printed(*arguments):
+    return CliRunner().invoke(app, [*map(str, arguments)], catch_exceptions=False).stdout
+
+
+def test_the_commands(elk):
+    screen = json.loads(printed("concern", elk, "--goal", 10_000, "inf", "--json"))
+    assert [row["year"] for row in screen["escapement"] if row["change"]] == [2007]
+    assert screen["run"][-1]["state"] == "not listed"
+    assert "Would be newly listed" in printed("concern", elk, "--goal", 10_000, "inf", "--misses", 2, "--span", 2)
+    flags = ("rapid-status", elk, "--generation", 3, "--benchmarks", 9_000, 10_000)
+    years = json.loads(printed(*flags, "--json"))["years"]
+    assert [years[year]["status"] for year in ("2002", "2003", "2005", "2006")] == [None, "green", "amber", "red"]
+    assert "under the lower benchmark" in printed(*flags)
+    with pytest.raises(InputError, match="under the upper"):
+        printed("rapid-status", elk, "--benchmarks", 9, 3)
+
+
+def test_years_that_the_analysis_leaves_out_still_count(elk):
+    found = stock_status(escgoal.read(elk), YearSelection(last=2004), GOAL, PerformanceSettings(), None)
+    assert (found.concern.escapement[-1].year, found.rapid.rows[-1].year) == (2008, 2008)
+
+
+def test_benchmarks_come_only_from_a_fit_that_converged_and_bounds_them(example_results):
+    results = example_results("tahltan")
+    record, capacity = results.record, np.median(1 / results.record.posterior.flat("beta"))
+    marks = methods.rapid_status(record.table, benchmarks="s_max", results=results).benchmarks
+    assert (marks.lower, marks.upper) == pytest.approx((0.2 * capacity, 0.4 * capacity))
+    assert methods.status(record.table, results=results, benchmarks="s_max").upper_benchmark == marks.upper
+    flat = with_draws(record, beta=lambda beta: beta / 20)
+    for other, reason in ((flat, "do not bound S_max"), (unconverged(record), "did not converge")):
+        settings = PerformanceSettings(benchmarks="s_max")
+        rapid = stock_status(record.table, record.spec.years, (), settings, escgoal.Results(other)).rapid
+        assert rapid.benchmarks is None
+        assert reason in rapid.notes[0]
+
+
+def test_the_report_has_both_rules(example_results):
+    sections = {"performance": {"misses": 3, "benchmarks": "s_max"}}
+    study = escgoal.Study.of_fit(example_results("tahltan").record, goal_history=HISTORY, sections=sections)
+    tables = {table.title: table for table in outline_of(Subject(study)).tables}
+    assert "3 of 5 years" in tables["Stock-of-concern screen by year"].note
+    assert "20% of S_max" in tables["Status by year"].note
+    assert "benchmark" in tables["Rapid status by year"].rows[0][-1]
+
+
+def test_a_review_s_table_follows_each_stock_s_own_settings():
+    own = {"misses": 5, "benchmarks": "given", "lower_benchmark": 9e3, "upper_benchmark": 1e4}
+    studies = [
+        ELK,
+        ELK.choosing(goal_history=(), sections={"performance": own}),
+        ELK.choosing(sections={"performance": {"span": 0}}),
+    ]
+    review = summarize("Bay", studies)
+    review = replace(review, stocks=(*review.stocks, StockSummary.unopened("Lost", "It is deleted.")))
+    table = status_table(review)
+    assert [row[1:5] for row in table.rows] == [
+        [2008, "Would be listed; missed 5 of 5", "Would not be listed; missed 0 of 5", "None"],
+        [2008, None, None, "Red (high confidence)"],
+        *[[None] * 4] * 2,
+    ]
+    assert table in workbook_tables(review)
