@@ -24,7 +24,7 @@ from models.classical.performance import BENCHMARKS, GENERATION, BenchmarkKind
 from models.classical.rapid_status import Benchmarks, RapidStatus
 from models.series.concern_rule import MISSES, SPAN, ConcernRule
 
-NO_RUN = "The table does not give the run of those years, so only the escapement is screened."
+NO_RUN = "The table does not give each year's run, so only the escapement is screened."
 
 
 @dataclass(frozen=True)

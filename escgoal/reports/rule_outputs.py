@@ -6,7 +6,7 @@ import numpy as np
 
 from escgoal.comparing.rules import ProductivityOutcomes, RuleComparison, StrategyOutcome
 from escgoal.reports.chart import COLOURS, SYMBOLS, Axis, Chart, nth, series_style
-from escgoal.reports.simulation_outputs import goal_label, limit_clauses, line_words, with_change
+from escgoal.reports.simulation_outputs import limit_clauses, line_words, with_change
 from escgoal.reports.table import Cell, Column, Table
 from models.numbers import fish, stated_percent
 from models.simulation.harvest_rule import HarvestRule
@@ -47,9 +47,7 @@ def _names(comparison: RuleComparison) -> dict[HarvestRule, str]:
 
 def strategy_labels(comparison: RuleComparison) -> list[str]:
     names = _names(comparison)
-    return [
-        f"{names[own.rule]}: {goal_label(own.goal)}" if own.goal else names[own.rule] for own in comparison.strategies
-    ]
+    return [f"{names[own.rule]}: {own.goal}" if own.goal else names[own.rule] for own in comparison.strategies]
 
 
 def rule_notes(comparison: RuleComparison) -> list[str]:

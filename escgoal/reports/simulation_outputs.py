@@ -115,7 +115,8 @@ def _harvest(projection: ProjectionSummary, index: int) -> Cell:
 def with_change(harvest: float, change: float | None) -> Cell:
     if change is None:
         return harvest
-    moved = "about the same" if abs(change) < 0.005 else f"{'+' if change > 0 else '−'}{percent(abs(change))}"
+    size = percent(abs(change), decimals=1 if 0.995 <= abs(change) < 1 else 0)  # A sign cannot stand before ">99%".
+    moved = "about the same" if abs(change) < 0.005 else f"{'+' if change > 0 else '−'}{size}"
     return f"{number(harvest)} ({moved})"
 
 

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -109,6 +110,14 @@ def test_under_a_random_walk_the_levels_are_means_of_the_walk():
     assert [own.ln_alpha.tolist() for own in levels] == [[3, 2], [2, 2], [0.5, 1.5]]
     assert [own.years for own in levels] == [(2003, 2004), (2000, 2004), (2001, 2002)]
     assert productivity_levels(posterior, None, 2, 0.5)[2].ln_alpha == pytest.approx(2 - np.log(2))
+
+
+def test_a_walk_s_recent_level_is_its_usual_simulation():
+    saved = escgoal.open_study(Path(__file__).parents[1] / "studies" / "version-3.escgoal")
+    walk = escgoal.Results(saved.fit().record)
+    recent = compare_rules(walk, GOALS, SCENARIO).levels[0]
+    usual = escgoal.simulate(walk, GOALS, SCENARIO)
+    assert recent.outcomes[0].harvest_median == pytest.approx(usual.outcomes[0].harvest_median)
 
 
 def test_rules_meet_the_same_replicates_and_one_lower_bound(results):

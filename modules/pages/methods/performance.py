@@ -9,7 +9,6 @@ from escgoal.methods.goal_performance import PART
 from escgoal.reports.methods import performance as report
 from escgoal.results import Results
 from models.classical.performance import GENERATION, WINDOW, BenchmarkStatus, GoalPerformance
-from modules.pages.methods.frame import TALL
 from modules.pages.methods.inputs import SavedSettings, StockInputs
 from modules.pages.methods.stock_status import rules_server, rules_ui
 from modules.widgets.chart import chart_server, chart_ui
@@ -38,7 +37,7 @@ def section_ui() -> TagList:
         "fittable", hint("Once these data are fitted, this page also gives status against S_gen and S_msy.")
     )
     return TagList(
-        columns(tags.div(history, spans, no_fit), chart_ui("escapements", TALL), widths="1fr 2.1fr"),
+        columns(tags.div(history, spans, no_fit), chart_ui("escapements", "21rem"), widths="1fr 2.1fr"),
         rules_ui("rules"),
         gate_ui("fitted", _beside("status"), gate_ui("harvested", _beside("kobe"))),
         table_ui("years", "20rem"),

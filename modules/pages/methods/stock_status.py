@@ -23,8 +23,8 @@ from modules.widgets.text import columns, fields, folded, notices, panel
 from modules.workspace import Workspace
 
 _BENCHMARKS = {
-    "s_msy": "The fit's Sgen and 80% of Smsy",
-    "s_max": "The fit's 20% and 40% of Smax",
+    "s_msy": "Sgen and 80% of Smsy",
+    "s_max": "20% and 40% of Smax",
     "given": "My own",
     "none": "None",
 }
@@ -45,7 +45,7 @@ def rules_ui() -> TagList:
     rapid = panel(
         "Canada's rapid status",
         fields(
-            ui.input_select("benchmarks", "Benchmarks", _BENCHMARKS, width="17rem"),
+            ui.input_select("benchmarks", "Benchmarks", _BENCHMARKS, width="15.5rem"),
             number_field("rapid_generation", "Generation (years)", None, "8.5rem", min=1, max=12),
         ),
         gate_ui("typed", fields(fish_field(_TYPED[0], "Lower benchmark"), fish_field(_TYPED[1], "Upper benchmark"))),
@@ -57,7 +57,11 @@ def rules_ui() -> TagList:
 
     def results(name: str, title: str) -> TagList:
         table = folded(title, table_ui(f"{name}_years", "22rem"))
-        return gate_ui(f"has_{name}", chart_ui(f"{name}_figure", "20rem"), tags.div({"class": "mb-2"}, table))
+        return gate_ui(
+            f"has_{name}",
+            chart_ui(f"{name}_figure", "20rem" if name == "screen" else "25rem"),
+            tags.div({"class": "mb-2"}, table),
+        )
 
     return TagList(
         columns(screen, tags.div(results("screen", "The screen in each year")), widths="1fr 2.1fr"),
