@@ -43,7 +43,7 @@ _RULES = {
     "lower": "Aim at the lower bound",
     "upper": "Aim at the upper bound",
     "rate": "Take a fixed share of the run",
-    "line": "Set the rate by the size of the run",
+    "line": "Set the rate by run size",
 }
 _PERCENTS = {
     "harvest_rate": ("Harvest rate", 0, 99),

@@ -13,6 +13,7 @@ def enter(page, id, text):
 def test_status_rules_and_harvest_rules_are_set_and_saved(page):
     open_example(page, "tahltan")
     go(page, "performance")
+    expect(page.locator("#performance-rules-screen-text")).to_contain_text("screen of 4 of 5 years")
     enter(page, "performance-rules-misses", "3")
     expect(page.locator("#performance-rules-screen-text")).to_contain_text("screen of 3 of 5 years")
     page.select_option("#performance-rules-benchmarks", "given")
@@ -21,6 +22,7 @@ def test_status_rules_and_harvest_rules_are_set_and_saved(page):
     expect(page.locator("#performance-rules-rapid-text")).to_contain_text("is red, with high confidence")
 
     go(page, "simulate")
+    expect(page.locator("#simulate-state")).to_contain_text("at what ages")
     enter(page, "simulate-maturity-age5", "100")
     page.select_option("#simulate-rule", "line")
     expect(page.locator("#simulate-run1")).to_have_value("18,000")

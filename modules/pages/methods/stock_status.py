@@ -46,9 +46,15 @@ def rules_ui() -> TagList:
         "Canada's rapid status",
         fields(
             ui.input_select("benchmarks", "Benchmarks", _BENCHMARKS, width="15.5rem"),
-            number_field("rapid_generation", "Generation (years)", None, "8.5rem", min=1, max=12),
+            number_field("rapid_generation", "Generation (years)", None, "10rem", min=1, max=12),
         ),
-        gate_ui("typed", fields(fish_field(_TYPED[0], "Lower benchmark"), fish_field(_TYPED[1], "Upper benchmark"))),
+        gate_ui(
+            "typed",
+            fields(
+                fish_field(_TYPED[0], "Lower benchmark", width="10rem"),
+                fish_field(_TYPED[1], "Upper benchmark", width="10rem"),
+            ),
+        ),
         ui.input_checkbox("relative", "The counts are an index, not all spawners", width="auto"),
         form_fault("rapid_fault"),
         ui.output_ui("warnings"),
