@@ -23,6 +23,7 @@ from escgoal.comparing.previous import (
     previous_from_recommendation,
     previous_from_values,
 )
+from escgoal.comparing.rules import compare_rules, read_rules
 from escgoal.comparing.scoring import cross_validate, score_fits
 from escgoal.comparing.usual_set import fit_usual_set
 from escgoal.decisions.recommending import adopt, recommend
@@ -42,6 +43,7 @@ from escgoal.studies.recommendation import Recommendation
 from escgoal.studies.study import Study
 from escgoal.workers.batching import local_workers
 from models.posterior.goals import Goal
+from models.series.concern_rule import ConcernRule
 from models.simulation.harvest_rule import HarvestRule
 from models.spec.model_spec import Covariate, ModelSpec, Observations, Sampler
 from models.spec.priors import Prior
@@ -49,6 +51,7 @@ from models.spec.priors import Prior
 __all__ = [
     "AgeOptions",
     "Calibration",
+    "ConcernRule",
     "Covariate",
     "FitRecord",
     "Goal",
@@ -68,6 +71,7 @@ __all__ = [
     "calibrate",
     "check",
     "compare",
+    "compare_rules",
     "copy_studies_in",
     "copy_studies_out",
     "cross_validate",
@@ -84,6 +88,7 @@ __all__ = [
     "previous_from_recommendation",
     "previous_from_values",
     "read",
+    "read_rules",
     "recommend",
     "region",
     "report",

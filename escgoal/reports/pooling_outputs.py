@@ -76,7 +76,7 @@ def pooling_chart(pairs: Mapping[str, Pair]) -> Chart:
     """Productivity is what is pooled, and is on one scale for stocks of any size."""
     chart = Chart(
         "Pooled against separate productivity",
-        "Each point is a stock, with 90% intervals. Pooling draws a stock toward the others, and most where its own "
+        "Each point is a stock, with 90% intervals. Pooling pulls a stock toward the others, and most where its own "
         "data say least. A stock on the dashed line is unchanged.",
     )
     both = {
@@ -90,5 +90,5 @@ def pooling_chart(pairs: Mapping[str, Pair]) -> Chart:
     panel = chart.panel(Axis("ln α from a separate fit", "number", ends), Axis("ln α from the pooled fit", "number"))
     panel.line(ends, ends, "No change", GREY, "dash", 1.5)
     limits = {"x_limits": (x[1], x[2]), "y_limits": (y[1], y[2])}
-    panel.points(x[0], y[0], "Stock", BLUE, labels=list(known), show_labels=True, **limits)  # type: ignore[arg-type]
+    panel.points(x[0], y[0], "Stock", BLUE, labels=list(known), show_labels=len(known) <= 25, **limits)  # type: ignore[arg-type]
     return chart

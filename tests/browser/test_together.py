@@ -16,6 +16,9 @@ def test_the_trade_off_follows_the_slider_and_pooled_fits_reach_each_stock_and_t
     expect(page.locator("#review-analyses-table td", has_text="–2009")).to_have_count(5, timeout=FIT_TIMEOUT)
     alone = cells(page, "analyses", "Short")["Smsy"]
 
+    page.get_by_text("Status of the stocks").click()
+    expect(row(page, "status", "Alder")).to_contain_text("The generation mean is")
+
     page.get_by_text("One fishery on all the stocks").click()
     said, slider = page.locator("#review-together-sentence"), page.get_by_label("Harvest rate on every stock")
     expect(said).to_contain_text("At a harvest rate of 40%, the 5 stocks yield")

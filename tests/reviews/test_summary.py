@@ -132,8 +132,9 @@ def test_an_adopted_recommendation_is_no_longer_open():
         adopt(adopted, year)
     later = preparing.with_current_goal(adopted, GoalPeriod(year=year + 3, lower=1000, upper=1600, type="SEG"))
     assert summarize("", [later]).stocks[0].is_adopted
-    said = f"1,000–1,600 spawners (SEG, adopted in {year + 3}). The last recommendation, which has been adopted, was to"
-    assert said in escgoal.report(later, "html").decode()
+    page = escgoal.report(later, "html").decode()
+    assert "The last recommendation, which has been adopted, was to" in page
+    assert f"1,000–1,600 spawners (SEG, adopted in {year + 3})." in page
 
 
 def test_a_table_of_goals_never_overwrites_a_dated_goal():

@@ -31,7 +31,7 @@ def _add_pooling(outline: Outline, together: Together) -> None:
         figure = _figure("pooling", pooling_outputs.pooling_chart(pairs), 3.7)
     except InputError:  # There are no separate fits to set beside them.
         return
-    outline.exhibit("Pooling draws the stocks' productivities toward one another", figure)
+    outline.exhibit("Pooling pulls the stocks' productivities toward one another", figure)
 
 
 def _add_fishery(outline: Outline, together: Together, settings: FisherySettings) -> None:

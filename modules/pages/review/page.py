@@ -15,6 +15,7 @@ from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import Region
 from escgoal.reports import review_outputs as outputs
 from escgoal.reports.chart import Chart
+from escgoal.reports.review_status import has_status, status_table
 from escgoal.reports.table import Table
 from escgoal.reviews.stock_list import Member
 from escgoal.reviews.summary import ReviewSummary, StockSummary
@@ -74,6 +75,7 @@ def review_ui() -> Tag:
             table_ui("escapements"),
             chart_ui("overview", "14rem"),
             table_ui("analyses"),
+            gate_ui("has_status", _fold("Status of the stocks", table_ui("status"))),
             gate_ui("can_pool", _fold("Pool the stocks", pooling_ui("together"))),
             gate_ui("can_fish", _fold("One fishery on all the stocks", fishery_ui("together"))),
             _fold("Warnings by stock", table_ui("warnings", "24rem")),
@@ -155,6 +157,8 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     together_server("together", visit, jobs)
     fitted = reactive.value(0)
     """How many stocks have, or could have, a spawner-recruit fit, as the tables last showed."""
+    shows_status = reactive.value(False)
+    gate_server("has_status", shows_status)
     gate_server("can_pool", lambda: fitted() >= FEWEST_STOCKS)
     gate_server("can_fish", lambda: fitted() >= 2)
     screening_server("screening", visit, jobs.task, add_region)
@@ -166,6 +170,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
         "goals": outputs.goals_table,
         "escapements": outputs.escapements_table,
         "analyses": outputs.analyses_table,
+        "status": status_table,
     }
     for id, make in tables.items():
         table_server(id, partial(lambda make: make(summary()), make), open_stock, sortable=True, rows_last=True)
@@ -208,6 +213,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
             shown = summary()
         except InputError:
             return None  # The tables say why.
+        shows_status.set(has_status(shown))
         outcomes = (own.outcome for own in shown.stocks)
         fitted.set(sum(own.percent is not None or own.needs_fit or not own.converged for own in outcomes))
         said = tags.p({"class": "lead-sentence"}, f"{outputs.review_sentence(shown)} Click a row to open its stock.")

@@ -21,6 +21,7 @@ from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.readings import distinct, later
 from modules.widgets.table import table_server, table_ui
+from modules.widgets.task import task_server, task_ui
 from modules.widgets.text import columns, fields, glossed, hint, notice, notices, plain_output
 
 
@@ -36,6 +37,7 @@ def pooling_ui() -> TagList:
             ui.input_checkbox("shared_years", "They share good and poor brood years", True, width="auto"),
         ),
         ui.output_ui("pooling", aria_live="polite"),
+        task_ui("task"),
         gate_ui("is_pooled", chart_ui("pairs", "26rem"), table_ui("estimates", "30rem")),
     )
 
@@ -44,7 +46,7 @@ def pooling_ui() -> TagList:
 def fishery_ui() -> Tag:
     rate: TagAttrs = {"id": module.resolve_id("harvest_percent"), "class": "form-range", "type": "range"}
     slider = tags.input(rate, min=0, max=round(100 * RATES[-1]), value=FisherySettings().harvest_percent)
-    benchmarks = {str(name): text[0].upper() + text[1:].replace("_", " ") for name, text in BENCHMARKS.items()}
+    benchmarks = {str(name): text[0].upper() + text[1:].replace("_", "") for name, text in BENCHMARKS.items()}
     return tags.div(
         fields(
             tags.label({"class": "picker rate"}, "Harvest rate on every stock", slider),
@@ -115,6 +117,7 @@ def _serve_pooling(input: Inputs, visit: Visit, jobs: ReviewJobs, together: Call
             notices(warnings),
         )
 
+    task_server("task", jobs.task, resets=visit.review.begun)  # The review's own bar is far above the button.
     gate_server("is_pooled", is_pooled)
     chart_server("pairs", lambda: pooling_outputs.pooling_chart(pairs()))
     table_server("estimates", lambda: pooling_outputs.pooling_table(pairs()), sortable=True)
