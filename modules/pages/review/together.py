@@ -117,7 +117,7 @@ def _serve_pooling(input: Inputs, visit: Visit, jobs: ReviewJobs, together: Call
             notices(warnings),
         )
 
-    task_server("task", jobs.task, resets=visit.review.begun)  # The review's own bar is far above the button.
+    task_server("task", jobs.task)  # The review's own bar is far above the button.
     gate_server("is_pooled", is_pooled)
     chart_server("pairs", lambda: pooling_outputs.pooling_chart(pairs()))
     table_server("estimates", lambda: pooling_outputs.pooling_table(pairs()), sortable=True)
