@@ -18,7 +18,8 @@ from scipy.special import lambertw
 
 import escgoal
 from benchmarks.against_jags_driver import CHAINS, MODELS, Timed, Values, run_jags
-from benchmarks.markdown import SYMBOLS, number, table
+from benchmarks.calibration_tables import LABELS
+from benchmarks.markdown import number, table
 from data.values import Floats
 from escgoal import ModelSpec, StockTable
 from models.posterior.diagnostics import arviz
@@ -26,7 +27,7 @@ from models.posterior.diagnostics import arviz
 STORE = MODELS / "agreement.json"
 QUANTILES = (0.05, 0.5, 0.95)
 MOST_ERRORS = 4.0
-"""Monte Carlo standard errors by which a quantile may differ. Of 54 quantiles, one does by chance in 1 run of 300."""
+"""Monte Carlo standard errors by which a quantile may differ. Of 93 quantiles, one does by chance in 1 run of 170."""
 SEEDS = (1, 2, 3, 4, 5)
 SPEED_HEADER = (
     "Case",
@@ -46,6 +47,12 @@ def brood_data(stock: StockTable, unit: float) -> Values:
     kept = stock.values("recruits") > 0
     spawners, recruits = stock.spawners[kept], stock.values("recruits")[kept]
     return {"Y": kept.sum(), "S": spawners / unit, "ln_rs": np.log(recruits / spawners)}
+
+
+def lagged_data(stock: StockTable, unit: float) -> Values:
+    """Tahltan's spawners were counted for years before its first brood with returns, so three lags lose no brood."""
+    rows = np.flatnonzero(stock.values("recruits") > 0)
+    return {**brood_data(stock, unit), "S": stock.spawners[rows[0] - 3 : rows[-1] + 1] / unit}
 
 
 def run_data(stock: StockTable, unit: float) -> Values:
@@ -93,6 +100,8 @@ CASES = {
         run_data,
         ("D", "q_weir", "q_mark_recapture"),
     ),
+    "larkin": Case("Tahltan, Larkin (3 lags), AR1", "tahltan", ModelSpec(lags=3), lagged_data),
+    "hockey_stick": Case("Tahltan, hockey stick, AR1", "tahltan", ModelSpec(curve="hockey-stick"), brood_data),
 }
 
 
@@ -107,14 +116,18 @@ def fit_ours(stock: StockTable, spec: ModelSpec) -> Timed:
 def fit_jags(model: str, case: Case, stock: StockTable, unit: float) -> Timed:
     data = case.data(stock, unit)
     found = run_jags(model, data, [_start(case, data, x) for x in np.linspace(0, 1, CHAINS)], _names(case))
-    ln_alpha, beta = found.draws["ln_alpha"], found.draws["beta"] / unit
-    s_msy = (1 - lambertw(np.exp(1 - np.maximum(ln_alpha, 0))).real) / beta
-    return replace(found, draws=found.draws | {"beta": beta, "S_msy": s_msy})
+    betas = {name: draws / unit for name, draws in found.draws.items() if name.startswith("beta")}
+    ln_alpha, beta = found.draws["ln_alpha"], sum(betas.values())
+    if case.spec.curve == "hockey-stick":
+        s_msy = (ln_alpha > 0) / beta
+    else:
+        s_msy = (1 - lambertw(np.exp(1 - np.maximum(ln_alpha, 0))).real) / beta
+    return replace(found, draws=found.draws | betas | {"S_msy": s_msy})
 
 
 def _start(case: Case, data: Any, x: float) -> Values:
     """Plausible values that differ from chain to chain as x goes from 0 to 1."""
-    start = {"beta": 1 + x, "sigma": 0.4 + 0.4 * x}
+    start = {"beta": 1 + x, "sigma": 0.4 + 0.4 * x} | dict.fromkeys(case.spec.lag_parameters, 0.1 + x / 2)
     if case.spec.errors == "random-walk":
         return start | {"sigma_w": 0.5 - 0.3 * x, "walk": np.full(data["Y"], 1 + x)}
     start |= {"ln_alpha": 1 + x, "phi": 0.6 * x}
@@ -147,7 +160,7 @@ def agreement_table(found: dict[str, Any]) -> str:
         return f"{number(median)} ({number(low)} to {number(high)})"
 
     rows = [
-        [title * (k == 0), SYMBOLS[name], interval(*row["escgoal"]), interval(*row["jags"]), f"{row['errors']:.1f}"]
+        [title * (k == 0), LABELS[name], interval(*row["escgoal"]), interval(*row["jags"]), f"{row['errors']:.1f}"]
         for title, quantities in found.items()
         for k, (name, row) in enumerate(quantities.items())
     ]

@@ -6,17 +6,19 @@ a second run resumes from there; `--fresh` starts the studies again. No fit is d
 
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import escgoal
 from benchmarks import calibration_stocks as stocks
-from benchmarks.calibration_tables import RANKS, coverage_table, rank_table
+from benchmarks.calibration_curves import PRIORS, Relation
+from benchmarks.calibration_tables import RANKS, coverage_table, rank_table, warning_table
 from benchmarks.trials import Trials
-from escgoal import ModelSpec, Prior
+from escgoal import Covariate, ModelSpec, Prior
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,12 @@ class Study:
     true_priors: bool
     """The fit is given the priors that the truth was drawn from, so every rank must be uniform."""
     structure: str = "brood"
+    model: dict[str, Any] = field(default_factory=dict)
+    """What else the fit's spec has, if it is not a plain Ricker curve."""
 
     @property
     def size(self) -> int:
-        return 200 if self.structure == "state-space" else 1000 if self.true_priors else 300
+        return 200 if self.structure == "state-space" or self.model else 1000 if self.true_priors else 300
 
 
 _miscounted = partial(stocks.fished_broods, counting_cv=0.3)
@@ -50,17 +54,31 @@ STUDIES = {
     ),
 }
 
+_RELATIONS = {
+    "beverton-holt": ("Beverton-Holt, AR1", Relation("beverton-holt"), {"curve": "beverton-holt"}),
+    "hockey-stick": ("Hockey stick, AR1", Relation("hockey-stick"), {"curve": "hockey-stick"}),
+    "larkin": ("Larkin (3 lags), AR1", Relation(lags=3), {"lags": 3}),
+    "covariate": ("AR1 with a covariate", Relation(has_covariate=True), {"covariates": [Covariate(column="cov_sst")]}),
+}
+for _key, (_title, _relation, _model) in _RELATIONS.items():
+    STUDIES[_key] = Study(_title, _relation.designed, "ar1", True, model=_model)
+    STUDIES[f"default-{_key}"] = Study(_title, _relation.fished, "ar1", False, model=_model)
+STUDIES["default-needless-lags"] = Study(
+    "Larkin (3 lags), AR1, on stocks with no brood interaction", Relation().fished, "ar1", False, model={"lags": 3}
+)
+
 
 def trial(key: str, number: int) -> dict[str, int]:
     """One stock's ranks, and how its fit went. It depends only on the study's key and the stock's number."""
     study, rng = STUDIES[key], np.random.default_rng([zlib.crc32(key.encode()), number])
     stock = study.simulate(rng, study.errors)
-    priors = stocks.true_priors(study.errors) if study.true_priors else {}
+    priors = stocks.true_priors(study.errors) | PRIORS if study.true_priors else {}
     spec = ModelSpec.of(
         structure=study.structure,
         errors=study.errors,
         priors={name: Prior.parse(text) for name, text in priors.items()},
         seed=number,
+        **study.model,
     )
     results = escgoal.Results(escgoal.fit(stock.table, spec))
     found = {}
@@ -69,6 +87,8 @@ def trial(key: str, number: int) -> dict[str, int]:
         # Draws with no yield tie at an S_msy of 0, and ties are broken at random.
         below = np.sum(draws < true) + rng.random() * (np.sum(draws == true) + 1)
         found[name] = int(RANKS * below / (len(draws) + 1))
+    if study.model:
+        found["warned"] = int(bool(results.alerts))
     return found | {
         "true_S_msy": round(stock.truth["S_msy"]),
         "median_S_msy": round(results.production.s_msy),
@@ -90,6 +110,7 @@ def tables() -> dict[str, str]:
         "coverage": coverage_table(exact),
         "ranks": rank_table(exact),
         "default-coverage": coverage_table(default),
+        "curve-warnings": warning_table(default),
     }
 
 

@@ -43,17 +43,17 @@ def true_priors(errors: str) -> dict[str, str]:
 
 def designed_broods(rng: np.random.Generator, errors: str) -> Stock:
     """Spawners that owe nothing to past recruits, with a tenth of the inner years missing."""
-    truth, length = _parameters(rng, errors), rng.integers(20, 46)
+    truth, length = draw_parameters(rng, errors), rng.integers(20, 46)
     spawners = rng.lognormal(np.log(70_000), 0.6, length)
-    ln_alpha, residuals = _productivity(rng, truth, length)
+    ln_alpha, residuals = draw_productivity(rng, truth, length)
     recruits = spawners * np.exp(ln_alpha - truth["beta"] * spawners + residuals)
     recruits[1:-1][rng.random(length - 2) < 0.1] = np.nan
-    return _stock("brood", {"spawners": spawners, "recruits": recruits}, truth, ln_alpha)
+    return as_stock("brood", {"spawners": spawners, "recruits": recruits}, truth, ln_alpha)
 
 
 def fished_broods(rng: np.random.Generator, errors: str, counting_cv: float = 0.0) -> Stock:
     """The brood table of a fished stock, whose spawners are what the fishery left of earlier recruits."""
-    truth, length = _parameters(rng, errors), rng.integers(20, 46)
+    truth, length = draw_parameters(rng, errors), rng.integers(20, 46)
     ln_alpha, at_age, rates = _fished(rng, truth, length + AGES[-1])
     run = at_age.sum(axis=1)
     spawners = _counted(rng, run * (1 - rates), counting_cv)
@@ -61,7 +61,7 @@ def fished_broods(rng: np.random.Generator, errors: str, counting_cv: float = 0.
     at_age = at_age * (spawners / run + rates)[:, None]
     recruits = sum(at_age[age : age + length, k] for k, age in enumerate(AGES))
     cvs = {"spawners_cv": np.full(length, counting_cv)} if counting_cv else {}
-    return _stock("brood", {"spawners": spawners[:length], "recruits": recruits, **cvs}, truth, ln_alpha[:length])
+    return as_stock("brood", {"spawners": spawners[:length], "recruits": recruits, **cvs}, truth, ln_alpha[:length])
 
 
 def managed_broods(
@@ -71,7 +71,7 @@ def managed_broods(
     noise = {"sigma": 0.55, "phi": 0.35, "sigma_w": 0.15}
     truth = {"ln_alpha": ln_alpha, "beta": 1 / CAPACITY[0]} | {name: noise[name] for name in NOISE[errors]}
     total = BURN_IN + length + AGES[-1]
-    by_year, residuals = _productivity(rng, truth, total, still=BURN_IN)
+    by_year, residuals = draw_productivity(rng, truth, total, still=BURN_IN)
     maturity = rng.dirichlet(30 * MATURITY, total + AGES[-1])
     early = np.full(AGES[-1], ln_alpha / truth["beta"])
     harvest_rate = fishery(rng, truth, total)
@@ -79,7 +79,7 @@ def managed_broods(
     spawners = run * (1 - np.array([harvest_rate(year, fish) for year, fish in enumerate(run)]))
     recruits = spawners * np.exp(by_year + residuals - truth["beta"] * spawners)
     broods = slice(BURN_IN, BURN_IN + length)
-    return _stock("brood", {"spawners": spawners[broods], "recruits": recruits[broods]}, truth, by_year[broods])
+    return as_stock("brood", {"spawners": spawners[broods], "recruits": recruits[broods]}, truth, by_year[broods])
 
 
 def at_rate(times_u_msy: float) -> Fishery:
@@ -108,9 +108,9 @@ def _scheduled(rates: Floats) -> HarvestRate:
 
 def fished_runs(rng: np.random.Generator, errors: str) -> Stock:
     """The run table of such a stock."""
-    truth = _parameters(rng, errors) | {"q_aerial": 0.4}
+    truth = draw_parameters(rng, errors) | {"q_aerial": 0.4}
     ln_alpha, at_age, rates = _fished(rng, truth, rng.integers(25, 37))
-    return _stock("run", _survey(rng, at_age, rates, truth["q_aerial"]), truth, ln_alpha)
+    return as_stock("run", _survey(rng, at_age, rates, truth["q_aerial"]), truth, ln_alpha)
 
 
 def prior_runs(rng: np.random.Generator, errors: str) -> Stock:
@@ -121,15 +121,15 @@ def prior_runs(rng: np.random.Generator, errors: str) -> Stock:
     range far wider than that rule lets through.
     """
     while True:
-        truth, length = _parameters(rng, errors), rng.integers(25, 37)
+        truth, length = draw_parameters(rng, errors), rng.integers(25, 37)
         truth |= {"D": rng.random() ** -2, "q_aerial": rng.lognormal(0, 10)}
         early = rng.lognormal(rng.uniform(np.log(1e3), np.log(1e8)), rng.gamma(1, 1 / 0.1) ** -0.5, AGES[-1])
         maturity = rng.dirichlet(truth["D"] * rng.dirichlet(np.ones(len(AGES))), length + AGES[-1])
         rates = rng.random(length)
-        ln_alpha, residuals = _productivity(rng, truth, length)
+        ln_alpha, residuals = draw_productivity(rng, truth, length)
         at_age = _project(early, maturity, _scheduled(rates), ln_alpha + residuals, truth["beta"])
         if (at_age.sum(axis=1) > 0).all() and _plausible(columns := _survey(rng, at_age, rates, truth["q_aerial"])):
-            return _stock("run", columns, truth, ln_alpha)
+            return as_stock("run", columns, truth, ln_alpha)
 
 
 def _plausible(columns: dict[str, Floats]) -> bool:
@@ -141,7 +141,7 @@ def _plausible(columns: dict[str, Floats]) -> bool:
     return bool(np.nanmin(runs) > 2e3 and np.nanmax(runs) < 2e6 and common.all())
 
 
-def _parameters(rng: np.random.Generator, errors: str) -> Truth:
+def draw_parameters(rng: np.random.Generator, errors: str) -> Truth:
     truth = {"beta": 1 / rng.lognormal(np.log(CAPACITY[0]), CAPACITY[1])}
     for name in ("ln_alpha", *NOISE[errors]):
         mean, sd, low, high = NORMALS[name]
@@ -149,7 +149,7 @@ def _parameters(rng: np.random.Generator, errors: str) -> Truth:
     return truth
 
 
-def _productivity(rng: np.random.Generator, truth: Truth, length: int, still: int = 0) -> tuple[Floats, Floats]:
+def draw_productivity(rng: np.random.Generator, truth: Truth, length: int, still: int = 0) -> tuple[Floats, Floats]:
     """ln α and the residual of each year. A walk stays at its start through the first `still` steps."""
     steps = rng.normal(0, truth.get("sigma_w", 0), length) * (np.arange(length) > still)
     phi, residuals = truth.get("phi", 0), rng.normal(0, truth["sigma"], length)
@@ -178,7 +178,7 @@ def _fished(rng: np.random.Generator, truth: Truth, length: int) -> tuple[Floats
     total, usual = BURN_IN + length, rng.uniform(0.4, 1.2) * _u_msy(truth["ln_alpha"])
     usual = min(usual, 0.85)
     rates = rng.beta(15 * usual, 15 * (1 - usual), total)
-    ln_alpha, residuals = _productivity(rng, truth, total, still=BURN_IN)
+    ln_alpha, residuals = draw_productivity(rng, truth, total, still=BURN_IN)
     maturity = rng.dirichlet(30 * MATURITY, total + AGES[-1])
     early = np.full(AGES[-1], truth["ln_alpha"] / truth["beta"])
     at_age = _project(early, maturity, _scheduled(rates), ln_alpha + residuals, truth["beta"])
@@ -208,7 +208,7 @@ def _u_msy(ln_alpha: float) -> float:
     return optimize.brentq(lambda u: (1 - u) * np.exp(ln_alpha - u) - 1, 0, 1) if ln_alpha > 0 else 0.0
 
 
-def _stock(kind: str, columns: dict[str, Floats], truth: Truth, ln_alpha: Floats) -> Stock:
+def as_stock(kind: str, columns: dict[str, Floats], truth: Truth, ln_alpha: Floats) -> Stock:
     table = StockTable.of(
         name="Simulated stock",
         kind=kind,

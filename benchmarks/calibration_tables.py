@@ -7,7 +7,9 @@ from benchmarks.markdown import SYMBOLS, table
 
 RANKS = 1000
 """A rank is the thousandths of the posterior that lie below the true value."""
-RANKED = ("S_msy", "ln_alpha", "beta", "sigma", "phi", "sigma_w", "D", "q_aerial")
+LAGS = {f"beta_lag{k}": f"β lag {k}" for k in (1, 2, 3)}
+LABELS = SYMBOLS | LAGS | {"gamma_sst": "γ"}
+RANKED = ("S_msy", "ln_alpha", "beta", "sigma", "phi", "sigma_w", "D", "q_aerial", *LAGS, "gamma_sst")
 
 Columns = dict[str, list[int]]
 
@@ -41,6 +43,22 @@ def coverage_table(studies: dict[str, Columns]) -> str:
     return table(header, rows)
 
 
+def warning_table(studies: dict[str, Columns]) -> str:
+    """The 90% interval's coverage among the fits with no warning, for the studies that recorded warnings."""
+    rows = []
+    for title, columns in studies.items():
+        if "warned" in columns:
+            clear = np.array(columns["warned"]) == 0
+            ranks = (np.array(columns["S_msy"])[clear] + 0.5) / RANKS
+            ratios = (np.array(columns["median_S_msy"]) / np.maximum(columns["true_S_msy"], 1))[clear]
+            figures = ["", ""]
+            if len(ranks) >= 10:
+                p = np.mean(np.abs(ranks - 0.5) < 0.45)
+                figures = [f"{100 * p:.0f} ± {100 * np.sqrt(p * (1 - p) / len(ranks)):.0f}", f"{np.median(ratios):.2f}"]
+            rows.append([title, len(clear), len(ranks), *figures])
+    return table(["Model", "Stocks", "No warning", "Coverage", "Estimate/truth"], rows)
+
+
 def rank_table(studies: dict[str, Columns]) -> str:
     """The p-value of a Kolmogorov-Smirnov test that each parameter's ranks are uniform."""
 
@@ -52,4 +70,4 @@ def rank_table(studies: dict[str, Columns]) -> str:
         [title, *(p_value(columns[name]) if name in columns else "" for name in RANKED)]
         for title, columns in studies.items()
     ]
-    return table(["Model", *(SYMBOLS[name] for name in RANKED)], rows)
+    return table(["Model", *(LABELS[name] for name in RANKED)], rows)

@@ -23,6 +23,7 @@ TAIL = 0.05
 """A share of draws that is large enough to set a limit of the 90% interval."""
 NOT_CONVERGED, NO_YIELD, UNBOUNDED = "not converged", "no sustainable yield", "S_msy not bounded"
 ABOVE_DATA, BELOW_DATA = "S_msy may be above the data", "S_msy below the data"
+MAY_BE_BELOW_DATA = "S_msy may be below the data"
 PRIOR_MATTERS = "S_msy depends on the prior"
 HEAVILY_FISHED = "heavily fished, so the goal may be too low"
 _BRIEFS = {
@@ -105,7 +106,12 @@ def _no_s_msy(record: FitRecord, production: Production) -> Iterator[Alert]:
 
 
 def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Alert]:
-    """For a bounded S_msy whose 90% interval reaches above the escapements, or whose median is under them."""
+    """For a bounded S_msy whose 90% interval reaches above the escapements, or whose median is under them.
+
+    The data cannot place a breakpoint under them at all, so for one it is enough that the interval reaches there.
+    """
+    smallest = record.posterior.broods.spawners.min()
+    below = float(np.mean(production.points["S_msy"] < smallest))
     if (beyond := share_beyond_record(record, production)) > TAIL:
         yield Alert(
             ABOVE_DATA,
@@ -113,10 +119,10 @@ def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Ale
             f"({record.largest_spawners:,.0f}), so the best escapement may be higher than any yet seen.",
             remedies.GIVE_CAPACITY,
         )
-    elif production.s_msy < (smallest := record.posterior.broods.spawners.min()):
+    elif production.s_msy < smallest or (production.curve.has_breakpoint and below > TAIL):
         yield Alert(
-            BELOW_DATA,
-            f"In {percent(np.mean(production.points['S_msy'] < smallest))} of draws S_msy is below the smallest "
+            BELOW_DATA if production.s_msy < smallest else MAY_BE_BELOW_DATA,
+            f"In {percent(below)} of draws S_msy is below the smallest "
             f"escapement fitted ({smallest:,.0f}), so only the curve's shape says what so few spawners would produce.",
             remedies.GIVE_CAPACITY,
         )

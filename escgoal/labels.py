@@ -1,14 +1,21 @@
 """The field's names for parameters and reference points, and what each means."""
 
 from escgoal.results import Results
+from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PARAMETERS
-from models.spec.model_spec import Basis
+from models.spec.model_spec import Basis, ModelSpec
+from models.spec.terms import LAGS
 
 LABELS = {
     "ln_alpha": ("ln α", "Log of recruits per spawner at low abundance, in a median year"),
     "ln_alpha_mean": ("ln α′", "ln α corrected to mean recruitment"),
     "alpha": ("α", "Recruits per spawner at low abundance, in a median year"),
     "beta": ("β", "Density dependence: how fast R/S falls as spawners rise"),
+    **{
+        name: (f"β lag {k}", f"Brood interaction: how fast R/S falls with the spawners {k} brood{'s' * (k > 1)} before")
+        for k, name in enumerate(LAGS, 1)
+    },
+    "beta_total": ("β total", "β plus its lags: the density dependence at a constant escapement"),
     **{name: (term.symbol, term.meaning) for name, term in ERROR_PARAMETERS.items()},
     "D": ("D", "How alike broods are in age at maturity; higher is more alike"),
     "mean_maturity": ("π", "Share of a brood that is expected to return at each age"),
@@ -46,9 +53,11 @@ def label(name: str) -> str:
     return describe(name)[0]
 
 
-def describe_on(name: str, basis: Basis) -> tuple[str, str]:
-    """As `describe`, and saying of MSY which kind of year it is for."""
+def describe_on(name: str, basis: Basis, spec: ModelSpec | None = None) -> tuple[str, str]:
+    """As `describe`, saying of MSY which kind of year it is for, and with any meaning that is the curve's own."""
     title, meaning = describe(name)
+    if spec:
+        meaning = dict(CURVES[spec.curve].meanings).get(name, meaning)
     return title, f"{meaning}, {in_the_long_run(basis)}" if name == "MSY" else meaning
 
 
@@ -75,7 +84,7 @@ def warning_count(count: int) -> str:
 
 def basis_of(results: Results) -> str:
     """What the numbers rest on, such as `median recruitment`."""
-    text = f"{results.basis} recruitment"
+    text = f"{results.basis} recruitment{' at a constant escapement' if results.record.spec.lags else ''}"
     if years := results.averaged_years:
         text += f", productivity of {years[0]}–{years[1]}"
     return text

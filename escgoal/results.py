@@ -26,7 +26,8 @@ from models.numbers import stated_percent
 from models.posterior.goals import Estimate, Goal, expected_outcome, goal_chances
 from models.posterior.profiles import KINDS, Profile, ProfileKind, profiles
 from models.posterior.reference_points import LN_ALPHA_CAP, Production, summarise
-from models.spec.model_spec import Basis
+from models.spec.model_spec import Basis, ModelSpec
+from models.structures.brood import lag_years
 
 PERCENTS = (70.0, 80.0, 90.0)
 
@@ -103,6 +104,7 @@ class Results(CurveDraws):
             "ln_alpha_mean": production.ln_alpha_mean,
             "alpha": np.exp(np.minimum(production.ln_alpha_median, LN_ALPHA_CAP)),
             **{name: posterior.flat(name) for name in posterior.scalars if name != "ln_alpha"},
+            **({"beta_total": production.beta} if self.record.spec.lags else {}),
             **production.points,
         }
 
@@ -147,7 +149,7 @@ class Results(CurveDraws):
 
     @property
     def s_msy_doubt(self) -> str | None:
-        """A sentence if S_msy is bounded, but its 90% interval reaches above the data or its median is under them."""
+        """A sentence if S_msy is bounded, but its 90% interval reaches above the data or it may lie under them."""
         doubts = s_msy_beyond_data(self.record, self.production) if self.has_s_msy else ()
         return next((doubt.message for doubt in doubts), None)
 
@@ -188,8 +190,10 @@ class Results(CurveDraws):
     @cached_property
     def _findings(self) -> list[Finding]:
         table, spec = self.record.table, self.record.spec
-        # Nothing that happened before a brood table's first fitted brood bears on the fit.
-        first = self.record.posterior.brood_years[0] if table.kind == "brood" else 0
+        # Nothing that happened before a brood table's first fitted brood, and its lags, bears on the fit.
+        first = (
+            self.record.posterior.brood_years[0] - spec.lags * lag_years(table, spec) if table.kind == "brood" else 0
+        )
         findings = (f for f in check(table, spec.years, spec.ages) if max(f.years, default=first) >= first)
         # A fit that is out of date may hold the very broods that the checks say are left out.
         return [f for f in findings if not (f.code == "incomplete" and self.record.outdated)]
@@ -203,6 +207,7 @@ class Results(CurveDraws):
             *record.table.notes,
             *record.posterior.notes,
             *minor_draws(self.production),
+            *_interaction_notes(record.spec),
             *(
                 f"ln α and the reference points hold the covariate {c.column.removeprefix('cov_')} at "
                 f"{'its mean, ' if c.reference == 'mean' else ''}{value:,.6g}."
@@ -267,6 +272,20 @@ class Results(CurveDraws):
             total = float(spawners.sum())
             data.update(n_years=len(years), first_year=int(years[0]), last_year=int(years[-1]), sum_spawners=total)
         return data
+
+
+def _interaction_notes(spec: ModelSpec) -> list[str]:
+    if not spec.lags:
+        return []
+    notes = [
+        "With brood interaction, the reference points and profiles are for the same escapement in every year, so they "
+        "use the sum of β and its lags. No lag's β can be negative, so lags that the stock does not have lower S_msy."
+    ]
+    if "S_max" in spec.priors:
+        notes.append(
+            "The prior on capacity is on 1/β alone. The S_max that is reported includes the lags, and is lower."
+        )
+    return notes
 
 
 def range_json(bounds: tuple[float, float] | None) -> dict[str, float | None] | None:

@@ -158,6 +158,7 @@ class Ages:
 class Fitting:
     structure: Annotated[StructureName | None, Option(help="[default: state-space for a run table with ages]")] = None
     curve: Annotated[str, Option(help=f"One of {', '.join(CURVES)}.")] = "ricker"
+    lags: Annotated[int, Option(help="Brood interaction (Larkin): 0 to 3 earlier broods, with a Ricker curve.")] = 0
     errors: Annotated[str, Option(help=f"One of {', '.join(ERROR_PROCESSES)}.")] = "ar1"
     ar1_start: Annotated[Literal["stationary", "free"], Option(help="How the first residual arises.")] = "stationary"
     covariate: Annotated[
@@ -186,6 +187,7 @@ class Fitting:
         spec = ModelSpec.of(
             **{name: getattr(self, name) for name in ("curve", "errors", "ar1_start", "component", "reconstruction")},
             structure=self.structure or default_structure(table),
+            lags=self.lags,
             covariates=tuple(parse_covariate(text, table) for text in self.covariate or ()),
             priors=self._priors(),
             years=years,

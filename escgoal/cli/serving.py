@@ -17,7 +17,7 @@ from escgoal.settings import Settings
 from escgoal.workers.pool import WARM_UP_SECONDS
 from escgoal.workers.process import WorkerDied, WorkerProcess
 from escgoal.workers.worker import check_device
-from models.spec.curves import CURVES
+from models.spec.curves import USUAL_CURVES
 from models.spec.errors import ERROR_PROCESSES
 
 CacheDir = Annotated[Path | None, Option(help="Where compiled models are kept.")]
@@ -78,7 +78,7 @@ def compile_models(cache_dir: CacheDir = None, device: Device = None) -> None:
     """Fill the disk cache with the usual models, so that nobody waits for their first compilation."""
     Settings.load(cache_dir=cache_dir, device=device).export()
     table, spec, _ = example("tahltan")
-    usual = [(table, spec.but(curve=curve, errors=errors)) for curve in CURVES for errors in ERROR_PROCESSES]
+    usual = [(table, spec.but(curve=curve, errors=errors)) for curve in USUAL_CURVES for errors in ERROR_PROCESSES]
     with stages() as progress:
         for table, spec in (*usual, *(example(key)[:2] for key in ("chilkat", "alsek", "klukshu"))):
             progress(f"{table.name}: {spec.title}", 0)

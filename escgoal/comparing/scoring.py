@@ -50,7 +50,10 @@ def _why_not(record: FitRecord, chosen: list[NamedFit]) -> str:
             "and predict."
         )
     if apart := set(record.posterior.brood_years.tolist()) ^ set(chosen[0].record.posterior.brood_years.tolist()):
-        return f"It does not use the same brood years as {chosen[0].name}: they differ in {format_years(list(apart))}."
+        why = f"It does not use the same brood years as {chosen[0].name}: they differ in {format_years(list(apart))}."
+        if record.spec.lags != chosen[0].record.spec.lags:
+            why += " Lags leave out the broods whose earlier spawners are unknown, so leave those out of both fits."
+        return why
     return f"Its spawners or recruits differ from those of {chosen[0].name}."
 
 
@@ -124,7 +127,7 @@ def _forecast_jobs(record: FitRecord, done: set[int]) -> tuple[list[tuple[StockT
         so_far = Broods(
             broods.years[seen], broods.steps[seen], broods.spawners[seen], broods.recruits[seen], covariates
         )
-        jobs.append((record.table, spec, so_far))
+        jobs.append((record.table, spec, replace(so_far, lagged=broods.earlier_spawners[seen])))
     return jobs, faults
 
 

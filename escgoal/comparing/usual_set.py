@@ -1,4 +1,4 @@
-"""The usual set of models: every curve with every error process."""
+"""The usual set of models: each usual curve, and the one on screen, with every error process."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -16,17 +16,27 @@ from escgoal.workers.worker import fit_job
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES
 from models.spec.model_spec import ModelSpec
+from models.structures.brood import select_broods
 
 
 def missing_specs(base: FitRecord, fits: Sequence[NamedFit]) -> list[ModelSpec]:
     """The usual set on the data and settings of `base`, less the models that are among `fits`."""
-    fitted = [
-        settings_of(fit.record.spec)
-        for fit in fits
-        if fit.record.spec.years == base.spec.years and same_table(fit.record.table, base.table)
-    ]
-    specs = (base.spec.but(curve=curve, errors=errors) for curve, errors in product(CURVES, ERROR_PROCESSES))
-    return [spec for spec in specs if settings_of(spec) not in fitted]
+    fitted = [(f.record.spec.years, settings_of(f.record.spec)) for f in fits if same_table(f.record.table, base.table)]
+    plain = _without_lags(base)
+    models = [plain.but(curve=name) for name, curve in CURVES.items() if curve.is_usual or name == plain.curve]
+    if base.spec.lags:
+        models.append(base.spec)
+    specs = (model.but(errors=errors) for model, errors in product(models, ERROR_PROCESSES))
+    return [spec for spec in specs if (spec.years, settings_of(spec)) not in fitted]
+
+
+def _without_lags(base: FitRecord) -> ModelSpec:
+    """Its model with no brood interaction, kept to the same broods so that the two can be scored together."""
+    if not base.spec.lags:
+        return base.spec
+    spec = base.spec.with_lags(0)
+    lost = set(select_broods(base.table, spec).years.tolist()) - set(base.posterior.brood_years.tolist())
+    return spec.but(years=spec.years.but(excluded=sorted({*spec.years.excluded, *lost}))) if lost else spec
 
 
 def usual_fits(

@@ -6,9 +6,8 @@ from data.identity import same_table
 from data.table import StockTable, format_years
 from escgoal.labels import label
 from escgoal.record import FitRecord
-from models.spec.curves import CURVES
 from models.spec.model_spec import ModelSpec
-from models.spec.terms import prior_for
+from models.spec.terms import own_term, prior_for
 from models.structures import STRUCTURES
 
 
@@ -18,7 +17,7 @@ def settings_of(spec: ModelSpec) -> dict[str, str]:
     covariates = (f"{c.column.removeprefix('cov_')} at {_reference(c.reference)}" for c in spec.covariates)
     settings = {
         "Structure": structure.title,
-        "Curve": CURVES[spec.curve].title,
+        "Curve": spec.curve_title,
         "Errors": spec.process.title,
         **({"AR1 start": spec.ar1_start} if spec.process.has_free_start else {}),
         "Covariates": "; ".join(covariates) or "none",
@@ -27,6 +26,7 @@ def settings_of(spec: ModelSpec) -> dict[str, str]:
     }
     for parameter in spec.parameters:
         term, prior = prior_for(parameter, spec.priors)
+        term = own_term(parameter, term)
         settings[f"Prior on {label(parameter)}"] = str(prior) if term in (parameter, "gamma") else f"{term} ~ {prior}"
     if not structure.takes_counts_as_exact:
         defaults = (f"{name.replace('_', ' ').replace('cv', 'CV')} {value:g}" for name, value in spec.observations)

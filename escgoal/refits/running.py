@@ -13,7 +13,7 @@ from escgoal.workers.batching import run_many
 from models.clock import awake_seconds
 from models.spec.model_spec import ModelSpec
 from models.spec.priors import Prior
-from models.spec.terms import prior_for, replacing
+from models.spec.terms import SCALED, prior_for, replacing
 
 T = TypeVar("T")
 
@@ -74,9 +74,10 @@ def on_years(record: FitRecord, years: YearSelection) -> ModelSpec:
     references = zip(spec.covariates, broods.covariates.reference.tolist(), strict=True)
     spec = spec.but(years=years, covariates=tuple(c.but(reference=value) for c, value in references))
     priors = {}
-    term, prior = prior_for("beta", spec.priors)
-    if term == "beta_scaled":
-        priors["beta"] = _scaled(prior, 1 / record.posterior.largest_spawners)
+    for parameter in ("beta", *spec.lag_parameters):
+        term, prior = prior_for(parameter, spec.priors)
+        if term in SCALED:
+            priors[parameter] = _scaled(prior, 1 / record.posterior.largest_spawners)
     if spec.covariates:
         sds = record.structure.select(record.table, spec).covariates.sd
         for covariate, ratio in zip(spec.covariates, sds / broods.covariates.sd, strict=True):

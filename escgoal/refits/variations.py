@@ -113,5 +113,8 @@ def _assumptions(record: FitRecord) -> Iterator[tuple[str, ModelSpec]]:
     for label, term, prior in alternatives:
         if spec.uses(term_of(term).parameter):
             yield f"with {label}", spec.but(priors=replacing(spec.priors, {term: Prior.parse(prior)}))
+    if spec.lags:
+        weak = {f"{lag}_scaled": Prior.parse("normal(0, 0.25)") for lag in spec.lag_parameters}
+        yield "with a prior for weak brood interaction", spec.but(priors=replacing(spec.priors, weak))
     start = "stationary" if spec.ar1_start == "free" else "free"
     yield f"with a {start} AR1 start", spec.but(ar1_start=start)

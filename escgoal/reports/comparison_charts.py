@@ -27,9 +27,10 @@ def colour_of(place: int, analysis: Analysis) -> str:
 def basis_note(comparison: Comparison) -> str:
     """What the numbers rest on, with the years of productivity of each random walk."""
     plain = f"{comparison.on_screen.basis} recruitment"
-    bases = dict.fromkeys(basis_of(a.fitted) for a in comparison.shown if a.fitted)
-    walks = " or ".join(text.removeprefix(f"{plain}, ") for text in bases if text != plain)
-    return f"Based on {plain}{f'; a random walk takes the {walks}' if walks else ''}."
+    fits = [a.fitted for a in comparison.shown if a.fitted]
+    walks = " or ".join(dict.fromkeys(basis_of(fit).partition(", ")[2] for fit in fits if fit.averaged_years))
+    steady = "; a Larkin curve is that of a constant escapement" * any(fit.record.spec.lags for fit in fits)
+    return f"Based on {plain}{f'; a random walk takes the {walks}' if walks else ''}{steady}."
 
 
 def s_msy_sentence(comparison: Comparison) -> str:

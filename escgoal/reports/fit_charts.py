@@ -73,6 +73,8 @@ def curve_chart(results: Results, as_yield: bool, in_print: InPrint | None = Non
         title, opening = "Spawners and recruits", "Each point is a brood year."
         y = Axis("Recruits", range=(0, (1.1 if in_print else 1.15) * top))
     sentence = f"{opening} Based on {basis_of(results)}, {s_msy_phrase(results)}."
+    if results.record.spec.lags:
+        sentence += " A brood that followed smaller escapements than its own tends to lie above the curve."
     chart = Chart(title, sentence, goal_axis="x", alerts=results.alerts)
     panel = chart.panel(Axis("Spawners", range=(0, grid[-1])), y)
     if in_print:
@@ -124,6 +126,10 @@ def _single_broods(results: Results) -> tuple[str, str]:
         effects = [np.median(posterior.flat(covariate.parameter)) for covariate in spec.covariates]
         recruits = recruits * np.exp(-posterior.broods.covariates.centred @ effects)
         name, broods = f"{name}, covariates held", f"{broods}, once their covariates' effects are taken out"
+    if spec.lags:
+        effects = [np.median(posterior.flat(lag)) for lag in spec.lag_parameters]
+        recruits = recruits * np.exp((posterior.broods.earlier_spawners - posterior.broods.spawners[:, None]) @ effects)
+        name, broods = f"{name}, constant escapement", f"{broods}, after adjusting each to a constant escapement"
     inside = ((low <= recruits) & (recruits <= high))[(first <= years) & (years <= last)]
     return name, f"The widest band holds {inside.sum()} of the {len(inside)} {broods}."
 
@@ -232,6 +238,8 @@ def recruits_by_year_chart(results: Results) -> Chart:
     given = "spawners and covariates" if record.spec.covariates else "spawners"
     if record.spec.process.moves_productivity:
         given = f"productivity, {given}" if record.spec.covariates else "productivity and spawners"
+    if record.spec.lags:
+        given += ", and for the spawners before it"
     above = broods.recruits > predicted
     chart = Chart(
         f"{what} and predicted recruits by brood year",

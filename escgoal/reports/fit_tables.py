@@ -22,7 +22,7 @@ _STATISTICS = {
 def parameter_table(results: Results) -> Table:
     rows: list[list[Cell]] = []
     for name, summary in results.summary.items():
-        title, meaning = describe_on(name, results.basis)
+        title, meaning = describe_on(name, results.basis, results.record.spec)
         if name in results.production.points and name != "U_msy" and results.has_yield and not results.s_msy_is_bounded:
             meaning += " (not bounded by the data)"
         rows.append([title, *(summary[key] for key in _STATISTICS), meaning])

@@ -96,10 +96,15 @@ def prior_chart(term: str, prior: Prior) -> Chart:
 def prior_curves_chart(broods: Broods, spec: ModelSpec) -> Chart:
     """Curves drawn from the priors alone, over the data."""
     curve, largest, rng = CURVES[spec.curve], float(broods.spawners.max()), np.random.default_rng(0)
-    priors = (prior_for(parameter, spec.priors) for parameter in ("ln_alpha", "beta"))
-    ln_alpha, beta = (from_term(term, prior.quantile(rng.uniform(size=2000)), largest) for term, prior in priors)
+    priors = (prior_for(parameter, spec.priors) for parameter in ("ln_alpha", "beta", *spec.lag_parameters))
+    ln_alpha, beta, *lags = (from_term(term, prior.quantile(rng.uniform(size=2000)), largest) for term, prior in priors)
     ln_alpha = np.minimum(ln_alpha, 100)
-    low, high = np.quantile(curve.recruits(broods.spawners[:, None], ln_alpha, beta), [0.025, 0.975], axis=1)
+    # Each brood is judged with its own earlier spawners, and the curves are drawn for a constant escapement.
+    interaction = sum(earlier[:, None] * lag for earlier, lag in zip(broods.earlier_spawners.T, lags, strict=False))
+    low, high = np.quantile(
+        curve.recruits(broods.spawners[:, None], ln_alpha - interaction, beta), [0.025, 0.975], axis=1
+    )
+    beta = sum(lags, beta)
     inside = int(np.sum((broods.recruits >= low) & (broods.recruits <= high)))
     chart = Chart(
         "Curves that the priors allow",

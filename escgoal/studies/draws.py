@@ -48,10 +48,15 @@ def read_previous(source: Source, beta_per: float, largest_spawners: float | Non
     if not (math.isfinite(beta_per) and beta_per > 0):
         raise InputError(f"β's scale must be a number of fish above 0; got {beta_per:g}.")
     table = read_text_table(source, ReadOptions(), lambda name: _plain(name) == "lnalpha")
+    # Draws that escgoal exported show their curve: only a Ricker has Hilborn's S_msy, and only a Larkin a total β.
+    header = set(map(_plain, table.header))
+    if "smsy80" in header and "lnalphamean" in header and "smsyhilborn" not in header:
+        raise InputError(f"{source.name} holds the draws of another curve. Imported draws must be of a Ricker curve.")
+    names = _NAMES | ({"beta": "", "betatotal": "beta"} if "betatotal" in header else {})
     places: dict[str, int] = {}
     for at, column in enumerate(table.header):
         # The reader numbers a repeated name, as in `beta (2)`.
-        if (name := _NAMES.get(_plain(column.partition(" (")[0]), "")) and places.setdefault(name, at) != at:
+        if (name := names.get(_plain(column.partition(" (")[0]), "")) and places.setdefault(name, at) != at:
             raise InputError(f"{source.name} has two columns for {name}: {table.header[places[name]]} and {column}.")
     if "phi" in places and all(is_missing(row.cells[places["phi"]]) for row in table.rows):
         del places["phi"]

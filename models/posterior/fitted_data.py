@@ -31,6 +31,13 @@ class Broods:
     recruits: Floats
     covariates: Covariates
     notes: tuple[str, ...] = ()
+    lagged: Floats | None = None
+    """Only with brood interaction; read it as `earlier_spawners`."""
+
+    @property
+    def earlier_spawners(self) -> Floats:
+        """[brood, lag], the spawners 1, 2, ... broods before. It has no columns without brood interaction."""
+        return np.zeros((len(self.years), 0)) if self.lagged is None else self.lagged
 
     @property
     def years_a_step(self) -> int:
@@ -38,12 +45,13 @@ class Broods:
 
     def arrays(self) -> Arrays:
         covariates = self.covariates.centred, self.covariates.reference, self.covariates.sd
-        return dict(zip(_OF_BROODS, (self.years, self.steps, self.spawners, self.recruits, *covariates), strict=True))
+        arrays = dict(zip(_OF_BROODS, (self.years, self.steps, self.spawners, self.recruits, *covariates), strict=True))
+        return arrays if self.lagged is None else arrays | {"earlier_spawners": self.lagged}
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
         years, steps, spawners, recruits, *covariates = (arrays[name] for name in _OF_BROODS)
-        return cls(years, steps, spawners, recruits, Covariates(*covariates))
+        return cls(years, steps, spawners, recruits, Covariates(*covariates), lagged=arrays.get("earlier_spawners"))
 
 
 _OF_BROODS = ("brood_year", "step", "spawners", "recruits", "covariates", "covariate_reference", "covariate_sd")

@@ -8,9 +8,9 @@ from data.values import Floats
 from models.posterior.draws import Posterior
 from models.spec.model_spec import ModelSpec
 from models.spec.priors import Prior, log_kernel
-from models.spec.terms import prior_for, term_of, to_term
+from models.spec.terms import LAGS, own_term, prior_for, term_of, to_term
 
-_CURVE_PARAMETERS = ("ln_alpha", "beta")
+_CURVE_PARAMETERS = ("ln_alpha", "beta", *LAGS)
 
 
 @dataclass(frozen=True)
@@ -66,5 +66,5 @@ def priors_and_posteriors(posterior: Posterior, spec: ModelSpec) -> list[PriorAn
     for parameter in spec.parameters:
         term, prior = prior_for(parameter, spec.priors)
         draws = to_term(term, posterior.flat(parameter) * sds.get(parameter, 1.0), posterior.largest_spawners)
-        pairs.append(PriorAndPosterior(parameter if parameter in sds else term, prior, draws))
+        pairs.append(PriorAndPosterior(parameter if parameter in sds else own_term(parameter, term), prior, draws))
     return pairs

@@ -27,6 +27,7 @@ class Production:
     basis: Basis
     ln_alpha_median: Floats
     beta: Floats
+    """With brood interaction, β + Σβ_k, which is the density dependence at a constant escapement."""
     variance: Floats
     """Variance of ln R about the curve, in a year of which nothing else is known."""
     mean_correction: Floats | None = None
@@ -36,6 +37,7 @@ class Production:
     def of(cls, posterior: Posterior, spec: ModelSpec, basis: Basis, years: tuple[int, int] | None = None) -> Self:
         """Under a random walk, a year is any one of `years` (first and last), or of all of them."""
         process, curve, beta = spec.process, CURVES[spec.curve], posterior.flat("beta")
+        beta = sum((posterior.flat(lag) for lag in spec.lag_parameters), beta)
         variance = process.variance({name: posterior.flat(name) for name in process.parameters})
         if (walked := posterior.walk_years) is None:
             if years:

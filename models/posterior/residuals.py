@@ -15,6 +15,8 @@ def observed_level(draws: Mapping[str, Floats], broods: Broods, spec: ModelSpec)
     """ln α + ω [..., brood]: ln(R/S) with density dependence and the covariates taken out."""
     spawners, recruits = draws.get("spawners", broods.spawners), draws.get("recruits", broods.recruits)
     level = np.log(recruits / spawners) + CURVES[spec.curve].density_dependence(draws["beta"][..., None] * spawners)
+    for lag, earlier in zip(spec.lag_parameters, broods.earlier_spawners.T, strict=True):
+        level = level + draws[lag][..., None] * earlier
     for covariate, x in zip(spec.covariates, broods.covariates.centred.T, strict=True):
         level = level - draws[covariate.parameter][..., None] * x
     return level

@@ -129,7 +129,8 @@ def simulate(
     curve, beta = CURVES[population.curve], population.parameter("beta", draws)
     aims = np.array([[rule.aim(candidate)] for candidate in candidates])
 
-    first_recruits, notes = _broods_at_sea(population, draws, productivity[:past])
+    first_recruits, last_spawners, notes = _broods_at_sea(population, draws, productivity[:past])
+    beta_lags, earlier = population.rows("beta_lags", draws).T, deque(last_spawners, maxlen=population.lags)
     # Only the broods still at sea are held, each as its recruits and their shares by age.
     at_sea = deque(((recruits, next(maturity)) for recruits in first_recruits), maxlen=past)
     run, harvest = np.empty((2, steps, len(candidates), replicates))
@@ -139,7 +140,10 @@ def simulate(
         broods = [at_sea[-(age // population.step)] for age in population.ages]
         run[t] = sum(recruits * shares[:, i] for i, (recruits, shares) in enumerate(broods))
         harvest[t], closed[t] = rule.fish(run[t], aims, *fishing.standard_normal((2, replicates)))
-        at_sea.append((curve.recruits(run[t] - harvest[t], productivity[past + t], beta), next(maturity)))
+        spawners = run[t] - harvest[t]
+        interaction = sum(lag * fish for lag, fish in zip(beta_lags, reversed(earlier), strict=True))
+        at_sea.append((curve.recruits(spawners, productivity[past + t] - interaction, beta), next(maturity)))
+        earlier.append(spawners)
 
     run, harvest, closed = np.moveaxis(run, 0, -1), np.moveaxis(harvest, 0, -1), np.moveaxis(closed, 0, -1)
     outcomes: tuple[Outcome, ...] = ()
@@ -186,16 +190,22 @@ def _maturity(population: Population, draws: Ints, rng: np.random.Generator) -> 
         yield weights / weights.sum(axis=-1, keepdims=True)
 
 
-def _broods_at_sea(population: Population, draws: Ints, productivity: Floats) -> tuple[Floats, tuple[str, ...]]:
-    """Recruits [brood, replicate] of the escapements already past, and a note on any that had to be filled in."""
-    past = population.lifetime
-    spawners, known = (population.rows(name, draws).T[-past:] for name in ("escapements", "recruits"))
-    missing = np.isnan(spawners) & np.isnan(known)
+def _broods_at_sea(population: Population, draws: Ints, productivity: Floats) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """Recruits [brood, replicate] of the escapements already past, the last of those escapements that will bear on
+    later broods, and a note on any that had to be filled in."""
+    past, lags = population.lifetime, population.lags
+    known = population.rows("recruits", draws).T[-past:]
+    spawners = np.vstack([np.full((lags, len(draws)), np.nan), population.rows("escapements", draws).T])[-past - lags :]
+    # A count is needed for each brood whose return is unknown, and at its lags and those of the broods to come.
+    unknown = np.r_[np.zeros(lags, dtype=bool), np.isnan(known).any(axis=1), np.ones(lags, dtype=bool)]
+    missing = np.isnan(spawners).any(axis=1) & sliding_window_view(unknown, lags + 1).any(axis=1)
     spawners = np.where(np.isnan(spawners), np.nanmean(spawners, axis=0), spawners)
-    predicted = CURVES[population.curve].recruits(spawners, productivity, population.parameter("beta", draws))
-    years = (population.last_year + population.step * np.arange(1 - past, 1))[missing.any(axis=1)]
+    for k, lag in enumerate(population.rows("beta_lags", draws).T, 1):
+        productivity = productivity - lag * spawners[lags - k : -k]
+    predicted = CURVES[population.curve].recruits(spawners[lags:], productivity, population.parameter("beta", draws))
+    years = (population.last_year + population.step * np.arange(1 - past - lags, 1))[missing]
     note = f"There is no escapement for {format_years(years)}; the mean of the other starting years stands in."
-    return np.where(np.isnan(known), predicted, known), (note,) if len(years) else ()
+    return np.where(np.isnan(known), predicted, known), spawners[past:], (note,) if len(years) else ()
 
 
 def _outcome(
@@ -239,6 +249,11 @@ def _notes(population: Population, candidates: Sequence[Goal], rule: HarvestRule
         notes.append(
             f"The target is the lower bound for {', '.join(at_bound)}. With any forecast or implementation error, "
             "escapement falls under it in about half of the years even when runs are strong."
+        )
+    if population.lags:
+        notes.append(
+            "Each brood's recruits also depend on the escapements before it, so runs may cycle, whereas the reference "
+            "points are for a constant escapement."
         )
     if rule.harvest_floor > 0:
         notes.append("The harvest floor is taken in closed years too.")

@@ -50,11 +50,13 @@ def fitted_population(
         schedule["concentration"] = concentration
     process, process_notes = _process(spec, posterior, productivity_years, step)
 
-    start = last_year - step * np.arange(MAX_AGE // step)[::-1]
+    history = max(MAX_AGE // step, max(schedule["ages"]) // step + spec.lags) if spec.lags else MAX_AGE // step
+    start = last_year - step * np.arange(history)[::-1]
     recruits = posterior.abundance("recruits")
     population = Population(
         curve=spec.curve,
         beta=posterior.flat("beta"),
+        beta_lags=np.transpose([posterior.flat(lag) for lag in spec.lag_parameters]),
         residual_lag=(last_year - last_brood) // step,
         last_year=last_year,
         escapements=placed_on(start, years, escapements),

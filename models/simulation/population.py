@@ -25,6 +25,8 @@ class Population:
     ln_alpha: ArrayLike
     """Never bias-corrected. For a random walk, its value in the brood of the last residual."""
     beta: ArrayLike
+    beta_lags: ArrayLike = ()
+    """[draw, lag], brood interaction: the fall in ln(R/S) per spawner 1, 2, ... steps before."""
     process: ErrorProcess
     noise: Mapping[str, ArrayLike]
     """The parameters of the process."""
@@ -66,6 +68,10 @@ class Population:
         return max(self.ages) // self.step
 
     @property
+    def lags(self) -> int:
+        return self._table("beta_lags").shape[1]
+
+    @property
     def draws(self) -> int:
         return max(self._draw_counts())
 
@@ -87,7 +93,7 @@ class Population:
 
     def _draw_counts(self) -> set[int]:
         scalars: list[Any] = [self.ln_alpha, self.beta, self.last_residual, self.concentration, *self.noise.values()]
-        tables = "escapements", "recruits", "maturity"
+        tables = "escapements", "recruits", "maturity", "beta_lags"
         return set(map(np.size, scalars)) | {len(self._table(name)) for name in tables}
 
     def _check_parameters(self) -> None:
@@ -95,6 +101,7 @@ class Population:
             ("ln α", self.ln_alpha, "finite", np.isfinite),
             ("The last residual", self.last_residual, "finite", np.isfinite),
             ("β", self.beta, "above 0", lambda x: x > 0),
+            ("The β of a lag", self.beta_lags, "0 or more", lambda x: x >= 0),
             *((term.symbol, self.noise[term.parameter], term.range, term.allows) for term in self.process.terms),
             ("D", 1 if self.concentration is None else self.concentration, "1 or more", lambda x: x >= 1),
         )

@@ -11,7 +11,7 @@ from data.values import Value
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES, ErrorProcess
 from models.spec.priors import Prior
-from models.spec.terms import DEFAULTS, checked, prior_for, term_of
+from models.spec.terms import DEFAULTS, LAGS, checked, own_term, prior_for, term_of
 
 StructureName = Literal["brood", "measurement-error", "state-space"]
 """Each is a module of `models.structures`."""
@@ -72,6 +72,8 @@ class Sampler(Value):
 class ModelSpec(Value):
     structure: StructureName = "brood"
     curve: str = "ricker"
+    lags: int = Field(default=0, ge=0, le=len(LAGS))
+    """Brood interaction (Larkin): how many earlier broods' spawners also lower a brood's recruits."""
     errors: str = "ar1"
     ar1_start: Literal["stationary", "free"] = "stationary"
     covariates: tuple[Covariate, ...] = Field(default=(), max_length=6)
@@ -106,6 +108,29 @@ class ModelSpec(Value):
                 raise ValueError(f"There is a prior for {name}, but that covariate is not in the model.")
         return self
 
+    @model_validator(mode="after")
+    def _lags_apply(self) -> Self:
+        if self.lags and self.curve != "ricker":
+            raise ValueError(f"Brood interaction (lags) needs the Ricker curve; got {self.curve}.")
+        if self.lags and self.structure != "brood":
+            raise ValueError(
+                f"Brood interaction (lags) needs the brood structure; got {self.structure}. Choose that structure "
+                "(on the command line, --structure brood), or no lags."
+            )
+        for name in self.priors:
+            if term_of(name).parameter in LAGS[self.lags :]:
+                raise ValueError(f"There is a prior for {name}, but that lag is not in the model.")
+        return self
+
+    @property
+    def lag_parameters(self) -> tuple[str, ...]:
+        return LAGS[: self.lags]
+
+    def with_lags(self, lags: int) -> Self:
+        """The spec with this many `lags`, and without any priors on later ones."""
+        priors = {name: prior for name, prior in self.priors.items() if term_of(name).parameter not in LAGS[lags:]}
+        return self.but(lags=lags, priors=priors)
+
     @property
     def process(self) -> ErrorProcess:
         """The error process that `errors` names."""
@@ -115,16 +140,16 @@ class ModelSpec(Value):
     def parameters(self) -> tuple[str, ...]:
         """The spawner-recruit parameters, each of which has a prior."""
         gammas = (covariate.parameter for covariate in self.covariates)
-        return ("ln_alpha", "beta", *self.process.parameters, *gammas)
+        return ("ln_alpha", "beta", *self.lag_parameters, *self.process.parameters, *gammas)
 
     def uses(self, parameter: str) -> bool:
-        """Whether the model has this `parameter`; `gamma` stands for every covariate's."""
-        return bool(self.covariates) if parameter == "gamma" else parameter in self.parameters
+        """Whether the model has this `parameter`; `gamma` stands for every covariate's, `beta_lag` for every lag's."""
+        return bool({"gamma": self.covariates, "beta_lag": self.lags}.get(parameter, parameter in self.parameters))
 
     def with_source(self, term: str, source: str) -> Self:
         """The spec with this `source` for the prior in force on a `term`, such as `S_max`, even if it is a default."""
         stated_on, prior = prior_for(term_of(term).parameter, self.priors)
-        if stated_on not in (term, "gamma"):
+        if own_term(term_of(term).parameter, stated_on) not in (term, "gamma"):
             raise InputError(f"There is a source for a prior on {term}, but that prior is stated on {stated_on}.")
         return self.but(priors={**self.priors, term: prior.but(source=source)})
 
@@ -146,8 +171,18 @@ class ModelSpec(Value):
         return self.model_copy(update={"priors": {t: prior for t, prior in priors.items() if prior != DEFAULTS.get(t)}})
 
     @property
+    def curve_title(self) -> str:
+        """Such as `Ricker`, or `Larkin (2 lags)`."""
+        return f"Larkin ({self.lags} lag{'s' * (self.lags > 1)})" if self.lags else CURVES[self.curve].title
+
+    @property
+    def curve_in_prose(self) -> str:
+        """Such as `Ricker curve`, to follow "a" in a sentence."""
+        return self.curve_title.replace(" (", " curve (") if self.lags else CURVES[self.curve].in_prose
+
+    @property
     def title(self) -> str:
-        parts = [CURVES[self.curve].title, self.process.title]
+        parts = [self.curve_title, self.process.title]
         if self.structure != ModelSpec.model_fields["structure"].default:
             parts.append(self.structure)
         return ", ".join(parts) + "".join(f" + {c.column.removeprefix('cov_')}" for c in self.covariates)

@@ -9,17 +9,28 @@ from data.values import Floats
 from models.spec.errors import ERROR_PARAMETERS
 from models.spec.priors import Prior, Term
 
+LAGS = ("beta_lag1", "beta_lag2", "beta_lag3")
+"""Brood interaction: the effect of the spawners 1, 2 and 3 broods before."""
+_WEAK_BETA = Prior(family="normal", a=0, b=10, lower=0)
+
 TERMS = {
     "ln_alpha": Term("ln_alpha", "ln α, log recruits per spawner", default=Prior(family="normal", a=1.5, b=2)),
     "alpha": Term("ln_alpha", "α, recruits per spawner at low abundance", 0),
-    "beta_scaled": Term("beta", "β × the largest escapement", 0, default=Prior(family="normal", a=0, b=10, lower=0)),
+    "beta_scaled": Term("beta", "β × the largest escapement", 0, default=_WEAK_BETA),
     "beta": Term("beta", "β, per fish", 0),
     "S_max": Term("beta", "capacity 1/β, in fish", 0),
+    "beta_lag_scaled": Term("beta_lag", "each lag's β × the largest escapement", 0, default=_WEAK_BETA),
+    "beta_lag": Term("beta_lag", "each lag's β, per fish", 0),
+    **{f"{lag}_scaled": Term(lag, f"β lag {k} × the largest escapement", 0) for k, lag in enumerate(LAGS, 1)},
+    **{lag: Term(lag, f"β lag {k}, per fish", 0) for k, lag in enumerate(LAGS, 1)},
     **ERROR_PARAMETERS,
     "gamma": Term("gamma", "γ, effect per SD of a covariate", default=Prior(family="normal", a=0, b=2)),
 }
 DEFAULTS = {name: term.default for name, term in TERMS.items() if term.default}
 SDS = [name for name, parameter in ERROR_PARAMETERS.items() if parameter.is_sd]
+PER_FISH = ("beta", "beta_lag", *LAGS)
+SCALED = tuple(f"{name}_scaled" for name in PER_FISH)
+"""The same terms, times the largest escapement."""
 
 
 def term_of(name: str) -> Term:
@@ -47,14 +58,19 @@ def checked(name: str, prior: Prior) -> Prior:
 
 def prior_for(parameter: str, chosen: Mapping[str, Prior]) -> tuple[str, Prior]:
     """The term and prior in force for a model parameter: the user's, else the default."""
-    wanted = (parameter, "gamma") if parameter.startswith("gamma_") else (parameter,)
+    shared = "gamma" if parameter.startswith("gamma_") else "beta_lag" if parameter in LAGS else parameter
     return next(
         (name, prior)
         for priors in (chosen, DEFAULTS)
-        for target in wanted
+        for target in (parameter, shared)
         for name, prior in priors.items()
         if term_of(name).parameter == target
     )
+
+
+def own_term(parameter: str, term: str) -> str:
+    """A term that all the lags share, as this one lag's. Any other term stays as it is."""
+    return term.replace("beta_lag", parameter) if term_of(term).parameter == "beta_lag" else term
 
 
 def replacing(priors: Mapping[str, Prior], given: Mapping[str, Prior]) -> dict[str, Prior]:
@@ -70,7 +86,7 @@ def to_term(name: str, values: Floats, largest_spawners: float) -> Floats:
             return np.exp(values)
         if name == "S_max":
             return 1 / values
-    return values * largest_spawners if name == "beta_scaled" else values
+    return values * largest_spawners if name in SCALED else values
 
 
 def from_term(name: str, values: Floats, largest_spawners: float) -> Floats:

@@ -4,8 +4,8 @@ import numpy as np
 
 from data.brood import brood_table, paired
 from data.errors import InputError
-from data.table import StockTable, format_years
-from data.values import Bools, Ints
+from data.table import StockTable, format_years, placed_on
+from data.values import Bools, Floats, Ints
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import Broods, Covariates
 from models.prose import Prose
@@ -37,11 +37,15 @@ def select_broods(table: StockTable, spec: ModelSpec) -> Broods:
     selected = paired(broods, spec.years)
     lacking = selected & lacks_covariate(broods, spec)
     selected &= ~lacking
+    earlier = earlier_spawners(broods, spec, lag_years(table, spec))
+    no_earlier = selected & np.isnan(earlier).any(axis=1)
+    selected &= ~no_earlier
     years = broods.year_array[selected]
     spawners, recruits = broods.spawners[selected], broods.values("recruits")[selected]
-    if len(years) < FEWEST_BROODS:
+    if len(years) < (fewest := FEWEST_BROODS + spec.lags):
         raise InputError(
-            f"A fit needs at least {FEWEST_BROODS} brood years with spawners and recruits above 0"
+            f"A fit needs at least {fewest} brood years with spawners and recruits above 0"
+            f"{' and with known spawners at each lag' if spec.lags else ''}"
             f"{' and a value for each covariate' if lacking.any() else ''}; the chosen years have {len(years)}."
         )
     if np.ptp(spawners) == 0:
@@ -50,7 +54,36 @@ def select_broods(table: StockTable, spec: ModelSpec) -> Broods:
     if lacking.any():
         notes.append(f"Left out for a missing covariate: {format_years(broods.year_array[lacking])}.")
     covariates = select_covariates(broods, spec, selected)
-    return Broods(years, time_steps(table, years), spawners, recruits, covariates, tuple(notes))
+    notes += _lag_notes(spec, years, broods.year_array[no_earlier], lag_years(table, spec))
+    lagged = earlier[selected] if spec.lags else None
+    return Broods(years, time_steps(table, years), spawners, recruits, covariates, tuple(notes), lagged)
+
+
+def lag_years(table: StockTable, spec: ModelSpec) -> int:
+    """The years in one lag. A pink salmon line interacts with its own earlier broods, not with the other line."""
+    return 2 if spec.years.line else table.year_step
+
+
+def earlier_spawners(broods: StockTable, spec: ModelSpec, step: int) -> Floats:
+    """[row, lag], NaN where unknown. A year that is not fitted as a brood still had its spawners in the river."""
+    years = broods.year_array
+    by_lag = [placed_on(years - k * step, years, broods.spawners) for k in range(1, spec.lags + 1)]
+    return np.reshape(by_lag, (spec.lags, len(years))).T
+
+
+def _lag_notes(spec: ModelSpec, fitted: Ints, left_out: Ints, step: int) -> list[str]:
+    notes = []
+    if len(left_out):
+        notes.append(f"Left out because the spawners of an earlier brood are not known: {format_years(left_out)}.")
+    if spec.lags and step > 1:
+        notes.append("Each lag is one generation of this line, which is two years.")
+    earlier = np.unique(fitted[:, None] - step * np.arange(1, spec.lags + 1))
+    if len(unchosen := earlier[~spec.years.keeps(earlier)]):
+        notes.append(
+            f"The spawners of {format_years(unchosen)} are not among the chosen years, but still count as the earlier "
+            "spawners of the broods that follow. To leave out a count altogether, blank it in the table."
+        )
+    return notes
 
 
 def time_steps(table: StockTable, years: Ints) -> Ints:

@@ -28,7 +28,7 @@ from models.bayes.fast.densities import Observed, shared_normal
 from models.bayes.fast.measurement_error import measurement_error_problem
 from models.bayes.fast.reconstruction import reconstruction_problem
 from models.bayes.fast.state_space_fit import state_space_problem
-from models.spec.curves import CURVES
+from models.spec.curves import USUAL_CURVES
 from models.spec.errors import ERROR_PROCESSES
 from models.structures.brood import select_broods
 from models.structures.measurement_error import select_measured_broods
@@ -150,7 +150,7 @@ def parameters(sites, spec, scale):
     return (
         {name: sites[name] for name in ("ln_alpha", *spec.process.parameters)}
         | gammas
-        | {"beta": sites["beta"] / scale}
+        | {name: sites[name] / scale for name in ("beta", *spec.lag_parameters)}
     )
 
 
@@ -163,9 +163,11 @@ def brood_table(make_table, **cvs):
 @pytest.mark.parametrize(
     "choices",
     [
-        *({"curve": curve, "errors": errors} for curve in CURVES for errors in ERROR_PROCESSES),
+        *({"curve": curve, "errors": errors} for curve in USUAL_CURVES for errors in ERROR_PROCESSES),
         {"ar1_start": "free", "priors": STATED, "covariates": (*SST, Covariate(column="cov_flow", reference=0))},
         {"priors": BOUNDED},
+        {"curve": "hockey-stick"},
+        {"lags": 3, "priors": priors(beta_lag1="lognormal(0.0002, 0.5)", beta_lag3_scaled="uniform(0.1, 2)")},
     ],
     ids=lambda choices: " ".join(value if isinstance(value, str) else name for name, value in choices.items()),
 )

@@ -15,6 +15,7 @@ from models.spec.curves import CURVES
 FORMULAS = {
     "ricker": lambda s, ln_alpha, beta: np.exp(ln_alpha) * s * np.exp(-beta * s),
     "beverton-holt": lambda s, ln_alpha, beta: np.exp(ln_alpha) * s / (1 + beta * s),
+    "hockey-stick": lambda s, ln_alpha, beta: np.minimum(np.exp(ln_alpha) * s, np.exp(ln_alpha) / beta),
 }
 curves = pytest.mark.parametrize("name", CURVES)
 ln_alphas, betas = st.floats(0.01, 6), st.floats(-8, -1).map(lambda power: 10**power)
@@ -63,7 +64,9 @@ def test_profiles_agree_with_a_brute_force_grid(name, basis, percent):
     grid = np.geomspace(10, 2e7, 8000)[:, None]
     recruits = FORMULAS[name](grid, ln_alpha, drawn.beta)
     yields = recruits - grid
-    enough = (yields >= percent / 100 * yields.max(axis=0)) & (ln_alpha > 0)
+    # A grid steps over the hockey stick's corner, so each draw's own is tried too.
+    best = np.maximum(yields.max(axis=0), FORMULAS[name](1 / drawn.beta, ln_alpha, drawn.beta) - 1 / drawn.beta)
+    enough = (yields >= percent / 100 * best) & (ln_alpha > 0)
     most = recruits.max(axis=0) if name == "ricker" else np.exp(ln_alpha) / drawn.beta
     expected = {
         "yield": enough.mean(axis=1),
@@ -88,7 +91,7 @@ def test_a_goal_range_is_the_outermost_escapements_that_reach_the_probability(na
     grid = np.arange(1, 1e6, 5)
     reached = grid[profile.at(grid) >= 0.5]
     assert lower == pytest.approx(reached[0], abs=5)
-    assert upper == (np.inf if (name, kind) == ("beverton-holt", "recruitment") else pytest.approx(reached[-1], abs=5))
+    assert upper == (np.inf if name != "ricker" and kind == "recruitment" else pytest.approx(reached[-1], abs=5))
     assert profiles(production(name), 99)["yield"].range_for(0.95) is None
 
 

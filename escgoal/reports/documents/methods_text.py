@@ -16,7 +16,8 @@ from models.prose import Equation, Heading, Prose
 from models.spec.curves import CURVES
 from models.spec.model_spec import DEFAULT_WARMUP, ModelSpec
 from models.spec.priors import Prior
-from models.spec.terms import prior_for, term_of
+from models.spec.terms import own_term, prior_for, term_of
+from models.structures.brood import lag_years
 
 Text = Iterator[Paragraph]
 
@@ -47,13 +48,20 @@ def _paragraph(text: str) -> Paragraph:
 def _curve(record: FitRecord) -> Prose:
     spec, curve = record.spec, CURVES[record.spec.curve]
     yield (
-        f"The recruits R of brood year y were related to the spawners S by a {curve.title} curve{curve.citation} with "
-        "lognormal process error:"
+        f"The recruits R of brood year y were related to the spawners S by a {curve.in_prose}{curve.citation} with "
+        f"{'brood interaction (the Larkin model) and ' if spec.lags else ''}lognormal process error:"
     )
-    effects = "".join(f" + γ_{{{k}}}x_{{{k},y}}" for k in range(1, len(spec.covariates) + 1))
+    step = lag_years(record.table, spec)
+    effects = "".join(f" − β_{{{k}}}S_{{y−{k * step}}}" for k in range(1, spec.lags + 1))
+    effects += "".join(f" + γ_{{{k}}}x_{{{k},y}}" for k in range(1, len(spec.covariates) + 1))
     ln_alpha = "ln α_{y}" if spec.process.moves_productivity else "ln α"
     yield Equation(f"ln(R_{{y}}/S_{{y}}) = {ln_alpha} − {curve.loss}{effects} + ω_{{y}}")
     text = "Here α is the median number of recruits per spawner at low abundance, and β measures density dependence."
+    if spec.lags:
+        text += (
+            " Each numbered β, which could not be negative, measures the effect of an earlier brood's spawners. Only "
+            "broods whose earlier spawners were all known were fitted."
+        )
     held = zip(spec.covariates, record.posterior.broods.covariates.reference, strict=True)
     for k, (covariate, value) in enumerate(held, 1):
         text += (
@@ -70,7 +78,7 @@ def prior_text(spec: ModelSpec) -> str:
     phrases = []
     for parameter in spec.parameters:
         term, prior = prior_for(parameter, spec.priors)
-        name = term_of(term).symbol
+        name = term_of(own_term(parameter, term)).symbol
         if parameter.startswith("gamma_"):
             name = f"{label(parameter)} per SD of its covariate"
         elif parameter == "ln_alpha" and spec.process.moves_productivity:
@@ -121,6 +129,8 @@ def reference_text(results: Results) -> Text:
         averaged = "α" if results.basis == "mean" else "ln α"
         basis += f"; {averaged} is the average over the brood years {years[0]}–{years[1]}"
     lead, equation = CURVES[spec.curve].solution
+    if spec.lags:
+        lead = f"They are for the same escapement in every year, so β below is the sum of β and its lags. {lead}"
     yield Paragraph(f"Reference points were calculated for every draw. They rest on {basis}. {lead}")
     yield _paragraph(equation)
     yield Paragraph(

@@ -35,13 +35,15 @@ _WITH_CV = ("S_msy", "S_max", "S_eq")
 def reference_table(subject: Subject) -> Table:
     """ADF&G's standard table: the parameters and reference points, beside those of any previous analysis."""
     now, previous, basis = subject.analysis, subject.previous, subject.results.basis
-    names = [name for name in (*_POINTS, "ln_alpha", "beta", *ERROR_PARAMETERS) if name in now.draws]
+    spec = subject.record.spec
+    betas = ("beta", *spec.lag_parameters, "beta_total")
+    names = [name for name in (*_POINTS, "ln_alpha", *betas, *ERROR_PARAMETERS) if name in now.draws]
     ours = [*_INTERVAL, Column("Geometric CV", "percent")]
     note = (
         f"Based on {basis_of(subject.results)}; 5% to 95% is the 90% credible interval. The geometric CV is "
         "√(exp((ln(q95/q5)/3.29)²) − 1)."
     )
-    described = {name: describe_on(name, basis) for name in names}
+    described = {name: describe_on(name, basis, spec) for name in names}
     if previous:
         theirs = [Column(f"Previous {column.title[0].lower()}{column.title[1:]}", column.style) for column in ours]
         columns = [*ours, *(theirs if previous.has_uncertainty else [Column("Previous value")])]

@@ -9,7 +9,7 @@ from numpyro.distributions.transforms import AffineTransform, ExpTransform, Powe
 
 from models.spec.model_spec import ModelSpec
 from models.spec.priors import Prior
-from models.spec.terms import from_term, prior_for
+from models.spec.terms import SCALED, from_term, prior_for
 
 Priors = dict[str, dist.Distribution]
 
@@ -23,7 +23,7 @@ def _on_parameter(term: str, prior: Prior, largest_spawners: float) -> dist.Dist
     to_parameter = {
         "alpha": ExpTransform().inv,
         "S_max": PowerTransform(-1.0),
-        "beta_scaled": AffineTransform(0.0, 1 / largest_spawners),
+        **dict.fromkeys(SCALED, AffineTransform(0.0, 1 / largest_spawners)),
     }.get(term, AffineTransform(0.0, 1.0))
     # A transformed distribution takes its support from its last transform, so an identity restates the bounds.
     low, high = np.sort(from_term(term, np.array(prior.bounds), largest_spawners))

@@ -16,7 +16,8 @@ from models.structures.brood import select_broods
 def brood_problem(broods: Broods, spec: ModelSpec, size: int) -> tuple[Problem, float]:
     scale = float(broods.spawners.max())
     spawners, ln_rs = pad(broods.spawners / scale, size), pad(np.log(broods.recruits / broods.spawners), size)
-    data = spawners, ln_rs, RecruitmentData.of(spec, broods.steps, broods.covariates.standardised, scale, size)
+    covariates, earlier = broods.covariates.standardised, broods.earlier_spawners
+    data = spawners, ln_rs, RecruitmentData.of(spec, broods.steps, covariates, scale, size, earlier)
     return Problem(recruitment, data, recruitment_start(spec), {"curve": spec.curve, "errors": spec.errors}), scale
 
 

@@ -10,7 +10,7 @@ import numpyro.distributions as dist
 
 from data.values import Bools, Floats
 from models.spec.priors import Prior, log_kernel
-from models.spec.terms import from_term
+from models.spec.terms import PER_FISH, SCALED, from_term
 
 _FAR = 1e12
 """Stands in for an infinite bound, whose gradient would be NaN."""
@@ -36,7 +36,7 @@ class PriorNumbers(NamedTuple):
 
 def prior_numbers(name: str, prior: Prior, largest_spawners: float, typical: float, bend: float) -> PriorNumbers:
     """The numbers for a prior on the term `name`. Inside the models, β is per largest escapement."""
-    scale = largest_spawners if name in ("beta", "beta_scaled", "S_max") else 1.0
+    scale = largest_spawners if name in (*PER_FISH, *SCALED, "S_max") else 1.0
     stated = np.array([prior.bounds[0], *prior.quantile([0.02, 0.16, 0.5, 0.84, 0.98]), prior.bounds[1]])
     ordered = np.sort(from_term(name, stated, largest_spawners) * scale)
     lower, low, under, middle, over, high, upper = np.clip(ordered, -_FAR, _FAR)
@@ -50,7 +50,7 @@ def prior_numbers(name: str, prior: Prior, largest_spawners: float, typical: flo
         coefficients=np.array(prior.coefficients),
         is_exp=np.array(name == "alpha"),
         is_inverse=np.array(name == "S_max"),
-        factor=np.array({"beta": 1 / largest_spawners, "S_max": largest_spawners}.get(name, 1.0)),
+        factor=np.array(1 / largest_spawners if name in PER_FISH else largest_spawners if name == "S_max" else 1.0),
         lower=lower,
         upper=upper,
         bend=np.array(bend),

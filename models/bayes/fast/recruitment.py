@@ -17,25 +17,32 @@ from models.spec.terms import prior_for
 
 # Where ln α starts, and how near a bound the sampler begins to move on a log or logit scale.
 _LN_ALPHA = (1.5, 0.15)
+_BETA_LAG = (0.3, 0.4)
 
 
 class RecruitmentData(NamedTuple):
     priors: dict[str, PriorNumbers]
     covariates: list[tuple[PriorNumbers, Floats]]
     timing: dict[str, Floats]
+    earlier_spawners: dict[str, Floats]
+    """By the name of each lag's β."""
 
     @classmethod
-    def of(cls, spec: ModelSpec, steps: Ints, covariates: Floats, scale: float, size: int) -> Self:
-        """For broods at these time steps, with standardised covariates [brood, k]."""
+    def of(
+        cls, spec: ModelSpec, steps: Ints, covariates: Floats, scale: float, size: int, earlier: Floats | None = None
+    ) -> Self:
+        """For broods at these time steps, with standardised covariates [brood, k] and earlier spawners [brood, lag]."""
         settings = {"ln_alpha": _LN_ALPHA, "beta": (1.5, CURVES[spec.curve].beta_bend)}
         settings |= {term.parameter: (term.typical, term.bend) for term in spec.process.terms}
+        settings |= dict.fromkeys(spec.lag_parameters, _BETA_LAG)
         numbers = {
             name: prior_numbers(*prior_for(name, spec.priors), scale, *settings.get(name, (0.01, 0.2)))
             for name in spec.parameters
         }
         gammas = [numbers.pop(covariate.parameter) for covariate in spec.covariates]
         timing = spec.process.timing(steps, size, spec.ar1_start == "free")
-        return cls(numbers, list(zip(gammas, pad(covariates, size).T, strict=True)), timing)
+        lagged = dict(zip(spec.lag_parameters, () if earlier is None else pad(earlier / scale, size).T, strict=True))
+        return cls(numbers, list(zip(gammas, pad(covariates, size).T, strict=True)), timing, lagged)
 
 
 def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: RecruitmentData, curve: str, errors: str) -> None:
@@ -44,6 +51,8 @@ def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: RecruitmentData, cu
     beta = draw("beta", priors["beta"])
     noise = {name: draw(name, priors[name]) for name in process.parameters}
     level = ln_rs + CURVES[curve].density_dependence(beta * spawners, jnp)
+    for lag, earlier in data.earlier_spawners.items():
+        level += draw(lag, priors[lag]) * earlier
     for k, (prior, x) in enumerate(data.covariates):
         level -= draw(f"gamma{k}", prior) * x
 
@@ -61,7 +70,7 @@ def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: RecruitmentData, cu
 
 
 def recruitment_start(spec: ModelSpec) -> dict[str, Floats]:
-    names = ["ln_alpha", "beta", *spec.process.parameters]
+    names = ["ln_alpha", "beta", *spec.lag_parameters, *spec.process.parameters]
     return {f"{name}_free": np.zeros(()) for name in [*names, *(f"gamma{k}" for k in range(len(spec.covariates)))]}
 
 
@@ -69,4 +78,4 @@ def recruitment_draws(sites: dict[str, Floats], spec: ModelSpec, scale: float, s
     """The parameters in the user's units: β per fish, and γ per unit of its covariate."""
     draws = {name: sites[name] for name in spec.parameters if not name.startswith("gamma_")}
     gammas = {covariate.parameter: sites[f"gamma{k}"] / sds[k] for k, covariate in enumerate(spec.covariates)}
-    return {**draws, "beta": draws["beta"] / scale, **gammas}
+    return {**draws, **{name: draws[name] / scale for name in ("beta", *spec.lag_parameters)}, **gammas}

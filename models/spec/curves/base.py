@@ -28,10 +28,22 @@ class Curve(ABC):
     """d(βS), as a report's equation writes it."""
     solution: tuple[str, Equation]
     """How a report introduces its reference points, and their formulas."""
+    capacity: str
+    """What 1/β is, to follow "capacity is"."""
+    meanings: tuple[tuple[str, str], ...] = ()
+    """Each quantity that means something of its own under this curve, with that meaning."""
     has_peak: bool
-    """Whether recruitment peaks at a finite S_max."""
+    """Whether recruitment reaches its maximum at a finite S_max."""
+    has_breakpoint = False
+    """Whether S_msy is a corner, which fits the data equally well anywhere under the smallest escapement."""
+    is_usual = True
+    """Whether it is in the usual set of models."""
     beta_bend: float
     """The β·max(S) under which the sampler moves on a log scale."""
+
+    @property
+    def in_prose(self) -> str:
+        return f"{self.title} curve"
 
     @abstractmethod
     def density_dependence(self, x: Any, xp: Any = np) -> Any:

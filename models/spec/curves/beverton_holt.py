@@ -19,6 +19,7 @@ class BevertonHolt(Curve):
         "This curve has no peak, so maximum recruitment is its asymptote, α/β. The reference points are:",
         Equation("S_{msy} = (√α − 1)/β,   U_{msy} = 1 − 1/√α,   S_{eq} = (α − 1)/β"),
     )
+    capacity = "the number of spawners that gives half of the most recruits that the stock can produce"
     has_peak = False
     beta_bend = 50.0
 

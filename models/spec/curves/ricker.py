@@ -22,6 +22,7 @@ class Ricker(Curve):
         "S_msy is the exact solution of Scheuerell (2016), in which W is Lambert's function:",
         Equation("S_{msy} = [1 − W(exp(1 − ln α))]/β,   U_{msy} = βS_{msy},   S_{eq} = (ln α)/β,   S_{max} = 1/β"),
     )
+    capacity = "the number of spawners that gives the most recruits"
     has_peak = True
     beta_bend = 0.4
 

@@ -97,8 +97,8 @@ def fits_server(
         ui.update_action_button("usual", disabled=not count or task.running())
         state = f"{count} of them {'is' if count == 1 else 'are'} not fitted yet" if count else "All are fitted"
         return hint(
-            "The usual set pairs every curve with every kind of process error, and keeps the data and priors of the "
-            f"fit on screen. {state}."
+            "The usual set pairs the Ricker, the Beverton-Holt and the curve on screen with every kind of process "
+            f"error, and keeps the data and priors of the fit on screen. {state}."
         )
 
     def on_fit(event: Callable[[], Any]) -> Callable[[Callable[[NamedFit], None]], None]:

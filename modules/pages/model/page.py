@@ -27,9 +27,10 @@ from modules.widgets.gate import gate_server, gate_ui, needs_data, needs_recruit
 from modules.widgets.text import columns, fields, folded, hint, notice, panel
 from modules.workspace import Workspace
 
-_OTHER_PARAMETERS = (*ERROR_PARAMETERS, "gamma")
-_SELECTING = ("structure", "years", "ages", "covariates", "component", "reconstruction")
+_OTHER_PARAMETERS = ("beta_lag", *ERROR_PARAMETERS, "gamma")
+_SELECTING = ("structure", "lags", "years", "ages", "covariates", "component", "reconstruction")
 _ERRORS = {name: ERROR_PROCESSES[name].choice for name in (ModelSpec().errors, *ERROR_PROCESSES)}
+_LAGS = {"0": "None", "1": "1 earlier brood", "2": "2 earlier broods", "3": "3 earlier broods"}
 _VARIANTS = {
     "": "All that the table has",
     "effort": "Fishing effort",
@@ -66,6 +67,11 @@ def model_ui() -> TagList:
         ),
         ui.input_radio_buttons(
             "curve", "Curve", {name: f"{c.title}: {c.equation}" for name, c in CURVES.items()}, width="100%"
+        ),
+        gate_ui("takes_lags", ui.input_select("lags", "Brood interaction (Larkin)", _LAGS, width="100%")),
+        gate_ui(
+            "uses_lags",
+            hint("Earlier broods' spawners also lower recruits. The goal is then for the same escapement every year."),
         ),
         ui.input_radio_buttons("errors", "Errors", _ERRORS, width="100%"),
         gate_ui("has_covariates", ui.input_selectize("covariates", "Covariates", {}, multiple=True, width="100%")),
@@ -124,6 +130,7 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         now = spec()
         return {
             **{name: getattr(now, name) for name in ("structure", "curve", "errors", "ar1_start", "component")},
+            "lags": str(now.lags),
             "reconstruction": now.reconstruction or "",
             "covariates": [c.column for c in now.covariates],
             "references": "; ".join(
@@ -138,7 +145,9 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         chosen, references = changes.pop("covariates") or (), changes.pop("references")
         covariates = _covariates(spec().covariates, chosen, references, workspace.table_or_none())
         used = {c.parameter for c in covariates}
-        priors = {name: p for name, p in spec().priors.items() if not name.startswith("gamma_") or name in used}
+        changes["lags"] = int(form["lags"]) if _takes_lags(form["structure"], form["curve"]) else 0
+        priors = spec().with_lags(changes["lags"]).priors
+        priors = {name: p for name, p in priors.items() if not name.startswith("gamma_") or name in used}
         workspace.change_spec(**changes, covariates=covariates, priors=priors)
 
     def model_choices() -> dict[str, dict[str, str]]:
@@ -207,6 +216,8 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     gate_server("fittable", lambda: not workspace.has_escapements_alone())
     gate_server("has_covariates", lambda: model_choices()["covariates"])
     gate_server("uses_covariates", lambda: spec().covariates)
+    gate_server("takes_lags", lambda: _takes_lags(spec().structure, spec().curve))
+    gate_server("uses_lags", lambda: spec().lags)
     gate_server("reconstructs", reconstructs)
     gate_server("has_start", lambda: spec().process.has_free_start or spec().ar1_start != ModelSpec().ar1_start)
     gate_server("observes", observes)
@@ -248,6 +259,13 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     async def _disable_unsupported() -> None:
         refused = [name for name, why in refusals().items() if why]
         await session.send_custom_message("disable-choices", {"id": session.ns("structure"), "values": refused})
+
+
+def _takes_lags(structure: str, curve: str) -> bool:
+    try:
+        return bool(ModelSpec.of(structure=structure, curve=curve, lags=1))
+    except InputError:
+        return False
 
 
 def _scale(workspace: Workspace) -> float | None:

@@ -45,8 +45,12 @@ def meaning(quantity: Quantity, spec: ModelSpec) -> str:
         first = " Under a random walk, this prior is for the first brood." if spec.process.moves_productivity else ""
         return f"Productivity (α) is the median number of recruits per spawner when spawners are few{held}.{first}"
     curve = CURVES[spec.curve]
-    recruits = "the most recruits" if curve.has_peak else "half of the most recruits that the stock can produce"
-    return f"With the {curve.title} curve, capacity (1/β) is the number of spawners that gives {recruits}."
+    if spec.lags:
+        return (
+            "With brood interaction, capacity (1/β) is the number of spawners that gives one brood the most recruits, "
+            "whatever came before it. The fit's S_max is for a constant escapement, so it adds the lags and is lower."
+        )
+    return f"With the {curve.in_prose}, capacity (1/β) is {curve.capacity}."
 
 
 def prior_between(quantity: Quantity, low: float | None, high: float | None) -> Prior | None:
