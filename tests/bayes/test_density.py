@@ -167,7 +167,11 @@ def brood_table(make_table, **cvs):
         {"ar1_start": "free", "priors": STATED, "covariates": (*SST, Covariate(column="cov_flow", reference=0))},
         {"priors": BOUNDED},
         {"curve": "hockey-stick"},
-        {"lags": 3, "priors": priors(beta_lag1="lognormal(0.0002, 0.5)", beta_lag3_scaled="uniform(0.1, 2)")},
+        {
+            "lags": 3,
+            "years": YearSelection(excluded=(2007,)),
+            "priors": priors(beta_lag1="lognormal(0.0002, 0.5)", beta_lag3_scaled="uniform(0.1, 2)"),
+        },
     ],
     ids=lambda choices: " ".join(value if isinstance(value, str) else name for name, value in choices.items()),
 )
