@@ -16,7 +16,7 @@ import numpy as np
 import escgoal
 from benchmarks import calibration_stocks as stocks
 from benchmarks.calibration_curves import PRIORS, Relation
-from benchmarks.calibration_tables import RANKS, coverage_table, rank_table, warning_table
+from benchmarks.calibration_tables import RANKS, coverage_table, rank_table
 from benchmarks.trials import Trials
 from escgoal import Covariate, ModelSpec, Prior
 
@@ -87,8 +87,6 @@ def trial(key: str, number: int) -> dict[str, int]:
         # Draws with no yield tie at an S_msy of 0, and ties are broken at random.
         below = np.sum(draws < true) + rng.random() * (np.sum(draws == true) + 1)
         found[name] = int(RANKS * below / (len(draws) + 1))
-    if study.model:
-        found["warned"] = int(bool(results.alerts))
     return found | {
         "true_S_msy": round(stock.truth["S_msy"]),
         "median_S_msy": round(results.production.s_msy),
@@ -110,7 +108,6 @@ def tables() -> dict[str, str]:
         "coverage": coverage_table(exact),
         "ranks": rank_table(exact),
         "default-coverage": coverage_table(default),
-        "curve-warnings": warning_table(default),
     }
 
 

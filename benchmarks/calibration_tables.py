@@ -43,22 +43,6 @@ def coverage_table(studies: dict[str, Columns]) -> str:
     return table(header, rows)
 
 
-def warning_table(studies: dict[str, Columns]) -> str:
-    """The 90% interval's coverage among the fits with no warning, for the studies that recorded warnings."""
-    rows = []
-    for title, columns in studies.items():
-        if "warned" in columns:
-            clear = np.array(columns["warned"]) == 0
-            ranks = (np.array(columns["S_msy"])[clear] + 0.5) / RANKS
-            ratios = (np.array(columns["median_S_msy"]) / np.maximum(columns["true_S_msy"], 1))[clear]
-            figures = ["", ""]
-            if len(ranks) >= 10:
-                p = np.mean(np.abs(ranks - 0.5) < 0.45)
-                figures = [f"{100 * p:.0f} ± {100 * np.sqrt(p * (1 - p) / len(ranks)):.0f}", f"{np.median(ratios):.2f}"]
-            rows.append([title, len(clear), len(ranks), *figures])
-    return table(["Model", "Stocks", "No warning", "Coverage", "Estimate/truth"], rows)
-
-
 def rank_table(studies: dict[str, Columns]) -> str:
     """The p-value of a Kolmogorov-Smirnov test that each parameter's ranks are uniform."""
 

@@ -26,6 +26,9 @@ ABOVE_DATA, BELOW_DATA = "S_msy may be above the data", "S_msy below the data"
 MAY_BE_BELOW_DATA = "S_msy may be below the data"
 PRIOR_MATTERS = "S_msy depends on the prior"
 HEAVILY_FISHED = "heavily fished, so the goal may be too low"
+UNCLEAR_LAGS = "unclear brood interaction, so the goal may be too low"
+CLEAR_LAG_SDS = 3.0
+"""This far above 0, a lag's posterior owes next to nothing to its bound."""
 _BRIEFS = {
     "few_years": "few years",
     "few_pairs": "few broods",
@@ -62,7 +65,7 @@ def fit_alerts(record: FitRecord, production: Production) -> list[Alert]:
     alerts += [*_covariates(record), *_pressed_bounds(record, pairs)]
     if production.has_yield and production.bounds_s_msy(record.largest_spawners):
         alerts += _prior_influence(pairs, production)
-        alerts += _heavy_harvest(record)
+        alerts += [*_unclear_lags(record), *_heavy_harvest(record)]
         alerts += s_msy_beyond_data(record, production)
     return [*alerts, *(alert for share, alert in _extreme_draws(production) if share >= TAIL)]
 
@@ -181,6 +184,19 @@ def _prior_influence(pairs: list[PriorAndPosterior], production: Production) -> 
             f"S_msy depends on the prior as well as on the data: giving {', and giving '.join(effects)}."
             + Advice.DEFEND_PRIOR,
             remedies.TEST_PRIORS,
+        )
+
+
+def _unclear_lags(record: FitRecord) -> Iterator[Alert]:
+    """The bound at 0 lifts every lag that the data leave in doubt, and their sum sets S_msy."""
+    lags = enumerate(map(record.posterior.flat, record.spec.lag_parameters), 1)
+    if unclear := [f"lag {k}" for k, draws in lags if draws.mean() < CLEAR_LAG_SDS * draws.std()]:
+        yield Alert(
+            UNCLEAR_LAGS,
+            f"The data do not clearly show brood interaction at {' or '.join(unclear)}. A lag's β cannot be negative, "
+            "so one that is in doubt still adds to density dependence. Such a fit often puts S_msy too low, with an "
+            "interval that misses it.",
+            remedies.Remedy("Refit without brood interaction", record.spec.with_lags(0)),
         )
 
 

@@ -129,7 +129,7 @@ def _single_broods(results: Results) -> tuple[str, str]:
     if spec.lags:
         effects = [np.median(posterior.flat(lag)) for lag in spec.lag_parameters]
         recruits = recruits * np.exp((posterior.broods.earlier_spawners - posterior.broods.spawners[:, None]) @ effects)
-        name, broods = f"{name}, constant escapement", f"{broods}, after adjusting each to a constant escapement"
+        broods += ", after adjusting each to a constant escapement"
     inside = ((low <= recruits) & (recruits <= high))[(first <= years) & (years <= last)]
     return name, f"The widest band holds {inside.sum()} of the {len(inside)} {broods}."
 

@@ -108,6 +108,13 @@ def test_a_forecast_uses_the_earlier_spawners_and_other_broods_are_not_ranked(la
     assert best.name == SPEC.title and other.clearly_worse
 
 
+def test_only_a_lag_that_is_in_doubt_is_warned_of(larkin):
+    assert not any("brood interaction" in alert for alert in larkin.alerts)
+    recruits = RECRUITS * np.exp(np.r_[0, 0, BETAS[2] * DESIGN[:, 2]])
+    one_lag = Results(escgoal.fit(brood(SPAWNERS, recruits), SPEC))
+    assert any("do not clearly show brood interaction at lag 2." in alert for alert in one_lag.alerts)
+
+
 def test_refits_keep_the_priors_of_the_lags(larkin):
     prior = on_years(larkin.record, YearSelection(last=2000)).priors["beta_lag2"]
     assert prior.b == approx(10 / SPAWNERS[2:].max())
