@@ -7,7 +7,9 @@ from benchmarks.markdown import SYMBOLS, table
 
 RANKS = 1000
 """A rank is the thousandths of the posterior that lie below the true value."""
-RANKED = ("S_msy", "ln_alpha", "beta", "sigma", "phi", "sigma_w", "D", "q_aerial")
+LAGS = {f"beta_lag{k}": f"β lag {k}" for k in (1, 2, 3)}
+LABELS = SYMBOLS | LAGS | {"gamma_sst": "γ"}
+RANKED = ("S_msy", "ln_alpha", "beta", "sigma", "phi", "sigma_w", "D", "q_aerial", *LAGS, "gamma_sst")
 
 Columns = dict[str, list[int]]
 
@@ -52,4 +54,4 @@ def rank_table(studies: dict[str, Columns]) -> str:
         [title, *(p_value(columns[name]) if name in columns else "" for name in RANKED)]
         for title, columns in studies.items()
     ]
-    return table(["Model", *(SYMBOLS[name] for name in RANKED)], rows)
+    return table(["Model", *(LABELS[name] for name in RANKED)], rows)
