@@ -12,7 +12,7 @@ from data.values import Value
 from escgoal.methods.part import Method, MethodRange, fit_range
 from escgoal.methods.series import is_fitted_to
 from escgoal.methods.series_choice import SERIES_SECTION, Estimates, SeriesSettings, advised, choose_series, refusal_of
-from escgoal.methods.support import Support, check_fit, weigh_support
+from escgoal.methods.support import SettingsNeeded, Support, check_fit, weigh_support
 from escgoal.record import FitRecord
 from escgoal.results import Results
 from escgoal.unreadable import read_section
@@ -98,7 +98,7 @@ def method_range(
     settings: MethodSettings,
     fit: FitRecord | None,
 ) -> MethodRange | None:
-    """None if the data cannot support the method. If its own settings defeat it, the result says so."""
+    """None if the data cannot support the method, or it awaits its settings. If those defeat it, the result says so."""
     if method.goal_range is None or (method.needs_adults and settings.mle.stage == "smolts"):
         return None
     chosen, asked = getattr(settings, method.name), settings.series.by_method.get(method.name)
@@ -106,6 +106,8 @@ def method_range(
     series = choose_series(method, table, spec, estimates, asked)
     try:
         span = method.goal_range(series.table, spec, basis, chosen)
+    except SettingsNeeded:
+        return None
     except InputError as error:
         if chosen == method.settings() and not (asked and estimates.table):
             return None

@@ -19,6 +19,10 @@ GoalType = Literal["biological", "sustainable"]
 ABBREVIATIONS: dict[GoalType, str] = {"biological": "BEG", "sustainable": "SEG"}
 
 
+class SettingsNeeded(InputError):
+    """A method has yet to be given what it works from. Until then it is in no list of ranges."""
+
+
 @dataclass(frozen=True)
 class Support:
     refusals: dict[str, str | None]

@@ -1,18 +1,37 @@
-"""The priors of the published reports, and of ADF&G's R app."""
+"""The priors of the published reports and of ADF&G's R app, and those derived for each species."""
 
+import json
 from dataclasses import dataclass
+from pathlib import Path
 
 from models.spec.priors import Prior
+
+DERIVED = "Derived by escgoal from"
+"""How a source begins if escgoal wrote it. Such a source is true of its own numbers only."""
 
 
 @dataclass(frozen=True)
 class Preset:
     title: str
     priors: dict[str, Prior]
+    is_informative: bool = False
+    """Whether it brings knowledge from other stocks, which a report must then disclose."""
 
 
 def _preset(title: str, **priors: str) -> Preset:
     return Preset(title, {name: Prior.parse(text) for name, text in priors.items()})
+
+
+def _species_presets() -> dict[str, Preset]:
+    """benchmarks/species_priors.py writes the file."""
+    derived = json.loads(Path(__file__).with_name("species_priors.json").read_text(encoding="utf-8"))
+    presets = {}
+    for species, own in derived["species"].items():
+        name = species if species == "Chinook" else species.lower()
+        source = f"{DERIVED} Ricker AR1 fits to {own['stocks']} {name} salmon stocks in {derived['source']}."
+        priors = {term: Prior.parse(text, source) for term, text in own["priors"].items()}
+        presets[species.lower()] = Preset(f"{species} salmon ({own['stocks']} stocks)", priors, is_informative=True)
+    return presets
 
 
 # Every report's prior on β is flat far beyond any value that its data allow; only the unit of fish differs.
@@ -54,4 +73,5 @@ PRESETS = {
         phi="normal(0, 0.447, -1, 1)",
         sigma_w="uniform(0, 2)",
     ),
+    **_species_presets(),
 }

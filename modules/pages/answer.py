@@ -4,14 +4,16 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, render, req
 
 from escgoal.reports.answer import answer_sentence
-from modules.widgets.text import glossed, plain_output
+from escgoal.reports.short_record import short_record_sentence
+from modules.widgets.text import glossed, hint, plain_output
 from modules.workspace import Workspace
 
 
 @module.ui
 def answer_ui() -> Tag:
     """www/goal.js adds the what-if, so that a drag has one output fewer to wait for."""
-    return tags.div({"class": "answer"}, plain_output("line"), " ", tags.span({"class": "what-if"}))
+    answer = tags.div({"class": "answer"}, plain_output("line"), " ", tags.span({"class": "what-if"}))
+    return tags.div(answer, plain_output("short_record"))
 
 
 @module.server
@@ -21,3 +23,8 @@ def answer_server(input: Inputs, output: Outputs, session: Session, workspace: W
         req(workspace.has_table() or workspace.has_fit())
         results = workspace.results() if workspace.has_fit() else None
         return glossed(answer_sentence(results, workspace.current_goal(), workspace.recommended_goal()))
+
+    @render.ui
+    def short_record() -> TagChild:
+        said = short_record_sentence(workspace.results()) if workspace.has_fit() else ""
+        return hint(said) if said else None

@@ -22,6 +22,7 @@ from modules.pages.fit import fit_server, fit_ui
 from modules.pages.goals import goals_server, goals_ui
 from modules.pages.help import help_server, help_ui
 from modules.pages.home.page import home_server, home_ui
+from modules.pages.methods.habitat_form import offers_habitat
 from modules.pages.methods.scope import scope_server, scope_ui
 from modules.pages.model.page import model_server, model_ui
 from modules.pages.report.page import report_server, report_ui
@@ -171,6 +172,8 @@ def serve_steps(session: Session, visit: Visit) -> None:
             absent.append(REVIEW.name)
         if workspace.has_escapements_alone() and not workspace.has_fit():
             absent += [page.name for step in STOCK_STEPS for page in step.pages if page.needs_recruits]
+        if not offers_habitat(workspace):
+            absent.append("habitat")
         first = []
         if not workspace.has_fit() and cannot_be_fitted():
             with reactive.isolate():

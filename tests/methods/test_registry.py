@@ -30,8 +30,9 @@ def test_a_method_has_its_function_settings_command_and_section(name):
 def test_a_method_with_a_range_says_what_it_needs_and_has_a_row_of_the_summary():
     table, spec, _ = escgoal.example("tahltan")
     ranged = {name: method.title for name, method in METHODS.items() if method.goal_range}
-    assert {row.title for row in methods.goal_ranges(table, spec)} == set(ranged.values())
-    assert set(ranged) < set(methods.supported_methods(table, spec.years).refusals)
+    settings = methods.MethodSettings.of(habitat={"lake_tonnes_carbon": 200})
+    assert {row.title for row in methods.goal_ranges(table, spec, settings=settings)} == set(ranged.values())
+    assert set(ranged) - {"habitat"} < set(methods.supported_methods(table, spec.years).refusals)
 
 
 @pytest.mark.parametrize(
@@ -42,6 +43,7 @@ def test_a_method_with_a_range_says_what_it_needs_and_has_a_row_of_the_summary()
         ("productivity", "productivity", {}),
         ("performance", "performance", {}),
         ("status", "performance", {}),
+        ("habitat", "habitat", {}),
         ("batch", "percentile", {}),
         ("batch", "risk", {"errors": "the fit's own"}),
     ],

@@ -104,7 +104,7 @@ def chosen_priors(stock: ReportedStock) -> list[str]:
     if not isinstance(stock, Subject):
         return []
     spec, said = stock.record.spec.with_sources_of(stock.choices.spec), []
-    vague = [DEFAULTS, *(preset.priors for preset in PRESETS.values())]
+    vague = [DEFAULTS, *(preset.priors for preset in PRESETS.values() if not preset.is_informative)]
     for term, prior in (prior_for(parameter, spec.priors) for parameter in spec.parameters):
         if all(term not in own or own[term].without_source() != prior.without_source() for own in vague):
             low, high = map(number, prior.quantile([0.05, 0.95]).tolist())

@@ -16,6 +16,7 @@ from escgoal.reports.methods.performance import goal_history_chart
 from escgoal.reports.methods.summary import ranges_chart, ranges_table
 from escgoal.reports.table import Table
 from modules.pages.methods.frame import adopt
+from modules.pages.methods.habitat_form import offers_habitat
 from modules.pages.methods.inputs import StockInputs, past_years
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.gate import gate_server, gate_ui
@@ -96,6 +97,8 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
             for name in verdict.refusals
             if verdict.supports(name)
         ]
+        if offers_habitat(workspace):
+            items.append(tags.li(_link("habitat"), " needs none of these data"))
         for why in dict.fromkeys(filter(None, verdict.refusals.values())):
             titles = ", ".join(METHOD_TITLES[name] for name, refusal in verdict.refusals.items() if refusal == why)
             items.append(tags.li(f"✗ {titles}", tags.p({"class": "hint"}, rich(why))))

@@ -8,6 +8,7 @@ from shiny import Inputs, Session, render, ui
 from models.spec.priors import Prior
 from models.spec.terms import prior_for
 from modules.pages.model import plain_priors
+from modules.pages.model.habitat_prior import habitat_prior_server, habitat_prior_ui
 from modules.pages.model.plain_priors import CAPACITY, Quantity, is_default, low_and_high, prior_between, with_prior
 from modules.widgets.controls import event_button, fish_field, fish_text, number_field, on, parse_fish
 from modules.widgets.form import Fields, bind_form, form_fault
@@ -30,6 +31,7 @@ def range_ui(quantity: Quantity, source: TagChild, full_form: TagChild) -> Tag:
         fields(*map(field, _ENDS), source),
         *map(form_fault, ("range_fault", "source_fault")),
         ui.output_ui("stated", aria_live="polite"),
+        habitat_prior_ui("habitat") if quantity is CAPACITY else None,
         folded(f"The full form for {quantity.name}", full_form),
         form_fault(),  # Outside the fold, since it stops a fit.
     ).add_class("prior-range")
@@ -63,6 +65,8 @@ def serve_range(
 
     workspace.form_faults.append(bind_form(input, session, read, write, resets=resets, name="range_fault"))
     on(input.default)(lambda: save(None))
+    if quantity is CAPACITY:
+        habitat_prior_server("habitat", workspace)
 
     @render.ui
     def meaning() -> TagChild:

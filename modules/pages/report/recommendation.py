@@ -9,6 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 from data.errors import InputError
 from data.goals import latest_period
 from escgoal.decisions.recommending import GROUNDS, adopt, recommend
+from escgoal.methods.habitat_capacity import HabitatSettings, habitat
 from escgoal.reports.decision_tables import OLDER_DATA, history_table
 from escgoal.studies.recommendation import KIND_TITLES, Recommendation
 from escgoal.studies.study import Study
@@ -142,11 +143,20 @@ def recommendation_server(
     has_fit = distinct(workspace.has_fit)
     has_lower_bound_alone = distinct(lambda: bool((goal := workspace.current_goal()) and goal.upper is None))
 
+    def gives_habitat_range() -> bool:
+        try:
+            return bool(habitat(**dict(workspace.section("habitat", HabitatSettings))))
+        except InputError:
+            return False
+
+    has_habitat = distinct(gives_habitat_range)
+
     @reactive.effect
     def _likely_grounds() -> None:
         workspace.opened()
         likely = "fit" if has_fit() else "risk" if has_lower_bound_alone() else "percentile"
-        grounds = {name: title for name, title in GROUNDS.items() if has_fit() or name != "fit"}
+        is_ready = {"fit": has_fit(), "habitat": has_habitat()}
+        grounds = {name: title for name, title in GROUNDS.items() if is_ready.get(name, True)}
         ui.update_select("method", choices=grounds, selected=likely)
 
     def clear() -> None:

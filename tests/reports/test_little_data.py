@@ -1,0 +1,56 @@
+"""What a report says of a short record and of species priors, and the scores behind it."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+import escgoal
+from benchmarks.hindcast_scores import interval_score
+from escgoal import Results, Study, YearSelection
+from escgoal.reports.documents.blocks import Paragraph
+from escgoal.reports.documents.findings import chosen_priors
+from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.subject import Subject
+from escgoal.reports.short_record import MEASURED, sentence_for, short_record_sentence
+from models.spec.presets import PRESETS
+from tests.reports.studies import unconverged
+
+
+@pytest.fixture(scope="module")
+def short():
+    table = escgoal.example("tahltan")[0]
+    return escgoal.fit(table, escgoal.ModelSpec(years=YearSelection(last=2001)))
+
+
+@pytest.mark.parametrize(("broods", "tested"), [(7, 10), (12, 10), (13, 15), (25, 25)])
+def test_the_sentence_names_the_nearest_length_that_was_tested(broods, tested):
+    row, said = json.loads(MEASURED.read_text())[str(tested)], sentence_for(broods)
+    assert f"has {broods} broods; for {row['stocks']} real stocks fitted to their first {tested} " in said
+    assert f"a median of {row['median_move']:.0%}" in said
+    assert f"in {1 - row['coverage']:.0%} of them" in said
+
+
+def test_a_longer_record_is_told_nothing():
+    assert sentence_for(26) == ""
+
+
+@pytest.mark.slow
+def test_the_report_has_the_sentence_only_where_s_msy_is_quoted(short):
+    said = short_record_sentence(Results(short))
+    blocks = [block for section in outline_of(Subject(Study.of_fit(short))).sections for block in section.blocks]
+    assert said and said in [block.text for block in blocks if isinstance(block, Paragraph)]
+    assert short_record_sentence(Results(unconverged(short))) == ""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("preset", "count"), [("default", 0), ("stikine-2024", 0), ("sockeye", 3)])
+def test_species_priors_are_disclosed_as_informative(short, preset, count):
+    record = replace(short, spec=short.spec.but(priors=PRESETS[preset].priors))
+    said = chosen_priors(Subject(Study.of_fit(record)))
+    assert len(said) == count
+    assert all("sockeye salmon stocks" in sentence for sentence in said)
+
+
+def test_the_interval_score_is_the_width_and_a_penalty_for_a_miss():
+    assert interval_score(1, 3, [2, 0.5, 4]).tolist() == [2, 12, 22]
