@@ -33,7 +33,7 @@ def habitat_form_ui() -> TagList:
         "watershed",
         hint("For Chinook salmon, give the area of the watershed that they can reach (Parken et al. 2006)."),
         fields(
-            amount("watershed_km2", "Watershed area (km²)", "11rem"),
+            amount("watershed_km2", "Watershed area (km²)", "12rem"),
             ui.input_select("life_history", "Life history", _LIFE_HISTORIES, width="10rem"),
         ),
     )
@@ -44,9 +44,9 @@ def habitat_form_ui() -> TagList:
             f"photosynthetic-rate model allows {SPAWNERS_PER_TONNE:g} spawners a tonne. The CV is your own judgment."
         ),
         fields(
-            amount("lake_tonnes_carbon", "Tonnes of carbon a year", "12rem"),
-            amount("spawners_per_tonne", "Spawners a tonne", "9rem"),
-            amount("lake_cv", "CV of capacity", "8rem"),
+            amount("lake_tonnes_carbon", "Tonnes of carbon a year", "13.5rem"),
+            amount("spawners_per_tonne", "Spawners a tonne", "10rem"),
+            amount("lake_cv", "CV of capacity", "8.5rem"),
         ),
     )
     return TagList(watershed, lake, form_fault())
