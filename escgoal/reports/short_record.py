@@ -1,11 +1,15 @@
 """How far S_msy has moved for real stocks with a short record. benchmarks/hindcast.py measures it."""
 
 import json
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from data.errors import InputError
+from escgoal.methods.model_average import averaged_s_msy
+from escgoal.record import FitRecord
 from escgoal.results import Results
-from models.numbers import percent
+from models.numbers import number, percent
 
 MEASURED = Path(__file__).with_suffix(".json")
 
@@ -20,6 +24,22 @@ def short_record_sentence(results: Results) -> str:
     if not (results.record.diagnostics.converged and results.has_s_msy):
         return ""
     return sentence_for(len(results.record.posterior.brood_years))
+
+
+def average_sentence(results: Results, fits: Iterable[FitRecord]) -> str:
+    """Blank unless the fit quotes S_msy, and the models of the average are all among the `fits`."""
+    if not (results.record.diagnostics.converged and results.has_s_msy):
+        return ""
+    try:
+        s_msy = averaged_s_msy(results, fits)
+    except InputError:
+        return ""
+    over = "Averaged over four models (Ricker with each of three error processes, and Beverton-Holt with AR1 errors)"
+    if s_msy.high > 2 * results.largest_spawners:  # The same limit as for one fit.
+        return f"{over}, the data do not bound S_msy."
+    if s_msy.median == 0:
+        return f"{over}, the stock shows no sustainable yield."
+    return f"{over}, S_msy is {number(s_msy.median)} (90% interval {number(s_msy.low)}–{number(s_msy.high)})."
 
 
 def sentence_for(broods: int) -> str:

@@ -4,7 +4,7 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, render, req
 
 from escgoal.reports.answer import answer_sentence
-from escgoal.reports.short_record import short_record_sentence
+from escgoal.reports.short_record import average_sentence, short_record_sentence
 from modules.widgets.text import glossed, hint, plain_output
 from modules.workspace import Workspace
 
@@ -26,5 +26,8 @@ def answer_server(input: Inputs, output: Outputs, session: Session, workspace: W
 
     @render.ui
     def short_record() -> TagChild:
-        said = short_record_sentence(workspace.results()) if workspace.has_fit() else ""
+        if not workspace.has_fit():
+            return None
+        results, fits = workspace.results(), (fit.record for fit in workspace.fits())
+        said = f"{short_record_sentence(results)} {average_sentence(results, fits)}".strip()
         return hint(said) if said else None

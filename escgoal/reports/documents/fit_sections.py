@@ -20,7 +20,7 @@ from escgoal.reports.goal_tables import candidate_table, goal_sentence, range_gr
 from escgoal.reports.parameter_charts import prior_posterior_chart
 from escgoal.reports.run_charts import run_charts
 from escgoal.reports.run_tables import run_tables
-from escgoal.reports.short_record import short_record_sentence
+from escgoal.reports.short_record import average_sentence, short_record_sentence
 from models.model_code import ABOUT_THE_CODE, model_code
 from models.numbers import number, percent
 
@@ -44,7 +44,7 @@ def add_results(outline: Outline, subject: Subject) -> None:
     beside = ", beside those of the previous analysis" if subject.previous else ""
     lead = f"{_estimates(subject)}The estimates are listed with their uncertainty{beside}"
     outline.exhibit(lead, tables.reference_table(subject))
-    outline.add(short_record_sentence(results))
+    outline.add(short_record_sentence(results), average_sentence(results, (fit.record for fit in subject.study.fits)))
     if ReportContents.of_sections(subject.choices.sections).both_bases and record.diagnostics.converged:
         lead = "Mean recruitment is above the median, because a few very good years lift it, so the two bases differ"
         outline.exhibit(lead, tables.bases_table(subject))
