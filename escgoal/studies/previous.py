@@ -3,7 +3,6 @@
 from data.errors import InputError
 from data.table import format_years
 from escgoal.studies.study import PreviousAnalysis, Study
-from models.spec.curves import CURVES
 
 
 def of_last_recommendation(study: Study) -> PreviousAnalysis | None:
@@ -52,7 +51,7 @@ def description(previous: PreviousAnalysis) -> str:
         return f"It has {len(previous.draws['beta']):,} draws, read as a Ricker curve with {errors} errors."
     spec, posterior = record.spec, record.posterior
     said = [
-        f"It is a {CURVES[spec.curve].title} curve with {spec.process.title} errors, fitted to the broods of "
+        f"It is a {spec.curve_in_prose} with {spec.process.title} errors, fitted to the broods of "
         f"{format_years(posterior.brood_years)}{record.structure.qualifier}."
     ]
     for covariate, value in zip(spec.covariates, posterior.broods.covariates.reference, strict=True):

@@ -38,7 +38,7 @@ POOL_PRIORS: dict[PoolPreset, PoolPriors] = {
         Prior.parse("normal(0, 1, 0, inf)"),
         Prior.parse("normal(0, 2, 0, inf)"),
         "The stocks' values of ln α were normal with mean m and SD s. The priors were N(1.5, 2) for m, half-normal "
-        "with SD 1 for s and for any σ_u, and half-normal with SD 2 for each stock's own σ.",
+        "with SD 1 for s and for the SD of any year effect, and half-normal with SD 2 for each stock's own σ.",
     ),
     "skeena-2022": PoolPriors(
         "Skeena 2022 (published model)",
@@ -49,7 +49,7 @@ POOL_PRIORS: dict[PoolPreset, PoolPriors] = {
         Prior.parse("uniform(0.05, 10)"),
         "As in the published model of Skeena sockeye, the logarithms of the stocks' values of ln α were normal with "
         "mean m and SD s, so every stock was taken to replace itself. The priors were N(0.5, 1000) for m, gamma(0.5, "
-        "0.5) for 1/s², lognormal with median 0.8 and log SD 0.7 for any σ_u, and uniform from 0.05 to 10 for each "
+        "0.5) for 1/s², lognormal with median 0.8 and log SD 0.7 for the SD of any year effect, and uniform from 0.05 to 10 for each "
         "stock's own σ.",
         capacity_cut=5,
     ),

@@ -51,6 +51,7 @@ def test_a_pooled_study_reopens_and_its_report_says_how_it_was_pooled(studies, t
     assert study.results().summary == studies["Alder"].results().summary
     assert study.choices.spec.pool is None
     page = escgoal.report(study, "html").decode()
+    assert "pooled with 4 other stocks" in page
     assert f"one of {len(STOCKS)} that were fitted together" in page
     assert "numpyro.sample(&#34;pool_mean&#34;" in page.replace("&quot;", "&#34;").replace('"', "&#34;")
 

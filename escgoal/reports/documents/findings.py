@@ -13,7 +13,6 @@ from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.fit_charts import s_msy_phrase
 from escgoal.reports.goal_tables import goal_sentence, trade_off
 from models.numbers import number
-from models.spec.curves import CURVES
 from models.spec.presets import PRESETS
 from models.spec.terms import DEFAULTS, prior_for, term_of
 
@@ -62,9 +61,10 @@ def _of_method(stock: ReportedStock) -> list[str]:
 def _of_fit(subject: Subject) -> list[str]:
     record, results = subject.record, subject.results
     years = record.posterior.brood_years
+    pooled = f", pooled with {len(pool.stocks) - 1} other stocks" if (pool := record.spec.pool) else ""
     fitted = (
-        f"A {CURVES[record.spec.curve].title} curve with {record.spec.process.title} errors was fitted to "
-        f"{len(years)} broods of {subject.title}, {years[0]}–{years[-1]}{record.structure.qualifier}."
+        f"A {record.spec.curve_in_prose} with {record.spec.process.title} errors was fitted to "
+        f"{len(years)} broods of {subject.title}, {years[0]}–{years[-1]}{record.structure.qualifier}{pooled}."
     )
     if not record.diagnostics.converged:
         return [fitted, "It did not converge, so its tables and figures serve only to find out why."]
@@ -104,7 +104,7 @@ def chosen_priors(stock: ReportedStock) -> list[str]:
     if not isinstance(stock, Subject):
         return []
     spec, said = stock.record.spec.with_sources_of(stock.choices.spec), []
-    vague = [DEFAULTS, *(preset.priors for preset in PRESETS.values())]
+    vague = [DEFAULTS, *(preset.priors for preset in PRESETS.values() if not preset.is_informative)]
     for term, prior in (prior_for(parameter, spec.priors) for parameter in spec.stated_parameters):
         if all(term not in own or own[term].without_source() != prior.without_source() for own in vague):
             low, high = map(number, prior.quantile([0.05, 0.95]).tolist())
