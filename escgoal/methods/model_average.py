@@ -21,6 +21,8 @@ def averaged_s_msy(results: Results, fits: Iterable[FitRecord]) -> Estimate:
     base = results.record
     if (base.spec.curve, base.spec.errors) not in AVERAGED or results.productivity_years:
         raise InputError("The average is of four set models over all fitted years, and this fit is not one of them.")
+    if "S_max" in base.spec.priors:
+        raise InputError("A prior on capacity means another thing on each curve, so these fits cannot be averaged.")
     usable = [record for record in (base, *fits) if record.diagnostics.converged and not record.outdated]
     draws = []
     for curve, errors in AVERAGED:

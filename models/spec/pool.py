@@ -49,8 +49,8 @@ POOL_PRIORS: dict[PoolPreset, PoolPriors] = {
         Prior.parse("uniform(0.05, 10)"),
         "As in the published model of Skeena sockeye, the logarithms of the stocks' values of ln α were normal with "
         "mean m and SD s, so every stock was taken to replace itself. The priors were N(0.5, 1000) for m, gamma(0.5, "
-        "0.5) for 1/s², lognormal with median 0.8 and log SD 0.7 for the SD of any year effect, and uniform from 0.05 to 10 for each "
-        "stock's own σ.",
+        "0.5) for 1/s², lognormal with median 0.8 and log SD 0.7 for the SD of any year effect, and uniform "
+        "from 0.05 to 10 for each stock's own σ.",
         capacity_cut=5,
     ),
 }

@@ -154,6 +154,9 @@ def references(text: str) -> list[str]:
         "Eggers and Bernard (2011)": examples()["alsek"].citation,
         "Miller and Heinl (2018)": examples()["chilkat"].citation,
         "Moffitt et al. (2014)": examples()["copper"].citation,
+        "Parken et al. 2006": "Parken, C. K., R. E. McNicol, and J. R. Irvine. 2006. Habitat-based methods to estimate "
+        "escapement goals for data limited Chinook salmon stocks in British Columbia, 2004. Fisheries and Oceans "
+        "Canada, Canadian Science Advisory Secretariat Research Document 2006/083.",
         "Ricker 1954": "Ricker, W. E. 1954. Stock and recruitment. Journal of the Fisheries Research Board of Canada "
         "11:559–623.",
         "Scheuerell (2016)": "Scheuerell, M. D. 2016. An explicit solution for calculating optimum spawning stock size "

@@ -7,7 +7,6 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.errors import InputError
 from models.numbers import number
-from models.spec.curves import CURVES
 from models.spec.priors import Prior
 from models.spec.terms import checked, replacing
 from modules.pages.methods.habitat_form import habitat_form_server, habitat_form_ui, offers_habitat
@@ -29,10 +28,10 @@ def habitat_prior_server(input: Inputs, output: Outputs, session: Session, works
     gate_server("suited", lambda: offers_habitat(workspace))
 
     def prior() -> Prior:
-        if not (curve := CURVES[workspace.spec().curve]).has_peak:
+        if (spec := workspace.spec()).curve != "ricker" or spec.lags:
             raise InputError(
-                f"Habitat predicts the spawners at the peak of a Ricker curve. The {curve.title} curve has no peak, "
-                "so its capacity is another quantity."
+                f"Habitat predicts the spawners at the peak of a plain Ricker curve. For a {spec.curve_in_prose}, the "
+                "prior on capacity is on another quantity."
             )
         if (predicted := found().prior) is None:
             raise InputError("A prior needs the CV of the lake's capacity. The model gives none, so it is your choice.")

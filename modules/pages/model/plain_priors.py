@@ -12,6 +12,7 @@ from data.values import Floats
 from models.numbers import number, stated_percent
 from models.spec.curves import CURVES
 from models.spec.model_spec import ModelSpec
+from models.spec.presets import DERIVED
 from models.spec.priors import Prior
 from models.spec.terms import DEFAULTS, from_term, prior_for, term_of, to_term
 
@@ -93,7 +94,8 @@ def with_prior(parameter: str, priors: Priors, term: str | None, prior: Prior | 
     if term is None or prior is None:
         term, prior = prior_for(parameter, {})
     # The source stays in sight beside the numbers, in whichever order they are typed.
-    prior = prior.but(source=prior_for(parameter, priors)[1].source)
+    source = prior_for(parameter, priors)[1].source
+    prior = prior.but(source=None if source and source.startswith(DERIVED) else source)
     others = {name: other for name, other in priors.items() if term_of(name).parameter != parameter}
     return others if DEFAULTS.get(term) == prior else {**others, term: prior}
 
