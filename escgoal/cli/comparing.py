@@ -1,6 +1,6 @@
 """`escgoal compare` and `escgoal sensitivity`."""
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,6 +19,7 @@ from escgoal.comparing.as_of import meaning_of_year
 from escgoal.comparing.scoring import Scores, saved_scores, score_fits
 from escgoal.comparing.usual_set import fit_usual_set
 from escgoal.decisions.what_changed import known_changes, with_changes
+from escgoal.methods.model_average import averaged_s_msy
 from escgoal.refits.sensitivity import Sensitivity, still_to_make
 from escgoal.refits.variations import CHECKS, PEELS, variations
 from escgoal.reports.comparison_charts import s_msy_sentence
@@ -26,6 +27,7 @@ from escgoal.reports.comparison_tables import differences_table, parameters_tabl
 from escgoal.reports.decision_tables import change_sentence, change_table
 from escgoal.reports.score_reports import left_out_notes, score_sentence, score_table
 from escgoal.reports.sensitivity_text import findings, sensitivity_table
+from escgoal.reports.short_record import average_sentence
 from escgoal.reports.table import Table
 from escgoal.studies.destination import check_output
 from escgoal.studies.file import SUFFIX, read_study_file
@@ -87,15 +89,20 @@ def compare(
         checkpoints.update(study)
     compared, changes = escgoal.compare(study), known_changes(study) if study.previous else None
     warnings = [*opened.unreadable, *compared.alerts, *failures]
+    records, average = [fit.record for fit in study.fits], None
+    with suppress(InputError):  # Not all of its models are among the fits.
+        average = vars(averaged_s_msy(study.results(), records))
     if as_json:
         scored = {
             m.replace("-", "_"): scores[m].to_dict() if m in scores else {"refused": refusals[m]} for m in methods
         }
-        added = {"changes": changes and changes.to_dict(), "warnings": warnings}
+        added = {"changes": changes and changes.to_dict(), "averaged_S_msy": average, "warnings": warnings}
         print_json(compared.to_dict() | scored | added | file_keys(opened.unreadable, checkpoints.saved))
         return
     parts: list[Table | str] = [s_msy_sentence(compared), reference_table(compared), ranges_table(compared)]
     parts += [parameters_table(compared), *([differences_table(compared)] if len(study.fits) > 1 else [])]
+    if averaged := average_sentence(study.results(), records):
+        parts.append(averaged)
     if study.previous:
         parts.append(f"The previous analysis is {study.previous.name}. {description(study.previous)}")
     if changes:

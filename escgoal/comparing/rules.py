@@ -109,7 +109,8 @@ def compare_rules(
     strategies = tuple(Strategy(rule, goal) for rule, own in zip(rules, aims, strict=True) for goal in own)
     baseline = baseline_of(goals) if rules[0].aims_at_goal else 0
     fit, warnings = results.record, list[str]()
-    levels, found = productivity_levels(fit.posterior, fit.spec, RECENT_BROODS, scenario.depressed_share), []
+    levels = productivity_levels(fit.posterior, fit.spec, RECENT_BROODS, scenario.depressed_share)
+    found: list[ProductivityOutcomes] = []
     for level in levels:
         population, judged = population_at(results, scenario, level), []
         for place, (rule, own) in enumerate(zip(rules, aims, strict=True)):

@@ -59,7 +59,7 @@ def _note(review: ReviewSummary) -> str:
             f"in {USUAL_RULE}, and delisted after meeting it in as many. {ONLY_A_SCREEN}"
         )
         said += [f"These have another rule: {others}."] * bool(others)
-    if rapids := [(stock.name, own) for stock in review.stocks if (own := _rapid(stock))]:
+    if rapids := [(stock.name, rapid) for stock in review.stocks if (rapid := _rapid(stock))]:
         lengths = " or ".join(map(str, sorted({own.generation for _, own in rapids})))
         indices = "; ".join(name for name, own in rapids if not own.absolute)
         said.append(

@@ -89,7 +89,9 @@ def test_ranges_hold_each_method_under_its_settings_and_each_fit(example_results
     assert "step must be at most" in refused.rests_on
     assert bound.goal == Goal(lower=10)
     assert "below every escapement" in bound.warnings[-1]
-    rows = {trace["y"][0] for trace in summary.ranges_chart(ranges, Goal(lower=1, upper=2)).figure()["data"]}
+    rows = {
+        trace["y"][0].split(":")[0] for trace in summary.ranges_chart(ranges, Goal(lower=1, upper=2)).figure()["data"]
+    }
     assert len(rows) == 5
     assert {"Mine", "Current goal", "⚠ Risk analysis"} < rows
     later = methods.goal_ranges(table, spec.but(years=YearSelection(first=1990)), fits=fits)

@@ -49,8 +49,9 @@ def habitat(
         )
         return
     use = [f'As a prior for a Ricker fit: --prior "S_max={prior}"'] if prior else []
-    parts = report.habitat_sentence(found), report.habitat_table(found), *use
-    print_report(*parts, notes=found.notes, warnings=warnings)
+    print_report(
+        report.habitat_sentence(found), report.habitat_table(found), *use, notes=found.notes, warnings=warnings
+    )
 
 
 COMMANDS = (habitat,)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def concern_table(screen: ConcernScreen, filled: Filled | None = None) -> Table:
     screens = {"Escapement": screen.escapement} | ({"Run": screen.run} if screen.run else {})
     columns = [Column("Year", "year"), Column("Lower bound", "fish")]
     rows: list[list[Cell]] = [[row.year, row.lower] for row in screen.escapement]
-    style = "number" if max(row.lower for row in screen.escapement) < 100 else "fish"
+    style: Literal["number", "fish"] = "number" if max(row.lower for row in screen.escapement) < 100 else "fish"
     for name, years in screens.items():
         columns += [Column(name, style), Column(f"{name} misses"), Column(f"Screen on {name.lower()}", "text")]
         for cells, row in zip(rows, years, strict=True):
