@@ -11,7 +11,7 @@ from escgoal import ModelSpec, Prior
 from escgoal.settings import Settings
 from escgoal.workers.pool import WorkerPool
 from escgoal.workers.worker import fit_job
-from models.spec.curves import CURVES
+from models.spec.curves import USUAL_CURVES
 from models.spec.errors import ERROR_PROCESSES
 
 BROOD_EXAMPLES = ("tahltan", "stikine-mainstem", "copper", "eshamy", "chilkat-2010")
@@ -42,7 +42,9 @@ def warm_fits() -> None:
 def worker_memory() -> None:
     """Six brood models on five stocks, and every tenth fit one of three state-space stocks."""
     tables = [escgoal.example(key)[0] for key in BROOD_EXAMPLES]
-    broods = cycle((table, ModelSpec(curve=c, errors=e)) for table, c, e in product(tables, CURVES, ERROR_PROCESSES))
+    broods = cycle(
+        (table, ModelSpec(curve=c, errors=e)) for table, c, e in product(tables, USUAL_CURVES, ERROR_PROCESSES)
+    )
     runs = cycle([escgoal.example(key)[:2] for key in ("chilkat", "alsek", "klukshu")])
     pool = WorkerPool(Settings.load(workers=1))
     try:

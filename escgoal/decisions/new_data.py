@@ -34,7 +34,7 @@ class NewData:
     def applied_to(self, study: Study) -> Study:
         spec = study.choices.spec
         if default_structure(self.before) != default_structure(self.table):
-            spec = spec.but(structure=default_structure(self.table))
+            spec = spec.preferring(default_structure(self.table))
         return replace(study, sources=self.sources).choosing(read_options=self.options, spec=spec)
 
 

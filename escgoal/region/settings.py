@@ -39,8 +39,8 @@ class ReviewSettings(Value):
     """How many of the latest escapements show recent performance."""
 
     def spec_for(self, table: StockTable, line: str | None) -> ModelSpec:
-        structure = default_structure(table) if self.own_structure else self.spec.structure
-        return self.spec.but(structure=structure, years=self.spec.years.but(line=line))
+        spec = self.spec.preferring(default_structure(table)) if self.own_structure else self.spec
+        return spec.but(years=spec.years.but(line=line))
 
     @property
     def percentile(self) -> PercentileSettings:

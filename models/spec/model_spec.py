@@ -129,6 +129,10 @@ class ModelSpec(Value):
     def lag_parameters(self) -> tuple[str, ...]:
         return LAGS[: self.lags]
 
+    def preferring(self, structure: StructureName) -> Self:
+        """The spec with this `structure`, unless its brood interaction needs the one that it has."""
+        return self if self.lags else self.but(structure=structure)
+
     def with_lags(self, lags: int) -> Self:
         """The spec with this many `lags`, and without any priors on later ones."""
         priors = {name: prior for name, prior in self.priors.items() if term_of(name).parameter not in LAGS[lags:]}

@@ -10,7 +10,7 @@ from data.goals import GoalPeriod
 from data.source import Source
 from escgoal import Goal, InputError
 from escgoal.decisions.new_data import new_data
-from escgoal.reports.documents.escapement_outline import escapement_outline
+from escgoal.reports.documents.outline import outline_of
 from escgoal.reports.documents.subject import subject_of
 from escgoal.studies.file import pack, unpack
 from escgoal.studies.saving import save_step, save_work
@@ -24,7 +24,7 @@ GOAL = Goal(lower=1000, upper=1600)
 
 
 def report_text(study):
-    outline = escapement_outline(subject_of(study))
+    outline = outline_of(subject_of(study))
     return " ".join(block.text for section in outline.sections for block in section.blocks if hasattr(block, "text"))
 
 

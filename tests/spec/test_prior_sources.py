@@ -11,7 +11,7 @@ from escgoal import InputError, ModelSpec, Prior
 from escgoal.cli.options import Fitting
 from escgoal.refits.differences import settings_of
 from escgoal.reports.documents.blocks import Outline
-from escgoal.reports.documents.outline import _methods
+from escgoal.reports.documents.fit_sections import add_methods
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.fit_tables import prior_table
 from escgoal.studies.file import pack, unpack
@@ -62,7 +62,7 @@ def test_a_source_written_after_the_fit_is_saved_and_reported():
     fitted = study.fit().record.spec
     assert "source" not in json.dumps([prior.model_dump() for prior in (*fitted.priors.values(), *DEFAULTS.values())])
     reopened = unpack(pack(study.choosing(spec=fitted.with_source(prior_for("beta", fitted.priors)[0], SURVEY))))
-    _methods(outline := Outline("Report", ""), Subject(reopened))
+    add_methods(outline := Outline("Report", ""), Subject(reopened))
     (table,) = (block.item for block in outline.numbered())
     assert table.rows[1][-1].endswith(SURVEY)
 

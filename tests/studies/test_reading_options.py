@@ -10,6 +10,9 @@ import escgoal
 from data.identity import same_table
 from data.reader import read_stock
 from escgoal.decisions.what_changed import saved_changes
+from escgoal.methods.goal_performance import PerformanceSettings
+from escgoal.methods.habitat_capacity import HabitatSettings
+from escgoal.pooling.fishery import FisherySettings
 from escgoal.region.saving import review_from_study
 from escgoal.studies.file import pack, unpack
 from escgoal.studies.study import table_of
@@ -54,3 +57,17 @@ def test_a_review_kept_in_format_3_opens_whole():
     saved = review_from_study(escgoal.open_study(HERE.parent / "region" / "review-version-3.escgoal"))
     assert [row.name for row in saved.rows] == ["Quillback", "Tamarack"]
     assert [table.spawners[0] for table in saved.region.tables.values()] == [2 * 24916, 2 * 8305]
+
+
+def test_a_version_5_file_keeps_its_new_models_and_settings():
+    study = escgoal.open_study(HERE / "version-5.escgoal")
+    assert {fit.name: study.results(fit.name).summary["S_msy"]["median"] for fit in study.fits} == pytest.approx(
+        {"Larkin (3 lags), AR1": 11799.1265, "Hockey stick, AR1": 13239.8125, "Ricker, pooled": 16735.4671}
+    )
+    assert study.fits[0].record.posterior.broods.earlier_spawners.shape == (27, 3)
+    assert study.fit().record.spec.pool.stocks[-1] == "Short"
+    sections = study.choices.sections
+    assert escgoal.Scenario.of(**sections["simulation"]).rules[0].line == ((10_000, 0), (60_000, 0.6))
+    assert PerformanceSettings.of(**sections["performance"]).benchmarks == "s_max"
+    assert HabitatSettings.of(**sections["habitat"]).watershed_km2 == 3173
+    assert FisherySettings.of_sections(sections).harvest_percent == 55

@@ -34,6 +34,7 @@ _PLAINLY = {
     alerts.UNBOUNDED: "the data set no upper limit to the best escapement",
     alerts.ABOVE_DATA: "the best escapement may be higher than any yet seen",
     alerts.BELOW_DATA: "the best escapement may be lower than any yet seen",
+    alerts.MAY_BE_BELOW_DATA: "the best escapement may be lower than any yet seen",
     alerts.PRIOR_MATTERS: "the best escapement depends on what was assumed beforehand",
     alerts.NOT_CONVERGED: "the model's calculations did not settle, so it gives no answer",
 }

@@ -135,7 +135,7 @@ def _take(workspace: Workspace, options: ReadOptions, reading: Reading) -> None:
         spec = spec.but(years=options.years)
     known = before or (workspace.record().table if workspace.has_fit() else None)
     if table and (known is None or default_structure(table) != default_structure(known)):
-        spec = spec.but(structure=default_structure(table))
+        spec = spec.preferring(default_structure(table))
     title = workspace.title() or (table.name[:200] if table else "")
     workspace.choose(read_options=options, spec=spec, title=title)
     workspace.take_reading(reading)
