@@ -52,7 +52,9 @@ def test_a_recommendation_is_saved_with_its_grounds_and_outlasts_new_data():
 
 def test_a_what_if_is_never_a_proposal_and_does_not_move_a_recommendation():
     dragged = Goal(lower=1234, upper=1789)
-    assert "No recommendation has been recorded. As a what-if" in report_text(WITH_GOAL.choosing(candidate=dragged))
+    text = report_text(WITH_GOAL.choosing(candidate=dragged))
+    assert text.startswith("No recommendation has been recorded.")
+    assert f"A goal of {dragged} spawners is examined as a what-if." in text
     study = escgoal.recommend(WITH_GOAL, "SEG", "revise", GOAL, rationale="Because.")
     assert report_text(study.choosing(candidate=dragged)) == report_text(study)
     assert "The recommendation is to revise the goal from 800–1,500" in report_text(study)
@@ -87,7 +89,7 @@ def test_a_beg_with_no_s_msy_carries_a_warning_and_a_goal_can_end():
         in escgoal.recommend(STUDY, "BEG", "establish", GOAL, rationale="x").recommendation.grounds.warnings[0]
     )
     ended = escgoal.recommend(WITH_GOAL, "SEG", "discontinue", rationale="The weir is gone.", method="judgment")
-    assert "to discontinue the sustainable escapement goal (SEG) of 800–1,500 spawners" in report_text(ended)
+    assert "Discontinue the sustainable escapement goal (SEG) of 800–1,500 spawners" in report_text(ended)
 
 
 @pytest.mark.parametrize("save", [save_step, save_work])

@@ -62,7 +62,9 @@ def test_a_source_written_after_the_fit_is_saved_and_reported():
     fitted = study.fit().record.spec
     assert "source" not in json.dumps([prior.model_dump() for prior in (*fitted.priors.values(), *DEFAULTS.values())])
     reopened = unpack(pack(study.choosing(spec=fitted.with_source(prior_for("beta", fitted.priors)[0], SURVEY))))
-    add_methods(outline := Outline("Report", ""), Subject(reopened))
+    outline = Outline("Report", "")
+    outline.start("Methods")
+    add_methods(outline, Subject(reopened))
     (table,) = (block.item for block in outline.numbered())
     assert table.rows[1][-1].endswith(SURVEY)
 

@@ -135,7 +135,7 @@ def with_a_later_version(stated):
         ("study", lambda stated: stated["choices"]["spec"].update(curve="hockey"), "the curve 'hockey'"),
         ("study", with_a_later_version, "version 99.0.0"),
         ("fit-", lambda stated: stated["spec"].update(errors="ar2"), "the error process 'ar2'"),
-        ("fit-", lambda stated: stated["spec"].update(lags=2), "the field 'lags'"),
+        ("fit-", lambda stated: stated["spec"].update(moons=2), "the field 'moons'"),
         ("fit-", lambda s: s["spec"].update(priors={"nu": {"family": "normal", "a": 0, "b": 1}}), "a prior on 'nu'"),
     ],
 )
