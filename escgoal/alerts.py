@@ -64,7 +64,7 @@ def fit_alerts(record: FitRecord, production: Production) -> list[Alert]:
     pairs = priors_and_posteriors(record.posterior, record.spec)
     alerts += [*_covariates(record), *_pressed_bounds(record, pairs)]
     if production.has_yield and production.bounds_s_msy(record.largest_spawners):
-        alerts += _prior_influence(pairs, production)
+        alerts += _prior_influence(pairs, production, remedies.SEE_PRIORS if record.spec.pool else remedies.TEST_PRIORS)
         alerts += [*_unclear_lags(record), *_heavy_harvest(record)]
         alerts += s_msy_beyond_data(record, production)
     return [*alerts, *(alert for share, alert in _extreme_draws(production) if share >= TAIL)]
@@ -166,7 +166,9 @@ def _pressed_bounds(record: FitRecord, pairs: list[PriorAndPosterior]) -> Iterat
             )
 
 
-def _prior_influence(pairs: list[PriorAndPosterior], production: Production) -> Iterator[Alert]:
+def _prior_influence(
+    pairs: list[PriorAndPosterior], production: Production, remedy: remedies.Remedy
+) -> Iterator[Alert]:
     effects = []
     for pair in pairs:
         influence = pair.influence_on(production.points["S_msy"])
@@ -183,7 +185,7 @@ def _prior_influence(pairs: list[PriorAndPosterior], production: Production) -> 
             PRIOR_MATTERS,
             f"S_msy depends on the prior as well as on the data: giving {', and giving '.join(effects)}."
             + Advice.DEFEND_PRIOR,
-            remedies.TEST_PRIORS,
+            remedy,
         )
 
 

@@ -127,3 +127,19 @@ def _method_grounds(study: Study, table: StockTable, method: str) -> Grounds:
         )
     analysis = f"The method “{title}” gives {span.goal} spawners. {span.rests_on.removesuffix('.')}."
     return grounds.but(analysis=analysis, warnings=span.warnings, basis=choices.basis)
+
+
+def departures(study: Study, table: StockTable | None) -> list[str]:
+    """What the study now uses that its open recommendation did not. Other data have a caution of their own."""
+    made, choices = study.recommendation, study.choices
+    if not (made and made.grounds.fit and study.fits) or made.is_adopted(choices.goal_history):
+        return []
+    if made.rests_on_older_data(table):
+        return []
+    grounds, active = made.grounds, study.fit()
+    differences = {
+        f"the fit “{active.name}”": active.key != grounds.fit,
+        f"{choices.basis} recruitment": choices.basis != grounds.basis,
+        f"{choices.percent:g}% of MSY": choices.percent != grounds.percent,
+    }
+    return [what for what, differs in differences.items() if differs]

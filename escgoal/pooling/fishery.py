@@ -59,6 +59,7 @@ class TradeOff:
             "basis": self.basis,
             "benchmark": self.benchmark,
             "harvest_rate": RATES[at],
+            "chance_any_lost": float(made.chance_any_lost[at]),
             "rates": RATES.tolist(),
             **{name: dict(zip(("median", "low", "high"), own.tolist(), strict=True)) for name, own in curves.items()},
             **{name: vars(getattr(made, name)) for name in points},

@@ -23,7 +23,7 @@ def fishery_sentence(made: TradeOff, at: int) -> str:
     return (
         f"At a harvest rate of {at}%, the {len(made.stocks)} stocks yield {middle} fish {in_the_long_run(made.basis)} "
         f"(90% interval {low} to {high}). The number of stocks under {BENCHMARKS[made.benchmark]} is {under}, and the "
-        f"number lost is {lost}."
+        f"number lost is {lost}. The chance of losing at least one is {percent(outcomes.chance_any_lost[at])}."
     )
 
 

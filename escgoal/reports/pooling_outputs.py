@@ -25,10 +25,13 @@ def pooling_sentence(pairs: Mapping[str, Pair]) -> str:
     first = next(iter(pairs.values())).pooled
     if not first.record.diagnostics.converged:
         return first.record.diagnostics.verdict
-    pool, medians = first.record.spec.pool, {name: _estimate(own.pooled, "alpha") for name, own in pairs.items()}
+    count = len(pool.stocks) if (pool := first.record.spec.pool) else 0
+    if len(pairs) != count or len({own.pooled.record.spec.pool for own in pairs.values()}) > 1:
+        return f"{len(pairs)} of the review's stocks {'uses' if len(pairs) == 1 else 'use'} a pooled fit."
+    medians = {name: _estimate(own.pooled, "alpha") for name, own in pairs.items()}
     alphas = sorted(estimate.median for estimate in medians.values() if estimate)
     said = [
-        f"{len(pool.stocks) if pool else 0} stocks were fitted together. Their productivity runs from "
+        f"{count} stocks were fitted together. Their productivity runs from "
         f"{number(alphas[0])} to {number(alphas[-1])} recruits per spawner."
     ]
     if "sigma_shared" in first.draws:

@@ -35,6 +35,7 @@ def review_warnings(review: ReviewSummary) -> list[str]:
     """What a reader of any of its tables must know."""
     tests: dict[str, Callable[[StockSummary], bool]] = {
         "Recommendations that rest on earlier data": lambda stock: stock.older_data and not stock.is_adopted,
+        "Stocks whose analysis has changed since their recommendation": lambda stock: bool(stock.departures),
         "Fits that did not converge": lambda stock: not stock.outcome.converged,
         "Stocks that need a fit": lambda stock: stock.outcome.needs_fit,
         "Stocks with no analysis": lambda stock: stock.is_open and not (stock.outcome.years or stock.outcome.needs_fit),

@@ -8,7 +8,15 @@ from models.classical.rapid_status import RapidStatus
 from models.numbers import number
 from models.series.concern_rule import USUAL_RULE
 
-_TITLES = ("Stock", "Year", "Screen on escapement", "Screen on run", "Rapid status", "Decided by", "Benchmarks")
+_TITLES = (
+    "Stock",
+    "Year",
+    "Screen on escapement",
+    "Screen on run",
+    "Rapid status",
+    "Decided by",
+    "Lower and upper benchmarks",
+)
 
 
 def status_table(review: ReviewSummary) -> Table:

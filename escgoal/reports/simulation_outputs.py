@@ -158,11 +158,14 @@ def outcome_sentence(projection: ProjectionSummary, index: int) -> str:
     but_floor = ", apart from its harvest floor," if projection.scenario.rule.harvest_floor else ""
     collapse = outcome.chance_of_collapse
     ending = f" The chance that the stock collapses is {percent(collapse)}." if collapse >= 0.01 else ""
+    opening, judged = f"With a goal of {outcome.candidate}", "the goal"
+    if not projection.scenario.rule.aims_at_goal:
+        opening, judged = "Under this harvest rule", f"the goal of {outcome.candidate}"
     return (
-        f"With a goal of {outcome.candidate}, the harvest averages about {number(outcome.harvest_median)} fish a year "
+        f"{opening}, the harvest averages about {number(outcome.harvest_median)} fish a year "
         f"(90% interval {number(outcome.harvest_low)} to {number(outcome.harvest_high)}).{_against(projection, index)} "
         f"The fishery is closed{but_floor} in {percent(outcome.years_closed)} of years, and escapement is under "
-        f"the goal in {percent(outcome.years_below)}.{ending}"
+        f"{judged} in {percent(outcome.years_below)}.{ending}"
     )
 
 

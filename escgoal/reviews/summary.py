@@ -16,7 +16,7 @@ from data.reader import read_stock
 from data.source import Source
 from data.table import StockTable, YearSelection, format_years
 from escgoal.alerts import data_alerts
-from escgoal.decisions.recommending import GROUNDS
+from escgoal.decisions.recommending import GROUNDS, departures
 from escgoal.labels import basis_of
 from escgoal.methods.goal_performance import PART, PerformanceSettings
 from escgoal.methods.registry import METHODS, MethodSettings, method_range
@@ -77,6 +77,8 @@ class StockSummary:
     is_open: bool = True
     """False if its study is deleted, or cannot be read."""
     status: StockStatus | None = None
+    departures: tuple[str, ...] = ()
+    """What its `outcome` uses that its open recommendation did not."""
 
     @classmethod
     def unopened(cls, name: str, why: str) -> "StockSummary":
@@ -115,7 +117,8 @@ def summarize_stock(study: Study, settings: ReviewSettings) -> StockSummary:
     )
     try:
         table = table_in(study)
-        summary = replace(summary, older_data=bool(made and made.rests_on_older_data(table)))
+        older_data = bool(made and made.rests_on_older_data(table))
+        summary = replace(summary, older_data=older_data, departures=tuple(departures(study, table)))
         summary = replace(_with_escapements(summary, study, table), status=_status(study, table))
         method = method_of(study, table, settings)
         outcome = _of_fit(study, table, settings) if method == "fit" else _of_method(study, table, method)

@@ -96,7 +96,11 @@ class Together:
             _, specs, _ = pooled_inputs(self.poolable, settings, ModelSpec())
             now = specs[0].pool
         if now is None or {own and own.digest for own in pools.values()} != {now.digest}:
-            warnings.append("The review's stocks, or their data or priors, have changed since they were pooled.")
+            warnings.append(
+                "The review's stocks, or their data or priors, have changed since they were pooled. Pool them again."
+            )
+        if others := [name for name in pool.stocks if name in self.stocks and name not in pools]:
+            warnings.append(f"These were pooled, but no longer use that fit: {'; '.join(others[:12])}.")
         if len(species := {self.stocks[name].choices.species for name in pools} - {""}) > 1:
             warnings.append(f"Stocks of different species were pooled ({', '.join(sorted(species))}), as if alike.")
         return warnings

@@ -39,6 +39,8 @@ class MixedFishery:
     chance_under: Floats
     chance_lost: Floats
     """With the one above, [stock, rate]. A stock that is lost counts as under its benchmark."""
+    chance_any_lost: Floats
+    """By rate."""
     best_rate: Estimate
     best_yield: Estimate
     best_escapement: Estimate
@@ -59,6 +61,7 @@ def mixed_fishery(stocks: Sequence[FishedStock]) -> MixedFishery:
         by_stock.append((np.median(settled, axis=1), is_under.mean(axis=1), is_lost.mean(axis=1)))
     yields = total * (RATES / (1 - RATES))[:, None]
     best = yields.argmax(axis=0), np.arange(yields.shape[1])
+    any_lost = (lost > 0).mean(axis=1)
     # A count's quantiles are counts.
     under, lost = (np.quantile(own, _BAND, axis=1, method="inverted_cdf") for own in (under, lost))
     escapement, chance_under, chance_lost = np.moveaxis(np.array(by_stock), 1, 0)
@@ -69,6 +72,7 @@ def mixed_fishery(stocks: Sequence[FishedStock]) -> MixedFishery:
         escapement,
         chance_under,
         chance_lost,
+        any_lost,
         best_rate=Estimate.of(RATES[best[0]]),
         best_yield=Estimate.of(yields[best]),
         best_escapement=Estimate.of(total[best]),

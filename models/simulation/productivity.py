@@ -14,6 +14,7 @@ from models.posterior.residuals import residuals
 from models.spec.model_spec import ModelSpec
 
 LevelName = Literal["recent", "long-term", "depressed"]
+_HARDLY_LOWER = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,8 @@ def productivity_levels(
         against = "" if name == "long-term" else f", or {percent(share)} of the long-term value"
         alpha = f"α is then about {number(float(np.exp(np.median(ln_alpha))))} recruits per spawner{against}."
         definition = f"{name.capitalize()} productivity is {meaning}. {alpha}"
+        if name == "depressed" and share > _HARDLY_LOWER:
+            definition += " That is hardly lower, so it is a weak test of a rule."
         return ProductivityLevel(name, (int(own[0]), int(own[-1])), ln_alpha, definition)
 
     def stretch(name: LevelName, first: int, which: str) -> ProductivityLevel:

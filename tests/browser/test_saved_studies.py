@@ -237,6 +237,7 @@ def test_text_typed_as_the_connection_drops_comes_back_to_its_own_study(server, 
     page.goto("about:blank")
     network.mend()
     page.goto(link)
+    page.get_by_role("button", name="Details").click()
     expect_profile(page)
     go(page, "report")
     expect(page.locator("#report-notes")).to_have_value(NOTES)

@@ -57,7 +57,7 @@ def test_a_what_if_is_never_a_proposal_and_does_not_move_a_recommendation():
     assert f"A goal of {dragged} spawners is examined as a what-if." in text
     study = escgoal.recommend(WITH_GOAL, "SEG", "revise", GOAL, rationale="Because.")
     assert report_text(study.choosing(candidate=dragged)) == report_text(study)
-    assert "The recommendation is to revise the goal from 800–1,500" in report_text(study)
+    assert "Revise the goal from 800–1,500" in report_text(study)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from escgoal import InputError, ModelSpec, Prior, Results, Study, YearSelection
 from escgoal.comparing.scoring import comparable
 from escgoal.reports.pooling_outputs import pooling_sentence, pooling_table
 from escgoal.reviews.together import Together, with_own_fit
+from tests.browser.test_decisions import word_text
 from tests.stocks import as_csv, brood, region_csv, sister_stocks
 
 STOCKS, TRUTH = sister_stocks()
@@ -89,7 +90,19 @@ def test_a_review_sets_pooled_beside_separate_and_sees_when_the_pool_is_out_of_d
     changed = Together(studies | {"Birch": shorter}, "median")
     assert "Birch" not in changed.pairs()
     assert "have changed since they were pooled" in changed.pooling_warnings()[0]
-    assert with_own_fit(studies["Alder"]).fit().record.spec.pool is None
+
+    apart = Together(studies | {"Alder": with_own_fit(studies["Alder"])}, "median")
+    assert apart.pooling_warnings() == ["These were pooled, but no longer use that fit: Alder."]
+    assert pooling_sentence(apart.pairs()) == "4 of the review's stocks use a pooled fit."
+
+
+def test_a_memo_says_when_its_table_and_a_stock_s_page_show_different_fits(studies):
+    alone, pooled = (fit.name for fit in studies["Alder"].fits)
+    goal = escgoal.Goal(lower=12_000, upper=22_000)
+    made = escgoal.recommend(studies["Alder"].choosing(active=alone), "BEG", "establish", goal, rationale="Why.")
+    text = word_text(escgoal.review_report("Bay", [made.choosing(active=pooled)], "memo"))
+    assert "Stocks whose analysis has changed since their recommendation: Alder." in text
+    assert f"The table of analyses uses the fit “{pooled}” instead" in text
 
 
 @pytest.mark.parametrize(

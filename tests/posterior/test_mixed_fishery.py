@@ -42,3 +42,4 @@ def test_chances_and_intervals_are_over_the_draws():
     made = mixed_fishery([known(ln_alpha, 1e-4), known(ln_alpha[::-1], 1e-4)])
     assert made.chance_lost[:, 50] == approx(np.log(2) / 2, abs=1e-3)
     assert made.stocks_lost[:, 50].tolist() == [1, 0, 1]
+    assert made.chance_any_lost[50] == approx(np.log(2), abs=1e-3)

@@ -66,13 +66,13 @@ def review_memo(
         progress("Writing each stock's page", done / len(stocks))
         outline.start(row.name, new_page=True)
         if stock:
-            _add_stock(outline, stock)
+            _add_stock(outline, stock, row.departures)
         else:
             outline.add(f"There is no analysis of this stock. {row.outcome.basis}")
     return outline
 
 
-def _add_stock(outline: Outline, stock: ReportedStock) -> None:
+def _add_stock(outline: Outline, stock: ReportedStock, departures: Sequence[str]) -> None:
     """What a page cannot hold goes in an appendix."""
     outline.add(Paragraph(findings.decision_sentence(stock), "key"))
     if not stock.recommendation:
@@ -89,6 +89,11 @@ def _add_stock(outline: Outline, stock: ReportedStock) -> None:
             outline.refer("The rationale goes on", rationales)
     said = [*findings.analysis_sentences(stock), findings.achievement(stock), findings.what_changed(stock)]
     outline.add(" ".join(filter(None, [*said, *findings.chosen_priors(stock)])))
+    if departures:
+        outline.warn(
+            "This page shows the analysis that the recommendation rests on. The table of analyses uses "
+            f"{' and '.join(departures)} instead, so its numbers may differ."
+        )
     if stock.cautions:
         with outline.appendix("Cautions in full") as cautions:
             outline.bullets(Paragraph(stock.title, "label"), list(stock.cautions))

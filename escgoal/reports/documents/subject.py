@@ -19,6 +19,7 @@ from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
 from escgoal.alerts import data_alerts
 from escgoal.comparing.comparison import compare
+from escgoal.decisions.recommending import departures
 from escgoal.fitting import Progress
 from escgoal.methods.part import Method, MethodRange
 from escgoal.methods.registry import METHODS, MethodSettings, method_range
@@ -69,18 +70,7 @@ def essential_method(study: Study, table: StockTable, spec: ModelSpec, is_of_fit
 
 def departure(study: Study, table: StockTable | None) -> str:
     """A sentence if the study's active fit, as it is now read, is not what its open recommendation rests on."""
-    made, choices = study.recommendation, study.choices
-    if not (made and made.grounds.fit and study.fits) or made.is_adopted(choices.goal_history):
-        return ""
-    grounds, active = made.grounds, study.fit()
-    if made.rests_on_older_data(table):  # That has a caution of its own.
-        return ""
-    differences = {
-        f"the fit “{active.name}”": active.key != grounds.fit,
-        f"{choices.basis} recruitment": choices.basis != grounds.basis,
-        f"{choices.percent:g}% of MSY": choices.percent != grounds.percent,
-    }
-    if not (used := [what for what, differs in differences.items() if differs]):
+    if not (used := departures(study, table)):
         return ""
     return (
         f"This report uses {' and '.join(used)}, which the recommendation did not. Its numbers may therefore differ "

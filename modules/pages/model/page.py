@@ -54,6 +54,13 @@ def model_ui() -> TagList:
     starts = {"stationary": "Stationary", "free": "Free, as in the Stikine report"}
     choices = panel(
         "Model",
+        gate_ui(
+            "pooled",
+            hint(
+                "The fit on screen is pooled with other stocks. It takes only the years, the ages and the prior on "
+                "capacity from this page. Fit makes a separate fit; to pool again, go back to the review."
+            ),
+        ),
         ui.input_radio_buttons(
             "structure", "Structure", {name: part.title for name, part in STRUCTURES.items()}, width="100%"
         ),
@@ -220,6 +227,7 @@ def model_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     gate_server("uses_lags", lambda: spec().lags)
     gate_server("reconstructs", reconstructs)
     gate_server("has_start", lambda: spec().process.has_free_start or spec().ar1_start != ModelSpec().ar1_start)
+    gate_server("pooled", lambda: workspace.has_fit() and bool(workspace.record().spec.pool))
     gate_server("observes", observes)
     gate_server("has_broods", has_broods)
     chart_server("curves", lambda: prior_curves_chart(broods(), spec()))

@@ -193,5 +193,6 @@ def recommendation_server(
         def add(done: Study) -> None:
             workspace.choose(recommendations=(*workspace.recommendations(), done.recommendation))
             clear()
+            ui.update_text("author", value=user, session=session)  # Or a reload would take it for unsaved typing.
 
         task.start(lambda _: recommend(study, kind, action, goal, target=target, **said), add)

@@ -26,7 +26,7 @@ from modules.pages.review.jobs import ReviewJobs
 from modules.pages.review.members import order_server, order_ui, others_server, others_ui
 from modules.pages.review.screening import screening_server, screening_ui
 from modules.pages.review.settings import settings_server, settings_ui
-from modules.pages.review.together import fishery_ui, pooling_ui, together_server
+from modules.pages.review.together import fishery_ui, pooling_ui, pooling_warnings_ui, together_server
 from modules.pages.visit import Visit
 from modules.shell.recent import remember
 from modules.widgets.chart import chart_server, chart_ui
@@ -64,6 +64,7 @@ def review_ui() -> Tag:
         task_ui("opening"),
         ui.output_ui("trouble"),
         ui.output_ui("state", aria_live="polite"),
+        gate_ui("is_poolable", pooling_warnings_ui("together")),
         task_ui("task"),
     )
     return tags.div(
@@ -159,7 +160,8 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     """How many stocks have, or could have, a spawner-recruit fit, as the tables last showed."""
     shows_status = reactive.value(False)
     gate_server("has_status", shows_status)
-    gate_server("can_pool", lambda: fitted() >= FEWEST_STOCKS)
+    for gate in ("can_pool", "is_poolable"):
+        gate_server(gate, lambda: fitted() >= FEWEST_STOCKS)
     gate_server("can_fish", lambda: fitted() >= 2)
     screening_server("screening", visit, jobs.task, add_region)
     task_server("opening", review.opening)

@@ -43,6 +43,12 @@ def pooling_ui() -> TagList:
 
 
 @module.ui
+def pooling_warnings_ui() -> Tag:
+    """Outside the fold, which is closed when the review opens."""
+    return ui.output_ui("outdated")
+
+
+@module.ui
 def fishery_ui() -> Tag:
     rate: TagAttrs = {"id": module.resolve_id("harvest_percent"), "class": "form-range", "type": "range"}
     slider = tags.input(rate, min=0, max=round(100 * RATES[-1]), value=FisherySettings().harvest_percent)
@@ -97,7 +103,7 @@ def _serve_pooling(input: Inputs, visit: Visit, jobs: ReviewJobs, together: Call
     @render.ui
     def pooling() -> TagChild:
         try:
-            stocks, (shown, warnings) = together(), compared()
+            stocks, (shown, _) = together(), compared()
         except InputError as error:
             return notice(str(error), kind="danger")
         is_pooled.set(bool(shown))
@@ -113,9 +119,17 @@ def _serve_pooling(input: Inputs, visit: Visit, jobs: ReviewJobs, together: Call
             fields(*buttons).add_class("mt-2"),
             hint(f"These have too few whole broods to take part: {'; '.join(others)}.") if others else None,
             tags.p({"class": "lead-sentence"}, glossed(pooling_outputs.pooling_sentence(shown))) if shown else None,
-            hint("The review's tables, documents and slides now use the pooled fits.") if shown else None,
-            notices(warnings),
+            hint("The review's tables, documents and slides use the pooled fits of the stocks below.")
+            if shown
+            else None,
         )
+
+    @render.ui
+    def outdated() -> TagChild:
+        try:
+            return notices(compared()[1])
+        except InputError:
+            return None  # The fold says why.
 
     task_server("task", jobs.task)  # The review's own bar is far above the button.
     gate_server("is_pooled", is_pooled)
