@@ -50,8 +50,9 @@ def rank_table(studies: dict[str, Columns]) -> str:
         p = stats.kstest((np.array(ranks) + 0.5) / RANKS, "uniform").pvalue
         return f"{p:.2f}" if p >= 0.01 else f"{p:.1g}"
 
+    ranked = [name for name in RANKED if any(name in columns for columns in studies.values())]
     rows = [
-        [title, *(p_value(columns[name]) if name in columns else "" for name in RANKED)]
+        [title, *(p_value(columns[name]) if name in columns else "" for name in ranked)]
         for title, columns in studies.items()
     ]
     return table(["Model", *(LABELS[name] for name in RANKED)], rows)
