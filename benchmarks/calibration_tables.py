@@ -55,4 +55,4 @@ def rank_table(studies: dict[str, Columns]) -> str:
         [title, *(p_value(columns[name]) if name in columns else "" for name in ranked)]
         for title, columns in studies.items()
     ]
-    return table(["Model", *(LABELS[name] for name in RANKED)], rows)
+    return table(["Model", *(LABELS[name] for name in ranked)], rows)
