@@ -29,7 +29,8 @@
       if (!text.closest(".trace") && panels.some((panel) => touch(box, panel))) faults.push(`${said} is in a panel`);
       const other = labels.find((_, later) => later > index && touch(box, boxes[later]));
       if (other) faults.push(`${said} overlaps “${other.textContent}”`);
-      if (text.closest(".xtick, .ytick, [class*=tick]") && /\d,\d{3},\d{3}$/.test(text.textContent)) faults.push(`${said} is not in millions`);
+      // Of an axis's numbers. A row's name may give a goal's exact bounds.
+      if (text.closest(".xtick, .ytick, [class*=tick]") && /^\d+(,\d{3}){2,}$/.test(text.textContent)) faults.push(`${said} is not in millions`);
     });
     if (plot.querySelector(".legend .scrollbar")?.getAttribute("height") > 0) faults.push(`${name}: the legend scrolls`);
     if (panels.some(({ left, right, top, bottom }) => right - left < 80 || bottom - top < 30)) faults.push(`${name}: a panel is crushed`);
