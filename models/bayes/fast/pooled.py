@@ -45,8 +45,9 @@ def pooled_model(data: PooledData) -> None:
     total, broods = level.sum(axis=1), mask.sum(axis=1)
     # A stock whose own noise is small still has the shared noise, so its ln α is never pinned.
     variance = sigma**2 + shared_variance
-    m = draw("pool_mean", priors["mean"], _axis_of_mean(s, total, broods, variance, data.on_log_scale))
-    ln_alpha = _productivities(m, s, total, broods, variance, data.on_log_scale)
+    common_variance = shared_variance / mask.max(axis=0).sum()
+    m, common = _mean(priors["mean"], s, total, broods, variance, common_variance, data.on_log_scale)
+    ln_alpha = _productivities(m, s, total - broods * common, broods, variance, data.on_log_scale)
 
     # A year's residuals have covariance diag(σ²) + σ_u²·11ᵀ, whose inverse and determinant are in closed form.
     residuals, weight = level - mask * ln_alpha[:, None], mask / sigma[:, None] ** 2
@@ -55,15 +56,28 @@ def pooled_model(data: PooledData) -> None:
     numpyro.factor("recruitment", -0.5 * (squares + jnp.log(spread).sum()) - (broods * jnp.log(sigma)).sum())
 
 
-def _axis_of_mean(
-    s: jax.Array, total: jax.Array, broods: jax.Array, variance: jax.Array, on_log_scale: Bools
+def _mean(
+    prior: PriorNumbers,
+    s: jax.Array,
+    total: jax.Array,
+    broods: jax.Array,
+    variance: jax.Array,
+    common_variance: jax.Array,
+    on_log_scale: Bools,
 ) -> tuple[jax.Array, jax.Array]:
-    """The rough center and SD of m given the rest. With few stocks that SD follows s, which would make a funnel."""
+    """m, in units of its rough conditional normal, and the mean year effect that it implies.
+
+    With few stocks its SD follows s, which would make a funnel. With many it is that of the mean year effect, and
+    every ln α must move along with it.
+    """
     typical = _BEND * (1 + jax.nn.softplus(total.sum() / broods.sum() / _BEND))
     slope = jnp.where(on_log_scale, typical, 1.0)
     weight = 1 / (broods * (slope * s) ** 2 + variance)
     precision = (weight * broods).sum()
-    return jnp.where(on_log_scale, jnp.log(typical), (weight * total).sum() / precision), precision**-0.5 / slope
+    centre = jnp.where(on_log_scale, jnp.log(typical), (weight * total).sum() / precision)
+    spread = 1 / precision + common_variance
+    m = draw("pool_mean", prior, (centre, jnp.sqrt(spread) / slope))
+    return m, common_variance / spread * slope * (centre - m)
 
 
 def _productivities(
