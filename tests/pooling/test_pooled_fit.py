@@ -37,7 +37,10 @@ def test_it_recovers_the_stocks_and_narrows_the_short_record(studies):
             draws = record.posterior.flat(name)
             assert abs(draws.mean() - np.broadcast_to(TRUTH[name], len(STOCKS))[j]) < 3.5 * draws.std()
     alone, pooled = (fit.record.posterior.flat("ln_alpha") for fit in studies["Short"].fits)
-    assert pooled.std() < 0.7 * alone.std()
+    # By itself, even with σ known, the stock could do no better than the standard error of a regression's intercept.
+    spawners = STOCKS["Short"].spawners
+    error = np.hypot(TRUTH["sigma_own"], TRUTH["sigma_shared"]) * np.sqrt((spawners**2).mean() / 10 / spawners.var())
+    assert pooled.std() < min(error, alone.std())
 
 
 def test_a_stock_s_sigma_holds_its_own_and_the_shared_noise(studies):
