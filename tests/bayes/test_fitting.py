@@ -160,7 +160,7 @@ def test_out_of_time_a_fit_warns_on_every_output(example_results):
             {"covariates": [{"column": "cov_x"}]},
             "cov_x is 3 in every year",
         ),
-        (ricker_stock(), {"curve": "hockey"}, "ricker, beverton-holt; got 'hockey'"),
+        (ricker_stock(), {"curve": "hockey"}, "ricker, beverton-holt, hockey-stick; got 'hockey'"),
         (ricker_stock(), {"sampler": {"draws": 5}}, "greater than or equal to 100; got 5"),
     ],
 )
