@@ -135,7 +135,7 @@ def test_a_stock_with_no_recruits_goes_through_the_five_steps(page, harvest):
     rows = (f"{1995 + i},{count}{harvest and f',{count // 5}'}" for i, count in enumerate(counts))
     upload(page, "owl.csv", "\n".join([f"year,escapement{harvest}", *rows]))
     page.get_by_role("button", name="Next: Analysis").click()
-    expect(page.locator("#in_analysis a:visible")).to_have_text(["Percentiles", "Risk"])
+    expect(page.locator("#in_analysis a:visible")).to_have_text(["Percentiles", "Risk", "Habitat"])
     expect(page.locator("#status-fit")).to_be_hidden()
     lower, upper = np.percentile(counts, (5, 65))  # The tier of Clark et al. (2014) for a contrast under 8.
     goal = f"{round(lower, -1):,.0f}–{round(upper, -1):,.0f}"

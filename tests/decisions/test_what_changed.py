@@ -8,6 +8,7 @@ from data.source import Source
 from escgoal import Goal, InputError, Results
 from escgoal.decisions.what_changed import saved_changes
 from escgoal.reports.decision_tables import change_sentence, change_table
+from escgoal.reports.documents.blocks import Paragraph
 from escgoal.reports.documents.outline import outline_of
 from escgoal.reports.documents.subject import Subject
 from tests.stocks import as_csv, brood, ricker_stock
@@ -65,12 +66,11 @@ def test_the_stated_noise_is_that_between_seeds(reviewed):
 
 def test_the_report_gives_the_recommendation_and_the_changes(updated):
     outline = outline_of(Subject(updated.study))
-    assert [section.title for section in outline.sections[1:3]] == [
-        "Recommendation",
-        "What changed since the last review",
-    ]
-    assert "rests on the earlier data" in outline.sections[0].blocks[0].text
-    assert change_sentence(updated.changes) in outline.sections[2].blocks[0].text
+    summary = " ".join(block.text for block in outline.sections[0].blocks if isinstance(block, Paragraph))
+    assert summary.startswith(updated.study.recommendation.sentence)
+    assert "rests on the earlier data" in summary
+    assert "What changed since the last review" in summary
+    assert change_sentence(updated.changes) in summary
 
 
 def test_a_fit_of_the_earlier_data_cannot_ground_a_new_recommendation(reviewed, updated):
