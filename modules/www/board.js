@@ -42,7 +42,8 @@ onPageShown((page) => {
   } else {
     board?.presenter?.clear();
     // Otherwise the next presentation starts afresh, from the recommendation.
-    if (!deckMemory.paused || page === "home" || page === "review") for (const name in deckMemory) delete deckMemory[name];
+    const isOver = !deckMemory.paused || page === "home" || page === "review";
+    if (isOver && !passingThrough) for (const name in deckMemory) delete deckMemory[name];
   }
   saveDeckMemory();
   fitDeck();

@@ -52,6 +52,8 @@ function offerHomeless() {
   });
 }
 
+/** Whether the pages that are being shown are not the user's choice. */
+let passingThrough = false;
 onMessage("opened", async ({ kind, missing }) => {
   reportLoss(kind, missing);
   if (kind === "review") return;
@@ -60,11 +62,13 @@ onMessage("opened", async ({ kind, missing }) => {
   // A page's fields are filled only once it is shown. What belongs in the study cannot wait for the user to go there.
   const landed = activePage();
   const others = new Set(waitingDrafts.filter(({ page, scratch, homeless }) => page !== landed && !scratch && !homeless).map(({ page }) => page));
+  passingThrough = true;
   for (const page of others) {
     showPage(page);
     await recoverTyping(page);
   }
   if (others.size) showPage(landed);
+  passingThrough = false;
   onPageShown((page) => {
     document.getElementById("typing-back")?.remove();
     recoverTyping(page);

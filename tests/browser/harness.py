@@ -175,8 +175,8 @@ def go(page, name):
 
 
 def click_example(page, key):
-    page.locator("#home-published").evaluate("fold => fold.open = true")
-    page.locator(f"button.example[data-value='\"{key}\"']").click()
+    """Whether or not its fold is open, since Home closes that when the visitor's own list arrives."""
+    page.locator(f"button.example[data-value='\"{key}\"']").dispatch_event("click")
 
 
 def open_example(page, key):

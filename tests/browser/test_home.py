@@ -60,6 +60,7 @@ def test_a_stock_is_renamed_duplicated_deleted_and_restored_and_no_other_browser
     page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_label("Delete for good: ").click()
     expect(page.locator(".work .deleted")).to_have_count(0)
+    expect(names(page)).to_have_count(1)
     names(page).click()
     expect(page.locator("#status-summary")).to_contain_text("<i>Owl</i> Creek")
     assert page.url == address

@@ -315,6 +315,8 @@ def test_a_reload_straight_after_a_change_has_it_and_stays_on_the_page(page):
     lower.fill("11,000")
     lower.press("Enter")
     address = page.url
+    # As when the server has not yet said that the typed goal is saved, so that the reload passes by its page.
+    page.evaluate("waitingDrafts.push({selector: '#goals-candidate-lower', page: 'goals', text: '12,500', held: []})")
     page.reload()
     expect(page.locator(".slide:visible .shaded th")).to_have_text("What-if 11,000–26,000")
     assert page.url == address
