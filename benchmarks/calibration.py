@@ -80,15 +80,19 @@ def trial(key: str, number: int) -> dict[str, int]:
         seed=number,
         **study.model,
     )
-    results = escgoal.Results(escgoal.fit(stock.table, spec))
+    return ranked(escgoal.Results(escgoal.fit(stock.table, spec)), stock.truth, rng)
+
+
+def ranked(results: escgoal.Results, truth: dict[str, float], rng: np.random.Generator) -> dict[str, int]:
+    """Each true value's rank among its draws, and how the fit went."""
     found = {}
-    for name, true in stock.truth.items():
+    for name, true in truth.items():
         draws = results.draws[name]
         # Draws with no yield tie at an S_msy of 0, and ties are broken at random.
         below = np.sum(draws < true) + rng.random() * (np.sum(draws == true) + 1)
         found[name] = int(RANKS * below / (len(draws) + 1))
     return found | {
-        "true_S_msy": round(stock.truth["S_msy"]),
+        "true_S_msy": round(truth["S_msy"]),
         "median_S_msy": round(results.production.s_msy),
         "converged": int(results.record.diagnostics.converged),
     }

@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import escgoal
-from benchmarks.calibration_tables import RANKS, coverage_table, rank_table
+from benchmarks.calibration import ranked
+from benchmarks.calibration_tables import coverage_table, rank_table
 from benchmarks.markdown import table
 from benchmarks.trials import Trials
 from escgoal import ModelSpec, Prior, StockTable
@@ -55,17 +56,7 @@ def region(rng: np.random.Generator, count: int, true_priors: bool) -> tuple[Reg
 def trial(key: str, number: int) -> dict[str, int]:
     rng = np.random.default_rng([zlib.crc32(key.encode()), number])
     stocks, truth = region(rng, 8, key == "pooled")
-    results = escgoal.Results(escgoal.pool(stocks, seed=number)["Stock 0"])
-    found = {}
-    for name, true in truth.items():
-        draws = results.draws[name]
-        below = np.sum(draws < true) + rng.random() * (np.sum(draws == true) + 1)
-        found[name] = int(RANKS * below / (len(draws) + 1))
-    return found | {
-        "true_S_msy": round(truth["S_msy"]),
-        "median_S_msy": round(results.production.s_msy),
-        "converged": int(results.record.diagnostics.converged),
-    }
+    return ranked(escgoal.Results(escgoal.pool(stocks, seed=number)["Stock 0"]), truth, rng)
 
 
 TRIALS = Trials(Path(__file__).with_suffix(".json"), trial, dict.fromkeys(TITLES, 120))

@@ -92,3 +92,8 @@ def basis_of(results: Results) -> str:
     if years := results.averaged_years:
         text += f", productivity of {years[0]}–{years[1]}"
     return text
+
+
+def some_names(names: list[str], most: int = 12) -> str:
+    """Stocks' names, which may hold commas, with a count of any beyond the `most`."""
+    return "; ".join(names[:most]) + (f"; and {len(names) - most} more" if len(names) > most else "")

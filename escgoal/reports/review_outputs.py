@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from data.advice import without_advice
 from data.table import format_years
+from escgoal.labels import some_names
 from escgoal.reports.chart import BROWN, Axis, Chart
 from escgoal.reports.review_status import has_status, status_table
 from escgoal.reports.table import Cell, Column, Table
@@ -42,11 +43,7 @@ def review_warnings(review: ReviewSummary) -> list[str]:
         "Stocks that are deleted, or cannot be opened": lambda stock: not stock.is_open,
     }
     names = {what: [stock.name for stock in review.stocks if test(stock)] for what, test in tests.items()}
-    return [
-        f"{what}: {'; '.join(own[:12])}{f'; and {len(own) - 12} more' if len(own) > 12 else ''}."
-        for what, own in names.items()
-        if own
-    ]
+    return [f"{what}: {some_names(own)}." for what, own in names.items() if own]
 
 
 def types_note(review: ReviewSummary) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from data.errors import InputError
 from data.table import StockTable
+from escgoal.labels import some_names
 from escgoal.pooling.fishery import Benchmark, TradeOff, trade_off
 from escgoal.pooling.fitting import pooled_inputs
 from escgoal.results import Results
@@ -100,7 +101,7 @@ class Together:
                 "The review's stocks, or their data or priors, have changed since they were pooled. Pool them again."
             )
         if others := [name for name in pool.stocks if name in self.stocks and name not in pools]:
-            warnings.append(f"These were pooled, but no longer use that fit: {'; '.join(others[:12])}.")
+            warnings.append(f"These were pooled, but no longer use that fit: {some_names(others)}.")
         if len(species := {self.stocks[name].choices.species for name in pools} - {""}) > 1:
             warnings.append(f"Stocks of different species were pooled ({', '.join(sorted(species))}), as if alike.")
         return warnings
@@ -111,7 +112,5 @@ class Together:
         made = trade_off(fits, benchmark, {name: study.current_goal for name, study in fitted.items()})
         if lacking := [name for name in self.stocks if name not in fitted]:
             left_out = f"{len(lacking)} of the review's stocks {'has' if len(lacking) == 1 else 'have'} no fit"
-            return replace(
-                made, warnings=(f"{left_out} and no part in this: {'; '.join(lacking[:12])}.", *made.warnings)
-            )
+            return replace(made, warnings=(f"{left_out} and no part in this: {some_names(lacking)}.", *made.warnings))
         return made
