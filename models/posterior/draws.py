@@ -33,6 +33,8 @@ class Posterior:
     """The broods as counted, under measurement error."""
     runs: ObservedRuns | None = None
     reconstruction: Reconstruction | None = None
+    sample_stats: dict[str, Floats] = field(default_factory=dict)
+    """The sampler's statistics [chain, draw], by ArviZ's names. A study does not save them."""
 
     def __post_init__(self) -> None:
         for name, values in self.draws.items():

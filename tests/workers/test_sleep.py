@@ -16,11 +16,11 @@ def test_sleep_does_not_use_up_the_sampler_s_retries(monkeypatch, an_hour_of_sle
         an_hour_of_sleep()
         apart = np.random.default_rng(1).normal(size=(4, draws)) + 10 * np.arange(4)[:, None]
         return Trace(**dict.fromkeys(Trace._fields))._replace(
-            sites={"ln_alpha": apart}, diverging=np.zeros((4, draws), bool)
+            sites={"ln_alpha": apart}, stats={"diverging": np.zeros((4, draws), bool)}
         )
 
     monkeypatch.setattr(Runner, "_chains", lambda *_: SimpleNamespace(warm_up=lambda *_: None, sample=sample))
-    _, diagnostics = Runner(ModelSpec(), None, lambda *_: None, retry_seconds=3000).run(None, dict, 100)
+    diagnostics = Runner(ModelSpec(), None, lambda *_: None, retry_seconds=3000).run(None, dict, 100).diagnostics
     assert (diagnostics.converged, len(diagnostics.retries)) == (False, MOST_RETRIES)
 
 

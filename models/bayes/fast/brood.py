@@ -24,7 +24,7 @@ def brood_problem(broods: Broods, spec: ModelSpec, size: int) -> tuple[Problem, 
 def fit(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
     broods = select_broods(table, spec)
     problem, scale = brood_problem(broods, spec, bucket(len(broods.years), (64, 128, 320)))
-    draws, diagnostics = runner.run(
+    draws, diagnostics, stats = runner.run(
         problem, lambda sites: recruitment_draws(sites, spec, scale, broods.covariates.sd), draws=2500
     )
-    return Posterior(draws, broods, scale, diagnostics, notes=broods.notes)
+    return Posterior(draws, broods, scale, diagnostics, notes=broods.notes, sample_stats=stats)

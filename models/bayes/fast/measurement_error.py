@@ -47,9 +47,9 @@ def fit(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
         latent = {"spawners": truth[:, :, 0], "recruits": truth[:, :, 1]}
         return recruitment_draws(sites, spec, scale, broods.covariates.sd) | latent
 
-    draws, diagnostics = runner.run(problem, extract, draws=1500)
+    draws, diagnostics, stats = runner.run(problem, extract, draws=1500)
     spawners, recruits = (np.median(draws[name], axis=(0, 1)).astype(float) for name in ("spawners", "recruits"))
     estimated = replace(broods, spawners=spawners, recruits=recruits)
     dims: dict[str, tuple[str, ...]] = dict.fromkeys(("spawners", "recruits"), ("brood_year",))
     counts = BroodCounts(broods.spawners, broods.recruits)
-    return Posterior(draws, estimated, scale, diagnostics, dims, broods.notes, counts=counts)
+    return Posterior(draws, estimated, scale, diagnostics, dims, broods.notes, counts=counts, sample_stats=stats)

@@ -141,7 +141,7 @@ def fit_pooled(
     def extract(sites: Draws) -> Draws:
         return {name: sites[name][..., : len(stocks)] for name in _OF_EACH} | {name: sites[name] for name in shared}
 
-    draws, diagnostics = runner.run(pooled_problem(stocks, capacities, pool), extract, draws=1500)
+    draws, diagnostics, stats = runner.run(pooled_problem(stocks, capacities, pool), extract, draws=1500)
     posteriors = []
     for j, broods in enumerate(stocks):
         scale, (ln_alpha, beta, sigma) = float(broods.spawners.max()), (draws[name][..., j] for name in _OF_EACH)
@@ -149,5 +149,5 @@ def fit_pooled(
         own = {"ln_alpha": ln_alpha, "beta": beta / scale, "sigma": np.hypot(sigma, draws.get("sigma_shared", 0))}
         own |= {"sigma_own": sigma} if pool.shared_years else {}
         own |= {name: draws[name] for name in shared}
-        posteriors.append(Posterior(own, broods, scale, diagnostics, notes=broods.notes))
+        posteriors.append(Posterior(own, broods, scale, diagnostics, notes=broods.notes, sample_stats=stats))
     return posteriors

@@ -163,7 +163,7 @@ def _sample(river: River, runner: Runner) -> tuple[Draws, Diagnostics]:
             if used.get(name, name != "tributary" or used["p_mean_and_spread"])
         }
 
-    draws, diagnostics = runner.run(problem, extract, draws=1500)
+    draws, diagnostics, _ = runner.run(problem, extract, draws=1500)
     return {name.removeprefix("stage_1_"): np.concatenate(values) for name, values in draws.items()}, diagnostics
 
 

@@ -43,13 +43,13 @@ def fit(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
 
 def fit_runs(runs: Runs, spec: ModelSpec, runner: Runner) -> Posterior:
     problem, scale = state_space_problem(runs, spec, bucket(len(runs.years), BUCKETS))
-    draws, diagnostics = runner.run(problem, lambda sites: _in_fish(sites, runs, spec, scale), draws=1500)
+    draws, diagnostics, stats = runner.run(problem, lambda sites: _in_fish(sites, runs, spec, scale), draws=1500)
     draws["spawners"] = draws["escapement"][..., : -runs.lag]
     draws.setdefault("mean_maturity", np.ones((*draws["beta"].shape, 1)))
     spawners, recruits = (np.median(draws[name], axis=(0, 1)).astype(float) for name in ("spawners", "recruits"))
     broods = Broods(runs.brood_years, np.arange(len(spawners)), spawners, recruits, runs.covariates)
     dims = {name: dims for name, dims in _DIMS.items() if name in draws}
-    return Posterior(draws, broods, scale, diagnostics, dims, runs.notes, runs=runs.observed)
+    return Posterior(draws, broods, scale, diagnostics, dims, runs.notes, runs=runs.observed, sample_stats=stats)
 
 
 def state_space_problem(runs: Runs, spec: ModelSpec, size: int) -> tuple[Problem, float]:

@@ -18,7 +18,7 @@ from numpyro.infer.hmc import HMCState, hmc
 from numpyro.infer.hmc_util import dual_averaging
 from numpyro.infer.util import potential_energy
 
-from data.values import Bools, Floats, Ints
+from data.values import Floats, Ints
 from models.bayes.nuts.metric import Metric
 
 MAX_COMPILED = 12
@@ -73,7 +73,8 @@ class Trace(NamedTuple):
 
     position: Floats
     gradient: Floats
-    diverging: Bools
+    stats: dict[str, Floats]
+    """The sampler's own statistics, by ArviZ's names."""
     sites: dict[str, Floats]
 
 
@@ -95,7 +96,15 @@ def _advance(
     def record(state: HMCState) -> Trace:
         sites = handlers.trace(handlers.substitute(model, unravel(metric.apply(state.z)))).get_trace(*data)
         deterministic = {name: site["value"] for name, site in sites.items() if site["type"] == "deterministic"}
-        return Trace(state.z, state.z_grad, state.diverging, deterministic)
+        stats = {
+            "diverging": state.diverging,
+            "energy": state.energy,
+            "lp": -state.potential_energy,
+            "n_steps": state.num_steps,
+            "acceptance_rate": state.accept_prob,
+            "step_size": state.adapt_state.step_size,
+        }
+        return Trace(state.z, state.z_grad, stats, deterministic)
 
     init_kernel, sample_kernel = hmc(potential, algo="NUTS")
     _, update_averaging = dual_averaging()

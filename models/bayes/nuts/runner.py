@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import jax
 import numpy as np
@@ -19,6 +20,12 @@ Draws = dict[str, Floats]
 MOST_RETRIES = 3
 RETRY_SECONDS = 90.0
 """No retry starts that is expected to end later than this after the first run began, not counting sleep."""
+
+
+class Sampled(NamedTuple):
+    draws: Draws
+    diagnostics: Diagnostics
+    stats: Draws
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,7 @@ class Runner:
         """This runner, with a subject before each stage that it reports."""
         return replace(self, progress=lambda stage, share: self.progress(f"{subject}: {stage.lower()}", share))
 
-    def run(self, problem: Problem, extract: Callable[[Draws], Draws], draws: int) -> tuple[Draws, Diagnostics]:
+    def run(self, problem: Problem, extract: Callable[[Draws], Draws], draws: int) -> Sampled:
         """Sample, with this many draws a chain unless the spec has its own. Convergence is judged on all that `extract`
         makes of the model's deterministic sites."""
         sampler = self.spec.sampler
@@ -54,11 +61,11 @@ class Runner:
             extracted = extract(trace.sites)
             if not all(np.isfinite(values).all() for values in extracted.values()):
                 raise InputError("The sampler found no parameter values that fit. Check the priors against the data.")
-            diagnostics = diagnose(extracted, trace.diverging).but(retries=tuple(retries))
+            diagnostics = diagnose(extracted, trace.stats["diverging"]).but(retries=tuple(retries))
             # A retry costs about twice all that came before it.
             out_of_time = 3 * (awake_seconds() - began) > self.retry_seconds
             if diagnostics.converged or len(retries) == MOST_RETRIES or out_of_time:
-                return extracted, diagnostics
+                return Sampled(extracted, diagnostics, trace.stats)
             if diagnostics.diverged or diagnostics.rhat_max > 1.1:
                 warmup, target = 2 * warmup, 1 - (1 - target) / 4
                 retries.append(f"Started again with a smaller step (target acceptance {target:.3g}).")
