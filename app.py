@@ -10,6 +10,7 @@ from escgoal.workers.pool import WorkerPool
 from modules.pages.steps import navigation, serve_steps
 from modules.pages.visit import Visit
 from modules.shell.assets import assets
+from modules.shell.compile_ahead import compile_ahead
 from modules.shell.overheads import skip_tracing
 from modules.shell.review_link import ReviewLink
 from modules.shell.service import service, user_of
@@ -37,6 +38,7 @@ page = ui.page_navbar(
 def server(input: Inputs, output: Outputs, session: Session) -> None:
     workspace = Workspace(session, pool)
     stock, review = StudyLink(session, workspace, saver), ReviewLink(session, workspace, saver)
+    compile_ahead(session, workspace, pool)
     goal_server("goal", workspace)
     status_server("status", workspace, stock)
     serve_steps(session, Visit(workspace, stock, review, library, user_of(session, settings)))

@@ -6,48 +6,17 @@
 >>> results.goal_range(percent=90, probability=70)
 """
 
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
 import escgoal._own_packages  # noqa: F401 (it must run before `data` and `models` are imported)
 
-# isort: split
-from data.checks import check
-from data.errors import InputError
-from data.table import AgeOptions, Calibration, StockTable, YearSelection
-from escgoal import methods, region, reviews
-from escgoal.admin.copying import copy_studies_in, copy_studies_out
-from escgoal.admin.listing import list_studies
-from escgoal.calibrating import calibrate
-from escgoal.comparing.comparison import compare
-from escgoal.comparing.previous import (
-    previous_as_of,
-    previous_from_draws,
-    previous_from_recommendation,
-    previous_from_values,
-)
-from escgoal.comparing.rules import compare_rules, read_rules
-from escgoal.comparing.scoring import cross_validate, score_fits
-from escgoal.comparing.usual_set import fit_usual_set
-from escgoal.decisions.recommending import adopt, recommend
-from escgoal.decisions.updating import update
-from escgoal.decisions.what_changed import what_changed
-from escgoal.fitting import fit
-from escgoal.pooling.fishery import trade_off
-from escgoal.pooling.fitting import pool
-from escgoal.projection import Scenario, simulate
-from escgoal.reading import example, read
-from escgoal.record import FitRecord
-from escgoal.refits.sensitivity import sensitivity
-from escgoal.reports.formats import report, review_report, save_report
-from escgoal.results import Results
-from escgoal.studies.file import open_study, save_study
-from escgoal.studies.recommendation import Recommendation
-from escgoal.studies.study import Study
-from escgoal.workers.batching import local_workers
-from models.posterior.goals import Goal
-from models.series.concern_rule import ConcernRule
-from models.simulation.harvest_rule import HarvestRule
-from models.spec.model_spec import Covariate, ModelSpec, Observations, Sampler
-from models.spec.priors import Prior
+if TYPE_CHECKING:
+    from escgoal import methods, region, reviews
+    from escgoal._api import *  # noqa: F403
 
+# ruff: noqa: F405
 __all__ = [
     "AgeOptions",
     "Calibration",
@@ -103,3 +72,19 @@ __all__ = [
     "update",
     "what_changed",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The library loads on first use, so that a command or a worker imports only what it needs."""
+        if name.isidentifier() and find_spec(f"{__name__}.{name}"):
+            return import_module(f"{__name__}.{name}")
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module("escgoal._api"), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

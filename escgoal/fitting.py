@@ -1,6 +1,7 @@
 """Fitting in this process. JAX is imported on the first fit, so the web process never loads it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -9,6 +10,7 @@ from data.table import StockTable
 from escgoal.record import FitRecord, Provenance, versions
 from escgoal.settings import Settings
 from models.clock import awake_seconds
+from models.posterior.draws import Posterior
 from models.spec.model_spec import ModelSpec
 from models.structures import default_structure, validate
 
@@ -29,21 +31,42 @@ def fit(
     of it that is done.
     """
     spec = spec or ModelSpec(structure=default_structure(table))
+    return fit_record(table, spec, device, progress)
+
+
+def fit_record(
+    table: StockTable, spec: ModelSpec, device: str | None, progress: Progress | None, summary_only: bool = False
+) -> FitRecord:
+    """With `summary_only`, a state-space fit starts with half the draws, and reconstructs only its own variant."""
     validate(table, spec)
     from models.bayes.sampling import sample_posterior
 
-    return FitRecord(table, spec, *run_sampling(partial(sample_posterior, table, spec), spec, device, progress))
+    def sample(runner: "Runner") -> Posterior:
+        return sample_posterior(table, spec, replace(runner, summary_only=summary_only))
+
+    return FitRecord(table, spec, *run_sampling(sample, spec, device, progress))
+
+
+def compile_model(table: StockTable, spec: ModelSpec, progress: Progress | None = None) -> None:
+    """Do the slow part of a model's first fit ahead of it."""
+    validate(table, spec)
+    from models.bayes.sampling import compile_programs
+
+    run_sampling(partial(compile_programs, table, spec), spec, None, progress)
 
 
 def run_sampling(
     sample: Callable[["Runner"], T], spec: ModelSpec, device: str | None, progress: Progress | None
 ) -> tuple[T, Provenance]:
     """Start JAX and time any sampling, which is given a runner with the seed and the sampler of `spec`."""
-    chosen = start_jax(Settings.load(device=device))
+    settings = Settings.load(device=device)
+    chosen = start_jax(settings)
     from models.bayes.nuts.runner import Runner
+    from models.bayes.nuts.store import ProgramStore
 
     began = awake_seconds()
-    sampled = sample(Runner(spec, chosen, progress or (lambda stage, share: None)))
+    store = ProgramStore(settings.cache_dir / "programs")
+    sampled = sample(Runner(spec, chosen, progress or (lambda stage, share: None), store=store))
     return sampled, Provenance(
         versions=versions(),
         device="CPU" if chosen.platform == "cpu" else f"GPU ({chosen.device_kind})",
@@ -54,8 +77,7 @@ def run_sampling(
 
 @cache
 def start_jax(settings: Settings) -> Any:
-    """Point JAX at the disk cache of compiled models, and find the device."""
-    from models.bayes.nuts.sampler import find_device, use_disk_cache
+    """Import JAX, and find the device."""
+    from models.bayes.nuts.sampler import find_device
 
-    use_disk_cache(str(settings.cache_dir))
     return find_device(settings.device)

@@ -5,72 +5,26 @@ import gc
 import sys
 import warnings
 from collections.abc import Callable
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from data.errors import InputError
-from escgoal.cli import (
-    administering,
-    calibrating,
-    checking,
-    comparing,
-    deciding,
-    fitting,
-    methods,
-    pooling,
-    region,
-    reporting,
-    serving,
-    simulating,
-)
-from escgoal.cli.options import with_groups
-from escgoal.cli.spelling import SpelledCommand, SpelledGroup, spell_out_streams
-from escgoal.record import versions
-from escgoal.studies.file import StudyWarning
-
-app = typer.Typer(
-    cls=SpelledGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
-
-COMMANDS: tuple[Callable[..., None], ...] = (
-    serving.serve,
-    administering.studies,
-    checking.check,
-    calibrating.calibrate,
-    fitting.fit,
-    fitting.show,
-    comparing.compare,
-    comparing.sensitivity,
-    *methods.COMMANDS,
-    simulating.simulate,
-    deciding.recommend,
-    deciding.update,
-    reporting.report,
-    *region.COMMANDS,
-    *pooling.COMMANDS,
-)
-for command in COMMANDS:
-    app.command(cls=SpelledCommand)(with_groups(command))
-app.command("compile", cls=SpelledCommand)(serving.compile_models)
+from escgoal.cli.commands import command_line
+from escgoal.cli.spelling import spell_out_streams
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(versions()["escgoal"])
-        raise typer.Exit
-
-
-@app.callback()
-def _root(version: Annotated[bool, typer.Option("--version", callback=_print_version)] = False) -> None:
-    """Salmon escapement goal analysis."""
+def __getattr__(name: str) -> Any:
+    """`app` is the Typer application with every command loaded."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = app = command_line()
+    return app
 
 
 def _plain_for_studies(usual: Callable[..., str]) -> Callable[..., str]:
     """What could not be read of a study is for the user, who has no use for a line of source."""
 
     def format_warning(message: Warning | str, category: type[Warning], *place: Any) -> str:
-        return f"Warning: {message}\n" if category is StudyWarning else usual(message, category, *place)
+        return f"Warning: {message}\n" if category.__name__ == "StudyWarning" else usual(message, category, *place)
 
     return format_warning
 
@@ -79,8 +33,11 @@ def main() -> None:
     atexit.register(gc.freeze)  # Collecting all that JAX made would hold the prompt back for a second.
     spell_out_streams()
     warnings.formatwarning = _plain_for_studies(warnings.formatwarning)
+    # Imports and tracing make millions of objects, and by default Python looks for cycles after every few hundred.
+    gc.set_threshold(50_000, 20, 20)
+    named = [word for word in sys.argv[1:] if not word.startswith("-")][:1]
     try:
-        app(prog_name="escgoal")
+        command_line(named)(prog_name="escgoal")
     except InputError as error:
         print(f"escgoal: {error}", file=sys.stderr)
         sys.exit(2)

@@ -129,6 +129,3 @@ def trade_off(
     print_report(
         fishery_outputs.fishery_sentence(made, at), *tables, notes=[fishery_outputs.ASSUMPTIONS], warnings=made.warnings
     )
-
-
-COMMANDS = (pool, trade_off)

@@ -151,6 +151,3 @@ def _print(done: Review, as_json: bool) -> None:
     resumed = [f"{done.reused} rows come from an earlier run with the same data and settings."] if done.reused else []
     tables = region_tables.review_table(done), *region_tables.remark_tables(done)
     print_report(*tables, region_tables.review_sentence(done), notes=resumed, warnings=done.warnings)
-
-
-COMMANDS = (batch,)

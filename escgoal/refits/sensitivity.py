@@ -99,7 +99,7 @@ def summary_job(
     table: StockTable, spec: ModelSpec, percent: float, productivity_years: tuple[int, int] | None
 ) -> tuple[dict[Basis, Summary], bool]:
     """Both bases, so that switching between them needs no refit, and whether it converged."""
-    record = fit_job(table, spec)
+    record = fit_job(table, spec, summary_only=True)
     bases = (Results(record, basis, productivity_years) for basis in get_args(Basis))
     summaries = {results.basis: Summary.of(results, percent, PROFILE_POINTS) for results in bases}
     return summaries, record.diagnostics.converged

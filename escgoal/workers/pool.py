@@ -44,6 +44,7 @@ class _Slot:
     process: WorkerProcess | None = None
     warm: bool = False
     job: Job | None = None
+    on_spare_work: bool = False
     failed_starts: int = 0
     last_death: str = ""
 
@@ -54,6 +55,7 @@ class WorkerPool:
         self._slots = [_Slot() for _ in range(settings.workers)]
         self._threads: list[threading.Thread] = []
         self._waiting: dict[Hashable, deque[Job]] = {}
+        self._spare: dict[Hashable, Call] = {}
         self._lock = threading.Condition()
         self._warming = threading.Lock()
         self._closed = threading.Event()
@@ -77,10 +79,24 @@ class WorkerPool:
             if len(self._line()) >= self.settings.queue_limit or len(self._waiting.get(visitor, ())) >= WAITING_EACH:
                 raise InputError("The server's queue is full. Nothing is lost: try again in a minute.")
             self.start()
+            self._spare.pop(visitor, None)
             self._waiting.setdefault(visitor, deque()).append(job)
             job.add_done_callback(self._withdraw)
             self._lock.notify_all()
         return job
+
+    def when_idle(self, visitor: Hashable, function: Callable[..., Any], /, *args: Any) -> None:
+        """Do this if a worker is idle, in place of what the visitor last left. Its outcome is dropped."""
+        with self._lock:
+            self._spare.pop(visitor, None)
+            self._spare[visitor] = (function, args, {})
+            if len(self._spare) > self.settings.queue_limit:
+                del self._spare[next(iter(self._spare))]
+            self._lock.notify_all()
+
+    def drop_idle_work(self, visitor: Hashable) -> None:
+        with self._lock:
+            self._spare.pop(visitor, None)
 
     def executor(self, visitor: Hashable) -> Executor:
         """The pool as a standard executor for one visitor."""
@@ -96,6 +112,8 @@ class WorkerPool:
                 return "Finishing", 1.0
             if not any(slot.warm for slot in self._slots):
                 return "Starting the sampler", 0.0
+            if job is line[0] and any(slot.on_spare_work for slot in self._slots):
+                return "Compiling a model", 0.0
             return f"Waiting for a free worker: number {line.index(job) + 1} in line", 0.0
 
     def takes_jobs(self) -> bool:
@@ -186,18 +204,42 @@ class WorkerPool:
     def _run_next(self, slot: _Slot, process: WorkerProcess) -> None:
         """Run the next job, if one comes before the worker is due to be checked again."""
         with self._lock:
-            self._lock.wait_for(lambda: self._waiting or self._closed.is_set(), CHECK_SECONDS)
+            self._lock.wait_for(lambda: self._waiting or self._has_spare_work() or self._closed.is_set(), CHECK_SECONDS)
             process.require_alive()
-            if not self._waiting or self._closed.is_set():
+            if self._closed.is_set() or not (self._waiting or self._has_spare_work()):
                 return
-            visitor = next(iter(self._waiting))
-            jobs = self._waiting.pop(visitor)
-            slot.job = job = jobs.popleft()
-            if jobs:
-                self._waiting[visitor] = jobs  # To the back of the line.
-            job.attempts += 1
             process.channel.stop.value = 0
             process.channel.write("Starting", 0)
+            if self._waiting:
+                slot.job = self._take_job()
+            else:
+                slot.on_spare_work, spare = True, self._spare.popitem()[1]
+        if slot.job:
+            return self._run_job(slot, slot.job, process)
+        try:
+            process.call(spare, self.settings.max_fit_seconds)
+        except WorkerDied:
+            raise
+        except Exception:  # If it matters, the visitor's own job will meet it and report it.
+            pass
+        finally:
+            with self._lock:
+                slot.on_spare_work = False
+
+    def _has_spare_work(self) -> bool:
+        """A compilation cannot be stopped, so only one worker at a time is given to such work."""
+        return bool(self._spare) and not any(slot.on_spare_work for slot in self._slots)
+
+    def _take_job(self) -> Job:
+        visitor = next(iter(self._waiting))
+        jobs = self._waiting.pop(visitor)
+        job = jobs.popleft()
+        if jobs:
+            self._waiting[visitor] = jobs  # To the back of the line.
+        job.attempts += 1
+        return job
+
+    def _run_job(self, slot: _Slot, job: Job, process: WorkerProcess) -> None:
         result, error = None, None
         try:
             result = process.call(job.call, self.settings.max_fit_seconds)

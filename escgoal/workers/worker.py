@@ -7,7 +7,7 @@ from typing import Any
 
 from data.errors import InputError
 from data.table import StockTable
-from escgoal.fitting import fit, start_jax
+from escgoal.fitting import compile_model, fit, fit_record, start_jax
 from escgoal.reading import example
 from escgoal.record import FitRecord
 from escgoal.settings import Settings
@@ -62,7 +62,7 @@ def report(stage: str, share: float) -> None:
         _channel.write(stage, share)
 
 
-def fit_job(table: StockTable, spec: ModelSpec) -> FitRecord:
+def fit_job(table: StockTable, spec: ModelSpec, summary_only: bool = False) -> FitRecord:
     """A fit within this server's caps, whatever the form allowed."""
     settings, sampler = Settings.load(), spec.sampler
     for what, asked, cap in (
@@ -72,7 +72,11 @@ def fit_job(table: StockTable, spec: ModelSpec) -> FitRecord:
     ):
         if asked > cap:
             raise InputError(f"This server allows at most {cap:,} {what}; got {asked:,}.")
-    return fit(table, spec, progress=report)
+    return fit_record(table, spec, None, report, summary_only)
+
+
+def compile_job(table: StockTable, spec: ModelSpec) -> None:
+    compile_model(table, spec, report)
 
 
 def check_device() -> None:

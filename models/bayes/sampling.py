@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
@@ -13,12 +14,21 @@ from models.spec.model_spec import ModelSpec
 from models.structures import STRUCTURES
 
 
+def compile_programs(table: StockTable, spec: ModelSpec, runner: Runner) -> None:
+    """Compile or load what a fit will need, and draw nothing."""
+    for problem in _structure(spec).problems(table, spec):
+        runner.compile(problem)
+
+
 def sample_posterior(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
-    fit = import_module(f"models.bayes.fast.{STRUCTURES[spec.structure].sampled_by}").fit
-    posterior = fit(table, spec, runner)
+    posterior = _structure(spec).fit(table, spec, runner)
     if spec.process.moves_productivity:
         return _with_productivity(posterior, spec, runner.next_rng())
     return posterior
+
+
+def _structure(spec: ModelSpec) -> ModuleType:
+    return import_module(f"models.bayes.fast.{STRUCTURES[spec.structure].sampled_by}")
 
 
 def _with_productivity(posterior: Posterior, spec: ModelSpec, rng: np.random.Generator) -> Posterior:

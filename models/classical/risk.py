@@ -6,13 +6,13 @@ always been, and a drop is missed if the mean has fallen and no concern is raise
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
-from scipy.special import stdtr
+from scipy.special import ndtr, stdtr
 
 from data.advice import Advice
 from data.errors import InputError
@@ -29,6 +29,7 @@ from models.series.annual import (
 from models.series.autocorrelation import FEWEST_PAIRS, Correlogram, correlogram
 
 Errors = Literal["auto", "independent", "ar1"]
+LILLIEFORS_SAMPLES = 20_000
 
 ERRORS: Errors = "auto"
 LOW_YEARS = 3
@@ -235,10 +236,18 @@ def _ar1_model(series: Escapements, k: int, seed: int) -> tuple[LogEscapement, l
 
 def _normality(logs: Floats) -> Normality:
     from scipy.stats import kstest
-    from statsmodels.stats.diagnostic import lilliefors
 
     test = kstest((logs - logs.mean()) / logs.std(ddof=1), "norm")
-    return Normality(float(test.statistic), float(test.pvalue), float(lilliefors(logs)[1]))
+    reached = np.sum(_lilliefors_null(len(logs)) >= test.statistic)
+    return Normality(float(test.statistic), float(test.pvalue), float((reached + 1) / (LILLIEFORS_SAMPLES + 1)))
+
+
+@lru_cache(maxsize=32)
+def _lilliefors_null(n: int) -> Floats:
+    """The statistic of normal samples, each against its own mean and SD. It has no formula, so it is simulated."""
+    x = np.sort(np.random.default_rng(n).standard_normal((LILLIEFORS_SAMPLES, n), np.float32), axis=1)
+    heights = ndtr((x - x.mean(axis=1, keepdims=True)) / x.std(axis=1, ddof=1, keepdims=True))
+    return np.abs(heights - (np.arange(n) + 0.5) / n).max(axis=1) + 0.5 / n
 
 
 def _ln_threshold(threshold: ArrayLike) -> Floats:

@@ -1,6 +1,5 @@
-"""Whether the chains converged. Every call to ArviZ is in this file, for both its 0.23 and its 1.x API."""
+"""Whether the chains converged, and ArviZ in both its 0.23 and its 1.x API. A fit does not import it."""
 
-import os
 import warnings
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from data.values import Floats, Value
+from models.machine import usable_cores
 from models.posterior.mixing import rhat_and_ess
 
 RHAT_UNDER = 1.01
@@ -100,34 +100,33 @@ def arviz() -> Any:
 
 def diagnose(draws: Mapping[str, Floats], diverging: Any) -> Diagnostics:
     """Rank-normalised R-hat and bulk and tail ESS of draws [chain, draw, ...]."""
-    sampled = {name: values for name, values in draws.items() if values.ndim == 2 or not _is_fixed(values).all()}
-    parameters = tuple(_mixing(name, values) for name, values in sampled.items())
+    elements = {name: sampled for name, values in draws.items() if len(sampled := _sampled_elements(values))}
+    blocks = [
+        (name, rows[first : first + _BLOCK]) for name, rows in elements.items() for first in range(0, len(rows), _BLOCK)
+    ]
+
+    def measure(block: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return rhat_and_ess(np.ascontiguousarray(block))
+
+    with ThreadPoolExecutor(min(4, usable_cores())) as threads:
+        measured = list(zip(blocks, threads.map(measure, (block for _, block in blocks)), strict=True))
+    parameters = tuple(_worst(name, [measures for (of, _), measures in measured if of == name]) for name in elements)
     return Diagnostics(parameters=parameters, divergences=int(diverging.sum()), draws=diverging.size)
 
 
-def _mixing(name: str, values: Floats) -> Mixing:
+def _sampled_elements(values: Floats) -> Floats:
+    """[element, chain, draw]"""
     if values.ndim == 2:
-        az = arviz()
-        with np.errstate(all="ignore"):
-            ess = az.ess(values, method="bulk"), az.ess(values, method="tail", prob=(0.05, 0.95))
-            measures = np.array([(az.rhat(values), *ess)])
-    else:
-        measures = _latent_mixing(values)
+        return values[None]
+    return np.moveaxis(values.reshape(*values.shape[:2], -1), -1, 0)[~_is_fixed(values).ravel()]
+
+
+def _worst(name: str, blocks: list[Floats]) -> Mixing:
+    measures = np.concatenate(blocks)
     # Chains that never moved have no diagnostics, which must count against them.
     rhat, bulk, tail = np.where(np.isfinite(measures), measures, (99.0, 0.0, 0.0)).T
     return Mixing(name=name, rhat=rhat.max(), ess_bulk=bulk.min(), ess_tail=tail.min())
-
-
-def _latent_mixing(values: Floats) -> Floats:
-    elements = np.moveaxis(values.reshape(*values.shape[:2], -1), -1, 0)
-    elements = elements[~_is_fixed(values).ravel()]
-
-    def block(first: int) -> Floats:
-        with np.errstate(all="ignore"):
-            return rhat_and_ess(np.ascontiguousarray(elements[first : first + _BLOCK]))
-
-    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as threads:
-        return np.concatenate(list(threads.map(block, range(0, len(elements), _BLOCK))))
 
 
 def _is_fixed(values: Floats) -> Any:

@@ -1,6 +1,6 @@
-"""Rank-normalised R-hat and bulk and tail ESS (Vehtari et al. 2021) of many latent states at once.
+"""Rank-normalised R-hat and bulk and tail ESS (Vehtari et al. 2021) of many quantities at once.
 
-ArviZ gives the same numbers one element at a time, which would take longer than the sampling.
+ArviZ gives the same numbers one element at a time, and importing it takes longer than most fits.
 """
 
 import numpy as np

@@ -33,8 +33,8 @@ class Correlogram:
 
 def correlogram(years: Ints, values: Floats) -> Correlogram | None:
     """The ACF and PACF, or None if too few years are neighbours."""
-    from scipy.stats import norm
-    from statsmodels.tsa.stattools import acf, levinson_durbin
+    from scipy.linalg import solve_toeplitz
+    from scipy.special import ndtr, ndtri
 
     series = on_calendar(years, values)
     seen, n = ~np.isnan(series), len(values)
@@ -42,14 +42,17 @@ def correlogram(years: Ints, values: Floats) -> Correlogram | None:
     count = int(np.cumprod(pairs >= FEWEST_PAIRS).sum())
     if count == 0:
         return None
-    correlations = acf(series, nlags=count, missing="conservative", fft=False)
-    partial = levinson_durbin(correlations, nlags=count, isacov=True)[2]
+    # A missing year counts as the mean, so it adds nothing to any sum.
+    centred = np.nan_to_num(series - np.nanmean(series))
+    products = np.correlate(centred, centred, "full")[len(centred) - 1 :][: count + 1]
+    correlations = products / products[0]
+    partial = [solve_toeplitz(correlations[:k], correlations[1 : k + 1], False)[-1] for k in range(1, count + 1)]
     error = np.sqrt(pairs[:count] / (n * (n + 2)))
     return Correlogram(
         lags=np.arange(1, count + 1) * year_step(years),
         acf=correlations[1:],
-        pacf=partial[1:],
-        band=norm.ppf(0.975) * error,
+        pacf=np.array(partial),
+        band=ndtri(0.975) * error,
         pairs=pairs[:count],
-        lag1_p=float(2 * norm.sf(abs(correlations[1]) / error[0])),
+        lag1_p=float(2 * ndtr(-abs(correlations[1]) / error[0])),
     )

@@ -25,7 +25,7 @@ class Structure(ABC):
     qualifier = ""
     """Ends the sentence that says what was fitted."""
     sampled_by: str
-    """The module of `models.bayes.fast` whose `fit` samples it."""
+    """The module of `models.bayes.fast` whose `fit` samples it, and whose `problems` say what that compiles."""
     takes_counts_as_exact = False
     reconstructs_runs = False
 

@@ -13,7 +13,7 @@ from escgoal import Covariate, ModelSpec, Results, StockTable
 def _keep_every_program():
     """These tests use more models than a worker keeps, and each that is dropped would be traced again."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("models.bayes.nuts.kernel.MAX_COMPILED", 100)
+        patch.setattr("models.bayes.nuts.programs.MAX_COMPILED", 100)
         yield
 
 

@@ -27,6 +27,7 @@ from models.bayes.fast.brood import brood_problem
 from models.bayes.fast.densities import Observed, shared_normal
 from models.bayes.fast.measurement_error import measurement_error_problem
 from models.bayes.fast.reconstruction import reconstruction_problem
+from models.bayes.fast.state_space_by_brood import by_brood_problem
 from models.bayes.fast.state_space_fit import state_space_problem
 from models.spec.curves import USUAL_CURVES
 from models.spec.errors import ERROR_PROCESSES
@@ -89,11 +90,11 @@ def fast_density(problem, position):
     return -potential_energy(partial(problem.model, **problem.options), problem.data, {}, position)
 
 
-def assert_same_density(problem, plain, to_plain, complete=lambda values, rng: (values, 0.0)):
+def assert_same_density(problem, plain, to_plain, complete=lambda values, rng: (values, 0.0), first=(0.0, 0.0, 0.0)):
     """The two log densities, with the Jacobian between them, differ by one constant.
 
     `to_plain` maps the sampler's sites to the plain model's. `complete` adds values of what the sampler integrates
-    out, and gives their log density conditional on the rest.
+    out, and gives their log density conditional on the rest. `first` is added to the first coordinate of each point.
     """
 
     def values_at(x):
@@ -106,7 +107,9 @@ def assert_same_density(problem, plain, to_plain, complete=lambda values, rng: (
 
     evaluate, rng, gaps = quick_jit(jax.jacfwd(values_at, has_aux=True)), np.random.default_rng(2), []
     plain_density = quick_jit(partial(around_states, plain))
-    for x in rng.normal(0, 0.7, (3, problem.flat_start.size)):
+    points = rng.normal(0, 0.7, (3, problem.flat_start.size))
+    points[:, 0] += first
+    for x in points:
         slopes, (values, fast) = jax.tree.map(np.array, evaluate(x))
         # Coordinates that move nothing, such as padding, must be standard normal.
         moving = slopes.any(axis=0)
@@ -257,6 +260,56 @@ def test_state_space_density(make_table, columns, unused, return_age, choices):
         return values | {"pi": pi, "p": p}, conditional
 
     assert_same_density(problem, partial(state_space, runs, spec, distributions(spec, scale)), to_plain, complete)
+
+
+@pytest.mark.parametrize("unused", [("harvest_age", "inriver_age"), ("age",)], ids=["one sample", "two samples"])
+def test_state_space_density_by_brood(make_table, columns, unused):
+    spec = SPEC.but(errors="ar1")
+    runs = select(
+        make_table, columns | {"harvest": np.where(np.arange(YEARS) == 7, 0, columns["harvest"])}, unused, spec
+    )
+    usual, scale = state_space_problem(runs, spec, PADDED)
+    rng, ages, early = np.random.default_rng(5), len(runs.ages), len(runs.early_brood_years)
+    rows = ages if "harvest" in runs.samples else 1
+    at_age = rng.lognormal(-1, 0.2, (2, 9, ages, PADDED))
+    earlier = {
+        "run_at_age": at_age,
+        "harvest": usual.data[0].inriver_harvest + at_age.sum(axis=2) * rng.uniform(0.3, 0.5, (2, 9, PADDED)),
+        "ln_recruits": rng.normal(0, 0.2, (2, 9, PADDED + ages - 1)),
+        "ln_q": rng.normal(-0.5, 0.1, (2, 9, 1)),
+    } | ({"harvest_at_age": at_age * rng.uniform(0.3, 0.5, at_age.shape)} if rows > 1 else {})
+    problem = by_brood_problem(usual, earlier)
+
+    def to_plain(sites):
+        at_age, recruits = sites["run_at_age"][:, :YEARS], scale * jnp.exp(sites["ln_recruits"])
+        taken = jnp.where(runs.harvest.value == 0, 0, sites["harvest"][:YEARS] - runs.inriver_harvest / scale)
+        rates = sites["harvest_at_age"][:, :YEARS] / at_age if rows > 1 else taken / at_age.sum(axis=0)
+        gammas = sites["maturity_gammas"][:, : YEARS + ages - 1]
+        return parameters(sites, spec, scale) | {
+            "early_R": recruits[:early],
+            **{f"R_{k}": recruits[early + k] for k in range(len(runs.brood_years))},
+            "U": jnp.atleast_2d(rates).T,
+            "ln_q_index_weir": sites["ln_q"][0],
+            "p": (gammas / gammas.sum(axis=0))[:-1].T,
+            "total": gammas.sum(axis=0),
+            "pi": sites["mean_maturity"][:-1],
+            "inverse_root_D": sites["D"] ** -0.5,
+        }
+
+    def complete(values, rng):
+        # A brood's gammas sum to a gamma(D), whatever their shares.
+        of_totals = stats.gamma.logpdf(values.pop("total"), values["inverse_root_D"] ** -2).sum()
+        values, conditional = with_shared_lognormal(values, values["early_R"], rng)
+        whole = {
+            name: np.concatenate([x, 1 - x.sum(axis=-1, keepdims=True)], axis=-1)
+            for name in ("pi", "p")
+            for x in [values[name]]
+        }
+        return values | whole, conditional - of_totals
+
+    plain = partial(state_space, runs, spec, distributions(spec, scale))
+    # D is near 60, 400 and 25,000, on both sides of the switch to Stirling's formula.
+    assert_same_density(problem, plain, to_plain, complete, first=(2.0, 0.0, -4.0))
 
 
 @pytest.mark.parametrize("variant", ["both", "effort", "tributary"])

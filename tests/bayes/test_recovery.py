@@ -9,6 +9,7 @@ from benchmarks.simulated_stock import MATURITY, TRUTH, simulate
 from escgoal import ModelSpec, Results, YearSelection
 from escgoal.fitting import start_jax
 from escgoal.settings import Settings
+from escgoal.workers.worker import fit_job
 from models.bayes.nuts.runner import Runner
 from models.bayes.sampling import sample_posterior
 
@@ -41,6 +42,38 @@ def test_rare_ages_are_pooled_and_converge():
     assert record.diagnostics.converged
     assert record.posterior.known["age"].tolist() == [3, 4, 5, 6, 7]
     assert any("age 2, 8 are pooled" in note for note in record.posterior.notes)
+
+
+def test_a_stock_whose_maturity_never_varies_converges_in_the_coordinates_by_brood(chilkat, edit):
+    """Chilkat's counts, with the ages that its fitted broods would give at one fixed maturity."""
+    posterior = chilkat.record.posterior
+    broods = np.concatenate([np.median(posterior.flat(name), axis=0) for name in ("early_recruits", "recruits")])
+    maturity, ages, years = (
+        posterior.flat("mean_maturity").mean(axis=0),
+        posterior.known["age"],
+        posterior.known["year"],
+    )
+    at_age = np.column_stack([broods[len(ages) - 1 - a :][: len(years)] * maturity[a] for a in range(len(ages))])
+    run, table = at_age.sum(axis=1), chilkat.record.table
+    blank = {role: dict.fromkeys(table.years) for role in table.columns if role.startswith("age")}
+    counts = {f"age{age}": dict(zip(years, 100 * at_age[:, a] / run, strict=True)) for a, age in enumerate(ages)}
+    sizes = {"age_sample_size": dict.fromkeys(years, 100.0)}
+    record = escgoal.fit(edit(table, **blank | counts | sizes), chilkat.record.spec)
+    assert "nearly constant maturity" in record.diagnostics.retries[0]
+    assert record.diagnostics.converged
+    assert np.median(record.posterior.flat("D")) > 1000
+    assert covers(record.posterior.flat("mean_maturity"), maturity, 0.99).all()
+
+
+def test_a_refit_for_a_summary_has_the_first_stage_of_a_whole_fit(klukshu):
+    whole = klukshu.record
+    refit = fit_job(whole.table, whole.spec, summary_only=True)
+    assert refit.posterior.known["variant"].tolist() == [whole.posterior.known["chosen_variant"]]
+    np.testing.assert_array_equal(refit.posterior.known["stage_1_inriver"], whole.posterior.known["stage_1_inriver"])
+    assert refit.diagnostics.converged
+    for name in ("ln_alpha", "beta", "sigma"):
+        expected = whole.posterior.flat(name)
+        assert refit.posterior.flat(name).mean() == approx(expected.mean(), abs=0.1 * expected.std())
 
 
 def test_unmeasured_and_zero_harvests(chilkat, edit):

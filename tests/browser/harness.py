@@ -22,7 +22,8 @@ FIT_TIMEOUT = 180_000
 WITHOUT_WARM_UP = (
     sys.executable,
     "-c",
-    "import os, escgoal.cli, escgoal.workers.worker as worker; worker.warm_up = os.getpid; escgoal.cli.main()",
+    "import os, escgoal.cli, escgoal.workers.worker as worker; "
+    "worker.warm_up, worker.compile_job = os.getpid, slice; escgoal.cli.main()",
 )
 """A server's `program` whose workers load JAX only if they are given a fit."""
 

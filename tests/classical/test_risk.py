@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.stats.diagnostic import acorr_ljungbox, lilliefors
 from statsmodels.tsa import stattools
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
@@ -92,6 +92,24 @@ def test_correlogram_matches_statsmodels_without_gaps(example):
     assert correlations.acf == pytest.approx(stattools.acf(logs, nlags=15)[1:])
     assert correlations.pacf == pytest.approx(stattools.pacf(logs, nlags=15, method="ywm")[1:])
     assert correlations.lag1_p == pytest.approx(acorr_ljungbox(logs, lags=1).lb_pvalue.item())
+
+
+def test_correlogram_matches_statsmodels_across_gaps(example):
+    table = example("pws-chum").query("year >= 1977")
+    kept = table[~table.year.isin([1980, 1991, 1992])]
+    logs = np.log(kept.set_index("year").Northern).reindex(table.year).to_numpy()
+    expected = stattools.acf(logs, nlags=15, missing="conservative", fft=False)
+    correlations = risk_analysis(kept.year, kept.Northern).correlogram
+    assert correlations.acf == pytest.approx(expected[1:])
+    assert correlations.pacf == pytest.approx(stattools.levinson_durbin(expected, nlags=15, isacov=True)[2][1:])
+
+
+@pytest.mark.parametrize("district", ["Eastern", "Northern", "Coghill", "Northwestern", "Southeastern"])
+def test_the_lilliefors_p_value_matches_statsmodels_table(example, district):
+    table = example("pws-chum").query("year >= 1977")
+    # Ours has a standard error of up to 0.004, and the table is read between its entries by straight lines.
+    expected = lilliefors(np.log(table[district]))[1]
+    assert risk_analysis(table.year, table[district]).normality.lilliefors_p == pytest.approx(expected, abs=0.02)
 
 
 def test_a_pink_line_steps_two_years(example):

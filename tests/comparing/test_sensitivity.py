@@ -110,7 +110,7 @@ def test_a_refit_that_did_not_converge_is_flagged_and_never_the_finding(checked)
 
 
 def test_one_failure_does_not_stop_the_rest(two_fits, monkeypatch):
-    def fit_or_fail(table, spec):
+    def fit_or_fail(table, spec, **_):
         if spec.years.last == 2012:
             raise InputError("The worker died.")
         return two_fits.fit().record
@@ -123,7 +123,7 @@ def test_one_failure_does_not_stop_the_rest(two_fits, monkeypatch):
 
 def test_cancelling_drops_the_refits_that_have_not_begun(two_fits, monkeypatch):
     begun = []
-    monkeypatch.setattr(refitting, "fit_job", lambda table, spec: begun.append(spec) or two_fits.fit().record)
+    monkeypatch.setattr(refitting, "fit_job", lambda table, spec, **_: begun.append(spec) or two_fits.fit().record)
 
     def cancel(stage, share):
         if share:

@@ -7,7 +7,7 @@ import escgoal
 from data.errors import InputError
 from escgoal import methods
 from escgoal.cli import app
-from escgoal.cli.methods import COMMANDS
+from escgoal.cli.commands import COMMANDS
 from escgoal.methods.registry import METHODS
 from modules.pages.steps import STEPS
 
@@ -23,7 +23,7 @@ def test_an_unknown_method_is_refused_by_name():
 def test_a_method_has_its_function_settings_command_and_section(name):
     assert name in methods.__all__
     assert type(getattr(methods.MethodSettings(), name)) is METHODS[name].settings
-    assert name in [command.__name__ for command in COMMANDS]
+    assert COMMANDS[name][0] == f"methods.{name}.{name}"
     assert name in [page.name for step in STEPS.values() for page in step.pages]
 
 

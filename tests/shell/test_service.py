@@ -116,7 +116,7 @@ def test_a_corrupt_or_unwritable_compile_cache_gives_a_message_and_the_same_numb
         return json.loads(done.stdout)["summary"], done.stderr
 
     clean, quiet = fit(tmp_path / "cache")
-    entries = list((tmp_path / "cache").iterdir())
+    entries = list((tmp_path / "cache").rglob("*.program"))
     for entry in entries:
         entry.write_bytes(b"rubbish")
     assert "cache" not in quiet

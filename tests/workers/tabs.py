@@ -58,6 +58,11 @@ class Pool:
             self.held.append((job, arguments))
         return job
 
+    def when_idle(self, visitor, function, *arguments):
+        """Nothing is compiled ahead."""
+
+    drop_idle_work = staticmethod(lambda visitor: None)
+
     def progress(self, job):
         return "Sampling", 0.5
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import wait
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -55,6 +56,29 @@ def test_visitors_take_turns_and_see_their_place(pool, held):
     assert "number 2 in line" in pool.progress(late)[0]
     held.release()
     assert eager[0].result() < late.result() < eager[1].result() < eager[3].result()
+
+
+def test_idle_work_waits_for_every_job_and_only_a_visitor_s_latest_is_done(pool, held, tmp_path):
+    for visitor, name in (("a", "replaced"), ("a", "latest"), ("b", "dropped"), ("c", "overtaken")):
+        pool.when_idle(visitor, Path.touch, tmp_path / name)
+    pool.drop_idle_work("b")
+    seen = pool.submit("c", os.listdir, tmp_path)
+    held.release()
+    assert seen.result() == ["release"]
+    until((tmp_path / "latest").exists)
+    assert sorted(pool.submit("a", os.listdir, tmp_path).result()) == ["latest", "release"]
+
+
+def test_a_job_behind_idle_work_says_so_and_outlives_its_failure(pool, tmp_path):
+    pool.when_idle("a", hold, tmp_path / "release")
+    until(lambda: pool._slots[0].on_spare_work)
+    job = pool.submit("b", os.getpid)
+    assert pool.progress(job)[0] == "Compiling a model"
+    pool.when_idle("a", int, "not a number")
+    (tmp_path / "release").touch()
+    first = job.result()
+    until(lambda: not pool._spare)
+    assert pool.submit("b", os.getpid).result() == first
 
 
 def test_the_queue_is_bounded_and_cancelled_jobs_free_it(pool, held):

@@ -6,8 +6,8 @@ import numpy as np
 
 from escgoal import ModelSpec
 from models import clock
-from models.bayes.nuts.kernel import Trace
 from models.bayes.nuts.runner import MOST_RETRIES, Runner
+from models.bayes.nuts.state import Trace
 from tests.workers.jobs import until
 
 

@@ -1,7 +1,6 @@
-"""`escgoal methods`, then the `COMMANDS` of the module that each method has here under its name."""
+"""`escgoal methods`. Each method's own commands are in the module of its name."""
 
 from dataclasses import asdict
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +12,7 @@ from escgoal.cli.methods.options import BasisOption
 from escgoal.cli.options import Ages, Json, Reading
 from escgoal.cli.output import print_json, print_report
 from escgoal.methods.part import range_warnings
-from escgoal.methods.registry import METHOD_TITLES, METHODS
+from escgoal.methods.registry import METHOD_TITLES
 from escgoal.methods.series import is_fitted_to
 from escgoal.methods.series_choice import CAN_BE_ESTIMATED
 from escgoal.reports.methods import summary
@@ -51,7 +50,3 @@ def methods(
     else:
         parts = summary.support_table(support), summary.ranges_table(ranges)
         print_report(table.name, *parts, notes=notes, warnings=range_warnings(ranges))
-
-
-_ORDERED = sorted(METHODS.values(), key=lambda method: method.reads_fit)
-COMMANDS = (methods, *(command for part in _ORDERED for command in import_module(f"{__name__}.{part.name}").COMMANDS))

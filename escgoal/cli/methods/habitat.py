@@ -52,6 +52,3 @@ def habitat(
     print_report(
         report.habitat_sentence(found), report.habitat_table(found), *use, notes=found.notes, warnings=warnings
     )
-
-
-COMMANDS = (habitat,)

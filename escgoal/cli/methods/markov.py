@@ -33,6 +33,3 @@ def markov(
     else:
         heading = f"{table.name}. {yields.why}"
         print_report(heading, report.yield_table(yields, filled), notes=yields.notes, warnings=yields.warnings)
-
-
-COMMANDS = (markov,)

@@ -72,6 +72,3 @@ def _model_json(hierarchy: Hierarchy, name: str) -> dict[str, Any]:
     names = {"s_msy": "S_msy", "s_max": "S_max", "s_eq": "S_eq", "u_msy": "U_msy", "msy": "MSY"}
     points = {names.get(key, key): value for key, value in fit.pop("points").items()}
     return {**fit, "delta_aic": hierarchy.delta_aic(name), **points}
-
-
-COMMANDS = (mle,)

@@ -49,6 +49,3 @@ def percentile(
     else:
         parts = report.percentile_sentence(goal), report.percentile_table(goal, filled)
         print_report(table.name, *parts, notes=goal.notes, warnings=goal.warnings)
-
-
-COMMANDS = (percentile,)

@@ -147,6 +147,3 @@ def _saved_results(table: StockTable, study: Path | None, name: str | None) -> R
     if (results.record.table.years, results.record.table.columns) != (table.years, table.columns):
         raise InputError(f"The fit in {study.name} is of other data than this table. Fit these data first.")
     return results
-
-
-COMMANDS = (performance, status, concern, rapid_status)

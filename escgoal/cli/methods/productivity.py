@@ -47,6 +47,3 @@ def productivity(
     by_year = {key: getattr(trend, key) for key in ("years", "alpha", "low", "high")}
     about = {"stock": stock, "basis": results.basis, "warnings": table.alerts}
     print_json({**about, **by_year, **asdict(trend.shifts), "periods": by_period})
-
-
-COMMANDS = (productivity,)

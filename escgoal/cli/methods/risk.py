@@ -57,6 +57,3 @@ def risk(
         notes=analysis.notes,
         warnings=warnings,
     )
-
-
-COMMANDS = (risk,)

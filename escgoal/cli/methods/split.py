@@ -36,6 +36,3 @@ def split(
         print_json(asdict(shares))
     else:
         print_report(report.split_table(shares), notes=shares.notes)
-
-
-COMMANDS = (split,)

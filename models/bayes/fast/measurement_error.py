@@ -4,15 +4,14 @@ from dataclasses import replace
 
 import jax.numpy as jnp
 import numpy as np
-import numpyro
 
 from data.table import StockTable
 from data.values import Floats
 from models.bayes.fast.densities import idle, shared_normal
-from models.bayes.fast.priors import free
 from models.bayes.fast.recruitment import RecruitmentData, recruitment, recruitment_draws, recruitment_start
-from models.bayes.nuts.kernel import Problem, bucket
+from models.bayes.fast.sites import deterministic, factor, free
 from models.bayes.nuts.runner import Draws, Runner
+from models.bayes.nuts.state import Problem, bucket
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import BroodCounts, Broods
 from models.spec.errors.base import pad
@@ -23,13 +22,16 @@ from models.structures.measurement_error import select_measured_broods
 def measurement_error_model(ln_counts: Floats, log_sd: Floats, data: RecruitmentData, curve: str, errors: str) -> None:
     # The sampler moves the errors in SDs, so a CV of 0 is simply an exact count.
     z = free("errors", log_sd.shape)
-    numpyro.factor("counts", idle(z, 0))
-    ln_spawners, ln_recruits = numpyro.deterministic("ln_truth", ln_counts + log_sd * z)
-    numpyro.factor("spawners", shared_normal(ln_spawners, data.timing["mask"]))
+    factor("counts", idle(z, 0))
+    ln_spawners, ln_recruits = deterministic("ln_truth", ln_counts + log_sd * z)
+    factor("spawners", shared_normal(ln_spawners, data.timing["mask"]))
     recruitment(jnp.exp(ln_spawners), ln_recruits - ln_spawners, data, curve, errors)
 
 
-def measurement_error_problem(broods: Broods, cvs: Floats, spec: ModelSpec, size: int) -> tuple[Problem, float]:
+def measurement_error_problem(
+    broods: Broods, cvs: Floats, spec: ModelSpec, size: int | None = None
+) -> tuple[Problem, float]:
+    size = size or bucket(len(broods.years), (40, 64, 128, 320))
     scale = float(broods.spawners.max())
     ln_counts = pad(np.log(np.column_stack([broods.spawners, broods.recruits]) / scale), size).T
     log_sd = pad(np.sqrt(np.log1p(cvs**2)), size).T
@@ -38,9 +40,13 @@ def measurement_error_problem(broods: Broods, cvs: Floats, spec: ModelSpec, size
     return Problem(measurement_error_model, data, start, {"curve": spec.curve, "errors": spec.errors}), scale
 
 
+def problems(table: StockTable, spec: ModelSpec) -> list[Problem]:
+    return [measurement_error_problem(*select_measured_broods(table, spec), spec)[0]]
+
+
 def fit(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
     broods, cvs = select_measured_broods(table, spec)
-    problem, scale = measurement_error_problem(broods, cvs, spec, bucket(len(broods.years), (40, 64, 128, 320)))
+    problem, scale = measurement_error_problem(broods, cvs, spec)
 
     def extract(sites: Draws) -> Draws:
         truth: np.ndarray = (np.exp(sites["ln_truth"][..., : len(broods.years)]) * scale).astype(np.float32)

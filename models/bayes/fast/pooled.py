@@ -6,13 +6,13 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-import numpyro
 
 from data.values import Bools, Floats
 from models.bayes.fast.densities import idle
-from models.bayes.fast.priors import PriorNumbers, draw, free, prior_numbers
-from models.bayes.nuts.kernel import Problem, bucket
+from models.bayes.fast.priors import PriorNumbers, draw, prior_numbers
+from models.bayes.fast.sites import deterministic, factor, free
 from models.bayes.nuts.runner import Draws, Runner
+from models.bayes.nuts.state import Problem, bucket
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import Broods
 from models.spec.curves import CURVES
@@ -53,7 +53,7 @@ def pooled_model(data: PooledData) -> None:
     residuals, weight = level - mask * ln_alpha[:, None], mask / sigma[:, None] ** 2
     pull, spread = (weight * residuals).sum(axis=0), 1 + shared_variance * weight.sum(axis=0)
     squares = (weight * residuals**2).sum() - shared_variance * (pull**2 / spread).sum()
-    numpyro.factor("recruitment", -0.5 * (squares + jnp.log(spread).sum()) - (broods * jnp.log(sigma)).sum())
+    factor("recruitment", -0.5 * (squares + jnp.log(spread).sum()) - (broods * jnp.log(sigma)).sum())
 
 
 def _mean(
@@ -92,10 +92,8 @@ def _productivities(
     positive = _BEND * jax.nn.softplus(x / _BEND) + 1e-300
     stated = jnp.where(on_log_scale, jnp.log(positive), x)
     log_slope = jnp.log(unit) + jnp.where(on_log_scale, jax.nn.log_sigmoid(x / _BEND) - jnp.log(positive), 0.0)
-    numpyro.factor(
-        "among_stocks", (used * (log_slope - jnp.log(s) - 0.5 * ((stated - m) / s) ** 2)).sum() + idle(z, used)
-    )
-    return numpyro.deterministic("ln_alpha", jnp.where(on_log_scale, positive, x))
+    factor("among_stocks", (used * (log_slope - jnp.log(s) - 0.5 * ((stated - m) / s) ** 2)).sum() + idle(z, used))
+    return deterministic("ln_alpha", jnp.where(on_log_scale, positive, x))
 
 
 def pooled_problem(stocks: Sequence[Broods], capacities: Sequence[tuple[str, Prior]], pool: PoolSettings) -> Problem:

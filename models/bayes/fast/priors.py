@@ -5,10 +5,9 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-import numpyro
-import numpyro.distributions as dist
 
 from data.values import Bools, Floats
+from models.bayes.fast.sites import deterministic, factor, free
 from models.spec.priors import Prior, log_kernel
 from models.spec.terms import PER_FISH, SCALED, from_term
 
@@ -61,11 +60,6 @@ def prior_numbers(name: str, prior: Prior, largest_spawners: float, typical: flo
     )
 
 
-def free(name: str, shape: tuple[int, ...] = ()) -> jax.Array:
-    """Coordinates that the sampler moves; the caller adds their density."""
-    return numpyro.sample(name, dist.ImproperUniform(dist.constraints.real, (), shape))
-
-
 def draw(name: str, prior: PriorNumbers, axis: tuple[jax.Array, jax.Array] | None = None) -> jax.Array:
     """A parameter with this prior, which the sampler sees as (parameter − origin)/unit, bent to stay in bounds."""
     origin, unit = axis or (prior.origin, prior.unit)
@@ -78,5 +72,5 @@ def draw(name: str, prior: PriorNumbers, axis: tuple[jax.Array, jax.Array] | Non
     exponent, divisor = jnp.where(prior.is_exp, value, 0.0), jnp.where(prior.is_inverse, value, 1.0)
     stated = jnp.where(prior.is_exp, jnp.exp(exponent), prior.factor * jnp.where(prior.is_inverse, 1 / divisor, value))
     log_slope += exponent - 2 * jnp.log(divisor)
-    numpyro.factor(f"{name}_prior", log_kernel(prior.coefficients, stated, jnp) + log_slope)
-    return numpyro.deterministic(name, value)
+    factor(f"{name}_prior", log_kernel(prior.coefficients, stated, jnp) + log_slope)
+    return deterministic(name, value)

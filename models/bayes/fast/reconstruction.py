@@ -6,15 +6,14 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-import numpyro
 from jax.scipy.special import gammaln
 
 from data.table import StockTable
 from data.values import Bools, Floats
 from models.bayes.fast.densities import Observed, idle, shared_normal, uniform_on_logit
-from models.bayes.fast.priors import free
-from models.bayes.nuts.kernel import Problem, bucket
+from models.bayes.fast.sites import deterministic, factor, free
 from models.bayes.nuts.runner import Draws, Runner
+from models.bayes.nuts.state import Problem, bucket
 from models.posterior.diagnostics import Diagnostics
 from models.posterior.fitted_data import Counts, Reconstruction
 from models.spec.errors.base import pad
@@ -50,36 +49,36 @@ class RiverData(NamedTuple):
 def reconstruction_model(data: RiverData) -> None:
     years, fished, with_effort, counted = data.masks
     x = free("abundance", data.centre.shape)
-    numpyro.factor("idle", idle(x, jnp.stack([years, fished, counted])))
+    factor("idle", idle(x, jnp.stack([years, fished, counted])))
     ln_inriver, ln_harvest, unbent = data.centre + data.unit * x
     inriver, harvest = jnp.exp(ln_inriver), fished * jnp.exp(ln_harvest)
     ln_run = jnp.log(inriver + harvest)
-    numpyro.factor("inriver_runs", shared_normal(ln_inriver, years, 0.001, 0.001))
+    factor("inriver_runs", shared_normal(ln_inriver, years, 0.001, 0.001))
 
     mortality = jnp.where(with_effort > 0, ln_run - ln_inriver, 1.0)
     q = mortality / jnp.where(with_effort > 0, data.effort, MEAN_EFFORT)
     ln_rate = ln_harvest - ln_run
-    numpyro.factor("catchability", _beta("q", jnp.log(q), jnp.log1p(-q), with_effort, data.q_start))
-    numpyro.factor("harvest_rates", jnp.sum(fished * ln_rate + (fished - with_effort) * (ln_inriver - ln_run)))
+    factor("catchability", _beta("q", jnp.log(q), jnp.log1p(-q), with_effort, data.q_start))
+    factor("harvest_rates", jnp.sum(fished * ln_rate + (fished - with_effort) * (ln_inriver - ln_run)))
 
     over = _SHARPNESS * (unbent - ln_run)
     bend = jax.nn.softplus(over)
     ln_p = (over - bend) / _SHARPNESS
-    numpyro.factor("share", _beta("p", ln_p, jnp.log(-jnp.expm1(ln_p)), counted, data.p_start))
-    numpyro.factor("share_jacobian", jnp.sum(counted * (ln_p - bend)))
+    factor("share", _beta("p", ln_p, jnp.log(-jnp.expm1(ln_p)), counted, data.p_start))
+    factor("share_jacobian", jnp.sum(counted * (ln_p - bend)))
 
     ln_tributary = ln_p + ln_run
-    numpyro.factor("counts", sum(map(Observed.log_density, data.observed, (ln_inriver, ln_harvest, ln_tributary))))
-    numpyro.deterministic("inriver", inriver)
-    numpyro.deterministic("harvest", harvest)
-    numpyro.deterministic("tributary", counted * jnp.exp(ln_tributary))
+    factor("counts", sum(map(Observed.log_density, data.observed, (ln_inriver, ln_harvest, ln_tributary))))
+    deterministic("inriver", inriver)
+    deterministic("harvest", harvest)
+    deterministic("tributary", counted * jnp.exp(ln_tributary))
 
 
 def _beta(name: str, ln_x: jax.Array, ln_rest: jax.Array, mask: Floats, start: Floats) -> jax.Array:
     """Beta-distributed x, given as ln x and ln(1 − x), with the priors of its mean and spread."""
     z = free(f"{name}_free", (2,))
     logits = jnp.add(start, 0.2 * z)
-    mean, spread = numpyro.deterministic(f"{name}_mean_and_spread", jax.nn.sigmoid(logits))
+    mean, spread = deterministic(f"{name}_mean_and_spread", jax.nn.sigmoid(logits))
     shapes = jnp.stack([mean, 1 - mean, 1.0]) / spread**2
     count = jnp.sum(mask)
     density = jnp.sum(mask * ((shapes[0] - 1) * ln_x + (shapes[1] - 1) * ln_rest))
@@ -88,8 +87,9 @@ def _beta(name: str, ln_x: jax.Array, ln_rest: jax.Array, mask: Floats, start: F
     return jnp.where(count > 0, density + prior, idle(z, 0))
 
 
-def reconstruction_problem(river: River, size: int) -> tuple[Problem, float]:
+def reconstruction_problem(river: River, size: int | None = None) -> tuple[Problem, float]:
     """The problem padded to `size` years, and its unit of fish."""
+    size = size or bucket(len(river.effort), (36, 64, 120, 304))
     scale = float(np.nanmedian(river.inriver.value))
     series = river.inriver, river.harvest, river.tributary
     fished = river.harvest.value != 0
@@ -121,11 +121,12 @@ def reconstruct(
 ) -> tuple[Runs, Reconstruction, Diagnostics]:
     """The runs with stage 1's estimates as observations, every variant's summaries, and the chosen one's verdict."""
     assert runs.variant
-    variants = reconstruction_variants(table, spec.years)
-    fits = {
-        variant: _sample(runs.river.using(variant), runner.about(f"Run reconstruction {k} of {len(variants)}"))
-        for k, variant in enumerate(variants, 1)
-    }
+    variants = [runs.variant] if runner.summary_only else reconstruction_variants(table, spec.years)
+    fits = {}
+    for k, variant in enumerate(variants, 1):
+        # Each has random numbers of its own, so the chosen one is the same with the others as without.
+        part = runner.part(list(VARIANT_TITLES).index(variant), f"Run reconstruction {k} of {len(variants)}")
+        fits[variant] = _sample(runs.river.using(variant), part)
     draws, diagnostics = fits[runs.variant]
     river = runs.river.using(runs.variant)
     inriver, harvest = Measured.of_draws(draws["inriver"]), Measured.of_draws(draws["harvest"])
@@ -153,7 +154,7 @@ def reconstruct(
 def _sample(river: River, runner: Runner) -> tuple[Draws, Diagnostics]:
     """Draws [draw, year] of `inriver`, `harvest` and `tributary`, in fish."""
     years = len(river.effort)
-    problem, scale = reconstruction_problem(river, bucket(years, (36, 64, 120, 304)))
+    problem, scale = reconstruction_problem(river)
     used = {"q_mean_and_spread": river.fished.any(), "p_mean_and_spread": river.tributary.known.any()}
 
     def extract(sites: Draws) -> Draws:

@@ -5,10 +5,10 @@ from typing import NamedTuple, Self
 import jax
 import jax.numpy as jnp
 import numpy as np
-import numpyro
 
 from data.values import Floats, Ints
 from models.bayes.fast.priors import PriorNumbers, draw, prior_numbers
+from models.bayes.fast.sites import factor
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES
 from models.spec.errors.base import gaussian_log_density, pad
@@ -66,7 +66,7 @@ def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: RecruitmentData, cu
     ln_alpha = draw("ln_alpha", prior, (expected, precision**-0.5))
 
     residuals = innovations - ln_alpha * per_ln_alpha
-    numpyro.factor("recruitment", gaussian_log_density(residuals, variance, timing["mask"], jnp))
+    factor("recruitment", gaussian_log_density(residuals, variance, timing["mask"], jnp))
 
 
 def recruitment_start(spec: ModelSpec) -> dict[str, Floats]:

@@ -7,12 +7,13 @@ import numpy as np
 from data.table import StockTable
 from data.values import Floats
 from models.bayes.fast.densities import Observed
-from models.bayes.fast.reconstruction import reconstruct
+from models.bayes.fast.reconstruction import reconstruct, reconstruction_problem
 from models.bayes.fast.recruitment import RecruitmentData, recruitment_draws, recruitment_start
 from models.bayes.fast.run_coordinates import composition_axes, guess_harvest, guess_spawners, unseen_ages, usual_shares
 from models.bayes.fast.state_space import MaturityData, RunData, state_space_model
-from models.bayes.nuts.kernel import Problem, bucket
+from models.bayes.fast.state_space_by_brood import by_brood_problem
 from models.bayes.nuts.runner import Draws, Runner
+from models.bayes.nuts.state import Problem, bucket
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import Broods
 from models.spec.errors.base import pad
@@ -20,6 +21,8 @@ from models.spec.model_spec import ModelSpec
 from models.structures.runs import Runs, select_runs
 
 BUCKETS = (24, 36, 48, 64, 88, 120, 160, 224, 304)
+_STEADY_MATURITY = 150.0
+"""A fit that falls short, and whose D reaches this, has met the funnel that the coordinates by brood avoid."""
 _DIMS = {
     "escapement": ("year",),
     "harvest": ("year",),
@@ -41,9 +44,24 @@ def fit(table: StockTable, spec: ModelSpec, runner: Runner) -> Posterior:
     return replace(posterior, reconstruction=first_stage, diagnostics=posterior.diagnostics.joined(diagnostics))
 
 
+def problems(table: StockTable, spec: ModelSpec) -> list[Problem]:
+    """Stage 1 changes the numbers that stage 2 is given, and not their shapes."""
+    runs = select_runs(table, spec)
+    first = [reconstruction_problem(runs.river.using(runs.variant))[0]] if runs.variant else []
+    return [*first, state_space_problem(runs, spec)[0]]
+
+
 def fit_runs(runs: Runs, spec: ModelSpec, runner: Runner) -> Posterior:
-    problem, scale = state_space_problem(runs, spec, bucket(len(runs.years), BUCKETS))
-    draws, diagnostics, stats = runner.run(problem, lambda sites: _in_fish(sites, runs, spec, scale), draws=1500)
+    problem, scale = state_space_problem(runs, spec)
+
+    def by_brood(sites: Draws) -> tuple[Problem, str] | None:
+        if "D" not in sites or np.quantile(sites["D"], 0.95) < _STEADY_MATURITY:
+            return None
+        return by_brood_problem(problem, sites), "Started again in coordinates that suit a nearly constant maturity."
+
+    # A refit that falls short of the convergence rules goes on drawing, like any other fit.
+    length = 750 if runner.summary_only else 1500
+    draws, diagnostics, stats = runner.run(problem, lambda sites: _in_fish(sites, runs, spec, scale), length, by_brood)
     draws["spawners"] = draws["escapement"][..., : -runs.lag]
     draws.setdefault("mean_maturity", np.ones((*draws["beta"].shape, 1)))
     spawners, recruits = (np.median(draws[name], axis=(0, 1)).astype(float) for name in ("spawners", "recruits"))
@@ -52,9 +70,9 @@ def fit_runs(runs: Runs, spec: ModelSpec, runner: Runner) -> Posterior:
     return Posterior(draws, broods, scale, diagnostics, dims, runs.notes, runs=runs.observed, sample_stats=stats)
 
 
-def state_space_problem(runs: Runs, spec: ModelSpec, size: int) -> tuple[Problem, float]:
+def state_space_problem(runs: Runs, spec: ModelSpec, size: int | None = None) -> tuple[Problem, float]:
     """The problem padded to `size` years, and its unit of fish: the largest escapement that the counts suggest."""
-    spawners = guess_spawners(runs)
+    size, spawners = size or bucket(len(runs.years), BUCKETS), guess_spawners(runs)
     scale = float(np.exp(spawners.ln_spawners.max()))
     ln_harvest, harvest_sd = guess_harvest(runs, spawners)
     ln_total = np.where(runs.run.known, runs.run.ln(), np.logaddexp(spawners.ln_spawners, ln_harvest)) - np.log(scale)

@@ -24,10 +24,11 @@ class Metric(NamedTuple):
         return cls(centre, np.eye(centre.size) if centre.size <= DENSE_UP_TO else np.ones(centre.size))
 
     def apply(self, position: Floats) -> Floats:
-        if self.scale.ndim == 1:
-            return self.centre + self.scale * position
+        return self.centre + self.rescale(position)
+
+    def rescale(self, values: Floats) -> Floats:
         # A sum of products, which XLA fuses into the loop; a matrix product would be a call out of it.
-        return self.centre + (position[..., None] * self.scale).sum(axis=-2)
+        return self.scale * values if self.scale.ndim == 1 else (values[..., None] * self.scale).sum(axis=-2)
 
     def unscale(self, values: Floats) -> Floats:
         return values / self.scale if self.scale.ndim == 1 else np.asarray(np.linalg.solve(self.scale, values.T).T)

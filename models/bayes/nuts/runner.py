@@ -1,4 +1,4 @@
-"""Sampling to convergence: continue, or retry with a smaller step, within a time budget."""
+"""Sampling to convergence: continue, or retry in other coordinates or with a smaller step, within a time budget."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -9,17 +9,21 @@ import numpy as np
 
 from data.errors import InputError
 from data.values import Floats
-from models.bayes.nuts.kernel import Problem
 from models.bayes.nuts.sampler import Chains, Progress
+from models.bayes.nuts.state import Problem
+from models.bayes.nuts.store import ProgramStore
 from models.clock import awake_seconds
 from models.posterior.diagnostics import Diagnostics, diagnose
 from models.spec.model_spec import DEFAULT_WARMUP, ModelSpec
 
 Draws = dict[str, Floats]
+Restate = Callable[[Draws], tuple[Problem, str] | None]
+"""From the sites of a run that fell short, the same posterior in other coordinates and a sentence that says so."""
 
 MOST_RETRIES = 3
 RETRY_SECONDS = 90.0
-"""No retry starts that is expected to end later than this after the first run began, not counting sleep."""
+"""No retry starts that is expected to end later than this after the first run began, not counting sleep or
+compiling."""
 
 
 class Sampled(NamedTuple):
@@ -35,18 +39,31 @@ class Runner:
     progress: Progress
     vectorised: bool | None = None
     retry_seconds: float = RETRY_SECONDS
+    store: ProgramStore | None = None
+    summary_only: bool = False
+    """For one of many refits, of which only a summary and its Monte Carlo error are kept."""
+    _part: tuple[int, ...] = ()
     _seeds: list[np.random.SeedSequence] = field(default_factory=list)
 
     def next_rng(self) -> np.random.Generator:
-        """A new stream of random numbers that depends only on the spec's seed and the order of asking."""
-        self._seeds.append(np.random.SeedSequence(self.spec.seed, spawn_key=(len(self._seeds),)))
+        """A new stream of random numbers that depends only on the spec's seed, the part and the order of asking."""
+        self._seeds.append(np.random.SeedSequence(self.spec.seed, spawn_key=(*self._part, len(self._seeds))))
         return np.random.default_rng(self._seeds[-1])
 
-    def about(self, subject: str) -> "Runner":
-        """This runner, with a subject before each stage that it reports."""
-        return replace(self, progress=lambda stage, share: self.progress(f"{subject}: {stage.lower()}", share))
+    def part(self, number: int, subject: str) -> "Runner":
+        """A runner with random numbers of its own, and with a subject before each stage that it reports."""
 
-    def run(self, problem: Problem, extract: Callable[[Draws], Draws], draws: int) -> Sampled:
+        def progress(stage: str, share: float) -> None:
+            self.progress(f"{subject}: {stage.lower()}", share)
+
+        return replace(self, progress=progress, _part=(*self._part, number), _seeds=[])
+
+    def compile(self, problem: Problem) -> None:
+        self._chains(problem)
+
+    def run(
+        self, problem: Problem, extract: Callable[[Draws], Draws], draws: int, restate: Restate | None = None
+    ) -> Sampled:
         """Sample, with this many draws a chain unless the spec has its own. Convergence is judged on all that `extract`
         makes of the model's deterministic sites."""
         sampler = self.spec.sampler
@@ -66,7 +83,15 @@ class Runner:
             out_of_time = 3 * (awake_seconds() - began) > self.retry_seconds
             if diagnostics.converged or len(retries) == MOST_RETRIES or out_of_time:
                 return Sampled(extracted, diagnostics, trace.stats)
-            if diagnostics.diverged or diagnostics.rhat_max > 1.1:
+            if restate and (restated := restate(trace.sites)):
+                (problem, sentence), restate = restated, None
+                retries.append(sentence)
+                compiling = awake_seconds()
+                chains = self._chains(problem)
+                began += awake_seconds() - compiling
+                chains.warm_up(warmup, target, "Retrying in other coordinates")
+                trace = chains.sample(draws, "Sampling in other coordinates")
+            elif diagnostics.diverged or diagnostics.rhat_max > 1.1:
                 warmup, target = 2 * warmup, 1 - (1 - target) / 4
                 retries.append(f"Started again with a smaller step (target acceptance {target:.3g}).")
                 chains = self._chains(problem)
@@ -79,4 +104,6 @@ class Runner:
 
     def _chains(self, problem: Problem) -> Chains:
         vectorised = self.device.platform != "cpu" if self.vectorised is None else self.vectorised
-        return Chains(problem, self.spec.sampler.chains, self.next_rng(), self.device, self.progress, vectorised)
+        return Chains(
+            problem, self.spec.sampler.chains, self.next_rng(), self.device, self.progress, vectorised, self.store
+        )

@@ -1,6 +1,5 @@
 """Warm-up and sampling of several chains, in blocks, so that a fit can report progress and be stopped."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,20 +8,17 @@ import numpy as np
 from numpy.random import Generator
 
 from data.errors import InputError
-from models.bayes.nuts.kernel import Chain, DualAveraging, Problem, Trace, compiled
 from models.bayes.nuts.metric import Metric
+from models.bayes.nuts.programs import compiled
+from models.bayes.nuts.state import Chain, DualAveraging, Problem, Trace
+from models.bayes.nuts.store import ProgramStore
+from models.machine import usable_cores
 
 Progress = Callable[[str, float], None]
 """Told the stage and the share of it that is done. It may raise to stop the fit."""
 
 # Shares of the warm-up. The metric is learnt after each window but the last, which settles the step size.
 _WINDOWS = (0.1, 0.1, 0.2, 0.35, 0.25)
-
-
-def use_disk_cache(folder: str) -> None:
-    """Keep compiled models between runs. JAX warns and compiles anew where the folder or an entry is unusable."""
-    jax.config.update("jax_compilation_cache_dir", folder)
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)
 
 
 def find_device(choice: str) -> jax.Device:
@@ -42,17 +38,25 @@ class Chains:
     """Chains on one posterior. Their draws depend on the seed, and not on the number of threads."""
 
     def __init__(
-        self, problem: Problem, count: int, rng: Generator, device: jax.Device, progress: Progress, vectorised: bool
+        self,
+        problem: Problem,
+        count: int,
+        rng: Generator,
+        device: jax.Device,
+        progress: Progress,
+        vectorised: bool,
+        store: ProgramStore | None = None,
     ) -> None:
         self._problem, self._progress, self._vectorised = problem, progress, vectorised
+        self._threads = min(count, usable_cores())
         self._metric = Metric.around(problem.flat_start)
-        self._chains = Chain(
-            rng.uniform(-1, 1, (count, problem.flat_start.size)),
-            rng.integers(2**32, size=(count, 2), dtype=np.uint32),
-            DualAveraging.around(np.full(count, np.log(0.1))),
+        self._chains = Chain.starting(
+            rng.uniform(-1, 1, (count, problem.flat_start.size)), rng.integers(2**32, size=(count, 2), dtype=np.uint32)
         )
         example = self._chains if self._vectorised else _pick(self._chains, 0)
-        self._program = compiled(problem, self._metric, example, device, lambda: progress("Compiling the model", 0))
+        self._program = compiled(
+            problem, self._metric, example, device, lambda: progress("Compiling the model", 0), store
+        )
         self._data = jax.device_put(problem.data, device)
 
     def warm_up(self, iterations: int, target_accept: float, stage: str = "Warming up") -> None:
@@ -60,15 +64,18 @@ class Chains:
         for window, share in enumerate(_WINDOWS, 1):
             seen = self._run(round(iterations * share), target_accept, stage, done, share)
             done += share
-            position = self._chains.position
+            position, gradient = self._chains.position, self._chains.gradient
             if window < len(_WINDOWS):
                 # The first iterations still show where the chains began.
                 settled = slice(seen.position.shape[1] // (2 if window <= 2 else 8), None)
                 before = self._metric
                 self._metric = before.learn(*(np.concatenate(x[:, settled]) for x in (seen.position, seen.gradient)))
                 position = self._metric.invert(before.apply(position))
+                gradient = self._metric.rescale(before.unscale(gradient))
             log_step = np.full(len(position), np.median(self._chains.averaging.mean_log_step))
-            self._chains = Chain(position, self._chains.key, DualAveraging.around(log_step))
+            self._chains = self._chains._replace(
+                position=position, gradient=gradient, averaging=DualAveraging.around(log_step)
+            )
 
     def sample(self, iterations: int, stage: str = "Sampling") -> Trace:
         """The next iterations of every chain, as arrays [chain, iteration, ...]."""
@@ -77,7 +84,7 @@ class Chains:
     def _run(self, iterations: int, target: float, stage: str, done: float, share: float) -> Trace:
         length = self._problem.block_length
         blocks = []
-        with ThreadPoolExecutor(min(len(self._chains.key), os.cpu_count() or 1)) as threads:
+        with ThreadPoolExecutor(self._threads) as threads:
             for first in range(0, iterations, length):
                 self._progress(stage, done + share * first / iterations)
                 trace = self._block(min(length, iterations - first), target, threads)

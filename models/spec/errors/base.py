@@ -103,4 +103,8 @@ class ErrorProcess(ABC):
 
 
 def gaussian_log_density(innovations: Any, variance: Any, mask: Any, xp: Any = np) -> Any:
-    return -0.5 * xp.sum(mask * (innovations**2 / variance + xp.log(2 * np.pi * variance)), axis=-1)
+    """Of one series. XLA takes logarithms one at a time, so each of these covers four variances."""
+    factors = xp.where(mask > 0, 2 * np.pi * variance, 1.0)
+    a, b, c, d = xp.pad(factors, (0, -len(mask) % 4), constant_values=1.0).reshape(4, -1)
+    log_determinant = xp.sum(xp.log(xp.maximum(a * b * c * d, np.finfo(float).tiny)))
+    return -0.5 * (xp.sum(mask * innovations**2 / variance) + log_determinant)
