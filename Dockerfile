@@ -1,4 +1,6 @@
-FROM python:3.13.0-slim-bookworm
+# The tag names no patch release, so `docker build --pull` takes Python's and Debian's latest fixes.
+ARG BASE=python:3.13-slim
+FROM $BASE
 
 # For an NVIDIA GPU: --build-arg CUDA=cuda12 (or cuda13), and run with --gpus all.
 ARG CUDA=""

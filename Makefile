@@ -1,5 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+UV_VERSION := 0.13.15
+
+# uv installs the same pins as pip, many times faster. One on the PATH serves, or else pip fetches it into .venv.
+UV = $$(command -v uv || command -v $(BIN)/uv \
+	|| { $(BIN)/python -m pip install --quiet uv==$(UV_VERSION) >&2 && echo $(BIN)/uv; } || echo false)
+install = "$(UV)" pip install --quiet --python $(BIN)/python $(1) \
+	|| { echo "uv could not install them, so pip will."; $(BIN)/python -m pip install --quiet $(1); }
 
 .PHONY: run test quick lint hooks bench browser pin
 
@@ -29,16 +36,21 @@ bench: .venv/.dev-installed browser
 	$(BIN)/python -m benchmarks.fitting
 	$(BIN)/python -m benchmarks.page
 
+# The pins have wheels for Python 3.11 to 3.14. With any other, uv fetches one that does.
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	@if $(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))'; then $(PYTHON) -m venv .venv; \
+	elif command -v uv >/dev/null; then uv venv --seed --python 3.13 .venv; \
+	else echo "escgoal needs Python 3.11 to 3.14. Name one, as in PYTHON=python3.13, or run ./start-escgoal.command."; false; fi
 
 .venv/.installed: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@echo "Installing requirements.txt"
+	@$(call install,-r requirements.txt)
+	@$(call install,--no-deps --editable .)
 	touch $@
 
 .venv/.dev-installed: requirements-dev.txt .venv/.installed
-	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	@echo "Installing requirements-dev.txt"
+	@$(call install,-r requirements-dev.txt)
 	touch $@
 
 # A Chromium from PATH, else from apt when root, else from Playwright's installer.

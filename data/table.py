@@ -66,6 +66,18 @@ class StockTable(Value):
                 raise ValueError(f"Column {role} has {len(column)} values for {len(self.years)} years.")
         return self
 
+    def __repr__(self) -> str:
+        from data.display import table_text  # It imports this module.
+
+        return table_text(self)
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        from data.display import table_html
+
+        return table_html(self)
+
     @property
     def year_array(self) -> Ints:
         return np.array(self.years, dtype=np.int64)

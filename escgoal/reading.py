@@ -1,15 +1,13 @@
-"""Reading a stock from files or from the examples."""
+"""Reading a stock from files, from DataFrames or from the examples."""
 
 from collections.abc import Mapping
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from data.errors import InputError
 from data.examples import Example, examples
 from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stock
-from data.source import Source
+from data.source import Readable, Source
 from data.table import StockTable
 from models.spec.model_spec import Basis, Covariate, ModelSpec
 from models.spec.presets import PRESETS
@@ -17,20 +15,20 @@ from models.structures import default_structure
 
 
 def read(
-    *files: str | PathLike[str],
+    *files: Readable,
     roles: Mapping[str, str] | None = None,
     like: ReadOptions | None = None,
     **options: Any,
 ) -> StockTable:
-    """Read and check one stock's table; several `files` are joined by year.
+    """Read and check one stock's table. Each of `files` is a path, an open file or a DataFrame; they join by year.
 
     `roles` maps a role to the column that fills it. The other `options` are those of `ReadOptions`, such as `stock`,
     `sheet`, `return_age`, `calibration`, and `formulas`, which maps a role to arithmetic on columns. To read new data
     as a study's were read, give its `choices.read_options` as `like`.
     """
-    sources = [Source.from_path(Path(file)) for file in files]
     earlier = like.for_new_data() if like else AS_FOUND
-    return read_stock(sources, earlier.but(**options, **({"roles": dict(roles)} if roles else {})))
+    chosen = earlier.but(**options, **({"roles": dict(roles)} if roles else {}))
+    return read_stock([Source.of(file, chosen.encoding) for file in files], chosen)
 
 
 def find_example(key: str) -> Example:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,6 +28,10 @@ from models.posterior.profiles import KINDS, Profile, ProfileKind, profiles
 from models.posterior.reference_points import LN_ALPHA_CAP, Production, summarise
 from models.spec.model_spec import Basis, ModelSpec
 from models.structures.brood import lag_years
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
 
 PERCENTS = (70.0, 80.0, 90.0)
 
@@ -258,6 +262,57 @@ class Results(CurveDraws):
             result["alpha_by_year"] = dict(zip(map(str, walked), alphas, strict=True))
             result["productivity_years"] = self.productivity_years
         return result
+
+    # What a notebook asks for rests on the reports and on slow libraries, so each is imported when it is used.
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The `summary`, with a row for each quantity. Its `caution` says where a number should not be quoted."""
+        from escgoal.notebook.summary import summary_frame
+
+        return summary_frame(self)
+
+    def to_arviz(self, log_likelihood: bool = True) -> Any:
+        """The draws, the sampler's statistics and the data: an `InferenceData` under ArviZ 0.23, else a `DataTree`.
+
+        With `log_likelihood`, it has what `arviz.loo` needs. A fit that cannot be scored so warns, and goes without.
+        """
+        from escgoal.notebook.inference_data import inference_data
+
+        return inference_data(self, log_likelihood)
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """The names that `figure` takes for this fit."""
+        from escgoal.notebook.figures import charts
+
+        return tuple(charts(self))
+
+    def figure(
+        self,
+        name: str,
+        *,
+        goal: Goal | None = None,
+        percent: float | None = None,
+        yield_target: float | None = None,
+        recruit_target: float | None = None,
+    ) -> "Figure":
+        """One of `figures` as a Plotly figure, with its title and warnings. A `goal` is shaded along the spawners.
+
+        `profiles` draws its `percent` of the maximum in bold (default 90). `targets` needs one target or both, in fish.
+        """
+        from escgoal.notebook.figures import figure
+
+        return figure(self, name, goal, percent=percent, yield_target=yield_target, recruit_target=recruit_target)
+
+    def __repr__(self) -> str:
+        from escgoal.notebook.summary import results_text
+
+        return results_text(self)
+
+    def _repr_html_(self) -> str:
+        from escgoal.notebook.summary import results_html
+
+        return results_html(self)
 
     def _data(self) -> dict[str, Any]:
         """The table's usable years; for a model of brood pairs, the pairs that it was given."""

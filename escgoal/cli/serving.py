@@ -49,9 +49,14 @@ def serve(
     word_template: Annotated[
         Path | None, Option(metavar="FILE", help="The agency's .docx or .dotx, whose styles every Word file takes.")
     ] = None,
+    open_browser: Annotated[bool, Option("--open", help="Show the app in a browser once it answers.")] = False,
 ) -> None:
-    """Serve the app. Each option can also be set as an environment variable, such as ESCGOAL_PORT."""
-    settings = Settings.load(**locals())
+    """Serve the app. Each option but --open can also be set as an environment variable, such as ESCGOAL_PORT."""
+    settings = Settings.load(**{name: value for name, value in locals().items() if name != "open_browser"})
+    if open_browser:
+        from escgoal.cli.opening import open_when_ready
+
+        settings = open_when_ready(settings)
     settings.export()
     if settings.word_template:
         check_template(read_template(settings.word_template) or b"")

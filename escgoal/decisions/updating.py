@@ -2,13 +2,11 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from data.changes import TableChanges
 from data.errors import InputError
-from data.source import Source
+from data.source import Readable, Source
 from data.table import StockTable
 from escgoal.decisions.new_data import new_data
 from escgoal.decisions.what_changed import WhatChanged, starting_point, what_changed, with_changes
@@ -48,7 +46,7 @@ class Updated:
 
 def update(
     study: Study,
-    *files: str | PathLike[str],
+    *files: Readable,
     last_year: int | None = None,
     same_stock: bool = False,
     executor: Executor | None = None,
@@ -67,7 +65,7 @@ def update(
         spec = spec.but(years=spec.years.but(last=last_year))
     unchanged = fitted and spec.fits_like(study.choices.spec if fitted.pool else fitted)
     study = study.choosing(spec=spec)
-    new = new_data(study, tuple(Source.from_path(Path(file)) for file in files))
+    new = new_data(study, tuple(Source.of(file, study.choices.read_options.encoding) for file in files))
     if new.doubt and not same_stock:
         raise InputError(f"{new.doubt} If they are this stock's, say so (on the command line, --same-stock).")
     study = new.applied_to(study)

@@ -6,6 +6,7 @@ from data.errors import InputError
 from escgoal.region.rows import Row
 from escgoal.studies.destination import try_writing_in
 from escgoal.studies.file import write_file
+from escgoal.studies.held import patiently
 
 
 class RowFolder:
@@ -34,7 +35,7 @@ class RowFolder:
     def clear(self) -> None:
         """Remove this review's rows, and leave any other's."""
         for path in self._seen:
-            path.unlink(missing_ok=True)
+            patiently(path.unlink, missing_ok=True)
 
     def _path(self, key: str) -> Path:
         return self._folder / f"{key}.json"

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from os import PathLike
 from typing import Any, Self
 
 from data.errors import InputError
@@ -11,7 +10,7 @@ from data.goals import UNDATED, GoalPeriod, read_current_goals
 from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stocks
 from data.rows import stock_key
-from data.source import Source
+from data.source import Readable, Source
 from data.species import species_in
 from data.table import StockTable
 from data.values import Value
@@ -122,16 +121,16 @@ def read_goals(source: Source) -> dict[str, History]:
 
 
 def read_region(
-    *files: str | PathLike[str],
-    goals: str | PathLike[str] | None = None,
+    *files: Readable,
+    goals: "Readable | None" = None,
     roles: Mapping[str, str] | None = None,
     **options: Any,
 ) -> Region:
     """Every stock of the `files`, with `roles` and `options` as in `escgoal.read`. `goals` has stock, lower, upper."""
     return Region.read(
-        tuple(Source.from_path(str(file)) for file in files),
+        tuple(Source.of(file, options.get("encoding")) for file in files),
         ReadOptions.of(roles=dict(roles or {}), **options),
-        goals=read_goals(Source.from_path(str(goals))) if goals else {},
+        goals={} if goals is None else read_goals(Source.of(goals)),
     )
 
 

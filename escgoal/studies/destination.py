@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from data.errors import InputError
+from escgoal.studies.held import patiently, reason
 from escgoal.studies.study import Study
 
 _TEXT = (".csv", ".tsv", ".txt")
@@ -39,7 +40,7 @@ def check_output(
             raise InputError(f"{path} could not be written: there is no folder {folder}.")
         try_writing_in(folder)
     except OSError as error:
-        raise InputError(f"{path} could not be written: {error.strerror}.") from None
+        raise InputError(f"{path} could not be written: {reason(error)}") from None
 
 
 def try_writing_in(folder: Path) -> None:
@@ -55,7 +56,7 @@ def _check_existing(path: Path, flag: str, inputs: Iterable[Path | None], study:
         raise InputError(f"{flag} must name a file; {path} is a device or a pipe.")
     if study and _is_data_of(path, study):
         raise InputError(f"{flag} would overwrite {path}, which the study was made from. Choose another name.")
-    path.open("r+b").close()  # It may be read-only, or open in Excel.
+    patiently(path.open, "r+b").close()  # It may be read-only, or open in Excel.
 
 
 def _is_data_of(path: Path, study: Study) -> bool:

@@ -1,6 +1,7 @@
 """Draws to and from other programs."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from data.values import Floats
 from escgoal.results import Results
 from escgoal.studies.study import PreviousAnalysis
 from models.numbers import number
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 FEWEST_DRAWS = 100
 _NAMES = {"lnalpha": "ln_alpha", "beta": "beta", "sigma": "sigma", "phi": "phi"}
@@ -31,6 +35,13 @@ def draws_netcdf(results: Results) -> bytes:
     """The posterior, latent states included, as a file that `arviz.from_netcdf` opens."""
     import xarray as xr
 
+    return bytes(xr.DataTree.from_dict({"posterior": posterior_dataset(results)}).to_netcdf(engine="h5netcdf"))
+
+
+def posterior_dataset(results: Results) -> "xr.Dataset":
+    """Parameters, reference points and latent states, by chain, draw and any year or age."""
+    import xarray as xr
+
     record, posterior = results.record, results.record.posterior
     scalars = {name: values.reshape(posterior.draws["beta"].shape) for name, values in results.draws.items()}
     arrays = {**posterior.draws, **scalars}
@@ -39,8 +50,7 @@ def draws_netcdf(results: Results) -> bytes:
         {dim: posterior.known[dim] for dims in posterior.dims.values() for dim in dims},
         {"stock": record.table.name, "basis": results.basis, "spec": record.spec.model_dump_json()},
     )
-    dataset = dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in ("chain", "draw")})
-    return bytes(xr.DataTree.from_dict({"posterior": dataset}).to_netcdf(engine="h5netcdf"))
+    return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in ("chain", "draw")})
 
 
 def read_previous(source: Source, beta_per: float, largest_spawners: float | None = None) -> PreviousAnalysis:

@@ -13,6 +13,7 @@ from os import PathLike
 from pathlib import Path
 
 from data.errors import InputError
+from escgoal.studies.held import patiently, reason
 from escgoal.studies.parts import MANIFEST, assemble, parts
 from escgoal.studies.study import Study
 
@@ -92,7 +93,7 @@ def read_study_file(path: Path) -> Study:
     """As `open_study`, for a caller that shows `unreadable` itself."""
     try:
         _check_size(path.stat().st_size)
-        return unpack(path.read_bytes())
+        return unpack(patiently(path.read_bytes))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
@@ -113,7 +114,7 @@ def back_up(path: Path) -> Path:
     names = (path.with_name(f"{path.stem}.earlier-{n}{path.suffix}") for n in count(1))
     copy = next(name for name in names if not os.path.lexists(name))
     try:
-        shutil.copy2(path, copy)
+        patiently(shutil.copy2, path, copy)
     except OSError as error:
         with suppress(OSError):
             copy.unlink()
@@ -128,7 +129,7 @@ def write_file(path: Path, content: bytes) -> None:
     try:
         write_atomically(Path(os.path.realpath(path)), content)
     except OSError as error:
-        raise InputError(f"{path} could not be written: {error.strerror}.") from None
+        raise InputError(f"{path} could not be written: {reason(error)}") from None
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -138,9 +139,10 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        patiently(os.replace, draft, path)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # A draft that is held too must not hide why the file was not written.
+            draft.unlink(missing_ok=True)
 
 
 def _check_size(size: int, advice: str = "") -> None:

@@ -21,6 +21,7 @@ from typing import NamedTuple
 from data.errors import InputError
 from escgoal.settings import Settings
 from escgoal.studies.file import write_atomically
+from escgoal.studies.held import patiently
 from escgoal.studies.locking import FolderLock
 from escgoal.studies.parts import FORMAT_VERSION, MANIFEST, assemble, parts
 from escgoal.studies.study import Study
@@ -166,7 +167,7 @@ class StudyStore:
             with self._lock.reading():
                 while True:
                     manifest = _manifest_in(folder)
-                    files = {path.name: path.read_bytes() for path in _parts_in(folder)}
+                    files = {path.name: patiently(path.read_bytes) for path in _parts_in(folder)}
                     if manifest == _manifest_in(folder):  # Otherwise a writer that took no turn has just saved.
                         break
                 # Use renews the manifest's time, and only a save renews the folder's.
@@ -193,11 +194,11 @@ class StudyStore:
                     write_atomically(folder / name, files[name])
                     _give_to_owner_of(self.folder, folder / name)
                 for name in over.files.keys() - files.keys() if over else ():
-                    (folder / name).unlink(missing_ok=True)
+                    patiently((folder / name).unlink, missing_ok=True)
                 with suppress(OSError):  # Only its owner may set a folder's time.
                     os.utime(folder, (changed, changed))
                 if marker.exists():
-                    shutil.rmtree(marker)
+                    patiently(shutil.rmtree, marker)
         except OSError as error:
             raise InputError(f"It cannot be written to the server's disk ({error.strerror}).") from None
 
@@ -225,7 +226,7 @@ class StudyStore:
                 if (self.folder / token).with_suffix(DELETED).exists():
                     undo = " Its owner can restore it on Home." if deleted_at(self.folder / token) else ""
                     raise InputError(f"This link leads to no study: it was deleted.{undo}")
-                return (self.folder / token / MANIFEST).read_bytes()
+                return patiently((self.folder / token / MANIFEST).read_bytes)
             except (FileNotFoundError, NotADirectoryError):
                 pass
             except OSError as error:
@@ -245,7 +246,7 @@ class StudyStore:
         wanted = parts(study)
         manifest, dropped = wanted.pop(MANIFEST)(), frozenset[str]()
         if (folder / MANIFEST).exists():
-            stored = (folder / MANIFEST).read_bytes()
+            stored = patiently((folder / MANIFEST).read_bytes)
             # A write that was reported as failed may have reached the disk after all.
             if (_digest(stored) != revision.digest and stored != manifest) or _is_newer_format(stored):
                 raise Conflict
@@ -303,7 +304,7 @@ def _read(folder: Path, manifest: bytes) -> tuple[Study, Revision]:
 
     def read(name: str) -> bytes:
         try:
-            return manifest if name == MANIFEST else (folder / name).read_bytes()
+            return manifest if name == MANIFEST else patiently((folder / name).read_bytes)
         except FileNotFoundError:
             missing_files.append(name)
             raise
@@ -314,7 +315,7 @@ def _read(folder: Path, manifest: bytes) -> tuple[Study, Revision]:
 
 def _manifest_in(folder: Path) -> bytes | None:
     try:
-        return (folder / MANIFEST).read_bytes()
+        return patiently((folder / MANIFEST).read_bytes)
     except FileNotFoundError:
         return None
 

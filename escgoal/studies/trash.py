@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 from data.errors import InputError
+from escgoal.studies.held import patiently
 from escgoal.studies.parts import MANIFEST
 
 DELETED = ".deleted"
@@ -16,9 +17,9 @@ def discard(folder: Path) -> None:
     if folder.exists():
         if marker.exists():  # An older release saved the study again after it was deleted.
             empty(marker)
-            marker.rmdir()
+            patiently(marker.rmdir)
         os.utime(folder)  # From this the days are counted.
-        folder.rename(marker)  # One step, which needs no free space.
+        patiently(folder.rename, marker)  # One step, which needs no free space.
     marker.mkdir(exist_ok=True)
 
 
@@ -36,12 +37,12 @@ def deleted_at(folder: Path) -> float | None:
 def take_back(folder: Path) -> None:
     if not deleted_at(folder):
         raise InputError(f"It cannot be restored: it was deleted for good, or more than {UNDO_DAYS} days ago.")
-    folder.with_suffix(DELETED).rename(folder)
+    patiently(folder.with_suffix(DELETED).rename, folder)
     os.utime(folder / MANIFEST)  # Otherwise a limit on days without use might remove it at once.
 
 
 def empty(marker: Path) -> None:
     if marker.exists():
-        (marker / MANIFEST).unlink(missing_ok=True)  # First, so that half a study is never restored.
+        patiently((marker / MANIFEST).unlink, missing_ok=True)  # First, so that half a study is never restored.
         for path in marker.iterdir():
-            path.unlink()
+            patiently(path.unlink)

@@ -64,6 +64,12 @@ def pareto_k_limit(draws: int) -> float:
     return float(min(1 - 1 / np.log10(draws), 0.7))
 
 
+def pointwise_log_density(posterior: Posterior, spec: ModelSpec) -> Floats:
+    """[chain, draw, brood], each brood given all the others, which is what leaving one out calls for."""
+    log_density, _ = _given_the_rest(posterior, spec, posterior.broods, slice(None))
+    return log_density.reshape(*posterior.draws["beta"].shape, -1)
+
+
 def leave_one_out(posterior: Posterior, spec: ModelSpec) -> list[Prediction]:
     """Every brood year given all the others, by Pareto-smoothed importance sampling."""
     log_density, z = _given_the_rest(posterior, spec, posterior.broods, slice(None))

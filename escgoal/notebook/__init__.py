@@ -1,0 +1,1 @@
+"""Results as a notebook takes them: printed, as a DataFrame, for ArviZ, and as Plotly figures."""
