@@ -14,7 +14,7 @@ SOURCE = Path(__file__).absolute().parent.parent
 
 
 def main(program: Path, uv: str, options: list[str]) -> int:
-    """Everything goes into the `program` folder, since the source may lie in one that OneDrive copies or is read-only."""
+    """Everything goes into the `program` folder, since the source may be read-only, or copied by OneDrive."""
     environment = program / "environment"
     python = environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     stamp, wanted = environment / "installed.txt", fingerprint()

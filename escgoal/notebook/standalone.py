@@ -7,6 +7,7 @@ carries its own words, and has a fixed size for which they are laid out.
 import math
 import textwrap
 from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
 
@@ -55,6 +56,9 @@ def standalone(chart: Chart, heading: str, goal: Goal | None) -> Json:
         legend=layout["legend"] | {"yref": "paper", "y": -_BELOW / high},
     )
     del layout["meta"]
+    for name, axis in layout.items():
+        if name.startswith("xaxis") and chart.columns > 2:
+            axis["nticks"] = 3  # More would be turned on end, and run into the panel below.
     _thin_years(figure, high)
     return figure
 
@@ -77,15 +81,14 @@ def _legend_height(figure: Json) -> int:
 
 def _shade(figure: Json, chart: Chart, goal: Goal) -> None:
     """In every panel, on an axis that is widened if the goal lies beyond it."""
-    layout, along = figure["layout"], chart.goal_axis
+    layout, along = figure["layout"], chart.goal_axis or "x"
     across = "y" if along == "x" else "x"
     for index in range(len(chart.panels)):
         suffix = str(index + 1) if index else ""
         axis = layout[f"{along}axis{suffix}"]
-        drawn = [
-            at for trace in figure["data"] if trace[f"{along}axis"] == f"{along}{suffix}" for at in trace[along] if at
-        ]
-        end = max(axis["range"][1] if "range" in axis else 1.05 * max(drawn), 1.08 * (goal.upper or goal.lower))
+        own = [trace for trace in figure["data"] if trace[f"{along}axis"] == f"{along}{suffix}"]
+        usual = axis["range"][1] if "range" in axis else 1.05 * max(_reach(trace, along) for trace in own)
+        end = max(usual, 1.08 * (goal.upper or goal.lower))
         axis["range"] = [0, end]
         layout["shapes"].append(
             {
@@ -100,6 +103,11 @@ def _shade(figure: Json, chart: Chart, goal: Goal) -> None:
             }
         )
     layout["showlegend"] = True
+
+
+def _reach(trace: Json, along: str) -> float:
+    arms = trace.get(f"error_{along}", {}).get("array", repeat(0))
+    return max(((at or 0) + (arm or 0) for at, arm in zip(trace[along], arms, strict=False)), default=0)
 
 
 def _thin_years(figure: Json, high: int) -> None:
