@@ -51,7 +51,9 @@ def _printable(line: str) -> str:
 
 
 def table_text(table: StockTable) -> str:
-    return f"<StockTable {_printable(_heading(table))}: {_printable(', '.join(table.columns))}>"
+    """One line, and then what the reader decided, which may be that it passed over a row."""
+    title = f"<StockTable {_heading(table)}: {', '.join(table.columns)}>"
+    return Display(title, notes=_notes(table)).text()
 
 
 def table_html(table: StockTable) -> str:
@@ -62,8 +64,11 @@ def table_html(table: StockTable) -> str:
     ]
     if len(rows) > 2 * _ROWS_AT_AN_END + 1:
         rows[_ROWS_AT_AN_END:-_ROWS_AT_AN_END] = [["…"] * len(rows[0])]
-    notes = [f"Note: {note}" for note in table.notes]
-    return Display(_heading(table), rows=[["year", *table.columns], *rows], notes=notes).html()
+    return Display(_heading(table), rows=[["year", *table.columns], *rows], notes=_notes(table)).html()
+
+
+def _notes(table: StockTable) -> list[str]:
+    return [f"Note: {note}" for note in table.notes]
 
 
 def _heading(table: StockTable) -> str:

@@ -11,7 +11,6 @@ from escgoal.comparing.scoring import comparable
 from escgoal.results import Results
 from escgoal.studies.draws import posterior_dataset
 from escgoal.studies.study import NamedFit
-from models.posterior.draws import Posterior
 from models.posterior.fitted_data import ObservedRuns
 from models.posterior.predictive import pointwise_log_density
 
@@ -46,7 +45,7 @@ def inference_data(results: Results, log_likelihood: bool) -> Any:
 
 
 def _broods(results: Results) -> dict[str, xr.Dataset]:
-    posterior: Posterior = results.record.posterior
+    posterior = results.record.posterior
     broods, counted = posterior.broods, posterior.counted_broods
     observed, constant = {"ln_recruits": np.log(counted.recruits)}, {}
     if posterior.counts:

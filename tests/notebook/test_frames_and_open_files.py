@@ -122,7 +122,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(frame, spoil, message):
 def test_a_last_row_with_no_year_is_named_in_the_notes(frame):
     table = escgoal.read(frame.assign(year=frame.year.mask(frame.year == 2001)))
     assert table.years == YEARS[:-1]
-    assert "with no year: row 13" in table._repr_html_()
+    assert all("with no year: row 13" in shown for shown in (repr(table), table._repr_html_()))
 
 
 @pytest.mark.parametrize("mode", ["r", "rb"])

@@ -77,7 +77,7 @@ def test_results_print_where_the_output_has_no_greek(altered, monkeypatch):
 
 
 def test_a_table_prints_in_one_line(altered):
-    table = altered().record.table
+    table = altered().record.table.but(notes=())
     span = f"{len(table.years)} years, {table.years[0]}–{table.years[-1]}"
     assert str(table) == repr(table) == f"<StockTable A river, brood table of {span}: {', '.join(table.columns)}>"
 
