@@ -1,5 +1,6 @@
 """Fitting in this process. JAX is imported on the first fit, so the web process never loads it."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -79,5 +80,8 @@ def run_sampling(
 def start_jax(settings: Settings) -> Any:
     """Import JAX, and find the device."""
     from models.bayes.nuts.sampler import find_device
+
+    # In Jupyter, importing NumPyro asks for widgets for a progress bar that is never shown.
+    warnings.filterwarnings("ignore", "IProgress not found")
 
     return find_device(settings.device)

@@ -34,6 +34,9 @@ class FitRecord:
     files_differ: bool = False
     """Whether an earlier version made it, and its study's files no longer give its table. It is found on opening."""
 
+    def __repr__(self) -> str:
+        return f"<FitRecord of {self.table.name!r}: {self.spec.title}. {self.diagnostics.verdict}>"
+
     def is_fit_of(self, table: StockTable, spec: ModelSpec) -> bool:
         """Whether it was fitted to the numbers of this `table`, with the settings of this `spec`."""
         return self.spec.fits_like(spec) and same_table(self.table, table)

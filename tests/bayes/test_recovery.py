@@ -44,8 +44,8 @@ def test_rare_ages_are_pooled_and_converge():
     assert any("age 2, 8 are pooled" in note for note in record.posterior.notes)
 
 
-def test_a_stock_whose_maturity_never_varies_converges_in_the_coordinates_by_brood(chilkat, edit):
-    """Chilkat's counts, with the ages that its fitted broods would give at one fixed maturity."""
+def test_a_stock_whose_maturity_never_varies_converges_in_the_coordinates_by_brood(chilkat):
+    """Chilkat's counts and ages, as its fitted broods would have given them at one fixed maturity."""
     posterior = chilkat.record.posterior
     broods = np.concatenate([np.median(posterior.flat(name), axis=0) for name in ("early_recruits", "recruits")])
     maturity, ages, years = (
@@ -55,10 +55,11 @@ def test_a_stock_whose_maturity_never_varies_converges_in_the_coordinates_by_bro
     )
     at_age = np.column_stack([broods[len(ages) - 1 - a :][: len(years)] * maturity[a] for a in range(len(ages))])
     run, table = at_age.sum(axis=1), chilkat.record.table
-    blank = {role: dict.fromkeys(table.years) for role in table.columns if role.startswith("age")}
-    counts = {f"age{age}": dict(zip(years, 100 * at_age[:, a] / run, strict=True)) for a, age in enumerate(ages)}
-    sizes = {"age_sample_size": dict.fromkeys(years, 100.0)}
-    record = escgoal.fit(edit(table, **blank | counts | sizes), chilkat.record.spec)
+    ratio = run / np.median(posterior.flat("run_at_age").sum(axis=2), axis=0)
+    counts = {role: table.values(role) * ratio for role in ("escapement", "harvest", *table.indices)}
+    counts |= {f"age{age}": 100 * at_age[:, a] / run for a, age in enumerate(ages)}
+    columns = {role: tuple(None if np.isnan(x) else float(x) for x in values) for role, values in counts.items()}
+    record = escgoal.fit(table.but(columns=table.columns | columns), chilkat.record.spec)
     assert "nearly constant maturity" in record.diagnostics.retries[0]
     assert record.diagnostics.converged
     assert np.median(record.posterior.flat("D")) > 1000
