@@ -34,6 +34,7 @@ lint: .venv/.dev-installed
 bench: .venv/.dev-installed browser
 	$(BIN)/python -m benchmarks.against_jags
 	$(BIN)/python -m benchmarks.fitting
+	$(BIN)/python -m benchmarks.starting
 	$(BIN)/python -m benchmarks.page
 
 # The pins have wheels for Python 3.11 to 3.14. With any other, uv fetches one that does.

@@ -116,13 +116,18 @@ def fit_ours(stock: StockTable, spec: ModelSpec) -> Timed:
 def fit_jags(model: str, case: Case, stock: StockTable, unit: float) -> Timed:
     data = case.data(stock, unit)
     found = run_jags(model, data, [_start(case, data, x) for x in np.linspace(0, 1, CHAINS)], _names(case))
-    betas = {name: draws / unit for name, draws in found.draws.items() if name.startswith("beta")}
-    ln_alpha, beta = found.draws["ln_alpha"], sum(betas.values())
+    return replace(found, draws=in_fish(case, found.draws, unit))
+
+
+def in_fish(case: Case, draws: dict[str, Floats], unit: float) -> dict[str, Floats]:
+    """Another program's draws with β per fish, and S_msy."""
+    betas = {name: values / unit for name, values in draws.items() if name.startswith("beta")}
+    ln_alpha, beta = draws["ln_alpha"], sum(betas.values())
     if case.spec.curve == "hockey-stick":
         s_msy = (ln_alpha > 0) / beta
     else:
         s_msy = (1 - lambertw(np.exp(1 - np.maximum(ln_alpha, 0))).real) / beta
-    return replace(found, draws=found.draws | betas | {"S_msy": s_msy})
+    return draws | betas | {"S_msy": s_msy}
 
 
 def _start(case: Case, data: Any, x: float) -> Values:

@@ -46,10 +46,10 @@ def run_jags(model: str, data: Values, starts: Sequence[Values], monitors: Seque
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "script").write_text("\n".join(script) + "\n")
-        (folder / "data.R").write_text(_dump(data))
+        (folder / "data.R").write_text(r_dump(data))
         for chain, start in enumerate(starts, 1):
             generator = f'".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- {chain}\n'
-            (folder / f"start{chain}.R").write_text(_dump(start) + generator)
+            (folder / f"start{chain}.R").write_text(r_dump(start) + generator)
         wall, cpu = time.perf_counter(), _children_cpu()
         done = subprocess.run(["jags", "script"], cwd=folder, capture_output=True, text=True)
         wall, cpu = time.perf_counter() - wall, _children_cpu() - cpu
@@ -63,7 +63,7 @@ def _children_cpu() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def _dump(values: Values) -> str:
+def r_dump(values: Values) -> str:
     """R's dump format, in which arrays run down their columns."""
     lines = []
     for name, value in values.items():
