@@ -9,6 +9,7 @@ from data.advice import Advice
 from data.identity import same_table
 from data.table import StockTable
 from data.values import Value
+from escgoal.version import VERSION
 from models.posterior.diagnostics import Diagnostics
 from models.posterior.draws import Posterior
 from models.spec.model_spec import ModelSpec
@@ -79,5 +80,5 @@ class FitRecord:
 
 @cache
 def versions() -> dict[str, str]:
-    packages = ("escgoal", "numpyro", "jax", "arviz", "numpy", "scipy")
-    return {"python": python_version(), **{name: version(name) for name in packages}}
+    packages = ("numpyro", "jax", "arviz", "numpy", "scipy")
+    return {"python": python_version(), "escgoal": VERSION, **{name: version(name) for name in packages}}
