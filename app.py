@@ -1,4 +1,4 @@
-"""The escgoal app: its pages, assembled. `escgoal serve` and `shiny run app.py` both run it."""
+"""The escgoal app: its pages, assembled. `escgoal serve`, `shiny run app.py` and the Posit hosts all run it."""
 
 from shiny import App, Inputs, Outputs, Session, ui
 
@@ -15,11 +15,12 @@ from modules.shell.review_link import ReviewLink
 from modules.shell.service import service, user_of
 from modules.shell.status_bar import status_server, status_ui
 from modules.shell.study_link import StudyLink
+from modules.shell.temporary_disk import temporary_disk_server, temporary_disk_ui
 from modules.widgets.goal import goal_server
 from modules.workspace import Workspace
 
 skip_tracing()
-settings = Settings.load()
+settings = Settings.for_app()
 pool = WorkerPool(settings)
 saver = Saver(StudyStore(settings))
 library = Library(saver)
@@ -29,16 +30,21 @@ page = ui.page_navbar(
     id="step",
     title="escgoal",
     lang="en",
-    header=ui.TagList(assets(), status_ui("status")),
+    header=ui.TagList(
+        assets(settings.hosting), status_ui("status", None if settings.disk_lasts else temporary_disk_ui("disk"))
+    ),
     navbar_options=ui.navbar_options(bg="#12344D", theme="dark"),
 )
 
 
 def server(input: Inputs, output: Outputs, session: Session) -> None:
     workspace = Workspace(session, pool)
-    stock, review = StudyLink(session, workspace, saver), ReviewLink(session, workspace, saver)
+    stock = StudyLink(session, workspace, saver, settings.disk_lasts)
+    review = ReviewLink(session, workspace, saver, settings.disk_lasts)
     goal_server("goal", workspace)
     status_server("status", workspace, stock)
+    if not settings.disk_lasts:
+        temporary_disk_server("disk", workspace, stock, review, library)
     serve_steps(session, Visit(workspace, stock, review, library, user_of(session, settings)))
 
 

@@ -22,10 +22,10 @@ SLOW = {
     *("bayes", "browser", "cli", "comparing", "pooling", "region", "reports", "shell", "workers"),
     *("test_alerts", "test_awkward_machines", "test_corrected_results", "test_fitted_population", "test_on_tables"),
     *("test_output_paths", "test_random_walk", "test_saving_onto_studies", "test_simulate_command"),
-    "test_what_changed",
+    *("test_what_changed", "test_connect", "test_shiny_server"),
 }
 # These run an event loop of their own, which they cannot do in the process that has Playwright's.
-WITH_THE_SAMPLER = {"workers": "bayes"}
+WITH_THE_SAMPLER = {"workers": "bayes", "hosts": "bayes"}
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -8,15 +8,19 @@ from pathlib import Path
 from htmltools import HTMLDependency, TagList, tags
 from shiny import ui
 
+from escgoal.hosting import Hosting
+
 WWW = Path(__file__).parents[1] / "www"
 SHARED = Path(__file__).parents[2] / "escgoal" / "reports" / "assets"
 """What the app shares with the offline files."""
 SCRIPTS = (
     "page",
     "steps",
+    "frame",
     "address",
     "recent",
     "typing",
+    "downloads",
     "connection",
     "grid",
     "goal",
@@ -27,7 +31,7 @@ SCRIPTS = (
 )
 
 
-def assets() -> TagList:
+def assets(hosting: Hosting = "standalone") -> TagList:
     plotly = Path(getattr(find_spec("plotly"), "origin", "")).parent / "package_data"
     return TagList(
         HTMLDependency(
@@ -46,7 +50,7 @@ def assets() -> TagList:
             source={"subdir": str(WWW)},
             script=[{"src": f"{name}.js"} for name in SCRIPTS],
             stylesheet=[{"href": path.name} for path in sorted(WWW.glob("*.css"))],
-            head=tags.link(rel="icon", href="data:,"),
+            head=TagList(tags.link(rel="icon", href="data:,"), tags.meta(name="escgoal-hosting", content=hosting)),
         ),
         ui.busy_indicators.use(spinners=False, pulse=False, fade=False),
     )

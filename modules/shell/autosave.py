@@ -31,7 +31,7 @@ def link_of(session: Session) -> dict[str, str]:
     return dict(parse_qsl(session.clientdata.url_search().lstrip("?")))
 
 
-def _edited(study: Study) -> Study:
+def edited(study: Study) -> Study:
     """Without what a page works out unasked, which is no reason to go on as a copy."""
     return study.choosing(sections={name: own for name, own in study.choices.sections.items() if name != CHANGES})
 
@@ -39,8 +39,8 @@ def _edited(study: Study) -> Study:
 class Autosave:
     """`opening` is the task that opens what the address names, if it names anything."""
 
-    def __init__(self, session: Session, saver: Saver, kind: Kind, opening: Task) -> None:
-        self._session, self._kind, self.saver = session, kind, saver
+    def __init__(self, session: Session, saver: Saver, kind: Kind, opening: Task, disk_lasts: bool = True) -> None:
+        self._session, self._kind, self.saver, self.disk_lasts = session, kind, saver, disk_lasts
         self.study_id = reactive.value[str | None](None)
         self.state = reactive.value(SaveState())
         self.copies = reactive.value(0)
@@ -109,7 +109,7 @@ class Autosave:
         try:
             self.saver.save(self._editor, study)
         except Conflict as conflict:
-            if before is None or _edited(study) != _edited(before):
+            if before is None or edited(study) != edited(before):
                 self._go_on_as_copy(type(conflict))
         self._refresh()
 
@@ -158,6 +158,8 @@ class Autosave:
 
     def retention(self) -> str:
         """How long the server keeps what it has saved."""
+        if not self.disk_lasts:
+            return f"The {self._kind} and its links are lost when this server's disk is erased."
         if (days := self.saver.store.days) is None:
             return f"A saved {self._kind} stays on the server until it is deleted."
         use = "opening it, changing it or following its read-only link" if self._kind == "study" else "opening it"

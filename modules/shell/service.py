@@ -1,11 +1,8 @@
 """What a server needs around the pages: a health route, the manual, security headers, guards and the workers."""
 
 import asyncio
-import base64
 import gc
-import hashlib
 import logging
-import re
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import Any, cast
@@ -23,30 +20,17 @@ from starlette.routing import Mount, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from data.limits import MAX_BYTES
-from escgoal.record import versions
+from escgoal.hosting import POSIT_HOSTS
 from escgoal.settings import Settings
 from escgoal.studies.file import MAX_STUDY_BYTES, is_study
+from escgoal.version import VERSION
 from escgoal.workers.pool import WorkerPool
 from modules.shell import manual
+from modules.shell.headers import manual_headers, page_headers
 from modules.shell.overheads import without_empty_updates
 from modules.shell.private_log import private_log
 
 log = logging.getLogger("escgoal.service")
-
-
-def security_headers(page: str) -> dict[str, str]:
-    """Headers under which only the app's own files, and the few scripts written into its page, can run."""
-    digests = (hashlib.sha256(script.encode()).digest() for script in re.findall(r"<script>(.*?)</script>", page, re.S))
-    inline = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)
-    return {
-        # Shiny evaluates the conditions of its panels, and Plotly writes styles and draws downloads through blobs.
-        "Content-Security-Policy": f"default-src 'self'; script-src 'self' 'unsafe-eval' {inline}; "
-        "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:; object-src 'none'; "
-        "base-uri 'none'; frame-ancestors 'none'",
-        "X-Content-Type-Options": "nosniff",
-        "X-Frame-Options": "DENY",
-        "Referrer-Policy": "no-referrer",  # A study's id is in the address.
-    }
 
 
 def service(pages: App, pool: WorkerPool, settings: Settings, on_stop: Callable[[], None] = lambda: None) -> Starlette:
@@ -54,7 +38,7 @@ def service(pages: App, pool: WorkerPool, settings: Settings, on_stop: Callable[
 
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
-        log.info("escgoal %s: %d workers, device %s", versions()["escgoal"], settings.workers, settings.device)
+        log.info("escgoal %s: %d workers, device %s", VERSION, settings.workers, settings.device)
         pool.start()
         gc.freeze()  # What start-up made lives for good, and every full collection would walk it again.
         try:
@@ -66,13 +50,13 @@ def service(pages: App, pool: WorkerPool, settings: Settings, on_stop: Callable[
 
     async def health(_: Request) -> JSONResponse:
         status, code = ("ok", 200) if pool.takes_jobs() else ("unavailable", 503)
-        body = {"status": status, "version": versions()["escgoal"], **pool.status()}
+        body = {"status": status, "version": VERSION, **pool.status()}
+        body |= {"hosting": settings.hosting, "disk_lasts": settings.disk_lasts}
         return JSONResponse(body, code, headers={"Cache-Control": "no-store"})
 
     pages.sanitize_errors = True
     pages.sanitize_error_msg = "This could not be shown. The server's log has the cause."
-    origins = {origin.strip().rstrip("/").lower() for origin in settings.allowed_origins.split(",")} - {""}
-    guard = Middleware(Guard, origins, security_headers(cast(RenderedHTML, pages.ui)["html"]))
+    guard = Middleware(Guard, settings, cast(RenderedHTML, pages.ui)["html"])
     routes = [
         Route("/health", health),
         Route("/manual", manual.to_index),
@@ -93,8 +77,11 @@ def user_of(session: Session, settings: Settings) -> str:
 class Guard:
     """Refuses other sites' WebSockets and oversized uploads, and adds the security headers."""
 
-    def __init__(self, app: ASGIApp, origins: set[str], headers: dict[str, str]) -> None:
-        self.app, self.origins, self.headers = app, origins, headers
+    def __init__(self, app: ASGIApp, settings: Settings, page: str) -> None:
+        self.app, self.hosting = app, settings.hosting
+        self.origins = {origin.strip().rstrip("/").lower() for origin in settings.allowed_origins.split(",")} - {""}
+        self.headers = page_headers(page, self.hosting)
+        self.manual_headers = self.headers if self.hosting == "standalone" else manual_headers(self.hosting)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "websocket" and not self._trusts(Headers(scope=scope)):
@@ -102,16 +89,25 @@ class Guard:
             await send({"type": "websocket.close", "code": 1008})
             return
 
+        is_manual = scope.get("path", "").removeprefix(scope.get("root_path", "")).startswith("/manual")
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(self.headers)
+                MutableHeaders(scope=message).update(self.manual_headers if is_manual else self.headers)
             await send(message)
 
         await self.app(scope, _bounded(scope, receive) if scope["type"] == "http" else receive, send_with_headers)
 
     def _trusts(self, headers: Headers) -> bool:
+        # A Posit host takes the browser's connection and opens its own, whose Host and Origin may be others.
+        if self.hosting in POSIT_HOSTS and not self.origins:
+            return True
+        hosts = [headers.get("host", "")]
+        if self.hosting != "standalone":  # No web page can set this header on a WebSocket.
+            hosts += headers.get("x-forwarded-host", "").split(",")
         origin = headers.get("origin", "").lower()  # Browsers always send one.
-        return not origin or origin in self.origins or urlsplit(origin).netloc == headers.get("host", "").lower()
+        own = {host.strip().lower() for host in hosts} - {""}
+        return not origin or origin in self.origins or urlsplit(origin).netloc in own
 
 
 def _bounded(scope: Scope, receive: Receive) -> Receive:

@@ -17,7 +17,8 @@ _PAGES = {"data": "data", "priors": "model", "checks": "compare"}
 
 
 @module.ui
-def status_ui() -> Tag:
+def status_ui(standing: TagChild = None) -> Tag:
+    """`standing` is a notice that holds for the whole visit."""
     basis = ui.input_radio_buttons("basis", "Recruitment basis", {"median": "Median", "mean": "Mean"}, inline=True)
     bar = tags.div(
         {"class": "status-row"},
@@ -30,6 +31,7 @@ def status_ui() -> Tag:
         gate_ui("started", bar),
         tags.div({"class": "fitting-task"}, task_ui("fitting")),
         task_ui("loading"),
+        standing,
         ui.output_ui("alerts"),
     )
 

@@ -1,5 +1,7 @@
 """The link between a tab's study and its address, so that a reload, a dropped connection or a restart loses nothing."""
 
+from collections.abc import Callable
+
 from shiny import Session, reactive
 
 from data.reader import Reading
@@ -8,6 +10,7 @@ from escgoal.reviews.stock_list import copy_name
 from escgoal.studies.saver import Saver
 from escgoal.studies.study import Study
 from modules.shell.autosave import Autosave, link_of
+from modules.shell.downloads import Downloads
 from modules.shell.recent import remember
 from modules.widgets.controls import on
 from modules.workspace import Workspace, read_study
@@ -16,9 +19,10 @@ from modules.workspace import Workspace, read_study
 class StudyLink:
     """`?study=ID` in the address opens a study to work on, and `?view=TOKEN` opens it without ever writing to it."""
 
-    def __init__(self, session: Session, workspace: Workspace, saver: Saver) -> None:
+    def __init__(self, session: Session, workspace: Workspace, saver: Saver, disk_lasts: bool = True) -> None:
         self._workspace = workspace
-        self.autosave = Autosave(session, saver, "study", workspace.loading)
+        self.autosave = Autosave(session, saver, "study", workspace.loading, disk_lasts)
+        self.downloads = Downloads(session, workspace, self.autosave)
         self.study_id, self.trouble = self.autosave.study_id, self.autosave.trouble
         self.read_only = reactive.value(False)
         self._landing = reactive.value[str | None](None)
@@ -71,6 +75,15 @@ class StudyLink:
         @reactive.effect(priority=-40)
         async def _answer() -> None:
             await session.send_custom_message("answer", {"count": session.input.question()})
+
+    def open_file(self, read: Callable[[], Study]) -> None:
+        """Open a study that the visitor has in a file."""
+
+        def show() -> None:
+            self.downloads.opened_from_file()
+            self._workspace.show(self._workspace.first_page())
+
+        self._workspace.open_later(read, show)
 
     def leave(self) -> None:
         """Clear the steps, as when the stock has been deleted."""

@@ -18,6 +18,15 @@ async function drawChart(chart) {
   revealGoals(chart);
 }
 
+// Under a host's <base>, Plotly names its clipping paths by the page's address, and they fail when that changes.
+document.addEventListener("address-changed", () => {
+  for (const plot of document.querySelectorAll(".js-plotly-plot")) {
+    if (!plot._context?._baseUrl) continue;
+    plot._context._baseUrl = "";
+    for (const part of plot.querySelectorAll("[clip-path]")) part.setAttribute("clip-path", part.getAttribute("clip-path").replace(/^url\('.*(#.*)'\)$/, "url($1)"));
+  }
+});
+
 const resizing = new ResizeObserver((entries) => entries.forEach(({ target }) => requestAnimationFrame(() => drawChart(target.closest(".chart")))));
 
 class ChartBinding extends Shiny.OutputBinding {

@@ -56,6 +56,7 @@ function offerHomeless() {
 let passingThrough = false;
 onMessage("opened", async ({ kind, missing }) => {
   reportLoss(kind, missing);
+  if (missing) forgetDownload(shownLink.get(kind));
   if (kind === "review") return;
   if (!isOpen("study")) for (const draft of waitingDrafts) draft.homeless ||= !draft.scratch;
   offerHomeless();
@@ -76,6 +77,13 @@ onMessage("opened", async ({ kind, missing }) => {
   recoverTyping(landed);
 });
 
+// These hosts end an idle connection to free the process, and may charge for its hours. A request would start it again.
+const SLEEPS = ["connect", "shinyapps"].includes(document.querySelector("meta[name=escgoal-hosting]")?.content);
+const IDLE_MS = 60_000;
+let lastUse = Date.now();
+for (const type of ["pointermove", "pointerdown", "keydown", "focus"]) addEventListener(type, () => (lastUse = Date.now()), true);
+const isUnattended = () => SLEEPS && Date.now() - lastUse > IDLE_MS;
+
 let leaving = false;
 addEventListener("pagehide", () => (leaving = true));
 $(document).on("shiny:disconnected", () => {
@@ -89,13 +97,14 @@ $(document).on("shiny:disconnected", () => {
   }
   rememberTyping();
   const typed = unsavedTyping().filter(({ text }) => text);
-  banner.append("The connection was lost, so the numbers have stopped updating and the page is locked. Reconnecting…");
+  banner.append("The connection was lost, so the numbers have stopped updating and the page is locked. ", SLEEPS ? "It reconnects while you use it." : "Reconnecting…");
   if (Object.values(saveStates).some((state) => state.unsaved)) banner.append(" The server had not yet saved your latest work.");
   if (typed.length) banner.append(" Keep this tab open: it holds what you typed.", ...copiesOf(typed));
   // Nothing that was entered now would reach the server.
   for (const part of screen.children) part.inert = part !== banner;
   // The server itself answers in JSON, well or not. A proxy that cannot reach it does not.
   const isBack = (reply) => reply.headers.get("content-type")?.includes("json");
-  const retry = () => fetch("health").then((reply) => (isBack(reply) ? location.reload() : Promise.reject())).catch(() => setTimeout(retry, 1500));
+  const ask = () => (isUnattended() ? Promise.reject() : fetch(appAddress("health")));
+  const retry = () => ask().then((reply) => (isBack(reply) ? reloadPage() : Promise.reject())).catch(() => setTimeout(retry, 1500));
   setTimeout(retry, 1000);
 });

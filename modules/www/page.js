@@ -110,7 +110,7 @@ $(document).on("shiny:value", ".shiny-html-output, .plain-output", ({ target }) 
     observer.disconnect();
     target.querySelectorAll(".scroller").forEach((box, i) => scrolled[i] && box.scrollTo(...scrolled[i]));
     for (const field of target.querySelectorAll("[data-view]")) {
-      field.value = new URL(`?view=${field.dataset.view}`, location.href);
+      field.value = appAddress(`?view=${field.dataset.view}`);
     }
     for (const time of target.querySelectorAll("time")) {
       time.textContent = new Date(time.dateTime).toLocaleString("en-US", { dateStyle: "medium", timeStyle: "short" });

@@ -2,7 +2,7 @@
 "use strict";
 
 // One entry each, so that two tabs never overwrite one another's.
-const RECENT = `escgoal recent ${location.pathname} `;
+const RECENT = `escgoal recent ${APP_PATH} `;
 /** What this tab has used, for a browser that refuses storage. */
 const ownLinks = new Map();
 
@@ -19,6 +19,7 @@ function sendKnown() {
 onMessage("recent", ({ links }) => {
   for (const entry of links) {
     const key = `${RECENT}${entry.link} ${entry.id}`;
+    if (entry.name === null) forgetDownload(entry.id);
     try {
       entry.name === null ? localStorage.removeItem(key) : localStorage.setItem(key, JSON.stringify(entry));
     } catch {

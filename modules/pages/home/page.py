@@ -40,7 +40,7 @@ def home_ui() -> TagList:
 
 @module.server
 def home_server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    start_server("start", visit.workspace, visit.review)
+    start_server("start", visit.workspace, visit.stock, visit.review)
     work_server("work", visit, folds=session.ns("published"))
 
     @on(input.example)

@@ -11,6 +11,7 @@ from escgoal.studies.file import MAX_STUDY_BYTES, SUFFIX, unpack
 from modules.pages.data.files import table_files_server, table_files_ui
 from modules.pages.data.loading import start_stock
 from modules.shell.review_link import ReviewLink
+from modules.shell.study_link import StudyLink
 from modules.widgets.controls import on
 from modules.widgets.text import hint, panel
 from modules.widgets.upload import take_uploads, upload_ui
@@ -38,7 +39,9 @@ def start_ui() -> Tag:
 
 
 @module.server
-def start_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace, review: ReviewLink) -> None:
+def start_server(
+    input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: StudyLink, review: ReviewLink
+) -> None:
     def template(key: str) -> None:
         @output(id=key)
         @render.download_link(filename=TEMPLATES[key].file_name)
@@ -53,4 +56,4 @@ def start_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
     @on(input.study)
     def _open() -> None:
         files = input.study()
-        workspace.open_later(lambda: unpack(take_uploads(files, MAX_STUDY_BYTES)[0].content))
+        stock.open_file(lambda: unpack(take_uploads(files, MAX_STUDY_BYTES)[0].content))

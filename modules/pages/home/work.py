@@ -122,12 +122,17 @@ def work_server(input: Inputs, output: Outputs, session: Session, visit: Visit, 
             _table("Deleted", ("Name", "Deleted", "Actions"), deleted),
         )
         whose = "Only this browser has this list, so bookmark or download what must last."
+        if library.store.is_shared:
+            whose = "Everyone who uses this server can open and change them."
+        if not visit.stock.autosave.disk_lasts:
+            whose = whose if library.store.is_shared else "Only this browser has this list."
+            whose += " They are lost when this server's disk is erased, so open and download each one that must last."
         return panel(
             title,
             search if len(rows) >= _SEARCH_FROM else None,
             _table(title, titles, rows).add_class("listed") if rows else None,
             trash if deleted else None,
-            hint("Everyone who uses this server can open and change them." if library.store.is_shared else whose),
+            hint(whose),
         )
 
     @render.ui
@@ -183,6 +188,7 @@ def work_server(input: Inputs, output: Outputs, session: Session, visit: Visit, 
                 visit.stock.leave()
             if is_open(visit.review.autosave.study_id()):
                 visit.review.leave()
+            visit.stock.downloads.note("deleted", {entry.link.id: entry.name})
             stocks = " Its stocks are not." if entry.link.kind == "review" else ""
             undo = event_button("Undo", session.ns("restore"), entry.token, "as-link")
             message.set(notice(TagList(f"{entry.name} is deleted.{stocks} ", undo), kind="info"))

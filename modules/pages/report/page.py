@@ -6,11 +6,12 @@ from htmltools import TagAttrs, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
 from escgoal.studies.draws import draws_csv, draws_netcdf
-from escgoal.studies.file import SUFFIX, pack
+from escgoal.studies.file import SUFFIX
 from modules.pages.report.changes import changes_server, changes_ui
 from modules.pages.report.documents import documents_server, documents_ui
 from modules.pages.report.recommendation import recommendation_server, recommendation_ui
 from modules.pages.visit import Visit
+from modules.shell.frame import own_address
 from modules.widgets.download import offer_download
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui, needs_data
@@ -56,7 +57,7 @@ def report_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     documents_server("documents", workspace, visit.method_inputs)
     gate_server("fitted", workspace.has_fit)
     bind_form(input, session, lambda: {"notes": notes()}, lambda form: workspace.choose(**form))
-    offer_download(output, title, "study", SUFFIX, lambda: to_thread(pack, workspace.study()))
+    offer_download(output, title, "study", SUFFIX, link.downloads.study)
     offer_download(output, title, "draws_csv", "-draws.csv", lambda: to_thread(draws_csv, results()))
     offer_download(output, title, "draws_netcdf", "-draws.nc", lambda: to_thread(draws_netcdf, results()))
 
@@ -65,6 +66,8 @@ def report_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     def saved() -> TagChild:
         if link.read_only():
             return hint("This is a read-only view, so nothing that you change here is saved on the server.")
+        if link.autosave.is_saved() and not link.autosave.disk_lasts:
+            return hint("This server holds the study only for now. Download it to keep it.")
         if link.autosave.is_saved():
             return tags.p({"class": "hint is-saved"}, "This study is saved on the server.")
         state = link.autosave.state()
@@ -86,4 +89,5 @@ def report_server(input: Inputs, output: Outputs, session: Session, visit: Visit
                 "The link opens on the slides, and always shows the stock as it now stands. Keep this page's own "
                 f"address to yourself, since it allows changes. {link.autosave.retention()}"
             ),
+            own_address("study"),
         )

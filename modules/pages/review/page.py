@@ -28,6 +28,7 @@ from modules.pages.review.screening import screening_server, screening_ui
 from modules.pages.review.settings import settings_server, settings_ui
 from modules.pages.review.together import fishery_ui, pooling_ui, pooling_warnings_ui, together_server
 from modules.pages.visit import Visit
+from modules.shell.frame import own_address
 from modules.shell.recent import remember
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import event_button, on
@@ -97,6 +98,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     applied = distinct(lambda: review.stock_list().settings)
     settings = reactive.value(applied())
     on(applied)(lambda: settings.set(applied()))
+    on(jobs.changes)(lambda: visit.stock.downloads.note_members("changed", members() if jobs.changes() else ()))
     refused = settings_server("settings", settings)
 
     def prepare() -> Callable[[], dict[Member, StockSummary]]:
@@ -247,7 +249,11 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     def saved() -> TagChild:
         if not review.autosave.is_saved():
             return None
-        return hint(
-            "This review is saved, and is listed on Home. Its address lets anyone change it and its stocks. "
+        state = "is saved" if review.autosave.disk_lasts else "is held only for now"
+        text = (
+            f"This review {state}, and is listed on Home. Its address lets anyone change it and its stocks. "
             + review.autosave.retention()
         )
+        if not review.autosave.disk_lasts:
+            text += " Download its documents and its stocks to keep them."
+        return TagList(hint(text), own_address("review"))
