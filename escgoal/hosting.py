@@ -16,8 +16,9 @@ APP_FOLDER = Path(__file__).resolve().parents[1]
 
 
 def detect_host() -> Hosting | None:
-    # shinyapps.io comes first: it is built on Connect, and may show Connect's signs too.
-    if os.environ.get("R_CONFIG_ACTIVE") == "shinyapps" or APP_FOLDER.is_relative_to("/srv/connect/apps"):
+    # shinyapps.io and Connect Cloud, which is treated alike, come first: they may show Connect's signs too.
+    is_cloud = os.environ.get("R_CONFIG_ACTIVE") in ("shinyapps", "connect_cloud")
+    if is_cloud or APP_FOLDER.is_relative_to("/srv/connect/apps"):
         return "shinyapps"
     if "CONNECT" in (os.environ.get("POSIT_PRODUCT"), os.environ.get("RSTUDIO_PRODUCT")):
         return "connect"

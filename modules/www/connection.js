@@ -78,11 +78,11 @@ onMessage("opened", async ({ kind, missing }) => {
 });
 
 // These hosts end an idle connection to free the process, and may charge for its hours. A request would start it again.
-const SLEEPS = ["connect", "shinyapps"].includes(document.querySelector("meta[name=escgoal-hosting]")?.content);
+const hostSleeps = () => ["connect", "shinyapps"].includes(document.querySelector("meta[name=escgoal-hosting]")?.content);
 const IDLE_MS = 60_000;
 let lastUse = Date.now();
 for (const type of ["pointermove", "pointerdown", "keydown", "focus"]) addEventListener(type, () => (lastUse = Date.now()), true);
-const isUnattended = () => SLEEPS && Date.now() - lastUse > IDLE_MS;
+const isUnattended = () => hostSleeps() && Date.now() - lastUse > IDLE_MS;
 
 let leaving = false;
 addEventListener("pagehide", () => (leaving = true));
@@ -97,7 +97,7 @@ $(document).on("shiny:disconnected", () => {
   }
   rememberTyping();
   const typed = unsavedTyping().filter(({ text }) => text);
-  banner.append("The connection was lost, so the numbers have stopped updating and the page is locked. ", SLEEPS ? "It reconnects while you use it." : "Reconnecting…");
+  banner.append("The connection was lost, so the numbers have stopped updating and the page is locked. ", hostSleeps() ? "It reconnects while you use it." : "Reconnecting…");
   if (Object.values(saveStates).some((state) => state.unsaved)) banner.append(" The server had not yet saved your latest work.");
   if (typed.length) banner.append(" Keep this tab open: it holds what you typed.", ...copiesOf(typed));
   // Nothing that was entered now would reach the server.

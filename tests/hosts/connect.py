@@ -40,7 +40,7 @@ class Connect:
             Route(PREFIX + "{path:path}", self._forward, methods=["GET", "POST"]),
             WebSocketRoute(PREFIX + "{path:path}", self._relay),
         ]
-        self._server = uvicorn.Server(uvicorn.Config(Starlette(routes=routes), log_config=None, access_log=False))
+        self._server = uvicorn.Server(uvicorn.Config(Starlette(routes=routes), log_config=None, lifespan="off"))
         self._thread = threading.Thread(target=self._server.run, args=[[self._listener]], daemon=True)
         self._thread.start()
 

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 FOLDER = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "escgoal-tests" / "shiny-server"
-_NEEDED = re.compile(r"node-|libjs-|handlebars$|libnode\d|libuv1|libc-ares|libicu|libnghttp2|libbrotli")
+_NEEDED = re.compile(r"node-|libjs-|libnode\d|libuv1|libc-ares|libicu|libnghttp2|libbrotli")
 # These serve the packages' own tests and builds, and would triple the download.
 _UNNEEDED = {"node-should", "node-sinon", "node-nan", "node-tape", "node-istanbul", "node-babel7", "node-yargs"}
 
@@ -24,7 +24,8 @@ def _output(*command, **options):
 
 
 def _packages():
-    found, new = set(), {"shiny-server"}
+    # apt knows handlebars by a virtual name, and node-qs fails to ask for a module of node-deep-equal's.
+    found, new = set(), {"shiny-server", "handlebars", "node-deep-equal"}
     while new:
         found |= new
         named = re.findall(r"Depends: ([\w.+-]+)", _output("apt-cache", "depends", "--important", *new))

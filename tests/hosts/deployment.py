@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import urllib.error
 import urllib.request
 from contextlib import contextmanager
 from importlib.metadata import distribution
@@ -71,6 +72,8 @@ def health(url):
     try:
         with urllib.request.urlopen(url + "health", timeout=120) as reply:
             return json.load(reply)
+    except urllib.error.HTTPError as error:
+        return {"status": error.code}
     except OSError:
         return None
 
@@ -83,7 +86,7 @@ def running(command, url, log, cwd, **variables):
         process = subprocess.Popen(list(map(str, command)), cwd=cwd, env=env, stdout=output, stderr=output)
     try:
         until(lambda: process.poll() is not None or health(url))
-        assert process.poll() is None, log.read_text()
+        assert (health(url) or {}).get("status") == "ok", "".join(own.read_text() for own in log.parent.rglob("*.log"))
         yield process
     finally:
         process.terminate()

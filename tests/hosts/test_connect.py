@@ -30,7 +30,7 @@ def app(public_folder):
 
 @pytest.fixture(scope="module")
 def host(python, app):
-    port, log = free_port(), app.with_suffix(".log")
+    port, log = free_port(), app / "server.log"
     command = python, "-m", "shiny", "run", "--port", port, "app.py"
     with (
         running(command, f"http://127.0.0.1:{port}/", log, app, POSIT_PRODUCT="CONNECT"),

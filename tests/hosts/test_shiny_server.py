@@ -41,9 +41,12 @@ def server(root, python, public_folder):
     shutil.copytree(root / "usr/lib/shiny-server", server, symlinks=True)
     (server / "config/shiny-server-rules.config").unlink()
     (server / "config/shiny-server-rules.config").symlink_to(root / "etc/shiny-server/shiny-server-rules.config")
+    site = folder / "site"
+    site.mkdir()
+    bundle(site / "escgoal")
     (folder / "server.conf").write_text(
-        f"run_as {user.pw_name}; preserve_logs true; server {{ listen {port} 127.0.0.1; location /escgoal {{ "
-        f"app_dir {bundle(folder / 'escgoal')}; python {launcher}; log_dir {logs}; bookmark_state_dir {home}; "
+        f"run_as {user.pw_name}; preserve_logs true; server {{ listen {port} 127.0.0.1; location / {{ "
+        f"site_dir {site}; python {launcher}; log_dir {logs}; bookmark_state_dir {home}; "
         "app_idle_timeout 0; app_init_timeout 180; } }"
     )
     url = f"http://127.0.0.1:{port}/escgoal/"
@@ -88,7 +91,7 @@ def test_the_whole_job_and_a_restart_of_the_app(server, tab):
     with tab.expect_navigation(timeout=180_000):
         app.terminate()
         expect(tab.locator(".disconnected")).to_be_visible()
-        expect(tab.locator("#ss-overlay")).to_be_hidden()
+        assert tab.locator("#ss-overlay").count() and not tab.locator("#ss-overlay:visible").count()
     connected(tab)
     expect(tab.locator("#report-notes")).to_have_value("Agreed in March.")
     study = unpack(download(tab, "#report-study")[1])
