@@ -20,13 +20,14 @@ from typing import Any
 
 from data.errors import InputError
 from escgoal.settings import Settings
-from escgoal.workers import worker
+from escgoal.workers import heap, worker
 from models.clock import awake_seconds
 
 Call = tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any]]
 
 CHECK_SECONDS = 0.25
 """How often a worker is checked for life and against its time limit."""
+_IDLE_SECONDS = 0.05
 # Spawn, never fork: JAX's threads do not survive a fork.
 _CONTEXT = multiprocessing.get_context("spawn")
 _spawning = threading.Lock()
@@ -137,10 +138,14 @@ class _CallReader(pickle.Unpickler):
 
 def _answer_calls(pipe: Connection, channel: worker.Channel, settings: Settings, script: dict[str, Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and is the parent's to handle.
+    if settings.workers == 1:  # A lone worker is the sign of a small host. Elsewhere threads need not wait for a heap.
+        heap.share_heaps()
     worker.start(channel, settings)
     with suppress(EOFError, OSError):  # The parent has gone.
         while True:
             pipe.send_bytes(_answer(pipe.recv_bytes(), script))
+            if not pipe.poll(_IDLE_SECONDS):  # Not between the jobs of a batch, which would only take it again.
+                heap.release_free_memory()
 
 
 def _answer(call: bytes, script: dict[str, Any]) -> bytes:
