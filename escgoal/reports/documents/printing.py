@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib
 import matplotlib.figure
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Annotation, Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox
@@ -74,6 +75,7 @@ def draw(
     with _drawing, matplotlib.rc_context(_SETTINGS | fonts):
         height = figure.height + 0.15 * len(alerts.splitlines())
         sheet = matplotlib.figure.Figure((medium.width, height), medium.dpi, layout="constrained")
+        FigureCanvasAgg(sheet)  # Without a canvas, each label that is measured keeps a whole image of its own.
         rows, keys = math.ceil(len(chart.panels) / chart.columns), dict[str, list[Any]]()
         for index, panel in enumerate(chart.panels):
             shared = sheet.axes[0] if chart.share_x and index else None
