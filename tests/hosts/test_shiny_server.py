@@ -8,6 +8,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from escgoal.settings import Settings
 from escgoal.studies.file import unpack
 from tests.browser.harness import connected, download, expect_profile, free_port, go, upload, visit
 from tests.hosts import debian
@@ -31,9 +32,15 @@ def server(root, python, public_folder):
     home, logs = folder / "home", folder / "logs"
     for own in (home, logs):
         own.mkdir(parents=True)
+    if (compiled := Settings.load().cache_dir).is_dir():  # Compiling would double the time that this takes.
+        shutil.copytree(compiled, home / ".cache" / "escgoal")
+    for own in (home, logs, *home.rglob("*")):
         os.chown(own, user.pw_uid, user.pw_gid)
     # The server gives the app the account's home, which `nobody` lacks and a developer has a use for.
-    launcher = folder / "python"
+    site = folder / "site"
+    site.mkdir()
+    launcher = bundle(site / "escgoal") / ".venv" / "bin" / "python"
+    launcher.parent.mkdir(parents=True)
     launcher.write_text(f'#!/bin/sh\nHOME="{home}" exec "{python}" "$@"\n')
     launcher.chmod(0o755)
     # The launcher too must be where that account can read it.
@@ -41,12 +48,9 @@ def server(root, python, public_folder):
     shutil.copytree(root / "usr/lib/shiny-server", server, symlinks=True)
     (server / "config/shiny-server-rules.config").unlink()
     (server / "config/shiny-server-rules.config").symlink_to(root / "etc/shiny-server/shiny-server-rules.config")
-    site = folder / "site"
-    site.mkdir()
-    bundle(site / "escgoal")
     (folder / "server.conf").write_text(
         f"run_as {user.pw_name}; preserve_logs true; server {{ listen {port} 127.0.0.1; location / {{ "
-        f"site_dir {site}; python {launcher}; log_dir {logs}; bookmark_state_dir {home}; "
+        f"site_dir {site}; python .venv; log_dir {logs}; bookmark_state_dir {home}; "
         "app_idle_timeout 0; app_init_timeout 180; } }"
     )
     url = f"http://127.0.0.1:{port}/escgoal/"
