@@ -50,7 +50,7 @@ def server(root, python, public_folder):
     (server / "config/shiny-server-rules.config").symlink_to(root / "etc/shiny-server/shiny-server-rules.config")
     (folder / "server.conf").write_text(
         f"run_as {user.pw_name}; preserve_logs true; server {{ listen {port} 127.0.0.1; location / {{ "
-        f"site_dir {site}; python .venv; log_dir {logs}; bookmark_state_dir {home}; "
+        f"site_dir {site}; python ./.venv; log_dir {logs}; bookmark_state_dir {home}; "
         "app_idle_timeout 0; app_init_timeout 180; } }"
     )
     url = f"http://127.0.0.1:{port}/escgoal/"
