@@ -8,7 +8,6 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from escgoal.settings import Settings
 from escgoal.studies.file import unpack
 from tests.browser.harness import connected, download, expect_profile, free_port, go, upload, visit
 from tests.hosts import debian
@@ -32,9 +31,6 @@ def server(root, python, public_folder):
     home, logs = folder / "home", folder / "logs"
     for own in (home, logs):
         own.mkdir(parents=True)
-    if (compiled := Settings.load().cache_dir).is_dir():  # Compiling would double the time that this takes.
-        shutil.copytree(compiled, home / ".cache" / "escgoal")
-    for own in (home, logs, *home.rglob("*")):
         os.chown(own, user.pw_uid, user.pw_gid)
     # The server gives the app the account's home, which `nobody` lacks and a developer has a use for.
     site = folder / "site"
