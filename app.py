@@ -3,15 +3,14 @@
 from shiny import App, Inputs, Outputs, Session, ui
 
 from escgoal.library import Library
-from escgoal.settings import Settings
 from escgoal.studies.saver import Saver
 from escgoal.studies.store import StudyStore
-from escgoal.workers.pool import WorkerPool
+from escgoal.workers.pool import server_pool
 from modules.pages.steps import navigation, serve_steps
 from modules.pages.visit import Visit
 from modules.shell.assets import assets
 from modules.shell.compile_ahead import compile_ahead
-from modules.shell.overheads import skip_tracing
+from modules.shell.overheads import cut_overheads
 from modules.shell.review_link import ReviewLink
 from modules.shell.service import service, user_of
 from modules.shell.status_bar import status_server, status_ui
@@ -20,9 +19,9 @@ from modules.shell.temporary_disk import temporary_disk_server, temporary_disk_u
 from modules.widgets.goal import goal_server
 from modules.workspace import Workspace
 
-skip_tracing()
-settings = Settings.for_app()
-pool = WorkerPool(settings)
+cut_overheads()
+pool = server_pool()
+settings = pool.settings
 saver = Saver(StudyStore(settings))
 library = Library(saver)
 

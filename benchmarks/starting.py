@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
+import escgoal
 from data.examples import examples
-from tests.browser.harness import FIT_TIMEOUT, Server, go, launch, settle, visit
+from tests.browser.harness import Server, expect_profile, go, launch, settle, upload, visit
 
 ESCGOAL = (sys.executable, "-m", "escgoal")
 ROUNDS = 5
@@ -49,21 +50,19 @@ def first_fits(folder: Path) -> None:
         browser = launch(playwright)
         for key, errors in (("tahltan", "random-walk"), ("chilkat", "ar1")):
             page = visit(browser.new_page(), server.url)
-            page.locator("#home-start-file").set_input_files(examples()[key].path)
-            expect(page.locator("#status-fit")).to_be_enabled()
+            upload(page, f"{key}.csv", examples()[key].path.read_bytes())
+            expect(page.locator("#data-broods-table")).to_be_visible()
             go(page, "model")
             page.locator(f"#model-errors input[value={errors}]").check()
             settle(page)
             time.sleep(READING_SECONDS)
             began = time.perf_counter()
             page.locator("#status-fit").click()
-            page.locator("#goals-profiles-chart .plot svg").first.wait_for(timeout=FIT_TIMEOUT)
+            expect_profile(page)
             print(f"Fit to profile, {key} with {errors} errors: {time.perf_counter() - began:.1f} s", flush=True)
 
 
 def refits(folder: Path) -> None:
-    import escgoal
-
     record = escgoal.fit(*escgoal.example("klukshu")[:2])
     escgoal.save_study(escgoal.Study.of_fit(record), study := folder / "klukshu.escgoal")
     print(f"Klukshu's sensitivity refits: {seconds(*ESCGOAL, 'sensitivity', study):.0f} s")

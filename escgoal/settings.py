@@ -69,7 +69,7 @@ class Settings(Value):
         given |= {name: value for name, value in flags.items() if value is not None}
         asked = cls.of(**given)
         implied = implied_settings(asked.hosting, asked.study_dir if "study_dir" in given else None)
-        return asked.but(**{name: value for name, value in implied.items() if name not in given})
+        return cls.of(**implied | given) if implied else asked
 
     def export(self) -> None:
         """Put the settings in the environment, where the app and its workers read them."""

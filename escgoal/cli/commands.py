@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from escgoal.cli.spelling import SpelledCommand, SpelledGroup
+from escgoal.version import VERSION
 
 COMMANDS = {
     "serve": ("serving.serve", "Serve the app."),
@@ -69,9 +70,7 @@ def _only_listed() -> None:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(version("escgoal"))
+        print(VERSION)
         raise typer.Exit
 
 

@@ -8,10 +8,10 @@ import time
 import webbrowser
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException
-from importlib.metadata import version
 
 from data.errors import InputError
 from escgoal.settings import Settings
+from escgoal.version import VERSION
 
 PORTS_TRIED = 10
 _ON_EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -41,7 +41,7 @@ def _choose_port(settings: Settings, host: str) -> tuple[int, bool]:
     for port in ports:
         if free := _if_free(settings.host, port):
             return free, False
-        if (running := _version_at(host, port)) == version("escgoal"):
+        if (running := _version_at(host, port)) == VERSION:
             return port, True
         if running:
             raise InputError(f"Version {running} of escgoal is running on port {port}. Close its window first.")

@@ -10,11 +10,10 @@ from typer import Option
 from data.errors import InputError
 from escgoal.cli.options import Device
 from escgoal.cli.output import stages
-from escgoal.fitting import fit
+from escgoal.fitting import compile_model
 from escgoal.reading import example
-from escgoal.reports.formats import check_template, read_template
 from escgoal.settings import Settings
-from escgoal.workers.pool import WARM_UP_SECONDS
+from escgoal.workers.pool import WARM_UP_SECONDS, server_pool
 from escgoal.workers.process import WorkerDied, WorkerProcess
 from escgoal.workers.worker import check_device
 from models.spec.curves import USUAL_CURVES
@@ -52,20 +51,25 @@ def serve(
     open_browser: Annotated[bool, Option("--open", help="Show the app in a browser once it answers.")] = False,
 ) -> None:
     """Serve the app. Each option but --open can also be set as an environment variable, such as ESCGOAL_PORT."""
-    settings = Settings.load(**{name: value for name, value in locals().items() if name != "open_browser"})
+    settings = Settings.load(
+        **{name: value for name, value in locals().items() if name != "open_browser"}, hosting="standalone"
+    )
     if open_browser:
         from escgoal.cli.opening import open_when_ready
 
         settings = open_when_ready(settings)
     settings.export()
     if settings.word_template:
+        from escgoal.reports.formats import check_template, read_template
+
         check_template(read_template(settings.word_template) or b"")
     if settings.device == "gpu":
         _require_device(settings)
-    import uvicorn
-
     logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     logging.getLogger("escgoal").setLevel(logging.INFO)
+    server_pool().start()  # The first worker imports JAX on another core while the pages are built.
+    import uvicorn
+
     # No access log: a study's id is in its address.
     uvicorn.run("app:app", host=settings.host, port=settings.port, access_log=False, timeout_graceful_shutdown=5)
 
@@ -87,4 +91,4 @@ def compile_models(cache_dir: CacheDir = None, device: Device = None) -> None:
     with stages() as progress:
         for table, spec in (*usual, *(example(key)[:2] for key in ("chilkat", "alsek", "klukshu"))):
             progress(f"{table.name}: {spec.title}", 0)
-            fit(table, spec)
+            compile_model(table, spec)

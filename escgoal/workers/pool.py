@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Executor, Future, InvalidStateError
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import zip_longest
 from typing import Any
 
@@ -285,6 +286,12 @@ class WorkerPool:
             f"No worker process can start ({self._slots[0].last_death}), perhaps for lack of memory or because the "
             "installation is damaged. Nothing is lost: try again in a minute."
         )
+
+
+@cache
+def server_pool() -> WorkerPool:
+    """The app's workers, which `escgoal serve` starts before it imports the app."""
+    return WorkerPool(Settings.for_app())
 
 
 def _settle(job: Job, result: Any, error: BaseException | None) -> None:

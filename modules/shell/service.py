@@ -27,7 +27,6 @@ from escgoal.version import VERSION
 from escgoal.workers.pool import WorkerPool
 from modules.shell import manual
 from modules.shell.headers import manual_headers, page_headers
-from modules.shell.overheads import without_empty_updates
 from modules.shell.private_log import private_log
 
 log = logging.getLogger("escgoal.service")
@@ -61,7 +60,7 @@ def service(pages: App, pool: WorkerPool, settings: Settings, on_stop: Callable[
         Route("/health", health),
         Route("/manual", manual.to_index),
         Route("/manual/{name:path}", manual.serve),
-        Mount("/", without_empty_updates(pages)),
+        Mount("/", pages),
     ]
     return Starlette(routes=routes, middleware=[guard], lifespan=lifespan)
 

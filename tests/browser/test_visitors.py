@@ -96,4 +96,4 @@ def test_an_idle_visitor_is_sent_nothing_while_another_works(server, page, new_p
         "() => { window.heard = []; Shiny.shinyapp.$socket.addEventListener('message', (m) => heard.push(m.data)); }"
     )
     open_example(new_page(server.url), "tahltan")
-    assert page.evaluate("heard") == [], "Shiny's empty update is not the one that modules/shell/overheads.py drops."
+    assert page.evaluate("heard") == [], "Shiny sends empty updates in spite of modules/shell/overheads.py."

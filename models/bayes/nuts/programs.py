@@ -15,7 +15,7 @@ from models.bayes.nuts.metric import Metric
 from models.bayes.nuts.state import Chain, Problem, Trace
 from models.bayes.nuts.store import ProgramStore
 
-MAX_COMPILED = 12
+MAX_COMPILED = 6
 """Compiled programs hold memory, so only the latest few are cached."""
 # Operations this small gain nothing from threads, or from summing in stages.
 _CPU_OPTIONS: dict[str, Any] = {
