@@ -10,6 +10,7 @@ from typing import Any
 from data.errors import InputError
 from escgoal.cli.commands import command_line
 from escgoal.cli.spelling import spell_out_streams
+from escgoal.version import VERSION
 
 
 def __getattr__(name: str) -> Any:
@@ -30,6 +31,8 @@ def _plain_for_studies(usual: Callable[..., str]) -> Callable[..., str]:
 
 
 def main() -> None:
+    if sys.argv[1:] == ["--version"]:  # Typer would import Pydantic to read the flag.
+        return print(VERSION)
     atexit.register(gc.freeze)  # Collecting all that JAX made would hold the prompt back for a second.
     spell_out_streams()
     warnings.formatwarning = _plain_for_studies(warnings.formatwarning)

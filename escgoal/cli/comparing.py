@@ -35,6 +35,7 @@ from escgoal.studies.previous import description
 from escgoal.studies.saved_checks import Method
 from escgoal.studies.study import Study
 from escgoal.workers.batching import local_workers
+from models.posterior.reference_points import is_bounded
 from models.spec.model_spec import Basis
 
 
@@ -89,10 +90,12 @@ def compare(
         checkpoints.update(study)
     compared, changes = escgoal.compare(study), known_changes(study) if study.previous else None
     warnings = [*opened.unreadable, *compared.alerts, *failures]
-    records, average = [fit.record for fit in study.fits], None
-    with suppress(InputError):  # Not all of its models are among the fits.
-        average = vars(averaged_s_msy(study.results(), records))
+    records = [fit.record for fit in study.fits]
     if as_json:
+        average = None
+        with suppress(InputError):  # Not all of its models are among the fits.
+            s_msy = averaged_s_msy(study.results(), records)
+            average = vars(s_msy) | {"is_bounded": is_bounded(s_msy.high, study.results().largest_spawners)}
         scored = {
             m.replace("-", "_"): scores[m].to_dict() if m in scores else {"refused": refusals[m]} for m in methods
         }

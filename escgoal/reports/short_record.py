@@ -10,6 +10,7 @@ from escgoal.methods.model_average import averaged_s_msy
 from escgoal.record import FitRecord
 from escgoal.results import Results
 from models.numbers import number, percent
+from models.posterior.reference_points import is_bounded
 
 MEASURED = Path(__file__).with_suffix(".json")
 
@@ -35,7 +36,7 @@ def average_sentence(results: Results, fits: Iterable[FitRecord]) -> str:
     except InputError:
         return ""
     over = "Averaged over four models (Ricker with each of three error processes, and Beverton-Holt with AR1 errors)"
-    if s_msy.high > 2 * results.largest_spawners:  # The same limit as for one fit.
+    if not is_bounded(s_msy.high, results.largest_spawners):
         return f"{over}, the data do not bound S_msy."
     if s_msy.median == 0:
         return f"{over}, the stock shows no sustainable yield."

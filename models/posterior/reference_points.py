@@ -90,8 +90,7 @@ class Production:
         return self.share_without_yield < 0.5
 
     def bounds_s_msy(self, largest_spawners: float) -> bool:
-        """False when the 90% interval of S_msy runs past twice the largest escapement on record."""
-        return bool(np.quantile(self.points["S_msy"], 0.95) <= 2 * largest_spawners)
+        return is_bounded(float(np.quantile(self.points["S_msy"], 0.95)), largest_spawners)
 
     @property
     def share_capped(self) -> float:
@@ -134,3 +133,8 @@ def summarise(values: Floats) -> dict[str, float | None]:
         "cv": sd / abs(mean) if mean else None,
         **dict(zip(("q2_5", "q5", "q95", "q97_5"), limits, strict=True)),
     }
+
+
+def is_bounded(top_of_interval: float, largest_spawners: float) -> bool:
+    """False when the 90% interval of S_msy runs past twice the largest escapement on record."""
+    return top_of_interval <= 2 * largest_spawners

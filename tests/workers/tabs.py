@@ -46,7 +46,7 @@ def _parsed(text):
 class Pool:
     """Stands in for the workers. While `held` is a list, jobs wait in it."""
 
-    held = None
+    held = idle_work = None
 
     def submit(self, visitor, function, *arguments):
         assert function is fit_job
@@ -59,9 +59,10 @@ class Pool:
         return job
 
     def when_idle(self, visitor, function, *arguments):
-        """Nothing is compiled ahead."""
+        self.idle_work = function, arguments
 
-    drop_idle_work = staticmethod(lambda visitor: None)
+    def drop_idle_work(self, visitor):
+        self.idle_work = None
 
     def progress(self, job):
         return "Sampling", 0.5

@@ -21,6 +21,7 @@ from data.reader import inspect
 from escgoal.decisions.what_changed import SECTION as CHANGES
 from escgoal.reports.decision_tables import OLDER_DATA
 from escgoal.studies.store import StudyStore, view_token
+from escgoal.workers.worker import compile_job
 from tests.stocks import ricker_stock
 from tests.workers.tabs import Browser, Tab
 
@@ -550,3 +551,21 @@ def test_walks_that_a_short_random_run_may_miss(new_user, walk):
         getattr(user, name)(*arguments)
         user.check()
     user.teardown()
+
+
+def test_the_form_s_model_is_compiled_ahead_until_it_is_fitted(new_user, monkeypatch):
+    monkeypatch.setattr("modules.shell.compile_ahead.SETTLED_SECONDS", 0)
+    browser = new_user().browser
+    tab = browser.open()
+    assert browser.pool.idle_work is None
+    tab.upload("home-start-table-files", "brood.csv", BROOD.text())
+    browser.settle()
+    function, (table, spec) = browser.pool.idle_work
+    assert (function, data_of(table), spec.errors) == (compile_job, Data(0), "ar1")
+    tab.go("model")
+    tab.enter("model", errors="independent")
+    browser.settle()
+    assert browser.pool.idle_work[1][1].errors == "independent"
+    tab.click("status-fit")
+    browser.settle()
+    assert browser.pool.idle_work is None
