@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from data.errors import InputError
 from data.table import StockTable
 from escgoal.record import FitRecord, Provenance, versions
 from escgoal.settings import Settings
@@ -31,6 +32,8 @@ def fit(
     `device` is auto, cpu or gpu (default: `ESCGOAL_DEVICE`, else auto). `progress` is told each stage and the share
     of it that is done.
     """
+    if not isinstance(table, StockTable):
+        raise InputError(f"A fit needs a table from escgoal.read(...); got {type(table).__name__}.")
     spec = spec or ModelSpec(structure=default_structure(table))
     return fit_record(table, spec, device, progress)
 

@@ -86,6 +86,9 @@ class Results(CurveDraws):
     def __init__(
         self, record: FitRecord, basis: Basis = "median", productivity_years: tuple[int, int] | None = None
     ) -> None:
+        if not isinstance(record, FitRecord):
+            advice = "For a study, call its results()." if hasattr(record, "fits") else "Make one with escgoal.fit."
+            raise InputError(f"Results need the record of a fit; got {type(record).__name__}. {advice}")
         if basis not in ("median", "mean"):
             raise InputError(f"The basis must be median or mean; got {basis!r}.")
         self.record, self.basis, self.productivity_years = record, basis, productivity_years

@@ -88,7 +88,8 @@ def read_settings(file: Path) -> dict[str, Any]:
     except FileNotFoundError:
         return {}
     except (OSError, ValueError) as error:
-        raise InputError(f"{file} cannot be read as TOML: {error}.") from None
+        advice = "Text and paths go in quotes, and true and false are in lowercase."
+        raise InputError(f"{file} cannot be read as TOML: {error}. {advice}") from None
     return {name: _checked(file, name, value) for name, value in stated.items()}
 
 

@@ -77,4 +77,4 @@ def _print_version(wanted: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """Salmon escapement goal analysis."""
+    """Salmon escapement goal analysis. To start the app: escgoal serve --open"""

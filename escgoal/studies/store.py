@@ -83,6 +83,7 @@ def shared_id(token: str) -> str:
 class StudyStore:
     def __init__(self, settings: Settings) -> None:
         self.folder, self.days, self.quota_mb = settings.study_dir, settings.study_days, settings.study_quota_mb
+        self.disk_lasts = settings.disk_lasts
         self.is_shared = settings.shared_library
         self.in_use: Container[str] = ()
         """The tokens of the studies that are open or waiting to be saved, which never expire."""
@@ -233,6 +234,11 @@ class StudyStore:
                 raise InputError(
                     f"The server cannot read this study from its disk ({error.strerror}). Reload the page to try again."
                 ) from None
+        if not self.disk_lasts:
+            raise NoStudy(
+                "This link leads to no study. This server's disk is erased when the app stops or is updated, and only "
+                "what was downloaded before then is left."
+            )
         expired = f" This server also removes a study that goes unused for {self.days:g} days." if self.days else ""
         raise NoStudy(
             "This link leads to no study on the server's disk. It may be mistyped, or the server may have restarted "

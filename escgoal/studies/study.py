@@ -111,6 +111,9 @@ class Study:
     unreadable: tuple[str, ...] = field(default=(), compare=False)
     """A sentence for each part that could not be read when the study was opened. It is not saved."""
 
+    def __repr__(self) -> str:
+        return f"<Study {self.choices.title!r}, with the fits {[fit.name for fit in self.fits]}>"
+
     @classmethod
     def of_fit(cls, record: FitRecord, sources: tuple[Source, ...] = (), **choices: Any) -> Self:
         """A study of one fit's `record` and the files, or `sources`, behind it. `choices` are fields of `Choices`."""

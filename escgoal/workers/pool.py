@@ -291,7 +291,10 @@ class WorkerPool:
 @cache
 def server_pool() -> WorkerPool:
     """The app's workers, which `escgoal serve` starts before it imports the app."""
-    return WorkerPool(Settings.for_app())
+    try:
+        return WorkerPool(Settings.for_app())
+    except InputError as error:  # In a host's log, a traceback would bury the one line that matters.
+        raise SystemExit(f"escgoal: {error}") from None
 
 
 def _settle(job: Job, result: Any, error: BaseException | None) -> None:

@@ -154,3 +154,9 @@ async function putBack(page) {
   rememberTyping();
   return changed.map(([, draft]) => draft);
 }
+
+// A rationale is in no study until it is recorded, and closing the tab would lose it.
+addEventListener("beforeunload", (event) => {
+  const typed = document.getElementById("report-recommend-rationale")?.value.trim();
+  if (typed && !stayingInApp && !document.querySelector(".disconnected")) event.preventDefault();
+});

@@ -56,6 +56,17 @@ def test_a_chain_starts_where_it_is_put_and_carries_its_gradient_through_a_chang
     assert chains._metric.scale == approx(0.1 * np.eye(2), abs=0.01)
 
 
+def test_a_model_that_cannot_be_one_kernel_still_samples_and_says_so(caplog):
+    def model(picks):
+        factor("density", -0.5 * (free("x", (2,))[picks] ** 2).sum())  # Its gradient is a scatter.
+
+    problem = Problem(model, (np.array([0, 1, 1, 1, 1]),), {"x": np.zeros(2)})
+    chains = Chains(problem, 2, np.random.default_rng(1), jax.devices("cpu")[0], lambda *_: None, False)
+    chains.warm_up(200, 0.8)
+    assert chains._metric.scale == approx(np.diag([1, 0.5]), abs=0.05)
+    assert "does not compile as one kernel" in caplog.text
+
+
 def test_only_the_programs_used_last_stay_compiled(monkeypatch):
     monkeypatch.setattr(programs, "_compiled", OrderedDict())
     monkeypatch.setattr(programs, "MAX_COMPILED", 2)

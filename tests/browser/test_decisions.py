@@ -25,6 +25,8 @@ ROWS = as_csv(ricker_stock()).splitlines()
 GOAL = "12,000–22,000"
 COUNT_CLICKS = "window.clicks = 0; addEventListener('pointerdown', () => clicks++, true)"
 
+ASKS_BEFORE_LEAVING = "!dispatchEvent(new Event('beforeunload', { cancelable: true }))"
+
 
 def word_text(content):
     report = docx.Document(io.BytesIO(content))
@@ -48,8 +50,10 @@ def recommend(page, use, rationale, kind=None):
     if kind:
         page.get_by_label("Type of goal").select_option(kind)
     type_into(page, "#report-recommend-rationale", rationale)
+    assert page.evaluate(ASKS_BEFORE_LEAVING)
     page.get_by_role("button", name="Recommend", exact=True).click()
     expect(page.locator(".on-record .rationale")).to_have_text(rationale)
+    page.wait_for_function(f"() => !({ASKS_BEFORE_LEAVING})")
 
 
 def test_a_brood_file_is_recommended_on_presented_found_again_and_updated(page, new_page, server):

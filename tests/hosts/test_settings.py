@@ -6,6 +6,7 @@ import pytest
 
 from escgoal import InputError, hosting, settings
 from escgoal.settings import Settings
+from escgoal.studies.store import NoStudy, StudyStore, new_id, view_token
 
 
 @pytest.fixture(autouse=True)
@@ -88,6 +89,12 @@ def test_hosts_that_set_no_variable(monkeypatch, file):
     assert Settings.for_app().hosting == "shiny-server"
     monkeypatch.setattr(hosting, "APP_FOLDER", Path("/srv/connect/apps/escgoal"))
     assert Settings.for_app().hosting == "shinyapps"
+
+
+def test_a_dead_link_says_that_the_disk_is_erased_only_where_it_is(tmp_path):
+    for lasts, cause in ((True, "mistyped"), (False, "disk is erased")):
+        with pytest.raises(NoStudy, match=cause):
+            StudyStore(Settings(study_dir=tmp_path, disk_lasts=lasts)).load(view_token(new_id()))
 
 
 def test_on_connect_a_folder_inside_the_app_does_not_last(file):

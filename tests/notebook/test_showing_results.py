@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 
+import escgoal
 from escgoal import Goal, InputError
 
 ODD_NAME = "<b>Bear</b> & $2$ \x1b[2J Creek"
@@ -125,3 +126,12 @@ def test_a_goal_lies_across_a_figure_by_year_and_a_percent_leads_the_profiles(sa
 def test_an_option_that_would_do_nothing_is_refused(saved, name, options, message):
     with pytest.raises(InputError, match=message):
         saved["ar1"].figure(name, **options)
+
+
+def test_the_wrong_kind_of_value_is_named_with_what_to_do(example_results, example):
+    study = escgoal.Study.of_fit(example_results("tahltan").record)
+    with pytest.raises(escgoal.InputError, match=r"escgoal\.read.*got DataFrame"):
+        escgoal.fit(example("tahltan"))
+    with pytest.raises(escgoal.InputError, match=r"got Study\. For a study, call its results"):
+        escgoal.Results(study)
+    assert repr(study).startswith("<Study 'Tahltan")

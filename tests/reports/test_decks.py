@@ -55,7 +55,7 @@ def test_the_last_slide_is_the_simulation_or_says_why_it_cannot_be(record):
     made = escgoal.simulate(study.results(), [study.current_goal, CANDIDATE], SCENARIO)
     rows = {row[0]: row[1:] for row in slides_of(study)[-1].table.rows}
     assert rows["Years with the fishery closed"] == [own.years_closed for own in made.outcomes]
-    assert rows["Years under this goal"] == [own.years_below for own in made.outcomes]
+    assert rows["Years below this goal"] == [own.years_below for own in made.outcomes]
     without = slides_of(recommended(record))[-1]
     assert "ages at maturity are not on record" in without.note
     counts = record.table.spawners

@@ -168,6 +168,13 @@ def test_an_unconverged_state_space_fit_marks_no_s_msy_or_u_msy(example_results)
     assert (labels(record), labels(unconverged(record))) == ({"S_msy", "U_msy"}, set())
 
 
+def test_a_goal_with_no_year_of_adoption_is_said_to_be_applied_throughout(record):
+    for dated in (True, False):
+        history = (GoalPeriod(year=1987, lower=20_000, dated=dated),)
+        caption = escapement_figure(Subject(reviewed(record, goal_history=history))).caption
+        assert ("applied from the first year" in caption) is not dated
+
+
 def test_bars_are_dark_under_that_years_lower_bound(record):
     history = (GoalPeriod(year=1987, lower=20_000, upper=40_000), GoalPeriod(year=2000, lower=12_000))
     traces = escapement_figure(Subject(reviewed(record, goal_history=history))).chart.figure()["data"]

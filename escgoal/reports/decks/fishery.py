@@ -59,7 +59,7 @@ def _simulated(subject: Subject, goals: Sequence[Goal], made: ProjectionSummary)
         ["Average harvest a year", *(number(own.harvest_median) for own in outcomes)],
         ["90% interval", *(f"{number(own.harvest_low)}–{number(own.harvest_high)}" for own in outcomes)],
         ["Years with the fishery closed", *(own.years_closed for own in outcomes)],
-        ["Years under this goal", *(own.years_below for own in outcomes)],
+        ["Years below this goal", *(own.years_below for own in outcomes)],
     ]
     points = []
     if max(own.chance_of_collapse for own in outcomes) >= 0.01:
@@ -113,9 +113,9 @@ def _past_rows(stock: ReportedStock, goals: Sequence[Goal]) -> Rows:
         return [f"{np.sum(counts < goal.lower)} of {len(counts)}" for goal in goals]
 
     counts, table = stock.escapements[1], stock.table
-    rows: Rows = [["Recent years under this goal", *under(counts[-RECENT_YEARS:])]]
+    rows: Rows = [["Recent years below this goal", *under(counts[-RECENT_YEARS:])]]
     if len(used := record_of(stock)[1]) > RECENT_YEARS:
-        rows.append(["Past years under this goal", *under(used)])
+        rows.append(["Past years below this goal", *under(used)])
     runs = run_totals(table)[2][YearSelection(line=stock.spec.years.line).keeps(table.year_array)]
     if table.kind == "run" and len(runs := runs[~np.isnan(runs)]):
         rows.append(["Years when the whole run was too small for any fishing", *under(runs)])

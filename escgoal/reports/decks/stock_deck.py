@@ -14,7 +14,7 @@ from escgoal.reports.decks.fishery import fishery_slide
 from escgoal.reports.decks.profile import profile_slide
 from escgoal.reports.decks.slides import Card, Deck, Slide
 from escgoal.reports.documents import findings
-from escgoal.reports.documents.figures import escapement_figure
+from escgoal.reports.documents.figures import UNDATED, escapement_figure
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.documents.tables import RECENT_YEARS
 from escgoal.reports.filled import with_filled_sentence
@@ -105,5 +105,6 @@ def _escapements(stock: ReportedStock) -> Slide:
             title = f"The latest escapement {'reached' if met else 'was under'} the goal's lower bound"
     note = "Escapement is the number of fish that reach the spawning grounds."
     note += " These are the model's estimates." * stock.estimated
+    note += f" {UNDATED}" * any(not goal.dated for goal in stock.choices.goal_history)
     note = with_filled_sentence(note, stock.table.filled, years)
     return Slide("Escapements", title, figure=escapement_figure(stock, (SKY, ORANGE)), note=note)

@@ -17,6 +17,8 @@ from escgoal.reports.goal_charts import yield_profile_chart
 from escgoal.reports.print_conventions import InPrint
 from models.classical.performance import goal_performance
 
+UNDATED = "The year in which the goal was adopted is not on record, so it is applied from the first year."
+
 
 def escapement_figure(subject: ReportedStock, colours: tuple[str, str] = (PALE, "#404040")) -> Figure:
     """The `colours` are of the bars that reach the lower bound, and of those under it."""
@@ -43,6 +45,7 @@ def escapement_figure(subject: ReportedStock, colours: tuple[str, str] = (PALE, 
             _goal_period(panel, (goal.year - 0.5, until), goal.lower, goal.upper, "Goal in force", GREY)
     if history:
         caption += " Gray lines and bands mark the goal in force; a bar is dark if under that year's lower bound."
+        caption += f" {UNDATED}" * any(not goal.dated for goal in history)
     if new:
         _goal_period(panel, (end + 0.5, end + 0.5 + room), new.lower, new.upper, f"{new.name}, {new}", BROWN)
         caption += " The recommended goal is at the right, brown and dashed."

@@ -1,5 +1,6 @@
 """The sampler's compiled programs: the latest few in memory, and all of them on disk."""
 
+import logging
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -14,6 +15,8 @@ from jax.stages import Compiled
 from models.bayes.nuts.metric import Metric
 from models.bayes.nuts.state import Chain, Problem, Trace
 from models.bayes.nuts.store import ProgramStore
+
+log = logging.getLogger("escgoal.sampler")
 
 MAX_COMPILED = 6
 """Compiled programs hold memory, so only the latest few are cached."""
@@ -62,13 +65,16 @@ def _compile(problem: Problem, arguments: tuple, device: jax.Device) -> Compiled
     from models.bayes.nuts import kernel  # It imports NumPyro, which a program from the disk does not need.
 
     advance: Callable[..., tuple[Chain, Trace]] = partial(kernel.advance, problem)
-    if arguments[2].position.ndim == 2:
+    if vectorised := arguments[2].position.ndim == 2:
         advance = jax.vmap(advance, in_axes=(None, None, 0, None, None))
+    program = None
     with jax.default_device(device):
-        if device.platform == "cpu":
-            program = jax.jit(_as_one_kernel(advance)).lower(*arguments).compile(_CPU_OPTIONS)
-        else:
-            program = jax.jit(advance).lower(*arguments).compile()
+        if device.platform == "cpu" and not vectorised:
+            try:
+                program = jax.jit(_as_one_kernel(advance)).lower(*arguments).compile(_CPU_OPTIONS)
+            except jax.errors.JaxRuntimeError:  # It has an operation, such as a scatter, that needs its own kernel.
+                log.warning("%s does not compile as one kernel, so it will sample slowly.", problem.model.__name__)
+        program = program or jax.jit(advance).lower(*arguments).compile()
     jax.clear_caches()  # JAX's own caches would keep every program that it ever traced.
     return program
 

@@ -78,7 +78,7 @@ def work_server(input: Inputs, output: Outputs, session: Session, visit: Visit, 
         if entry.fault:
             can_forget = entry.link.id in {link.id for link in known_links(session)}
             action = button(entry, "forget", "Take off the list") if can_forget else button(entry, "delete", "Delete")
-            return tags.tr(name_cell(entry), tags.td(entry.fault, colspan="3"), tags.td(action))
+            return tags.tr(name_cell(entry), tags.td({"class": "fault"}, entry.fault, colspan="3"), tags.td(action))
         actions = [("rename", "Rename"), ("duplicate", "Duplicate"), ("delete", "Delete")]
         if entry.link.kind == "view":
             actions = [("forget", "Take off the list")]

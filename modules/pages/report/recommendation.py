@@ -48,6 +48,7 @@ def recommendation_ui() -> Tag:
             ui.input_text("author", "Author", width="16rem", update_on="blur"),
             ui.input_action_button("record", "Recommend", class_="btn-primary"),
         ),
+        hint("What you enter here is saved when you press Recommend."),
         ui.output_ui("fault"),
     )
     return panel(
