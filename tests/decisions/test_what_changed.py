@@ -59,7 +59,7 @@ def test_a_new_prior_is_the_last_step_and_saved_changes_hold_only_for_their_fit(
 
 def test_the_stated_noise_is_that_between_seeds(reviewed):
     changes = escgoal.what_changed(reviewed.with_fit(escgoal.fit(OLD, escgoal.ModelSpec(seed=2))))
-    spread = np.std([s_msy(OLD, escgoal.ModelSpec(seed=seed)) for seed in range(12)], ddof=1)
+    spread = np.std([s_msy(OLD, escgoal.ModelSpec(seed=seed)) for seed in range(40)], ddof=1)
     assert 0.5 < changes.steps[0].error / spread < 2
     assert [step.refitted for step in changes.steps[1:]] == [False, False, True]
 
