@@ -14,8 +14,7 @@ Bools = NDArray[np.bool_]
 
 
 class Value(BaseModel):
-    # A validator is built when it is first used, since any one command needs few of them.
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @classmethod
     def of(cls, **fields: Any) -> Self:
