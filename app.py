@@ -39,8 +39,7 @@ page = ui.page_navbar(
 
 def server(input: Inputs, output: Outputs, session: Session) -> None:
     workspace = Workspace(session, pool)
-    stock = StudyLink(session, workspace, saver, settings.disk_lasts)
-    review = ReviewLink(session, workspace, saver, settings.disk_lasts)
+    stock, review = StudyLink(session, workspace, saver), ReviewLink(session, workspace, saver)
     compile_ahead(session, workspace, pool)
     goal_server("goal", workspace)
     status_server("status", workspace, stock)

@@ -9,7 +9,7 @@ import json
 import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -190,15 +190,22 @@ def speed_row(case: Case, ours: list[Timed], theirs: Timed) -> list[str]:
     return row
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}; all by default")
-    chosen = parser.parse_args().cases or list(CASES)
-    if unknown := set(chosen) - set(CASES):
-        parser.error(f"the cases are {', '.join(CASES)}; got {', '.join(sorted(unknown))}")
-    if not shutil.which("jags"):
-        parser.exit(2, "This benchmark needs JAGS, and there is no `jags` on the path. On Debian: apt install jags\n")
+def chosen_cases(description: str | None, cases: Collection[str], program: str, needs: str) -> list[str]:
+    """The cases named on the command line. It exits if the peer's `program` is missing, and says what it `needs`."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(cases)}; all by default")
+    chosen = parser.parse_args().cases or list(cases)
+    if unknown := set(chosen) - set(cases):
+        parser.error(f"the cases are {', '.join(cases)}; got {', '.join(sorted(unknown))}")
+    if not shutil.which(program):
+        parser.exit(2, f"This benchmark needs {needs}\n")
+    return chosen
 
+
+def main() -> None:
+    chosen = chosen_cases(
+        __doc__, CASES, "jags", "JAGS, and there is no `jags` on the path. On Debian: apt install jags"
+    )
     found, speeds = {}, []
     for model in chosen:
         case = CASES[model]

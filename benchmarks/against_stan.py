@@ -4,8 +4,6 @@ It needs RStan. On Debian: apt install r-cran-rstan r-cran-bh r-cran-rcppeigen l
 count for warm-up and sampling, shared evenly among the cores. It exits 1 if the posteriors disagree.
 """
 
-import argparse
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -44,14 +42,7 @@ def fit_stan(model: str, stock: escgoal.StockTable, unit: float) -> tuple[Timed,
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(DRAWS)}; all by default")
-    chosen = parser.parse_args().cases or list(DRAWS)
-    if unknown := set(chosen) - set(DRAWS):
-        parser.error(f"the cases are {', '.join(DRAWS)}; got {', '.join(sorted(unknown))}")
-    if not shutil.which("Rscript"):
-        parser.exit(2, "This benchmark needs R and RStan, and there is no `Rscript` on the path.\n")
-
+    chosen = shared.chosen_cases(__doc__, DRAWS, "Rscript", "R and RStan, and there is no `Rscript` on the path.")
     speeds, worst = [], 0.0
     for model in chosen:
         case = shared.CASES[model]

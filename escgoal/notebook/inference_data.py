@@ -11,6 +11,7 @@ from escgoal.comparing.scoring import comparable
 from escgoal.results import Results
 from escgoal.studies.draws import posterior_dataset
 from escgoal.studies.study import NamedFit
+from models.posterior.diagnostics import arviz
 from models.posterior.fitted_data import ObservedRuns
 from models.posterior.predictive import pointwise_log_density
 
@@ -81,8 +82,4 @@ def _container(groups: dict[str, xr.Dataset]) -> Any:
         has_own_class = False
     if not has_own_class:
         return xr.DataTree.from_dict(groups)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 announces its successor on import.
-        import arviz
-
-    return arviz.InferenceData(**groups)
+    return arviz().InferenceData(**groups)

@@ -39,8 +39,9 @@ def edited(study: Study) -> Study:
 class Autosave:
     """`opening` is the task that opens what the address names, if it names anything."""
 
-    def __init__(self, session: Session, saver: Saver, kind: Kind, opening: Task, disk_lasts: bool = True) -> None:
-        self._session, self._kind, self.saver, self.disk_lasts = session, kind, saver, disk_lasts
+    def __init__(self, session: Session, saver: Saver, kind: Kind, opening: Task) -> None:
+        self._session, self._kind, self.saver = session, kind, saver
+        self.disk_lasts = saver.store.disk_lasts
         self.study_id = reactive.value[str | None](None)
         self.state = reactive.value(SaveState())
         self.copies = reactive.value(0)

@@ -15,10 +15,10 @@ from modules.workspace import Workspace
 
 
 class ReviewLink:
-    def __init__(self, session: Session, workspace: Workspace, saver: Saver, disk_lasts: bool = True) -> None:
+    def __init__(self, session: Session, workspace: Workspace, saver: Saver) -> None:
         self._workspace = workspace
         self.opening = workspace.task()
-        self.autosave = Autosave(session, saver, "review", self.opening, disk_lasts)
+        self.autosave = Autosave(session, saver, "review", self.opening)
         self.study = reactive.value[Study | None](None)
         self.begun = reactive.value(0)
         """Counts the reviews that this tab has begun or left."""

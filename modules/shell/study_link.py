@@ -19,9 +19,9 @@ from modules.workspace import Workspace, read_study
 class StudyLink:
     """`?study=ID` in the address opens a study to work on, and `?view=TOKEN` opens it without ever writing to it."""
 
-    def __init__(self, session: Session, workspace: Workspace, saver: Saver, disk_lasts: bool = True) -> None:
+    def __init__(self, session: Session, workspace: Workspace, saver: Saver) -> None:
         self._workspace = workspace
-        self.autosave = Autosave(session, saver, "study", workspace.loading, disk_lasts)
+        self.autosave = Autosave(session, saver, "study", workspace.loading)
         self.downloads = Downloads(session, workspace, self.autosave)
         self.study_id, self.trouble = self.autosave.study_id, self.autosave.trouble
         self.read_only = reactive.value(False)

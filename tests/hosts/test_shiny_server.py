@@ -13,7 +13,7 @@ from tests.browser.harness import connected, download, expect_profile, free_port
 from tests.hosts import debian
 from tests.hosts.deployment import bundle, health, running
 from tests.stocks import as_csv, ricker_stock
-from tests.workers.jobs import until
+from tests.workers.jobs import is_gone, until
 
 
 @pytest.fixture(scope="module")
@@ -58,12 +58,6 @@ def server(root, python, public_folder):
     with running(command, url, folder / "server.log", root, **paths) as process:
         yield url, home, process
         children = psutil.Process(process.pid).children(recursive=True)
-
-    def is_gone(child):
-        try:
-            return child.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
 
     until(lambda: all(map(is_gone, children)))
     assert "Traceback" not in "".join(log.read_text() for log in logs.iterdir())

@@ -15,7 +15,7 @@ from data.limits import MAX_BYTES
 from escgoal import InputError
 from escgoal.settings import Settings
 from tests.browser.harness import WITHOUT_WARM_UP, Server
-from tests.workers.jobs import until
+from tests.workers.jobs import is_gone, until
 
 
 @pytest.fixture(scope="module")
@@ -83,13 +83,7 @@ def test_no_worker_outlives_the_server(tmp_path, how):
     getattr(server.process, how)()
     server.process.wait(60)
 
-    def gone(child):
-        try:
-            return child.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    until(lambda: all(map(gone, children)))
+    until(lambda: all(map(is_gone, children)))
     assert "Traceback" not in server.log.read_text()
 
 

@@ -22,6 +22,15 @@ def stamp():
     return time.monotonic_ns()
 
 
+def is_gone(process):
+    import psutil  # Workers import this module for their jobs.
+
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def until(condition, seconds=180):
     deadline = time.monotonic() + seconds
     while not condition():
