@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from data.errors import InputError
+from data.frames import is_frame
 from data.goals import UNDATED, GoalPeriod, read_current_goals
 from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stocks
@@ -130,7 +131,7 @@ def read_region(
     return Region.read(
         tuple(Source.of(file, options.get("encoding")) for file in files),
         ReadOptions.of(roles=dict(roles or {}), **options),
-        goals={} if goals is None else read_goals(Source.of(goals)),
+        goals=read_goals(Source.of(goals)) if is_frame(goals) or goals else {},
     )
 
 
