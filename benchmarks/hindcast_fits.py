@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import escgoal
-from data.species import species_in
+from data.names import species_in
 from data.values import Floats, Ints
 from escgoal import InputError, ModelSpec, Prior, Results, Sampler, StockTable, YearSelection
 from escgoal.region.stocks import read_region

@@ -10,10 +10,10 @@ import numpy as np
 
 import escgoal
 from benchmarks.markdown import table
+from data.files.source import Source
 from data.options import ReadOptions
+from data.prepare.regression import Form
 from data.reader import read_stock
-from data.regression import Form
-from data.source import Source
 from data.values import Floats
 
 SLOPE, TYPICAL_INDEX, INDEX_LOG_SD, FILLED_YEARS = 2.0, 60_000, 0.5, 20

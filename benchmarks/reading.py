@@ -14,8 +14,8 @@ from pathlib import Path
 import xlsxwriter
 
 from data.errors import InputError
+from data.files.source import Source
 from data.reader import read_stocks
-from data.source import Source
 
 YEARS = 50
 

@@ -11,7 +11,7 @@ import time
 import numpy as np
 import psutil
 
-from data.source import Source
+from data.files.source import Source
 from escgoal.cli.options import pairs
 from escgoal.region import Region, read_region, review
 from escgoal.settings import Settings

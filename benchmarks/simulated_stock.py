@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.brood import as_column
+from data.prepare.brood import as_column
 from data.table import StockTable
 from data.values import Floats
 

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from data import names
-from data.cells import is_missing
 from data.errors import InputError
+from data.files.cells import is_missing
+from data.files.source import Source
+from data.layouts.rows import stock_key
+from data.layouts.text_table import read_text_table
 from data.options import AS_FOUND
-from data.rows import stock_key
-from data.source import Source
-from data.text_table import read_text_table
 
 _COLUMNS = ("stock", "capacity", "log_sd")
 

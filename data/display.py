@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
-from data.table import StockTable
-
-_ROWS_AT_AN_END = 5
+ROWS_AT_AN_END = 5
 _WARNING = "border-left: 4px solid #D55E00; padding-left: 0.6em"
 
 
@@ -48,29 +46,3 @@ def _printable(line: str) -> str:
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     line = "".join(letter if letter.isprintable() else " " for letter in line)
     return line.encode(encoding, "backslashreplace").decode(encoding)
-
-
-def table_text(table: StockTable) -> str:
-    """One line, and then what the reader decided, which may be that it passed over a row."""
-    title = f"<StockTable {_heading(table)}: {', '.join(table.columns)}>"
-    return Display(title, notes=_notes(table)).text()
-
-
-def table_html(table: StockTable) -> str:
-    """The first and last years, and all that the reader decided."""
-    rows = [
-        [str(year), *("–" if value is None else f"{value:,.10g}" for value in values)]
-        for year, *values in zip(table.years, *table.columns.values(), strict=True)
-    ]
-    if len(rows) > 2 * _ROWS_AT_AN_END + 1:
-        rows[_ROWS_AT_AN_END:-_ROWS_AT_AN_END] = [["…"] * len(rows[0])]
-    return Display(_heading(table), rows=[["year", *table.columns], *rows], notes=_notes(table)).html()
-
-
-def _notes(table: StockTable) -> list[str]:
-    return [f"Note: {note}" for note in table.notes]
-
-
-def _heading(table: StockTable) -> str:
-    span = f", {table.years[0]}–{table.years[-1]}" if table.years else ""
-    return f"{table.name}, {table.kind} table of {len(table.years)} years{span}"

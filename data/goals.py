@@ -7,13 +7,13 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from data import names
-from data.cells import is_missing, is_number
 from data.errors import InputError
+from data.files.cells import is_missing, is_number
+from data.files.source import Source
+from data.layouts.rows import dated_rows, pass_over_other_rows, stock_key
+from data.layouts.text_table import Row, TextTable, read_text_table
 from data.options import AS_FOUND, ReadOptions
 from data.questions import listed
-from data.rows import dated_rows, pass_over_other_rows, stock_key
-from data.source import Source
-from data.text_table import Row, TextTable, read_text_table
 from data.values import Value
 
 Bounds = tuple[float, float | None]

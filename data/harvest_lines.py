@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from data import names
 from data.errors import InputError
+from data.files.source import Source
+from data.layouts.text_table import TextTable, read_text_table
 from data.questions import listed
-from data.source import Source
-from data.text_table import TextTable, read_text_table
 
 Points = tuple[tuple[float, float], ...]
 """Runs in rising order, each with a harvest rate as a share of 1."""

@@ -1,4 +1,4 @@
-"""What a column's name says about its role."""
+"""What a name says: a column's role, or a stock's species."""
 
 import re
 import unicodedata
@@ -332,3 +332,22 @@ def total_age_role(role: str) -> str | None:
         return None
     age = int(match[2]) + (int(match[3]) + 1 if match[3] else 0)
     return f"{match[1]}{age}" if 1 <= age <= MAX_AGE else None
+
+
+_NAMES = {
+    "Chinook": "chinook|king salmon",
+    "Chum": "chum",
+    "Coho": "coho",
+    "Pink": "pink",
+    "Sockeye": "sockeye",
+    "Steelhead": "steelhead",
+}
+SPECIES = tuple(_NAMES)
+
+
+def species_in(name: str) -> str:
+    """The one species that a stock's name mentions, or a blank. King Salmon River is a place."""
+    words = re.sub(r"[\W_]+", " ", name.lower())
+    place = r"(?! (river|creek|lake|bay))"
+    named = [species for species, pattern in _NAMES.items() if re.search(rf"\b({pattern})\b{place}", words)]
+    return named[0] if len(named) == 1 else ""

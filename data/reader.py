@@ -6,24 +6,24 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from data import names
-from data.additions import options_for_addition, without_additions
-from data.assemble import assemble
-from data.blocks import AS_ONE_STOCK, can_join, titled_blocks
 from data.errors import InputError
-from data.grids import Grids
-from data.joining import Part
+from data.files.source import Source
+from data.files.workbook import is_workbook
+from data.layouts.blocks import AS_ONE_STOCK, can_join, titled_blocks
+from data.layouts.grids import Grids
 from data.layouts.loading import load
+from data.layouts.rows import dated_rows, rows_by_stock, skipped_notes, stock_key, stock_named
+from data.layouts.text_table import Row, TextTable
 from data.limits import MAX_AGE, MAX_FILES
 from data.options import AS_FOUND, ReadOptions
-from data.plan import Plan
+from data.prepare.additions import options_for_addition, without_additions
+from data.prepare.assemble import assemble
+from data.prepare.joining import Part
 from data.questions import Cell, CellError, ChoiceError, Question, ask_stock, listed, quoted
-from data.reconciling import column_notes, open_questions, reconcile
-from data.roles import BY_POSITION, PLAIN_ROLES, plan_files
-from data.rows import dated_rows, rows_by_stock, skipped_notes, stock_key, stock_named
-from data.source import Source
+from data.roles.assignment import BY_POSITION, PLAIN_ROLES, plan_files
+from data.roles.plan import Plan
+from data.roles.reconciling import column_notes, open_questions, reconcile
 from data.table import ALL_YEARS, StockTable
-from data.text_table import Row, TextTable
-from data.workbook import is_workbook
 
 
 @dataclass

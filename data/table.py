@@ -6,6 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from data.display import ROWS_AT_AN_END, Display
 from data.errors import InputError
 from data.names import slug
 from data.values import Bools, Floats, Ints, Value
@@ -67,16 +68,28 @@ class StockTable(Value):
         return self
 
     def __repr__(self) -> str:
-        from data.display import table_text  # It imports this module.
-
-        return table_text(self)
+        """One line, and then what the reader decided, which may be that it passed over a row."""
+        return self._display(f"<StockTable {self._heading}: {', '.join(self.columns)}>").text()
 
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
-        from data.display import table_html
+        """The first and last years, and all that the reader decided."""
+        rows = [
+            [str(year), *("–" if value is None else f"{value:,.10g}" for value in values)]
+            for year, *values in zip(self.years, *self.columns.values(), strict=True)
+        ]
+        if len(rows) > 2 * ROWS_AT_AN_END + 1:
+            rows[ROWS_AT_AN_END:-ROWS_AT_AN_END] = [["…"] * len(rows[0])]
+        return self._display(self._heading, ["year", *self.columns], *rows).html()
 
-        return table_html(self)
+    def _display(self, title: str, *rows: list[str]) -> Display:
+        return Display(title, rows=rows, notes=[f"Note: {note}" for note in self.notes])
+
+    @property
+    def _heading(self) -> str:
+        span = f", {self.years[0]}–{self.years[-1]}" if self.years else ""
+        return f"{self.name}, {self.kind} table of {len(self.years)} years{span}"
 
     @property
     def year_array(self) -> Ints:
@@ -194,3 +207,12 @@ def format_years(years: Ints | tuple[int, ...] | list[int]) -> str:
 
 ALL_YEARS = YearSelection()
 ALL_AGES = AgeOptions()
+
+
+def belongs(role: str, kind: Kind) -> bool:
+    """Whether a kind of table has a place for the role."""
+    if role.startswith(("cov_", "spawners")):
+        return True
+    if kind == "brood":
+        return role.startswith("recruits") or (role.startswith("age") and role != "age_sample_size")
+    return kind == "run" and not role.startswith("recruits")

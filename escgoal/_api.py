@@ -1,7 +1,7 @@
 """Where each of the public names comes from."""
 
 # ruff: noqa: F401
-from data.checks import check
+from data.checks.table import check
 from data.errors import InputError
 from data.table import AgeOptions, Calibration, StockTable, YearSelection
 from escgoal.admin.copying import copy_studies_in, copy_studies_out

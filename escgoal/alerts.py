@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.advice import Advice
-from data.checks import Finding
+from data.findings import Advice, Finding
 from escgoal import remedies
 from escgoal.record import FitRecord
 from models.numbers import percent, stated_percent

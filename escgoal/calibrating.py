@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from data.brood import usable
-from data.calibration import Overlap, calibrated, equation, index_name
-from data.calibration_checks import calibration_findings
+from data.checks.calibration import calibration_findings
 from data.errors import InputError
 from data.findings import Finding
-from data.regression import Form, Regression
+from data.prepare.brood import usable
+from data.prepare.calibration import Overlap, calibrated, equation, index_name
+from data.prepare.regression import Form, Regression
 from data.table import ALL_YEARS, Calibration, StockTable
 from escgoal.alerts import data_alerts, data_prompts
 from models.numbers import significant

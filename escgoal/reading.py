@@ -5,9 +5,9 @@ from typing import Any
 
 from data.errors import InputError
 from data.examples import Example, examples
+from data.files.source import Readable, Source
 from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stock
-from data.source import Readable, Source
 from data.table import StockTable
 from models.spec.model_spec import Basis, Covariate, ModelSpec
 from models.spec.presets import PRESETS

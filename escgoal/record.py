@@ -5,7 +5,7 @@ from functools import cache, cached_property
 from importlib.metadata import version
 from platform import python_version
 
-from data.advice import Advice
+from data.findings import Advice
 from data.identity import same_table
 from data.table import StockTable
 from data.values import Value

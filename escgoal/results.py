@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from data.checks import Finding, check, overview
+from data.checks.table import check, overview
 from data.errors import InputError
+from data.findings import Finding
 from data.values import Floats
 from escgoal.alerts import (
     Alert,

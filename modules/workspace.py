@@ -5,12 +5,12 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from shiny import Session, reactive, req
 
-from data.checks import is_escapement_series
+from data.checks.table import is_escapement_series
 from data.errors import InputError
+from data.files.source import Source
 from data.goals import GoalPeriod
 from data.options import ReadOptions
 from data.reader import Reading, inspect
-from data.source import Source
 from data.table import StockTable
 from data.values import Value
 from escgoal.decisions.new_data import NewData

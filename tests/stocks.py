@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from data.files.source import Source
 from data.goals import GoalPeriod
 from data.reader import read_stock
-from data.source import Source
 from escgoal import Goal, StockTable, Study, fit, recommend
 from models.posterior.draws import Posterior
 

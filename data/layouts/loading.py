@@ -3,19 +3,19 @@
 import re
 from copy import deepcopy
 
-from data.cells import is_number
+from data.files.cells import is_number
 from data.footnotes import on_the_line
-from data.grids import Grids
-from data.header import Grid, header_rows, stacked_names, unique_names
 from data.layouts import long_form
+from data.layouts.grids import Grids
+from data.layouts.header import Grid, header_rows, stacked_names, unique_names
+from data.layouts.rows import stock_named
 from data.layouts.short_years import lengthen_years
 from data.layouts.side_by_side import column_groups
+from data.layouts.text_table import TextTable, apply_edits, lay_out, sheet_grid
 from data.layouts.working_tables import block_question, find_blocks, usual_block
 from data.names import is_year_name
 from data.options import ReadOptions
 from data.questions import ChoiceError, ask_stock, listed
-from data.rows import stock_named
-from data.text_table import TextTable, apply_edits, lay_out, sheet_grid
 
 FEWEST_CODES = 3
 _FOOTNOTE = re.compile(r"[(\[^]?([a-z†‡§])(?:[/)\].:=]\s*|\s+)(?:[-–=:]\s*)?(\S.{3,})")

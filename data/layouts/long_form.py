@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from data import names
-from data.cells import is_missing, is_number, parse_year
+from data.files.cells import is_missing, is_number, parse_year
+from data.layouts.rows import holds_numbers, pass_over_other_rows, stock_key, year_columns
+from data.layouts.text_table import Row, TextTable
 from data.limits import check_shape
 from data.measures import is_measure, is_plain_count, is_stock_name, role_of
 from data.questions import listed, quoted
-from data.rows import holds_numbers, pass_over_other_rows, stock_key, year_columns
-from data.text_table import Row, TextTable
 
 MOST_SERIES = 100
 _AGE_COLUMN = re.compile(r"(total|tot|ttl|european|euro?|gr|return|fish|salmon)?ages?(class|group|total|tot|euro?|gr)?")

@@ -3,9 +3,9 @@
 import re
 from itertools import pairwise
 
+from data.layouts.text_table import TextTable
 from data.names import exact_role
 from data.questions import ChoiceError, Question, quoted
-from data.text_table import TextTable
 
 LAST_OF_THE_2000S = 40
 """A series that does not pass from 99 to 00 and ends after this is of the 1900s."""

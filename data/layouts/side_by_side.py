@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from data.cells import is_number
-from data.header import Grid, header_rows, keyed_header
+from data.files.cells import is_number
+from data.layouts.header import Grid, header_rows, keyed_header
 from data.measures import is_measure, role_of
 from data.names import is_year_name, key
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from data.cells import is_missing, is_number, parse_year
-from data.grids import column_letters
-from data.header import HEADER_SEARCH, Grid, header_rows, keyed_header, stacked_names
+from data.files.cells import is_missing, is_number, parse_year
+from data.layouts.grids import column_letters
+from data.layouts.header import HEADER_SEARCH, Grid, header_rows, keyed_header, stacked_names
 from data.layouts.side_by_side import column_groups
 from data.measures import is_measure, is_stock_name, role_of
 from data.names import is_year_name, key

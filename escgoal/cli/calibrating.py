@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Option
 
 from data.errors import InputError
+from data.prepare.regression import Form
 from data.reader import read_stock
-from data.regression import Form
 from data.table import Calibration
 from escgoal.calibrating import JoinedSeries
 from escgoal.cli.fitting import parse_goal

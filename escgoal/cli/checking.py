@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Option
 
 import escgoal
-from data.brood import brood_table, year_status
-from data.checks import overview
+from data.checks.table import overview
+from data.prepare.brood import brood_table, year_status
 from escgoal.alerts import data_alerts, data_prompts
 from escgoal.cli.options import Ages, Json, Reading
 from escgoal.cli.output import print_json, print_report

@@ -10,10 +10,10 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 from data.errors import InputError
+from data.files.source import Source
 from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stock
-from data.roles import without_roles
-from data.source import Source
+from data.roles.assignment import without_roles
 from data.table import AgeOptions, Calibration, Kind, StockTable, YearSelection, parse_years
 from escgoal.studies.file import open_study
 from models.spec.curves import CURVES

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from data.capacities import read_capacities
 from data.errors import InputError
-from data.source import Source
+from data.files.source import Source
 from escgoal.cli.methods.options import BasisOption
 from escgoal.cli.options import Ages, Device, Json, Reading
 from escgoal.cli.output import print_json, print_report, stages

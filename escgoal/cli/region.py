@@ -13,7 +13,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from typer import Option
 
 from data.errors import InputError
-from data.source import Source
+from data.files.source import Source
 from data.table import StockTable
 from escgoal.cli.checkpoints import stopped
 from escgoal.cli.methods.options import BasisOption

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from data.ages import age_matrix
-from data.brood import as_column
 from data.errors import InputError
+from data.prepare.ages import age_matrix
+from data.prepare.brood import as_column
 from data.table import StockTable
 from escgoal.record import FitRecord
 from escgoal.refits.differences import fitted_years

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from data.errors import InputError
-from data.source import Source
+from data.files.source import Source
 from escgoal.comparing.as_of import counts_broods, table_as_of
 from escgoal.fitting import Progress
 from escgoal.refits.running import run_all

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from data.errors import InputError
+from data.files.source import Source
 from data.harvest_lines import RUN_UNITS, read_harvest_lines
-from data.source import Source
 from data.values import Floats
 from escgoal.fitting import Progress
 from escgoal.projection import DEFAULT_SCENARIO, Scenario, baseline_of, run_loop, too_few_draws

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from data.changes import TableChanges, common_role
 from data.errors import InputError
+from data.files.source import Source
 from data.identity import FEWEST_SHARED_YEARS, same_stock
+from data.layouts.text_table import TextTable
 from data.options import CellEdit, ReadOptions
+from data.prepare.changes import TableChanges, common_role
 from data.reader import Reading, inspect
-from data.source import Source
 from data.table import StockTable, format_years
-from data.text_table import TextTable
 from escgoal.studies.study import Study, present_table
 from models.structures import default_structure
 

@@ -4,9 +4,9 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from data.changes import TableChanges
 from data.errors import InputError
-from data.source import Readable, Source
+from data.files.source import Readable, Source
+from data.prepare.changes import TableChanges
 from data.table import StockTable
 from escgoal.decisions.new_data import new_data
 from escgoal.decisions.what_changed import WhatChanged, starting_point, what_changed, with_changes

@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field
 
-from data.changes import TableChanges, with_new_years_only
 from data.errors import InputError
 from data.identity import same_table
+from data.prepare.changes import TableChanges, with_new_years_only
 from data.table import StockTable
 from data.values import Value
 from escgoal.fitting import Progress

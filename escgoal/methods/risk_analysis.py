@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from data.advice import Advice
+from data.findings import Advice
 from data.table import ALL_YEARS, StockTable, YearSelection
 from data.values import Value
 from escgoal.methods.part import Fish, Method, MethodRange

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from data.ages import run_totals
-from data.brood import as_column, brood_table, recruits_of, usable
-from data.calibration_checks import calibration_findings
+from data.checks.calibration import calibration_findings
 from data.errors import InputError
+from data.prepare.ages import run_totals
+from data.prepare.brood import as_column, brood_table, recruits_of, usable
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years, placed_on
 from data.values import Bools, Floats, Ints
 from escgoal.record import FitRecord

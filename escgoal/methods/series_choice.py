@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from data.brood import brood_table, paired
 from data.errors import InputError
+from data.prepare.brood import brood_table, paired
 from data.table import StockTable
 from data.values import Value
 from escgoal.methods.part import Method

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from data.ages import run_totals
-from data.brood import brood_table
 from data.errors import InputError
 from data.goals import GoalPeriod
-from data.returns import known_returns
+from data.prepare.ages import run_totals
+from data.prepare.brood import brood_table
+from data.prepare.returns import known_returns
 from data.table import ALL_YEARS, StockTable, YearSelection, format_years, year_step
 from data.values import Floats, Ints
 from escgoal.labels import basis_of

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from data.checks import FEWEST_YEARS, POOR_CONTRAST
+from data.checks.broods import FEWEST_YEARS
+from data.checks.table import POOR_CONTRAST
 from data.errors import InputError
 from data.table import StockTable
 from data.values import Floats

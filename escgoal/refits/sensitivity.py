@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Self, get_args
 import numpy as np
 from scipy.special import ndtri
 
-from data.advice import Advice
 from data.errors import InputError
+from data.findings import Advice
 from data.table import StockTable
 from escgoal.fitting import Progress
 from escgoal.refits.running import run_all

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from data.checks import check
+from data.checks.table import check
 from data.errors import InputError
 from data.table import StockTable
 from data.values import Value

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from data.errors import InputError
-from data.frames import is_frame
+from data.files.frames import is_frame
+from data.files.source import Readable, Source
 from data.goals import UNDATED, GoalPeriod, read_current_goals
+from data.layouts.rows import stock_key
+from data.names import species_in
 from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stocks
-from data.rows import stock_key
-from data.source import Readable, Source
-from data.species import species_in
 from data.table import StockTable
 from data.values import Value
 from escgoal.reading import find_example

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data.calibration import equation, index_name
+from data.prepare.calibration import equation, index_name
 from data.table import format_years
 from escgoal.calibrating import ConvertedGoal, JoinedSeries
 from escgoal.reports.chart import BLUE, GREY, INK, ORANGE, Axis, Chart

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from data.ages import AGE_PREFIXES, age_matrix, age_shares, run_totals
-from data.brood import paired, recruits_of
-from data.composition import paired_with_harvest
 from data.errors import InputError
-from data.returns import known_returns
+from data.prepare.ages import AGE_PREFIXES, age_matrix, age_shares, run_totals
+from data.prepare.brood import paired, recruits_of
+from data.prepare.composition import paired_with_harvest
+from data.prepare.returns import known_returns
 from data.table import ALL_AGES, AgeOptions, StockTable, YearSelection
 from data.values import Floats
 from escgoal.reports.chart import BLUE, COLOURS, GREY, INK, ORANGE, SYMBOLS, Axis, Chart, nth, series_style

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from itertools import groupby
 
-from data.brood import YearStatus, year_status
+from data.prepare.brood import YearStatus, year_status
 from data.table import ALL_AGES, AgeOptions, StockTable, YearSelection, format_years
 from escgoal.reports.filled import with_filled_column
 from escgoal.reports.table import Cell, Column, Table

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from data.changes import TableChanges
+from data.prepare.changes import TableChanges
 from escgoal.decisions.what_changed import Step, WhatChanged
 from escgoal.reports.table import Cell, Column, Table
 from escgoal.studies.recommendation import Recommendation

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from data.calibration import index_name
+from data.prepare.calibration import index_name
 from data.table import Filled, format_years
 from escgoal.reports.chart import PURPLE, Bars, Panel
 from escgoal.reports.table import Column, Table

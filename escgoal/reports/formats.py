@@ -7,8 +7,8 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
-from data.advice import without_advice
 from data.errors import InputError
+from data.findings import without_advice
 from escgoal.fitting import Progress
 from escgoal.pooling.fishery import FisherySettings
 from escgoal.region.settings import DEFAULTS, ReviewSettings

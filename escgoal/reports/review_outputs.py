@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from data.advice import without_advice
+from data.findings import without_advice
 from data.table import format_years
 from escgoal.labels import some_names
 from escgoal.reports.chart import BROWN, Axis, Chart

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from data.ages import age_shares
-from data.composition import unharvested_part
+from data.prepare.ages import age_shares
+from data.prepare.composition import unharvested_part
 from data.values import Floats, Ints
 from escgoal.labels import basis_of
 from escgoal.reports.chart import BLUE, COLOURS, INK, ORANGE, SYMBOLS, Axis, Chart, Panel, nth, series_style

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from cachetools import LRUCache, cached
 
-from data.checks import check
+from data.checks.table import check
 from data.errors import InputError
+from data.files.source import Source
 from data.goals import GoalPeriod, latest_period
 from data.options import ReadOptions
 from data.reader import read_stock
-from data.source import Source
 from data.table import StockTable, YearSelection, format_years
 from escgoal.alerts import data_alerts
 from escgoal.decisions.recommending import GROUNDS, departures

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from data.cells import is_missing
 from data.errors import InputError
+from data.files.cells import is_missing
+from data.files.source import Source
+from data.layouts.text_table import read_text_table
 from data.options import ReadOptions
-from data.source import Source
-from data.text_table import read_text_table
 from data.values import Floats
 from escgoal.results import Results
 from escgoal.studies.study import PreviousAnalysis

@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field, ValidationError
 
 from data.errors import InputError
-from data.source import Source
+from data.files.source import Source
 from data.table import StockTable
 from data.values import Value
 from escgoal.record import FitRecord, Provenance, versions

@@ -6,10 +6,10 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator
 
 from data.errors import InputError
+from data.files.source import Source
 from data.goals import GoalPeriod, latest_period
 from data.options import ReadOptions
 from data.reader import inspect
-from data.source import Source
 from data.table import StockTable
 from data.values import Floats, Value
 from escgoal.record import FitRecord

@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from data.advice import Advice
 from data.errors import InputError
+from data.findings import Advice
 from data.values import Floats, Ints
 from models.series.annual import positive_escapements, require_choice
 

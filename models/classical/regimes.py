@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from data.advice import Advice
 from data.errors import InputError
+from data.findings import Advice
 from data.values import Floats, Ints
 from models.numbers import percent, stated_percent
 from models.series.annual import checked_numbers, checked_years, left_out, require_enough, require_whole

@@ -14,8 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtr
 
-from data.advice import Advice
 from data.errors import InputError
+from data.findings import Advice
 from data.values import Floats, Ints
 from models.classical.ar1_regression import regress_ar1
 from models.series.annual import (

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from data.ages import age_shares
+from data.prepare.ages import age_shares
 from data.values import Floats, Ints
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import ObservedRuns, Reconstruction

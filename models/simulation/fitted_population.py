@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from data.ages import run_totals
-from data.brood import brood_table
 from data.errors import InputError
 from data.limits import MAX_AGE
-from data.returns import known_returns
+from data.prepare.ages import run_totals
+from data.prepare.brood import brood_table
+from data.prepare.returns import known_returns
 from data.table import StockTable, YearSelection, format_years, placed_on
 from data.values import Floats, Ints
 from models.numbers import percent

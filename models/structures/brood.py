@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from data.brood import brood_table, paired
 from data.errors import InputError
+from data.prepare.brood import brood_table, paired
 from data.table import StockTable, format_years, placed_on
 from data.values import Bools, Floats, Ints
 from models.posterior.draws import Posterior

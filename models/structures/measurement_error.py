@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from data.brood import brood_table
 from data.errors import InputError
+from data.prepare.brood import brood_table
 from data.table import StockTable, format_years
 from data.values import Floats
 from models.posterior.draws import Posterior

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from data.advice import Advice
-from data.brood import brood_table, paired
-from data.composition import paired_with_harvest, sampled_prefixes
+from data.findings import Advice
+from data.prepare.brood import brood_table, paired
+from data.prepare.composition import paired_with_harvest, sampled_prefixes
 from data.table import StockTable, format_years
 from models.posterior.draws import Posterior
 from models.spec.model_spec import ModelSpec

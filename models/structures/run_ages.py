@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from data.ages import AGE_PREFIXES, age_samples, age_shares, regroup, run_totals
-from data.composition import aligned, paired_with_harvest
 from data.errors import InputError
+from data.prepare.ages import AGE_PREFIXES, age_samples, age_shares, regroup, run_totals
+from data.prepare.composition import aligned, paired_with_harvest
 from data.table import StockTable, format_years
 from data.values import Bools, Floats
 from models.numbers import stated_percent

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data.ages import AGE_PREFIXES
-from data.brood import ABUNDANCES
 from data.errors import InputError
+from data.prepare.ages import AGE_PREFIXES
+from data.prepare.brood import ABUNDANCES
 from data.table import StockTable, format_years, placed_on
 from data.values import Bools, Floats, Ints
 from models.numbers import stated_percent

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from data.ages import AGE_PREFIXES
-from data.composition import unharvested_part
+from data.prepare.ages import AGE_PREFIXES
+from data.prepare.composition import unharvested_part
 from data.table import StockTable, format_years
 from models.posterior.draws import Posterior
 from models.posterior.fitted_data import ObservedRuns

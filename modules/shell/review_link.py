@@ -3,8 +3,8 @@
 from shiny import Session, reactive
 
 from data.errors import InputError
+from data.files.source import Source
 from data.options import ReadOptions
-from data.source import Source
 from data.values import Value
 from escgoal.reviews.stock_list import StockList, copy_name, is_review, title_of
 from escgoal.studies.saver import Saver

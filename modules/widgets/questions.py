@@ -9,7 +9,7 @@ from htmltools import Tag, TagChild
 
 from data.options import ReadOptions
 from data.questions import Question
-from data.roles import without_roles
+from data.roles.assignment import without_roles
 from data.table import ALL_YEARS
 from modules.widgets.controls import event_button, picker
 from modules.widgets.text import fields, hint, notice

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from htmltools import Tag, TagChild, TagList
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
-from data.source import Source
+from data.files.source import Source
 from escgoal.reports.formats import check_template, read_template
 from escgoal.settings import Settings
 from modules.widgets.controls import event_button, on

@@ -8,8 +8,8 @@ from shiny import ui
 from shiny.types import FileInfo
 
 from data.errors import InputError
+from data.files.source import Source
 from data.limits import MAX_BYTES
-from data.source import Source
 
 TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 

@@ -5,7 +5,7 @@ import pytest
 
 import escgoal
 from benchmarks.simulated_stock import simulate
-from data.brood import as_column
+from data.prepare.brood import as_column
 from escgoal import Covariate, ModelSpec, Results, StockTable
 
 

@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 import escgoal
 from data.examples import examples
+from data.files.source import Source
 from data.options import ReadOptions
-from data.source import Source
 from escgoal.cli import app
 from tests.studies.commands import run_json
 

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 import escgoal
-from data.source import Source
+from data.files.source import Source
 from escgoal import Goal, InputError, ModelSpec, Prior, Results, Study, YearSelection
 from escgoal.comparing.scoring import _forecast_jobs, comparable, forecast_job
 from escgoal.comparing.usual_set import missing_specs

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 import escgoal
-from data.source import Source
+from data.files.source import Source
 from escgoal import InputError, Prior
 from escgoal.comparing import usual_set
 from escgoal.comparing.comparison import compare

@@ -10,8 +10,9 @@ from scipy.special import logsumexp
 import escgoal
 from escgoal import Covariate, InputError, ModelSpec
 from escgoal.comparing import scoring
-from escgoal.comparing.scoring import Predictions, Scores, comparable, cross_validate
+from escgoal.comparing.scoring import Scores, comparable, cross_validate
 from escgoal.reports.score_reports import score_sentence, score_table
+from escgoal.studies.saved_checks import Predictions
 from escgoal.studies.study import NamedFit
 from models.posterior import predictive
 from models.posterior.diagnostics import Diagnostics

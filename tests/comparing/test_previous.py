@@ -10,8 +10,8 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import escgoal
-from data.brood import brood_table, paired
 from data.examples import examples
+from data.prepare.brood import brood_table, paired
 from escgoal import Goal, InputError
 from escgoal.comparing.as_of import table_as_of
 from escgoal.reports import comparison_charts as charts

@@ -1,8 +1,8 @@
 import pytest
 
+from data.files.source import Source
 from data.options import ReadOptions
 from data.reader import read_stock
-from data.source import Source
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from data.files.source import Source
 from data.options import ReadOptions
 from data.reader import inspect
-from data.source import Source
 
 TABLES = Path(__file__).parent / "tables"
 YEARS = tuple(range(2001, 2009))

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import escgoal
-from data.checks import overview
+from data.checks.table import overview
 from data.errors import InputError
 from data.questions import ChoiceError
 

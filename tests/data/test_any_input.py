@@ -8,14 +8,14 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from data.ages import age_samples, run_totals
-from data.brood import brood_table, year_status
-from data.checks import check, overview
+from data.checks.table import check, overview
 from data.errors import InputError
+from data.files.source import Source
 from data.goals import read_current_goals, read_goal_history
 from data.options import ReadOptions
+from data.prepare.ages import age_samples, run_totals
+from data.prepare.brood import brood_table, year_status
 from data.reader import inspect, read_stock, read_stocks
-from data.source import Source
 from data.table import AgeOptions, StockTable, YearSelection
 from data.templates import TEMPLATES
 

@@ -9,9 +9,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import data
-from data.ages import age_samples, run_totals
-from data.brood import brood_table, usable, year_status
 from data.errors import InputError
+from data.prepare.ages import age_samples, run_totals
+from data.prepare.brood import brood_table, usable, year_status
 from data.table import AgeOptions, YearSelection
 
 EXAMPLES = Path(data.__file__).parent / "examples"

@@ -9,10 +9,10 @@ from scipy import stats
 
 import escgoal
 from benchmarks.prediction_bands import constant, coverage
-from data.brood import brood_table
+from data.files.source import Source
 from data.options import ReadOptions
+from data.prepare.brood import brood_table
 from data.reader import inspect
-from data.source import Source
 from data.table import ALL_YEARS
 from escgoal import Calibration, InputError, ModelSpec, StockTable, YearSelection
 from models.structures.measurement_error import select_measured_broods

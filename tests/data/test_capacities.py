@@ -2,7 +2,7 @@ import pytest
 
 from data.capacities import read_capacities
 from data.errors import InputError
-from data.source import Source
+from data.files.source import Source
 
 
 def read(text):

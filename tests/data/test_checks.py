@@ -2,7 +2,7 @@
 
 import pytest
 
-from data.checks import check, overview
+from data.checks.table import check, overview
 from data.table import StockTable, YearSelection
 
 YEARS = range(2001, 2013)

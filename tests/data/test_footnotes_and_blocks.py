@@ -14,11 +14,11 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
 import escgoal
-from data.blocks import AS_ONE_STOCK
+from data.files.source import Source
+from data.layouts.blocks import AS_ONE_STOCK
 from data.options import CellEdit
 from data.questions import CellError, ChoiceError
 from data.reader import read_stocks
-from data.source import Source
 
 TABLES = Path(__file__).parent / "tables"
 # A pair is a text and its raised mark.

@@ -4,10 +4,10 @@ import pytest
 
 import escgoal
 from data.errors import InputError
-from data.formulas import MAX_TOKENS, parse, reference
+from data.files.source import Source
 from data.options import ReadOptions
 from data.reader import read_stock, read_stocks
-from data.source import Source
+from data.roles.formulas import MAX_TOKENS, parse, reference
 from data.table import YearSelection
 from tests.data.sheets import HARVEST, RUN, SPAWNERS, TABLES, YEARS, said, text_of
 

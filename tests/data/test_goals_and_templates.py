@@ -1,8 +1,8 @@
 import pytest
 
 from data.errors import InputError
+from data.files.source import Source
 from data.goals import UNDATED, GoalPeriod, read_current_goals, read_goal_history
-from data.source import Source
 from data.templates import TEMPLATES
 
 

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 import escgoal
-from data.brood import brood_table, usable, year_status
-from data.checks import check, overview
+from data.checks.table import check, overview
+from data.prepare.brood import brood_table, usable, year_status
 from data.table import ALL_YEARS, AgeOptions
 from escgoal import ModelSpec, methods
 from escgoal.cli import app

@@ -10,10 +10,10 @@ from odf import table as ods
 from odf import text as ods_text
 
 from data.errors import InputError
+from data.files.source import Source
 from data.options import CellEdit, ReadOptions
 from data.questions import ChoiceError
 from data.reader import inspect, read_stock, read_stocks
-from data.source import Source
 from tests.data.sheets import HARVEST, RECRUITS, RUN, SPAWNERS, YEARS, reading, said, shipped, text_of
 
 FIRST = text_of("Year,Escapement", SPAWNERS)

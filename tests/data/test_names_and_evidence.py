@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from data.files.source import Source
 from data.options import ReadOptions
 from data.reader import read_stocks
-from data.source import Source
 from modules.widgets.questions import answered
 from tests.data.sheets import HARVEST, RECRUITS, RUN, SPAWNERS, YEARS, reading, said, text_of
 

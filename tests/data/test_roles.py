@@ -7,9 +7,9 @@ import pytest
 
 import data
 from data.errors import InputError
+from data.files.source import Source
 from data.options import CellEdit, ReadOptions
 from data.reader import inspect, read_stock, read_stocks
-from data.source import Source
 
 EXAMPLES = Path(data.__file__).parent / "examples"
 LONG = "system,yr,spawn,rec,rec_part\nNorth,2001,10,30,1\nNorth,2002,20,40,2\nSouth,2001,50,70,3\nsouth ,2002,60,x,4\n"

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import escgoal
-from data.brood import brood_table
+from data.prepare.brood import brood_table
 from escgoal import ModelSpec, YearSelection
 from models.structures.brood import select_broods
 from models.structures.measurement_error import select_measured_broods

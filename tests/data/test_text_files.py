@@ -2,10 +2,10 @@
 
 import pytest
 
-from data.cells import parse_number, parse_year
 from data.errors import InputError
-from data.source import Source
-from data.text_table import read_text_table
+from data.files.cells import parse_number, parse_year
+from data.files.source import Source
+from data.layouts.text_table import read_text_table
 
 TIDY = "year,spawners,recruits\n2001,46441,120500\n2002,980,7200\n2003,1250000,\n"
 COLUMNS = {"spawners": (46441, 980, 1250000), "recruits": (120500, 7200, None)}

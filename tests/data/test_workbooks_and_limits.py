@@ -12,9 +12,9 @@ from odf.text import P
 
 from data import limits
 from data.errors import InputError
+from data.files.source import Source
 from data.options import ReadOptions
 from data.reader import inspect, read_stock
-from data.source import Source
 
 MESSY = [
     ["Elk River sockeye"],
@@ -104,7 +104,7 @@ def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_laid_out(read):
 
 
 def test_a_workbook_that_unpacks_too_far(read, monkeypatch):
-    monkeypatch.setattr("data.workbook.MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr("data.files.workbook.MAX_UNPACKED_BYTES", 1_000_000)
     file = io.BytesIO(xlsx({"Brood": MESSY}))
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/media/padding", bytes(2_000_000))
@@ -136,5 +136,7 @@ def test_paths(tmp_path):
 
 
 def test_importing_the_reader_loads_no_heavy_library():
-    code = "import sys, data.reader, data.checks; print({'pandas', 'python_calamine', 'scipy'} & set(sys.modules))"
+    code = (
+        "import sys, data.reader, data.checks.table; print({'pandas', 'python_calamine', 'scipy'} & set(sys.modules))"
+    )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import escgoal
-from data.changes import with_new_years_only
 from data.errors import InputError
+from data.files.source import Source
 from data.options import CellEdit, ReadOptions
-from data.source import Source
+from data.prepare.changes import with_new_years_only
 from escgoal.decisions.new_data import new_data
 from escgoal.studies.file import pack, unpack
 from escgoal.studies.study import table_of

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import escgoal
+from data.files.source import Source
 from data.goals import GoalPeriod
-from data.source import Source
 from escgoal import Goal, InputError
 from escgoal.decisions.new_data import new_data
 from escgoal.reports.documents.outline import outline_of

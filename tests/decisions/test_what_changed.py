@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import escgoal
-from data.source import Source
+from data.files.source import Source
 from escgoal import Goal, InputError, Results
 from escgoal.decisions.what_changed import saved_changes
 from escgoal.reports.decision_tables import change_sentence, change_table

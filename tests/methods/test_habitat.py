@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import escgoal
 from data.errors import InputError
-from data.source import Source
+from data.files.source import Source
 from escgoal import Goal, Prior, Study, methods
 from escgoal.methods.habitat_capacity import habitat
 from escgoal.reports.documents.blocks import Paragraph

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import escgoal
-from data.brood import as_column
 from data.errors import InputError
 from data.examples import examples
 from data.goals import GoalPeriod
+from data.prepare.brood import as_column
 from escgoal import Goal, StockTable, YearSelection, methods
 from escgoal.methods import MethodSettings
 from escgoal.reports.methods import markov, mle, percentile, performance, risk, summary

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import escgoal
-from data.brood import usable
 from data.errors import InputError
+from data.prepare.brood import usable
 from escgoal import Goal, ModelSpec, Results, Scenario, methods
 from escgoal.reports.fit_charts import spawner_recruit_chart
 from escgoal.reports.methods import productivity as report

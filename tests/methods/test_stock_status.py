@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 import escgoal
+from data.files.source import Source
 from data.goals import GoalPeriod
-from data.source import Source
 from escgoal import InputError, YearSelection, methods
 from escgoal.cli import app
 from escgoal.methods.goal_performance import PerformanceSettings

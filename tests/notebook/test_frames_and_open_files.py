@@ -12,8 +12,8 @@ import pytest
 
 import escgoal
 from data.examples import examples
+from data.files.source import Source
 from data.options import ReadOptions
-from data.source import Source
 from escgoal import InputError
 from escgoal.studies.study import table_of
 

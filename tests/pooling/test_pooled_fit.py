@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import escgoal
+from data.files.source import Source
 from data.reader import read_stock
-from data.source import Source
 from escgoal import InputError, ModelSpec, Prior, Results, Study, YearSelection
 from escgoal.comparing.scoring import comparable
 from escgoal.reports.pooling_outputs import pooling_sentence, pooling_table

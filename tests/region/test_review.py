@@ -14,8 +14,8 @@ import pytest
 import escgoal
 from data.errors import InputError
 from data.examples import examples
+from data.files.source import Source
 from data.reader import read_stock
-from data.source import Source
 from escgoal.region import Region, ReviewSettings, example_region, read_region, review
 from escgoal.region.resuming import RowFolder
 from escgoal.region.saving import review_as_study, review_from_study

@@ -10,7 +10,7 @@ import pytest
 
 import escgoal
 from data.examples import examples
-from data.source import Source
+from data.files.source import Source
 from escgoal import Goal, InputError, Scenario, Study
 from escgoal.reports.decks.stock_deck import stock_deck
 from escgoal.reports.documents.blocks import Paragraph

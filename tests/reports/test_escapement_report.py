@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 
 import escgoal
 from data.examples import examples
+from data.files.source import Source
 from data.options import ReadOptions
-from data.source import Source
 from escgoal import Goal, InputError, Study
 from escgoal.cli import app
 from escgoal.reports.documents.contents import with_contents

@@ -11,11 +11,11 @@ import pytest
 from typer.testing import CliRunner
 
 import escgoal
-from data.brood import brood_table
+from data.files.source import Source
 from data.goals import GoalPeriod
 from data.options import ReadOptions
+from data.prepare.brood import brood_table
 from data.reader import read_stock
-from data.source import Source
 from escgoal import Calibration, ModelSpec, Results, Study, YearSelection, methods
 from escgoal.cli import app
 from escgoal.reports import data_charts, data_tables

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 import pytest
 
 import escgoal
-from data.brood import brood_table
+from data.files.source import Source
+from data.prepare.brood import brood_table
 from data.reader import read_stock
-from data.source import Source
 from escgoal import Goal, ModelSpec, Results, YearSelection
 from escgoal.reports import data_charts, fit_charts, goal_charts, parameter_charts
 from escgoal.reports.chart import Axis, Chart

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import escgoal
-from data.advice import without_advice
 from data.examples import examples
+from data.findings import without_advice
 from data.goals import GoalPeriod
 from data.options import CellEdit
 from escgoal import Covariate, Goal, Prior, Study

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import escgoal
-from data.source import Source
+from data.files.source import Source
 from escgoal import InputError
 from escgoal.library import Library, Link
 from escgoal.region.settings import DEFAULTS

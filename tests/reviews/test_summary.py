@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import escgoal
+from data.files.source import Source
 from data.goals import UNDATED, GoalPeriod
-from data.source import Source
-from data.species import species_in
+from data.names import species_in
 from escgoal import Goal, InputError, YearSelection
 from escgoal.decisions.recommending import adopt
 from escgoal.region import ReviewSettings, example_region

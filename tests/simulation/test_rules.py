@@ -10,9 +10,9 @@ import pytest
 from typer.testing import CliRunner
 
 import escgoal
+from data.files.source import Source
 from data.goals import GoalPeriod
 from data.harvest_lines import parse_harvest_line
-from data.source import Source
 from escgoal import Goal, HarvestRule, InputError, Scenario
 from escgoal.cli import app
 from escgoal.comparing.rules import compare_rules, population_at, read_rules

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import escgoal
 from data.examples import examples
+from data.files.source import Source
 from data.goals import GoalPeriod
 from data.options import CellEdit, ReadOptions
 from data.reader import read_stock
-from data.source import Source
 from escgoal import Goal, Sampler, Study
 from escgoal.studies.study import PreviousAnalysis
 

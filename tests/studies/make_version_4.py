@@ -6,9 +6,9 @@ version-3-standard-errors.escgoal is a study of `WITH_ERRORS` with no fit, saved
 from pathlib import Path
 
 import escgoal
+from data.files.source import Source
 from data.options import ReadOptions
 from data.reader import read_stock
-from data.source import Source
 from escgoal.region import ReviewSettings, review
 from escgoal.region.saving import review_as_study
 from escgoal.region.stocks import Region

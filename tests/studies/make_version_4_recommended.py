@@ -4,8 +4,8 @@ import tempfile
 from pathlib import Path
 
 import escgoal
+from data.files.source import Source
 from data.goals import GoalPeriod
-from data.source import Source
 from tests.stocks import as_csv, ricker_stock
 
 if __name__ == "__main__":

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import escgoal
+from data.files.source import Source
 from data.reader import read_stock
-from data.source import Source
 from escgoal import ConcernRule, HarvestRule, ModelSpec, Sampler, Scenario
 from escgoal.methods.goal_performance import PerformanceSettings
 from escgoal.methods.habitat_capacity import HabitatSettings

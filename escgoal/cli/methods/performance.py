@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Option
 
 from data.errors import InputError
+from data.files.source import Source
 from data.goals import GoalPeriod, read_goal_history
-from data.source import Source
 from data.table import StockTable
 from escgoal import methods as api
 from escgoal.cli.fitting import GoalBounds, parse_goal

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from data.ages import run_totals
+from data.prepare.ages import run_totals
 from data.table import YearSelection
 from escgoal.labels import basis_of, in_the_long_run
 from escgoal.projection import ProjectionSummary

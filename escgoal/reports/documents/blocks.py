@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from string import ascii_uppercase
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from data.advice import without_advice
+from data.findings import without_advice
 from escgoal.reports.chart import Chart
 from escgoal.reports.table import Table
 from models.posterior.goals import Goal

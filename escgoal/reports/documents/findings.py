@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from data.advice import without_advice
+from data.findings import without_advice
 from data.table import format_years
 from escgoal.decisions.what_changed import known_changes
 from escgoal.labels import basis_of

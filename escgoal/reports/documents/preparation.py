@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from data.calibration import index_name
+from data.prepare.calibration import index_name
 from data.table import StockTable
 from escgoal.calibrating import JoinedSeries
 from escgoal.reports.calibration_outputs import calibration_sentence, filled_table, regression_chart, regression_table

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from data.checks import check, is_escapement_series
+from data.checks.table import check, is_escapement_series
 from data.table import format_years
 from escgoal.alerts import data_prompts
 from escgoal.reports.data_tables import year_table

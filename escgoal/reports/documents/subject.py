@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from data.ages import run_totals
-from data.checks import check, is_escapement_series
+from data.checks.table import check, is_escapement_series
 from data.errors import InputError
 from data.goals import GoalPeriod, latest_period
 from data.identity import same_table
+from data.prepare.ages import run_totals
 from data.reader import read_stock
 from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value

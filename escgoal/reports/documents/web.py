@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from htmltools import HTML, Tag, TagChild, TagList, tags
 
-from data.advice import without_advice
+from data.findings import without_advice
 from escgoal.goal_rules import rounded_goal, suggested_goal
 from escgoal.labels import basis_of
 from escgoal.reports.chart import ORANGE, Line

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from data.advice import without_advice
+from data.findings import without_advice
 from escgoal.labels import basis_of
 from escgoal.reports.documents import findings
 from escgoal.reports.documents.blocks import Outline

@@ -7,7 +7,7 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
-from data.source import Source
+from data.files.source import Source
 from escgoal.comparing.as_of import counts_broods, meaning_of_year
 from escgoal.comparing.previous import previous_as_of, previous_from_recommendation, previous_from_values
 from escgoal.studies.draws import read_previous

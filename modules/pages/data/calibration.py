@@ -8,13 +8,13 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data import names
-from data.ages import run_totals
-from data.calibration import index_name
 from data.errors import InputError
 from data.goals import GoalPeriod
+from data.layouts.rows import holds_numbers
 from data.options import ReadOptions
+from data.prepare.ages import run_totals
+from data.prepare.calibration import index_name
 from data.reader import Reading, read_stock
-from data.rows import holds_numbers
 from data.table import Calibration, format_years, parse_years
 from escgoal.calibrating import ConvertedGoal, JoinedSeries
 from escgoal.reports import calibration_outputs as report

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
-from data.blocks import AS_ONE_STOCK
+from data.layouts.blocks import AS_ONE_STOCK
 from data.options import ReadOptions
 from data.questions import Cell, Question
 from data.table import AgeOptions, YearSelection, format_years, parse_years

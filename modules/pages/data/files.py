@@ -6,8 +6,8 @@ from htmltools import TagList
 from shiny import Inputs, Outputs, Session, module, ui
 
 from data.errors import InputError
+from data.files.source import Source
 from data.limits import MAX_BYTES
-from data.source import Source
 from modules.widgets.task import Task
 from modules.widgets.text import fields, folded
 from modules.widgets.upload import TABLE_FILES, take_uploads, upload_ui

@@ -4,13 +4,13 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.errors import InputError
-from data.formulas import parse, reference
+from data.files.source import Source
+from data.layouts.rows import holds_numbers
 from data.names import slug
 from data.options import ReadOptions
 from data.reader import inspect
-from data.roles import canonical, without_roles
-from data.rows import holds_numbers
-from data.source import Source
+from data.roles.assignment import canonical, without_roles
+from data.roles.formulas import parse, reference
 from modules.pages.data.loading import reread
 from modules.pages.data.roles import role_in_words
 from modules.widgets.controls import event_button, on

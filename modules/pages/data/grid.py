@@ -7,12 +7,12 @@ from typing import Any
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
-from data.brood import year_status
-from data.cells import parse_year
+from data.files.cells import parse_year
+from data.layouts.text_table import Row, TextTable
 from data.options import CellEdit, ReadOptions
+from data.prepare.brood import year_status
 from data.reader import Reading
 from data.table import AgeOptions, StockTable, YearSelection
-from data.text_table import Row, TextTable
 from modules.pages.data.loading import reread
 from modules.pages.data.roles import role_in_words
 from modules.widgets.questions import with_role

@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from data.errors import InputError
 from data.goals import GoalPeriod, latest_period
-from data.species import SPECIES
+from data.names import SPECIES
 from escgoal.studies.recommendation import KIND_TITLES
 from modules.pages.data.goal_history import history_server, history_ui, parse_year, save_history
 from modules.widgets.controls import fish_field, fish_text, parse_fish

@@ -2,13 +2,13 @@
 
 from shiny import reactive, ui
 
-from data.additions import without_additions
 from data.errors import InputError
 from data.examples import Example, examples
+from data.files.source import Source
+from data.names import species_in
 from data.options import AS_FOUND, ReadOptions
+from data.prepare.additions import without_additions
 from data.reader import Reading, inspect
-from data.source import Source
-from data.species import species_in
 from data.table import ALL_YEARS
 from escgoal.decisions.new_data import new_data
 from escgoal.reading import example_settings

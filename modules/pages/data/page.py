@@ -6,9 +6,9 @@ from functools import partial
 from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
-from data.brood import brood_table, year_status
-from data.checks import check, is_escapement_series
+from data.checks.table import check, is_escapement_series
 from data.errors import InputError
+from data.prepare.brood import brood_table, year_status
 from data.table import StockTable
 from escgoal.alerts import data_alerts, data_prompts
 from escgoal.reports.data_charts import (

@@ -8,10 +8,10 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
 from data.examples import examples
+from data.files.source import Source
 from data.goals import GoalPeriod
 from data.options import ReadOptions
 from data.questions import ChoiceError, listed
-from data.source import Source
 from data.templates import TEMPLATES
 from escgoal.region.settings import ReviewSettings
 from escgoal.region.stocks import History, Region, example_region, name_key, read_goals

@@ -1,0 +1,1 @@
+"""What to look at in a table before fitting it."""

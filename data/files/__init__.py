@@ -1,0 +1,1 @@
+"""A file's bytes as rows of cells: text, workbooks and DataFrames."""

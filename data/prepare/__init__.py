@@ -1,0 +1,1 @@
+"""From columns to one stock's table: joining, formulas, calibration, ages, broods and new years."""
