@@ -2,9 +2,9 @@
 
 from shiny import App, Inputs, Outputs, Session, ui
 
-from escgoal.library import Library
-from escgoal.studies.saver import Saver
-from escgoal.studies.store import StudyStore
+from escgoal.library.catalog import Library
+from escgoal.library.saver import Saver
+from escgoal.library.store import StudyStore
 from escgoal.workers.pool import server_pool
 from modules.pages.steps import navigation, serve_steps
 from modules.pages.visit import Visit

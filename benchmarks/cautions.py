@@ -16,7 +16,7 @@ from benchmarks.calibration_tables import Columns
 from benchmarks.markdown import table
 from benchmarks.trials import Trials
 from escgoal import ModelSpec, Results, methods
-from escgoal.alerts import HEAVILY_FISHED
+from escgoal.fits.alerts import HEAVILY_FISHED
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from benchmarks.hindcast_candidates import AVERAGES, COMPARED_LENGTHS, DEFAULT, 
 from benchmarks.hindcast_fits import LENGTHS, Stock, fitted, read_stocks
 from benchmarks.hindcast_scores import interval_score, later_broods, mean_and_error, on_log_scale, s_msy_quantiles
 from benchmarks.markdown import table
-from escgoal.reports.short_record import MEASURED
+from escgoal.reports.topics.s_msy import MEASURED
 
 WIDENED = "Default, with a rescaled interval"
 FACTORS = np.arange(0.5, 3.01, 0.1)

@@ -16,7 +16,7 @@ import escgoal
 from data.names import species_in
 from data.values import Floats, Ints
 from escgoal import InputError, ModelSpec, Prior, Results, Sampler, StockTable, YearSelection
-from escgoal.region.stocks import read_region
+from escgoal.reviews.region import read_region
 from models.posterior.reference_points import Production
 from models.spec.curves import CURVES
 

@@ -17,7 +17,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 from websockets.asyncio.client import ClientConnection, connect
 
-from escgoal.studies.store import view_token
+from escgoal.library.store import view_token
 from tests.browser.harness import Server, go, launch, open_example, settle, visit
 
 VISITORS, FITTING, SECONDS = 25, 5, 30

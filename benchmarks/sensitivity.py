@@ -8,8 +8,8 @@ import statistics
 import time
 
 import escgoal
-from escgoal.refits.sensitivity import sensitivity
-from escgoal.refits.variations import CHECKS
+from escgoal.checks.sensitivity import sensitivity
+from escgoal.checks.variations import CHECKS
 from escgoal.settings import Settings
 from escgoal.workers.batching import local_workers
 from escgoal.workers.worker import fit_job

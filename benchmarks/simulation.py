@@ -5,7 +5,7 @@ import timeit
 from functools import partial
 
 import escgoal
-from escgoal.projection import Scenario, simulate
+from escgoal.checks.simulation import Scenario, simulate
 
 
 def main() -> None:

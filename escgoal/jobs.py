@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from data.errors import InputError
-from escgoal.comparing.rules import RuleComparison, compare_rules
-from escgoal.pooling.fishery import FisherySettings
-from escgoal.projection import ProjectionSummary, Scenario, simulate
-from escgoal.record import FitRecord
-from escgoal.region.settings import ReviewSettings
+from escgoal.checks.harvest_rules import RuleComparison, compare_rules
+from escgoal.checks.simulation import ProjectionSummary, Scenario, simulate
+from escgoal.fits.record import FitRecord
+from escgoal.fits.results import Results
 from escgoal.reports.formats import report, review_report
-from escgoal.results import Results
+from escgoal.reviews.fishery import FisherySettings
+from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.summary import StockSummary
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from escgoal.workers import worker
 from models.posterior.goals import Goal
 from models.spec.model_spec import Basis

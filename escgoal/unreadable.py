@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from data.errors import InputError
 from data.values import Value, describe
-from escgoal.record import versions
+from escgoal.version import versions
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES
 from models.spec.terms import TERMS

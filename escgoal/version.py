@@ -1,1 +1,15 @@
+"""The version of escgoal, and those of the libraries that its numbers depend on."""
+
+from functools import cache
+
 VERSION = "0.5.0"
+
+
+@cache
+def versions() -> dict[str, str]:
+    # Imported here, so that `--version` need not wait for them.
+    from importlib.metadata import version
+    from platform import python_version
+
+    packages = ("numpyro", "jax", "arviz", "numpy", "scipy")
+    return {"python": python_version(), "escgoal": VERSION, **{name: version(name) for name in packages}}

@@ -13,14 +13,14 @@ from data.options import ReadOptions
 from data.reader import Reading, inspect
 from data.table import StockTable
 from data.values import Value
-from escgoal.decisions.new_data import NewData
-from escgoal.goal_rules import suggested_goal
-from escgoal.record import FitRecord
-from escgoal.results import Results
+from escgoal.fits.ranges import suggested_goal
+from escgoal.fits.record import FitRecord
+from escgoal.fits.results import Results
 from escgoal.reviews.stock_list import SECTION as STOCK_LIST
-from escgoal.studies.recommendation import Recommendation
-from escgoal.studies.saved_checks import SavedPredictions, SavedRefits
-from escgoal.studies.study import Choices, NamedFit, PreviousAnalysis, Study, add_fit, current_goal, read_fit
+from escgoal.stocks.new_data import NewData
+from escgoal.stocks.recommendation import Recommendation
+from escgoal.stocks.saved_checks import SavedPredictions, SavedRefits
+from escgoal.stocks.study import Choices, NamedFit, PreviousAnalysis, Study, add_fit, current_goal, read_fit
 from escgoal.unreadable import read_section
 from escgoal.workers.pool import WorkerPool
 from escgoal.workers.worker import fit_job

@@ -8,10 +8,10 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from data.errors import InputError
-from escgoal.admin.copying import CopiedStudy, copy_studies_in, copy_studies_out
-from escgoal.admin.listing import ListedStudy, list_studies
 from escgoal.cli.options import Json
 from escgoal.cli.output import print_json, print_report
+from escgoal.library.copying import CopiedStudy, copy_studies_in, copy_studies_out
+from escgoal.library.listing import ListedStudy, list_studies
 from escgoal.reports.table import Cell, Column, Table
 from escgoal.settings import Settings
 

@@ -10,15 +10,15 @@ from data.errors import InputError
 from data.prepare.regression import Form
 from data.reader import read_stock
 from data.table import Calibration
-from escgoal.calibrating import JoinedSeries
 from escgoal.cli.fitting import parse_goal
 from escgoal.cli.options import Json, Reading
 from escgoal.cli.output import print_json, print_report
-from escgoal.reports import calibration_outputs as report
-from escgoal.reports.data_tables import stock_table
+from escgoal.methods.calibration import JoinedSeries
 from escgoal.reports.table import Table
-from escgoal.studies.destination import check_output
-from escgoal.studies.file import write_file
+from escgoal.reports.topics import calibration as report
+from escgoal.reports.topics.data import stock_table
+from escgoal.stocks.files.archive import write_file
+from escgoal.stocks.files.destination import check_output
 
 
 def calibrate(

@@ -8,12 +8,12 @@ from typer import Option
 import escgoal
 from data.checks.table import overview
 from data.prepare.brood import brood_table, year_status
-from escgoal.alerts import data_alerts, data_prompts
 from escgoal.cli.options import Ages, Json, Reading
 from escgoal.cli.output import print_json, print_report
-from escgoal.reports.data_tables import stock_table, year_table
-from escgoal.studies.destination import check_output
-from escgoal.studies.file import write_file
+from escgoal.fits.alerts import data_alerts, data_prompts
+from escgoal.reports.topics.data import stock_table, year_table
+from escgoal.stocks.files.archive import write_file
+from escgoal.stocks.files.destination import check_output
 
 
 def check(

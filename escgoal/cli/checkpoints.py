@@ -11,10 +11,10 @@ from typer import Exit
 
 from data.errors import InputError
 from data.identity import same_table
-from escgoal.comparing.usual_set import missing_specs
-from escgoal.studies.file import study_or_none
-from escgoal.studies.saving import Saved, are_related, save_work, with_work_of
-from escgoal.studies.study import MAX_FITS, Study
+from escgoal.comparisons.usual_set import missing_specs
+from escgoal.stocks.files.archive import study_or_none
+from escgoal.stocks.files.merging import Saved, are_related, save_work, with_work_of
+from escgoal.stocks.study import MAX_FITS, Study
 
 SECONDS_BETWEEN_SAVES = 30
 """The most work that is lost if the process is killed outright, besides the refits under way."""

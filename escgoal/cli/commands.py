@@ -34,7 +34,7 @@ COMMANDS = {
     "recommend": ("deciding.recommend", "Record a recommendation in a study."),
     "update": ("deciding.update", "Take new data into a study, and say what changed."),
     "report": ("reporting.report", "Write a report, a memo or slides."),
-    "batch": ("region.batch", "Review every stock of a file."),
+    "batch": ("batch.batch", "Review every stock of a file."),
     "pool": ("pooling.pool", "Fit Ricker curves to several stocks together."),
     "trade-off": ("pooling.trade_off", "Show what one harvest rate does to several stocks."),
     "compile": ("serving.compile_models", "Compile the usual models ahead of time."),

@@ -9,31 +9,36 @@ from typer import Argument, Option
 
 import escgoal
 from data.errors import InputError
-from escgoal.chances import adding_chances
+from escgoal.checks.sensitivity import Sensitivity, still_to_make
+from escgoal.checks.variations import CHECKS, PEELS, variations
 from escgoal.cli.checkpoints import Checkpoints
 from escgoal.cli.fitting import GoalBounds, parse_goal
 from escgoal.cli.options import Chances, Json
 from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
 from escgoal.cli.previous import PreviousChoice
-from escgoal.comparing.as_of import meaning_of_year
-from escgoal.comparing.scoring import Scores, saved_scores, score_fits
-from escgoal.comparing.usual_set import fit_usual_set
-from escgoal.decisions.what_changed import known_changes, with_changes
+from escgoal.comparisons.previous import meaning_of_year
+from escgoal.comparisons.scores import Scores, saved_scores, score_fits
+from escgoal.comparisons.usual_set import fit_usual_set
+from escgoal.fits.chances import adding_chances
 from escgoal.methods.model_average import averaged_s_msy
-from escgoal.refits.sensitivity import Sensitivity, still_to_make
-from escgoal.refits.variations import CHECKS, PEELS, variations
-from escgoal.reports.comparison_charts import s_msy_sentence
-from escgoal.reports.comparison_tables import differences_table, parameters_table, ranges_table, reference_table
-from escgoal.reports.decision_tables import change_sentence, change_table
-from escgoal.reports.score_reports import left_out_notes, score_sentence, score_table
-from escgoal.reports.sensitivity_text import findings, sensitivity_table
-from escgoal.reports.short_record import average_sentence
 from escgoal.reports.table import Table
-from escgoal.studies.destination import check_output
-from escgoal.studies.file import SUFFIX, read_study_file
-from escgoal.studies.previous import description
-from escgoal.studies.saved_checks import Method
-from escgoal.studies.study import Study
+from escgoal.reports.topics.comparison import (
+    differences_table,
+    parameters_table,
+    ranges_table,
+    reference_table,
+    s_msy_sentence,
+)
+from escgoal.reports.topics.decision import change_sentence, change_table
+from escgoal.reports.topics.s_msy import average_sentence
+from escgoal.reports.topics.scores import left_out_notes, score_sentence, score_table
+from escgoal.reports.topics.sensitivity import findings, sensitivity_table
+from escgoal.stocks.files.archive import SUFFIX, read_study_file
+from escgoal.stocks.files.destination import check_output
+from escgoal.stocks.previous import description
+from escgoal.stocks.saved_checks import Method
+from escgoal.stocks.study import Study
+from escgoal.stocks.what_changed import known_changes, with_changes
 from escgoal.workers.batching import local_workers
 from models.posterior.reference_points import is_bounded
 from models.spec.model_spec import Basis

@@ -10,12 +10,12 @@ from data.goals import GoalKind
 from escgoal.cli.fitting import parse_goal
 from escgoal.cli.options import Json
 from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
-from escgoal.decisions.recommending import GROUNDS
-from escgoal.reports import decision_tables as report
-from escgoal.studies.destination import check_output
-from escgoal.studies.file import SUFFIX, read_study_file
-from escgoal.studies.recommendation import Action
-from escgoal.studies.saving import save_step
+from escgoal.reports.topics import decision as report
+from escgoal.stocks.files.archive import SUFFIX, read_study_file
+from escgoal.stocks.files.destination import check_output
+from escgoal.stocks.files.merging import save_step
+from escgoal.stocks.recommendation import Action
+from escgoal.stocks.recommending import GROUNDS
 
 StudyFile = Annotated[Path, Argument(help="A study file, which is saved again.")]
 

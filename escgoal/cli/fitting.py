@@ -10,20 +10,20 @@ import escgoal
 from data.errors import InputError
 from data.reader import read_stock
 from data.table import parse_years
-from escgoal.chances import AskedChances, adding_chances
 from escgoal.cli.options import Ages, Chances, Device, Fitting, Json, Reading
 from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
-from escgoal.labels import verdict_of
-from escgoal.reports.decision_tables import OLDER_DATA
-from escgoal.reports.fit_tables import parameter_table
-from escgoal.reports.goal_tables import candidate_table, goal_range_table, goal_sentence
-from escgoal.results import PERCENTS, Results
-from escgoal.studies.destination import check_output
-from escgoal.studies.draws import draws_csv, draws_netcdf
-from escgoal.studies.file import SUFFIX, read_study_file, write_file
-from escgoal.studies.prompts import CheckedPrompts
-from escgoal.studies.saving import check_room, save_fit
-from escgoal.studies.study import Study, present_table
+from escgoal.fits.chances import AskedChances, adding_chances
+from escgoal.fits.labels import verdict_of
+from escgoal.fits.results import PERCENTS, Results
+from escgoal.reports.topics.decision import OLDER_DATA
+from escgoal.reports.topics.goals import candidate_table, goal_range_table, goal_sentence
+from escgoal.reports.topics.parameters import parameter_table
+from escgoal.stocks.draws import draws_csv, draws_netcdf
+from escgoal.stocks.files.archive import SUFFIX, read_study_file, write_file
+from escgoal.stocks.files.destination import check_output
+from escgoal.stocks.files.merging import check_room, save_fit
+from escgoal.stocks.prompts import CheckedPrompts
+from escgoal.stocks.study import Study, present_table
 from models.posterior.goals import Goal
 from models.spec.model_spec import Basis
 

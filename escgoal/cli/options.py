@@ -15,7 +15,7 @@ from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stock
 from data.roles.assignment import without_roles
 from data.table import AgeOptions, Calibration, Kind, StockTable, YearSelection, parse_years
-from escgoal.studies.file import open_study
+from escgoal.stocks.files.archive import open_study
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES
 from models.spec.model_spec import Covariate, ModelSpec, Observations, Sampler, StructureName

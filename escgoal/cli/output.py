@@ -13,9 +13,9 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from escgoal.cli.spelling import as_printed
-from escgoal.fitting import Progress
+from escgoal.fits.fitting import Progress
 from escgoal.reports.table import Table
-from escgoal.studies.saving import Saved
+from escgoal.stocks.files.merging import Saved
 from models.numbers import percent
 
 

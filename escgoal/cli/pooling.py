@@ -13,18 +13,18 @@ from data.files.source import Source
 from escgoal.cli.methods.options import BasisOption
 from escgoal.cli.options import Ages, Device, Json, Reading
 from escgoal.cli.output import print_json, print_report, stages
-from escgoal.fitting import fit
-from escgoal.pooling import fitting
-from escgoal.pooling.fishery import Benchmark, FisherySettings
-from escgoal.region.settings import DEFAULTS
-from escgoal.region.stocks import Region, name_key
-from escgoal.reports import fishery_outputs
-from escgoal.reports.pooling_outputs import pooling_sentence, pooling_table
-from escgoal.results import Results
+from escgoal.fits.fitting import fit
+from escgoal.fits.results import Results
+from escgoal.reports.topics import fishery
+from escgoal.reports.topics.pooling import pooling_sentence, pooling_table
+from escgoal.reviews import pooling
+from escgoal.reviews.fishery import Benchmark, FisherySettings
+from escgoal.reviews.region import Region, name_key
+from escgoal.reviews.settings import DEFAULTS
 from escgoal.reviews.together import Pair, Together, by_name, poolable
-from escgoal.studies.destination import check_output
-from escgoal.studies.file import SUFFIX, open_study, save_study
-from escgoal.studies.study import Study
+from escgoal.stocks.files.archive import SUFFIX, open_study, save_study
+from escgoal.stocks.files.destination import check_output
+from escgoal.stocks.study import Study
 from models.spec.model_spec import ModelSpec, Sampler
 from models.spec.pool import PoolPreset
 from models.spec.priors import Prior
@@ -57,7 +57,7 @@ def pool(
     paths = _paths(save, list(stocks)) if save else {}
     with stages() as progress:
         options = {"shared_years": shared_years, "seed": seed, "sampler": Sampler.of(draws=draws)}
-        records = fitting.pool(stocks, preset, **options, device=device, progress=progress)  # type: ignore[arg-type]
+        records = pooling.pool(stocks, preset, **options, device=device, progress=progress)  # type: ignore[arg-type]
         alone = {name: fit(*own, device=device, progress=progress) for name, own in stocks.items() if separate}
     for name, path in paths.items():
         study = studies[name].with_fit(alone[name]) if separate else studies[name]
@@ -125,7 +125,5 @@ def trade_off(
     if as_json:
         print_json(made.to_dict(at))
         return
-    tables = fishery_outputs.stocks_table(made, at), fishery_outputs.aggregate_table(made)
-    print_report(
-        fishery_outputs.fishery_sentence(made, at), *tables, notes=[fishery_outputs.ASSUMPTIONS], warnings=made.warnings
-    )
+    tables = fishery.stocks_table(made, at), fishery.aggregate_table(made)
+    print_report(fishery.fishery_sentence(made, at), *tables, notes=[fishery.ASSUMPTIONS], warnings=made.warnings)

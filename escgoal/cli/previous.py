@@ -9,9 +9,9 @@ from typer import Option
 
 import escgoal
 from data.errors import InputError
-from escgoal.comparing.previous import with_last_brood
-from escgoal.fitting import Progress
-from escgoal.studies.study import Study
+from escgoal.comparisons.previous import with_last_brood
+from escgoal.fits.fitting import Progress
+from escgoal.stocks.study import Study
 
 
 @dataclass(frozen=True)

@@ -8,16 +8,16 @@ from typer import Argument, Option
 from data.errors import InputError
 from escgoal.cli.options import Json
 from escgoal.cli.output import file_keys, print_json, print_report
-from escgoal.comparing.previous import with_last_brood
-from escgoal.pooling.fishery import FisherySettings
+from escgoal.comparisons.previous import with_last_brood
 from escgoal.reports import formats
 from escgoal.reports.documents.contents import TITLES, with_contents
 from escgoal.reports.documents.subject import Subject, presented
+from escgoal.reviews.fishery import FisherySettings
 from escgoal.reviews.stock_list import name_of
-from escgoal.studies.destination import check_output
-from escgoal.studies.file import read_study_file, write_file
-from escgoal.studies.previous import previous_of
-from escgoal.studies.study import Study
+from escgoal.stocks.files.archive import read_study_file, write_file
+from escgoal.stocks.files.destination import check_output
+from escgoal.stocks.previous import previous_of
+from escgoal.stocks.study import Study
 
 _OF_A_REVIEW = {"docx": "memo", "html": "deck"}
 

@@ -10,7 +10,7 @@ from typer import Option
 from data.errors import InputError
 from escgoal.cli.options import Device
 from escgoal.cli.output import stages
-from escgoal.fitting import compile_model
+from escgoal.fits.fitting import compile_model
 from escgoal.reading import example
 from escgoal.settings import Settings
 from escgoal.workers.pool import WARM_UP_SECONDS, server_pool

@@ -9,24 +9,59 @@ from typer import Argument, Option
 
 import escgoal
 from data.errors import InputError
+from data.harvest_lines import RUN_UNITS, parse_harvest_line
+from data.questions import listed
 from data.table import parse_years
 from data.values import Value
+from escgoal.checks.harvest_rules import compare_rules, read_rules
+from escgoal.checks.simulation import SECTION, Scenario, goals_to_project, parse_maturity
 from escgoal.cli.fitting import fit_heading, parse_goal
-from escgoal.cli.harvest_rules import line_in, rules_in
 from escgoal.cli.options import Ages, Device, Fitting, Json, Reading
 from escgoal.cli.output import print_json, print_report, stages
-from escgoal.comparing.rules import compare_rules
-from escgoal.projection import SECTION, Scenario, goals_to_project, parse_maturity
-from escgoal.reports.rule_outputs import level_table, rule_notes
-from escgoal.reports.simulation_outputs import concern_table, outcome_sentence, simulation_table
+from escgoal.fits.results import Results
 from escgoal.reports.table import Table
-from escgoal.results import Results
-from escgoal.studies.file import is_study, open_study
+from escgoal.reports.topics.harvest_rules import level_table, rule_notes
+from escgoal.reports.topics.simulation import concern_table, outcome_sentence, simulation_table
+from escgoal.stocks.files.archive import is_study, open_study
 from escgoal.unreadable import read_section
 from models.posterior.goals import Goal
 from models.series.concern_rule import ConcernRule
 from models.simulation.fitted_population import MaturityNeeded
 from models.simulation.harvest_rule import HarvestRule
+
+
+def rules_in(text: str, unit: str, like: HarvestRule) -> tuple[HarvestRule, ...]:
+    """A target, a fixed rate, a line's points, or a file of lines. Each has the limits and errors of `like`."""
+    if text in ("lower", "middle", "upper"):
+        return (like.following(target=text),)
+    if re.fullmatch(r"\d+\.?\d*|\.\d+", text):
+        return (like.following(harvest_rate=float(text)),)
+    if "=" in text and not _is_file(text):
+        return (like.following(line=parse_harvest_line(text, RUN_UNITS[unit])),)
+    return read_rules(text, unit, like)
+
+
+def line_in(text: str, name: str | None, unit: str, like: HarvestRule) -> HarvestRule:
+    """The one line of a flag or a file, or the one of this `name`."""
+    rules = rules_in(text, unit, like)
+    if not rules[0].line:
+        raise InputError(f"--harvest-line takes points such as 20000=0,60000=50, or a file; got {text!r}.")
+    chosen = [rule for rule in rules if name is None or rule.name.casefold() == name.casefold()]
+    if not rules[0].name:
+        return rules[0].but(name=name or "")
+    if len(chosen) != 1:
+        raise InputError(
+            f"Choose one of the rules in {text} with --rule-name: {listed([rule.name for rule in rules])}."
+        )
+    return chosen[0]
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).exists()
+    except OSError:  # A line of many points is too long to be a file's name.
+        return False
+
 
 _NUMBER = re.compile(r"\d+(\.\d*)?(e\d+)?|inf")
 

@@ -4,18 +4,19 @@
 >>> escgoal.methods.risk(table, spec.years).balance(0.9).threshold
 """
 
-from escgoal.methods.changing_productivity import productivity
-from escgoal.methods.goal_performance import kobe, performance, status
-from escgoal.methods.goal_split import split
-from escgoal.methods.habitat_capacity import habitat
-from escgoal.methods.markov_table import markov
-from escgoal.methods.maximum_likelihood import mle
+# A method's function takes the place of its module here. `from escgoal.methods.risk import ...` still finds the module.
+from escgoal.methods.habitat import habitat
+from escgoal.methods.markov import markov
+from escgoal.methods.mle import mle
 from escgoal.methods.model_average import averaged_s_msy
-from escgoal.methods.percentile_approach import percentile
+from escgoal.methods.percentile import percentile
+from escgoal.methods.performance import performance
+from escgoal.methods.productivity import productivity
 from escgoal.methods.registry import MethodSettings, goal_ranges, supported_methods
-from escgoal.methods.risk_analysis import risk
+from escgoal.methods.risk import risk
 from escgoal.methods.series import estimated_table
-from escgoal.methods.stock_status import concern, rapid_status
+from escgoal.methods.split import split
+from escgoal.methods.status import concern, kobe, rapid_status, status
 from models.classical.likelihood_profile import likelihood_profile
 
 __all__ = [

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from data.errors import InputError
-from escgoal.record import FitRecord
-from escgoal.results import Results
+from escgoal.fits.record import FitRecord
+from escgoal.fits.results import Results
 from models.posterior.goals import Estimate
 
 AVERAGED = (("ricker", "ar1"), ("ricker", "independent"), ("ricker", "random-walk"), ("beverton-holt", "ar1"))

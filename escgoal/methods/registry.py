@@ -9,12 +9,12 @@ from pydantic import create_model
 from data.errors import InputError
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection
 from data.values import Value
-from escgoal.methods.part import Method, MethodRange, fit_range
+from escgoal.fits.record import FitRecord
+from escgoal.fits.results import Results
+from escgoal.methods.method import Method, MethodRange, fit_range
 from escgoal.methods.series import is_fitted_to
 from escgoal.methods.series_choice import SERIES_SECTION, Estimates, SeriesSettings, advised, choose_series, refusal_of
 from escgoal.methods.support import SettingsNeeded, Support, check_fit, weigh_support
-from escgoal.record import FitRecord
-from escgoal.results import Results
 from escgoal.unreadable import read_section
 from models.registry import Registry
 from models.spec.model_spec import Basis, ModelSpec

@@ -11,7 +11,7 @@ from data.prepare.ages import run_totals
 from data.prepare.brood import as_column, brood_table, recruits_of, usable
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years, placed_on
 from data.values import Bools, Floats, Ints
-from escgoal.record import FitRecord
+from escgoal.fits.record import FitRecord
 from models.classical.markov import MarkovTable
 from models.classical.mle import Hierarchy
 from models.classical.percentile import PercentileGoal

@@ -12,9 +12,9 @@ from data.errors import InputError
 from data.prepare.brood import brood_table, paired
 from data.table import StockTable
 from data.values import Value
-from escgoal.methods.part import Method
+from escgoal.fits.record import FitRecord
+from escgoal.methods.method import Method
 from escgoal.methods.series import chosen_table
-from escgoal.record import FitRecord
 from models.spec.model_spec import ModelSpec
 from models.structures.runs import select_runs
 

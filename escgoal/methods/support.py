@@ -10,8 +10,8 @@ from data.checks.table import POOR_CONTRAST
 from data.errors import InputError
 from data.table import StockTable
 from data.values import Floats
+from escgoal.fits.results import Results
 from escgoal.methods.series import NO_RECRUITS
-from escgoal.results import Results
 from models.spec.model_spec import ModelSpec
 from models.structures import STRUCTURES, validate
 from models.structures.brood import select_broods

@@ -7,12 +7,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from data.errors import InputError
+from escgoal.fits.results import Results
 from escgoal.notebook.standalone import standalone
-from escgoal.reports import fit_charts, parameter_charts
 from escgoal.reports.chart import Chart
-from escgoal.reports.goal_charts import profiles_chart, target_chart
-from escgoal.reports.run_charts import run_charts
-from escgoal.results import Results
+from escgoal.reports.topics import curve, parameters
+from escgoal.reports.topics.goals import profiles_chart, target_chart
+from escgoal.reports.topics.runs import run_charts
 from models.posterior.goals import Goal
 
 if TYPE_CHECKING:
@@ -26,17 +26,17 @@ def charts(results: Results) -> dict[str, Callable[..., Chart]]:
     """Those that apply to this fit, each made when called."""
     walks = results.record.posterior.walk_years is not None
     makers: dict[str, Callable[..., Chart]] = {
-        "spawner_recruit": fit_charts.spawner_recruit_chart,
-        "yield": fit_charts.yield_chart,
+        "spawner_recruit": curve.spawner_recruit_chart,
+        "yield": curve.yield_chart,
         "profiles": _profiles,
         "targets": _targets,
-        **({"productivity": fit_charts.walk_chart} if walks else {}),
-        "recruits_by_year": fit_charts.recruits_by_year_chart,
-        "observed_fitted": fit_charts.observed_fitted_chart,
-        "residuals": fit_charts.residual_chart,
-        "prior_posterior": parameter_charts.prior_posterior_chart,
-        "posteriors": parameter_charts.posterior_chart,
-        "traces": parameter_charts.trace_chart,
+        **({"productivity": curve.walk_chart} if walks else {}),
+        "recruits_by_year": curve.recruits_by_year_chart,
+        "observed_fitted": curve.observed_fitted_chart,
+        "residuals": curve.residual_chart,
+        "prior_posterior": parameters.prior_posterior_chart,
+        "posteriors": parameters.posterior_chart,
+        "traces": parameters.trace_chart,
     }
     return {**{name: partial(make, results) for name, make in makers.items()}, **run_charts(results)}
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from escgoal.comparing.scoring import comparable
-from escgoal.results import Results
-from escgoal.studies.draws import posterior_dataset
-from escgoal.studies.study import NamedFit
+from escgoal.comparisons.scores import comparable
+from escgoal.fits.results import Results
+from escgoal.stocks.draws import posterior_dataset
+from escgoal.stocks.study import NamedFit
 from models.posterior.diagnostics import arviz
 from models.posterior.fitted_data import ObservedRuns
 from models.posterior.predictive import pointwise_log_density

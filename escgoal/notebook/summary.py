@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from data.display import Display
-from escgoal.labels import basis_of
-from escgoal.reports.fit_charts import s_msy_phrase
+from escgoal.fits.labels import basis_of
+from escgoal.fits.results import Results
 from escgoal.reports.table import show
-from escgoal.results import Results
+from escgoal.reports.topics.curve import s_msy_phrase
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,26 +9,26 @@ from pathlib import Path
 
 from data.errors import InputError
 from data.findings import without_advice
-from escgoal.fitting import Progress
-from escgoal.pooling.fishery import FisherySettings
-from escgoal.region.settings import DEFAULTS, ReviewSettings
-from escgoal.reports import review_outputs
+from escgoal.fits.fitting import Progress
 from escgoal.reports.decks.review_deck import review_deck, unopened_deck
-from escgoal.reports.decks.slides import Deck
 from escgoal.reports.decks.stock_deck import stock_deck
-from escgoal.reports.documents.blocks import CAUTION, Figure, Outline
 from escgoal.reports.documents.contents import with_contents
-from escgoal.reports.documents.excel import excel_tables
 from escgoal.reports.documents.memos import decision_memo, review_memo
-from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import ReportedStock, presented, subject_of
-from escgoal.reports.documents.text import printable
 from escgoal.reports.documents.workbook import report_workbook
+from escgoal.reports.outline import CAUTION, Figure, Outline
+from escgoal.reports.slides import Deck
+from escgoal.reports.topics import review as review_outputs
+from escgoal.reports.writers.excel import excel_tables
+from escgoal.reports.writers.text import printable
+from escgoal.reviews.fishery import FisherySettings
+from escgoal.reviews.settings import DEFAULTS, ReviewSettings
 from escgoal.reviews.summary import ReviewSummary, StockSummary, summarize_stock
 from escgoal.reviews.together import Together, by_name
-from escgoal.studies.destination import check_output
-from escgoal.studies.file import write_file
-from escgoal.studies.study import Study
+from escgoal.stocks.files.archive import write_file
+from escgoal.stocks.files.destination import check_output
+from escgoal.stocks.study import Study
 
 FORMATS = {"docx": ".docx", "xlsx": ".xlsx", "html": ".html", "zip": ".zip", "pptx": ".pptx"}
 FORMATS |= {"memo": ".docx", "deck": ".html"}
@@ -139,7 +139,7 @@ def read_template(path: Path | None) -> bytes | None:
 
 
 def check_template(content: bytes) -> None:
-    from escgoal.reports.documents.word.styles import open_template
+    from escgoal.reports.writers.word.styles import open_template
 
     open_template(content)
 
@@ -158,29 +158,29 @@ def _readable(study: Study | StockSummary) -> ReportedStock | None:
 
 
 def _word(outline: Outline, template: bytes | None, progress: Progress) -> bytes:
-    from escgoal.reports.documents.word.writer import word_file
+    from escgoal.reports.writers.word.writer import word_file
 
     return word_file(outline, template, progress)
 
 
 def _slides(title: str, decks: Sequence[Deck], format: str, progress: Progress) -> bytes:
     if format == "deck":
-        from escgoal.reports.decks.web import deck_page
+        from escgoal.reports.writers.web_deck import deck_page
 
         return deck_page(title, decks).encode()
-    from escgoal.reports.decks.powerpoint import powerpoint
+    from escgoal.reports.writers.powerpoint import powerpoint
 
     return powerpoint(title, decks, progress)
 
 
 def _html(outline: Outline, stock: ReportedStock) -> bytes:
-    from escgoal.reports.documents.web import web_page
+    from escgoal.reports.writers.web import web_page
 
     return web_page(outline, stock).encode()
 
 
 def _figures(outline: Outline, stock: ReportedStock) -> bytes:
-    from escgoal.reports.documents.printing import draw
+    from escgoal.reports.print_figure import draw
 
     out, kinds = io.BytesIO(), ("png", "pdf", "svg")
     captions = [outline.title, *(CAUTION + without_advice(text) for text in stock.cautions)]

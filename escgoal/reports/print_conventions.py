@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from data.values import Floats
-from escgoal.comparing.comparison import Analysis
+from escgoal.comparisons.comparison import Analysis
 from escgoal.reports.chart import INK, Panel, Role
 from models.posterior.goals import Goal
 

@@ -9,12 +9,12 @@ from data.errors import InputError
 from data.goals import UNDATED, GoalPeriod, latest_period
 from data.table import StockTable
 from data.values import Value
-from escgoal.record import FitRecord
-from escgoal.region.settings import ReviewSettings
-from escgoal.region.stocks import Region
+from escgoal.fits.record import FitRecord
+from escgoal.reviews.region import Region
+from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.stock_list import require_room
 from escgoal.reviews.summary import lacks_fit, method_of, table_in
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from escgoal.workers.batching import run_many
 from escgoal.workers.worker import fit_job
 from models.spec.model_spec import ModelSpec

@@ -4,9 +4,9 @@ from pydantic import Field
 
 from data.errors import InputError
 from data.values import Value
-from escgoal.region.saving import SECTION as SCREENING
-from escgoal.region.settings import DEFAULTS, ReviewSettings
-from escgoal.studies.study import Choices, Study
+from escgoal.reviews.screening import SECTION as SCREENING
+from escgoal.reviews.settings import DEFAULTS, ReviewSettings
+from escgoal.stocks.study import Choices, Study
 from escgoal.unreadable import read_section
 
 SECTION = "stocks"

@@ -15,18 +15,18 @@ from data.goals import GoalPeriod, latest_period
 from data.options import ReadOptions
 from data.reader import read_stock
 from data.table import StockTable, YearSelection, format_years
-from escgoal.alerts import data_alerts
-from escgoal.decisions.recommending import GROUNDS, departures
-from escgoal.labels import basis_of
-from escgoal.methods.goal_performance import PART, PerformanceSettings
+from escgoal.fits.alerts import data_alerts
+from escgoal.fits.labels import basis_of
+from escgoal.methods.performance import PART, PerformanceSettings
 from escgoal.methods.registry import METHODS, MethodSettings, method_range
 from escgoal.methods.series import best_known, is_fitted_to
-from escgoal.methods.stock_status import StockStatus, stock_status
-from escgoal.region.rows import fitted_goal, supported_method
-from escgoal.region.settings import DEFAULTS, ReviewSettings
+from escgoal.methods.status import StockStatus, stock_status
+from escgoal.reviews.rows import fitted_goal, supported_method
+from escgoal.reviews.settings import DEFAULTS, ReviewSettings
 from escgoal.reviews.stock_list import name_of
-from escgoal.studies.recommendation import Recommendation
-from escgoal.studies.study import Study
+from escgoal.stocks.recommendation import Recommendation
+from escgoal.stocks.recommending import GROUNDS, departures
+from escgoal.stocks.study import Study
 from escgoal.unreadable import read_section
 from models.posterior.goals import Estimate, Goal
 from models.structures import validate

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from data.errors import InputError
 from data.table import StockTable
-from escgoal.labels import some_names
-from escgoal.pooling.fishery import Benchmark, TradeOff, trade_off
-from escgoal.pooling.fitting import pooled_inputs
-from escgoal.results import Results
+from escgoal.fits.labels import some_names
+from escgoal.fits.results import Results
+from escgoal.reviews.fishery import Benchmark, TradeOff, trade_off
+from escgoal.reviews.pooling import pooled_inputs
 from escgoal.reviews.stock_list import name_of
 from escgoal.reviews.summary import lacks_fit, table_in
-from escgoal.studies.study import NamedFit, Study
+from escgoal.stocks.study import NamedFit, Study
 from models.spec.model_spec import Basis, ModelSpec
 from models.spec.pool import PoolSettings
 from models.structures.brood import select_broods

@@ -7,9 +7,9 @@ from typing import Any
 
 from data.errors import InputError
 from data.table import StockTable
-from escgoal.fitting import compile_model, fit, fit_record, start_jax
+from escgoal.fits.fitting import compile_model, fit, fit_record, start_jax
+from escgoal.fits.record import FitRecord
 from escgoal.reading import example
-from escgoal.record import FitRecord
 from escgoal.settings import Settings
 from models.spec.model_spec import ModelSpec, Sampler
 

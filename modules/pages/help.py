@@ -4,7 +4,7 @@ from htmltools import Tag, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
 from data.examples import examples
-from modules.pages.data.loading import open_example
+from modules.pages.stock.loading import open_example
 from modules.widgets.controls import on
 from modules.widgets.glossary import TERMS
 from modules.widgets.text import columns, glossed, hint, panel, rich

@@ -13,21 +13,21 @@ from escgoal.methods.series_choice import refusal_of
 from escgoal.methods.support import check_fit
 from models.spec.model_spec import ModelSpec
 from models.structures import default_structure
-from modules.pages.answer import answer_server, answer_ui
-from modules.pages.board import board_server, board_ui
-from modules.pages.compare.page import compare_server, compare_ui
-from modules.pages.data.loading import follow_years
-from modules.pages.data.page import data_server, data_ui
-from modules.pages.fit import fit_server, fit_ui
-from modules.pages.goals import goals_server, goals_ui
+from modules.pages.analysis.fit import fit_server, fit_ui
+from modules.pages.analysis.model import model_server, model_ui
+from modules.pages.checks.compare import compare_server, compare_ui
+from modules.pages.checks.simulation import simulate_server, simulate_ui
+from modules.pages.goal.lead import answer_server, answer_ui
+from modules.pages.goal.profiles import goals_server, goals_ui
 from modules.pages.help import help_server, help_ui
 from modules.pages.home.page import home_server, home_ui
 from modules.pages.methods.habitat_form import offers_habitat
 from modules.pages.methods.scope import scope_server, scope_ui
-from modules.pages.model.page import model_server, model_ui
-from modules.pages.report.page import report_server, report_ui
+from modules.pages.present import board_server, board_ui
+from modules.pages.recommend.page import report_server, report_ui
 from modules.pages.review.page import review_server, review_ui
-from modules.pages.simulate import simulate_server, simulate_ui
+from modules.pages.stock.loading import follow_years
+from modules.pages.stock.page import data_server, data_ui
 from modules.pages.visit import Visit
 from modules.widgets.gate import with_data
 from modules.widgets.readings import distinct

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import urlencode
 
-from escgoal.library import Library
+from escgoal.library.catalog import Library
 from escgoal.reviews.stock_list import Member
 from modules.pages.methods.inputs import StockInputs
 from modules.shell.review_link import ReviewLink

@@ -8,7 +8,7 @@ from pathlib import Path
 from htmltools import HTMLDependency, TagList, tags
 from shiny import ui
 
-from escgoal.hosting import Hosting
+from escgoal.settings import Hosting
 
 WWW = Path(__file__).parents[1] / "www"
 SHARED = Path(__file__).parents[2] / "escgoal" / "reports" / "assets"

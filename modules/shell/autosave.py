@@ -10,12 +10,12 @@ from htmltools import TagList
 from shiny import Session, reactive, ui
 
 from data.errors import InputError
-from escgoal.decisions.what_changed import SECTION as CHANGES
-from escgoal.library import Link
+from escgoal.library.catalog import Link
+from escgoal.library.saver import Editor, Saver, SaveState
+from escgoal.library.store import Conflict, Deleted, NoStudy
 from escgoal.reviews.stock_list import name_of
-from escgoal.studies.saver import Editor, Saver, SaveState
-from escgoal.studies.store import Conflict, Deleted, NoStudy
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
+from escgoal.stocks.what_changed import SECTION as CHANGES
 from modules.shell.recent import remember
 from modules.widgets.controls import event_button, on
 from modules.widgets.task import Task

@@ -11,10 +11,10 @@ from typing import Literal
 
 from shiny import Session, reactive, ui
 
-from escgoal.library import Library
+from escgoal.library.catalog import Library
 from escgoal.reviews.stock_list import Member, name_of
-from escgoal.studies.file import SUFFIX, pack
-from escgoal.studies.study import Study
+from escgoal.stocks.files.archive import SUFFIX, pack
+from escgoal.stocks.study import Study
 from modules.shell.autosave import Autosave, edited
 from modules.widgets.download import file_name
 from modules.workspace import Workspace

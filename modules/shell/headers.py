@@ -4,7 +4,7 @@ import base64
 import hashlib
 import re
 
-from escgoal.hosting import POSIT_HOSTS, Hosting
+from escgoal.settings import POSIT_HOSTS, Hosting
 
 
 def page_headers(page: str, hosting: Hosting) -> dict[str, str]:

@@ -5,7 +5,7 @@ from typing import get_args
 
 from shiny import Session
 
-from escgoal.library import Link, LinkKind
+from escgoal.library.catalog import Link, LinkKind
 
 MOST_KNOWN = 3000
 

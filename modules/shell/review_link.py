@@ -6,9 +6,9 @@ from data.errors import InputError
 from data.files.source import Source
 from data.options import ReadOptions
 from data.values import Value
+from escgoal.library.saver import Saver
 from escgoal.reviews.stock_list import StockList, copy_name, is_review, title_of
-from escgoal.studies.saver import Saver
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from modules.shell.autosave import Autosave, link_of
 from modules.widgets.controls import on
 from modules.workspace import Workspace

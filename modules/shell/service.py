@@ -20,9 +20,8 @@ from starlette.routing import Mount, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from data.limits import MAX_BYTES
-from escgoal.hosting import POSIT_HOSTS
-from escgoal.settings import Settings
-from escgoal.studies.file import MAX_STUDY_BYTES, is_study
+from escgoal.settings import POSIT_HOSTS, Settings
+from escgoal.stocks.files.archive import MAX_STUDY_BYTES, is_study
 from escgoal.version import VERSION
 from escgoal.workers.pool import WorkerPool
 from modules.shell import manual

@@ -3,8 +3,8 @@
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
-from escgoal.labels import warning_count
-from escgoal.remedies import Remedy
+from escgoal.fits.alerts import Remedy
+from escgoal.fits.labels import warning_count
 from modules.shell.study_link import StudyLink
 from modules.widgets.controls import event_button, on
 from modules.widgets.form import bind_form

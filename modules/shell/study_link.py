@@ -5,10 +5,10 @@ from collections.abc import Callable
 from shiny import Session, reactive
 
 from data.reader import Reading
-from escgoal.library import Link
+from escgoal.library.catalog import Link
+from escgoal.library.saver import Saver
 from escgoal.reviews.stock_list import copy_name
-from escgoal.studies.saver import Saver
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from modules.shell.autosave import Autosave, link_of
 from modules.shell.downloads import Downloads
 from modules.shell.recent import remember

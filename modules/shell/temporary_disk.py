@@ -3,8 +3,8 @@
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
-from escgoal.library import Library
-from escgoal.studies.file import SUFFIX
+from escgoal.library.catalog import Library
+from escgoal.stocks.files.archive import SUFFIX
 from modules.shell.review_link import ReviewLink
 from modules.shell.study_link import StudyLink
 from modules.widgets.controls import on

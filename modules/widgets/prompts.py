@@ -5,7 +5,7 @@ from collections.abc import Callable
 from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
-from escgoal.studies.prompts import SECTION, CheckedPrompts
+from escgoal.stocks.prompts import SECTION, CheckedPrompts
 from modules.widgets.controls import on, sends_change
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.text import hint, rich

@@ -6,7 +6,7 @@ from html import escape
 from htmltools import HTML, Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
-from escgoal.goal_rules import GoalRange
+from escgoal.fits.ranges import GoalRange
 from escgoal.reports.chart import markup
 from escgoal.reports.table import Table
 from modules.widgets.download import file_name

@@ -11,10 +11,10 @@ import pytest
 
 import escgoal
 from escgoal import InputError, Study
-from escgoal.admin import copies
+from escgoal.library import copies
+from escgoal.library.store import Conflict, Deleted, StudyStore, view_token
 from escgoal.settings import Settings
-from escgoal.studies.file import is_study
-from escgoal.studies.store import Conflict, Deleted, StudyStore, view_token
+from escgoal.stocks.files.archive import is_study
 from tests.studies.commands import run, run_json
 
 TESTS = Path(__file__).parents[1]

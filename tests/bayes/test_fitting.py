@@ -5,10 +5,10 @@ import pytest
 
 import escgoal
 from escgoal import Covariate, Goal, InputError, ModelSpec, Results, Sampler, YearSelection
-from escgoal.fitting import start_jax
-from escgoal.goal_rules import suggested_goal
-from escgoal.reports.fit_charts import spawner_recruit_chart
-from escgoal.reports.goal_tables import goal_sentence
+from escgoal.fits.fitting import start_jax
+from escgoal.fits.ranges import suggested_goal
+from escgoal.reports.topics.curve import spawner_recruit_chart
+from escgoal.reports.topics.goals import goal_sentence
 from escgoal.settings import Settings
 from models.bayes.fast.brood import brood_problem
 from models.bayes.nuts.runner import Runner
@@ -138,7 +138,7 @@ def test_divergences_bring_a_retry_with_a_smaller_step():
 def test_out_of_time_a_fit_warns_on_every_output(example_results):
     from dataclasses import replace
 
-    from escgoal.reports.goal_tables import goal_range_table
+    from escgoal.reports.topics.goals import goal_range_table
 
     record = example_results("tahltan").record
     spec = record.spec.but(sampler=Sampler(draws=100))

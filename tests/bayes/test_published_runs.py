@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from escgoal import Goal
-from escgoal.reports.run_tables import run_tables
+from escgoal.reports.topics.runs import run_tables
 
 
 def row_of(results, name, key):

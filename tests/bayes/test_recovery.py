@@ -7,7 +7,7 @@ from pytest import approx
 import escgoal
 from benchmarks.simulated_stock import MATURITY, TRUTH, simulate
 from escgoal import ModelSpec, Results, YearSelection
-from escgoal.fitting import start_jax
+from escgoal.fits.fitting import start_jax
 from escgoal.settings import Settings
 from escgoal.workers.worker import fit_job
 from models.bayes.nuts.runner import Runner

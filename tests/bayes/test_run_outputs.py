@@ -9,9 +9,8 @@ from pytest import approx
 
 import escgoal
 from escgoal import ModelSpec, Results
-from escgoal.reports.fit_charts import spawner_recruit_chart
-from escgoal.reports.run_charts import RUN_CHARTS, run_charts
-from escgoal.reports.run_tables import RUN_TABLES, run_tables
+from escgoal.reports.topics.curve import spawner_recruit_chart
+from escgoal.reports.topics.runs import RUN_CHARTS, RUN_TABLES, run_charts, run_tables
 from models.posterior.run_estimates import RunEstimates
 
 BY_YEAR = {"escapement", "total_run", "harvest_rate", "recruitment", "annual_abundance"}

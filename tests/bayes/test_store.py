@@ -11,7 +11,7 @@ import pytest
 
 import escgoal
 import models
-from escgoal.fitting import compile_model
+from escgoal.fits.fitting import compile_model
 from models.bayes.nuts import programs, store
 from models.bayes.nuts.store import ProgramStore
 

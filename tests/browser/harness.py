@@ -14,7 +14,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from escgoal.studies.store import view_token
+from escgoal.library.store import view_token
 
 FIT_TIMEOUT = 180_000
 """Milliseconds for a fit, which may have to compile its model on a busy machine."""

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from data.examples import examples
-from escgoal.studies.file import pack
+from escgoal.stocks.files.archive import pack
 from tests.browser.harness import click_example, expect_profile, settle, upload
 from tests.browser.overlaps import label_faults
 from tests.stocks import ten_million

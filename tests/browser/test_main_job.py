@@ -10,7 +10,7 @@ from shiny.playwright import controller
 
 import escgoal
 from data.examples import examples
-from escgoal.reports.goal_tables import goal_sentence
+from escgoal.reports.topics.goals import goal_sentence
 from tests.browser.harness import (
     FIT_TIMEOUT,
     download,

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 from shiny.playwright import controller
 
 from escgoal import InputError
+from escgoal.library.store import StudyStore, view_token
 from escgoal.settings import Settings
-from escgoal.studies.store import StudyStore, view_token
 from tests.browser.harness import (
     WITHOUT_WARM_UP,
     Server,

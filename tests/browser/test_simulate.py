@@ -3,8 +3,8 @@ import re
 from playwright.sync_api import expect
 
 import escgoal
-from escgoal.projection import Scenario, simulate
-from escgoal.reports.simulation_outputs import deciding_table
+from escgoal.checks.simulation import Scenario, simulate
+from escgoal.reports.topics.simulation import deciding_table
 from models.simulation.harvest_rule import HarvestRule
 from tests.browser.harness import download, go, open_example, settle, type_goal, upload, visit
 

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from shiny.playwright import controller
 
 from escgoal import Goal
-from escgoal.reports.goal_tables import goal_sentence
+from escgoal.reports.topics.goals import goal_sentence
 from tests.browser.harness import FIT_TIMEOUT, click_example, connected, expect_profile, go, open_example, settle
 from tests.browser.profile import VIEWPORT
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from data.errors import InputError
-from models.classical.goal_split import split_goal
+from models.classical.split import split_goal
 
 # The years of table 5 of Moffitt et al. (2014) that come before the example's series.
 RIVER = [312646, 316333, 183347, 162650, 244383, 315573, 132678, 211982, 465622]

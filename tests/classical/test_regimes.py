@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from data.errors import InputError
-from models.classical.regimes import stars, supported_regimes
+from models.classical.productivity import stars, supported_regimes
 
 YEARS = np.arange(1980, 2010)
 RIPPLE = np.tile([0.1, -0.1], 15)

@@ -10,15 +10,15 @@ from scipy import optimize, stats
 import escgoal
 from data.files.source import Source
 from escgoal import Goal, InputError, ModelSpec, Prior, Results, Study, YearSelection
-from escgoal.comparing.scoring import _forecast_jobs, comparable, forecast_job
-from escgoal.comparing.usual_set import missing_specs
-from escgoal.refits.running import on_years
-from escgoal.refits.variations import variations
+from escgoal.checks.refits import on_years
+from escgoal.checks.variations import variations
+from escgoal.comparisons.scores import _forecast_jobs, comparable, forecast_job
+from escgoal.comparisons.usual_set import missing_specs
 from escgoal.reports.documents.methods_text import model_text, prior_text, reference_text
-from escgoal.reports.fit_charts import spawner_recruit_chart
-from escgoal.reports.fit_tables import parameter_table
-from escgoal.studies.draws import draws_csv, read_previous
-from escgoal.studies.file import open_study
+from escgoal.reports.topics.curve import spawner_recruit_chart
+from escgoal.reports.topics.parameters import parameter_table
+from escgoal.stocks.draws import draws_csv, read_previous
+from escgoal.stocks.files.archive import open_study
 from models.posterior.residuals import residuals
 from models.simulation.closed_loop import simulate
 from models.simulation.fitted_population import fitted_population

@@ -8,14 +8,20 @@ from scipy.optimize import brentq
 import escgoal
 from data.files.source import Source
 from escgoal import InputError, Prior
-from escgoal.comparing import usual_set
-from escgoal.comparing.comparison import compare
-from escgoal.comparing.scoring import saved_scores
-from escgoal.refits.differences import differences
-from escgoal.reports.comparison_charts import curves_overlay, profiles_overlay, s_msy_intervals, s_msy_overlay
-from escgoal.reports.comparison_tables import ranges_table, reference_table
-from escgoal.studies.draws import read_previous
-from escgoal.studies.study import MAX_FITS, PreviousAnalysis
+from escgoal.comparisons import usual_set
+from escgoal.comparisons.comparison import compare
+from escgoal.comparisons.scores import saved_scores
+from escgoal.fits.differences import differences
+from escgoal.reports.topics.comparison import (
+    curves_overlay,
+    profiles_overlay,
+    ranges_table,
+    reference_table,
+    s_msy_intervals,
+    s_msy_overlay,
+)
+from escgoal.stocks.draws import read_previous
+from escgoal.stocks.study import MAX_FITS, PreviousAnalysis
 
 OVERLAYS = (curves_overlay, profiles_overlay, s_msy_intervals, s_msy_overlay)
 

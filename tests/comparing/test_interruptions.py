@@ -9,11 +9,12 @@ import pytest
 
 import escgoal
 from escgoal import InputError
+from escgoal.checks import sensitivity as refitting
+from escgoal.checks.sensitivity import Refit
 from escgoal.cli import comparing
-from escgoal.comparing import scoring, usual_set
-from escgoal.refits import sensitivity as refitting
-from escgoal.refits.sensitivity import Refit
-from escgoal.studies.saved_checks import Predictions, SavedPredictions, add_predictions
+from escgoal.comparisons import scores as scoring
+from escgoal.comparisons import usual_set
+from escgoal.stocks.saved_checks import Predictions, SavedPredictions, add_predictions
 from escgoal.workers import batching
 from models.posterior.predictive import Prediction
 from tests.studies.commands import run, run_json

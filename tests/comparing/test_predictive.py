@@ -9,11 +9,11 @@ from scipy.special import logsumexp
 
 import escgoal
 from escgoal import Covariate, InputError, ModelSpec
-from escgoal.comparing import scoring
-from escgoal.comparing.scoring import Scores, comparable, cross_validate
-from escgoal.reports.score_reports import score_sentence, score_table
-from escgoal.studies.saved_checks import Predictions
-from escgoal.studies.study import NamedFit
+from escgoal.comparisons import scores as scoring
+from escgoal.comparisons.scores import Scores, comparable, cross_validate
+from escgoal.reports.topics.scores import score_sentence, score_table
+from escgoal.stocks.saved_checks import Predictions
+from escgoal.stocks.study import NamedFit
 from models.posterior import predictive
 from models.posterior.diagnostics import Diagnostics
 from models.posterior.draws import Posterior

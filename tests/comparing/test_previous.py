@@ -13,15 +13,15 @@ import escgoal
 from data.examples import examples
 from data.prepare.brood import brood_table, paired
 from escgoal import Goal, InputError
-from escgoal.comparing.as_of import table_as_of
-from escgoal.reports import comparison_charts as charts
-from escgoal.reports import comparison_tables as tables
-from escgoal.reports.decision_tables import change_sentence, change_table
+from escgoal.comparisons.previous import table_as_of
 from escgoal.reports.documents.figures import curve_figure, profile_figure
-from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.documents.tables import reference_table
-from escgoal.studies.saving import save_work
+from escgoal.reports.topics import comparison as charts
+from escgoal.reports.topics import comparison as tables
+from escgoal.reports.topics.decision import change_sentence, change_table
+from escgoal.stocks.files.merging import save_work
 from tests.reports.studies import HISTORY, SCRIPT, with_draws
 from tests.studies.commands import run, run_json
 

@@ -8,7 +8,7 @@ import pytest
 
 import escgoal
 from escgoal import Goal
-from escgoal.comparing.comparison import Analysis
+from escgoal.comparisons.comparison import Analysis
 from tests.studies.test_saved_checks import VERSION_2
 
 GOAL = Goal(lower=15_000, upper=25_000)

@@ -6,12 +6,11 @@ import pytest
 
 import escgoal
 from escgoal import Goal, InputError, Prior, Results
-from escgoal.refits import sensitivity as refitting
-from escgoal.refits.running import on_years
-from escgoal.refits.sensitivity import Refit, Sensitivity, sensitivity, summary_job
-from escgoal.refits.variations import Variation, variations
-from escgoal.reports.sensitivity_charts import check_chart, movers_chart
-from escgoal.reports.sensitivity_text import findings, sensitivity_table
+from escgoal.checks import sensitivity as refitting
+from escgoal.checks.refits import on_years
+from escgoal.checks.sensitivity import Refit, Sensitivity, sensitivity, summary_job
+from escgoal.checks.variations import Variation, variations
+from escgoal.reports.topics.sensitivity import check_chart, findings, movers_chart, sensitivity_table
 from models.spec.terms import prior_for
 from tests.stocks import with_known
 

@@ -17,7 +17,7 @@ from data.table import ALL_YEARS
 from escgoal import Calibration, InputError, ModelSpec, StockTable, YearSelection
 from models.structures.measurement_error import select_measured_broods
 from models.structures.runs import select_runs
-from modules.pages.data import calibration as page
+from modules.pages.stock import calibration as page
 
 CHILKAT = Path(__file__).parents[1] / "tables" / "chilkat_weir_and_estimates.csv"
 SHEET = pd.read_csv(CHILKAT)

@@ -14,7 +14,7 @@ from data.prepare.brood import brood_table, usable, year_status
 from data.table import ALL_YEARS, AgeOptions
 from escgoal import ModelSpec, methods
 from escgoal.cli import app
-from escgoal.reports.data_tables import year_table
+from escgoal.reports.topics.data import year_table
 from models.posterior.fitted_data import BroodCounts
 from models.structures.brood import select_broods
 from models.structures.outdated import outdated_caution

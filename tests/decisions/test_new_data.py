@@ -9,9 +9,9 @@ from data.errors import InputError
 from data.files.source import Source
 from data.options import CellEdit, ReadOptions
 from data.prepare.changes import with_new_years_only
-from escgoal.decisions.new_data import new_data
-from escgoal.studies.file import pack, unpack
-from escgoal.studies.study import table_of
+from escgoal.stocks.files.archive import pack, unpack
+from escgoal.stocks.new_data import new_data
+from escgoal.stocks.study import table_of
 from tests.data.sheets import HARVEST, RECRUITS, RUN, SPAWNERS, YEARS, text_of
 from tests.stocks import brood
 

@@ -9,12 +9,12 @@ import escgoal
 from data.files.source import Source
 from data.goals import GoalPeriod
 from escgoal import Goal, InputError
-from escgoal.decisions.new_data import new_data
-from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import subject_of
-from escgoal.studies.file import pack, unpack
-from escgoal.studies.saving import save_step, save_work
-from escgoal.studies.study import table_of
+from escgoal.stocks.files.archive import pack, unpack
+from escgoal.stocks.files.merging import save_step, save_work
+from escgoal.stocks.new_data import new_data
+from escgoal.stocks.study import table_of
 from tests.data.sheets import text_of
 
 COUNTS = [900 + 70 * (i * 7 % 15) for i in range(15)]

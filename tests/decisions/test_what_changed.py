@@ -6,11 +6,11 @@ import pytest
 import escgoal
 from data.files.source import Source
 from escgoal import Goal, InputError, Results
-from escgoal.decisions.what_changed import saved_changes
-from escgoal.reports.decision_tables import change_sentence, change_table
-from escgoal.reports.documents.blocks import Paragraph
-from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
+from escgoal.reports.outline import Paragraph
+from escgoal.reports.topics.decision import change_sentence, change_table
+from escgoal.stocks.what_changed import saved_changes
 from tests.stocks import as_csv, brood, ricker_stock
 from tests.studies.commands import run, run_json
 

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from escgoal.settings import Settings
-from escgoal.studies.file import unpack
+from escgoal.stocks.files.archive import unpack
 from escgoal.version import VERSION
 from tests.browser.harness import FIT_TIMEOUT, connected, expect_profile, free_port, go, settle, upload, visit
 from tests.hosts.connect import Connect

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from escgoal import InputError, hosting, settings
+from escgoal.library.store import NoStudy, StudyStore, new_id, view_token
 from escgoal.settings import Settings
-from escgoal.studies.store import NoStudy, StudyStore, new_id, view_token
 
 
 @pytest.fixture(autouse=True)

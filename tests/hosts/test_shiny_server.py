@@ -8,7 +8,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from escgoal.studies.file import unpack
+from escgoal.stocks.files.archive import unpack
 from tests.browser.harness import connected, download, expect_profile, free_port, go, upload, visit
 from tests.hosts import debian
 from tests.hosts.deployment import bundle, health, running

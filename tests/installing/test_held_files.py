@@ -8,10 +8,10 @@ import pytest
 
 import escgoal
 from escgoal import InputError
+from escgoal.library.store import StudyStore, view_token
 from escgoal.settings import Settings
-from escgoal.studies import held
-from escgoal.studies.file import write_file
-from escgoal.studies.store import StudyStore, view_token
+from escgoal.stocks.files import disk
+from escgoal.stocks.files.archive import write_file
 
 STUDY = escgoal.open_study(Path(__file__).parents[1] / "studies" / "version-4.escgoal")
 
@@ -24,7 +24,7 @@ def refusal(winerror):
 
 @pytest.fixture(autouse=True)
 def pauses(monkeypatch):
-    monkeypatch.setattr(held, "sleep", (taken := []).append)
+    monkeypatch.setattr(disk, "sleep", (taken := []).append)
     return taken
 
 
@@ -65,7 +65,7 @@ def test_a_file_that_stays_held_is_left_whole_with_advice(tmp_path, hold, pauses
 
 @pytest.mark.parametrize("code", [errno.ENOSPC, errno.EACCES])
 def test_other_faults_are_not_waited_for(tmp_path, hold, pauses, monkeypatch, code):
-    monkeypatch.setattr(held, "ON_WINDOWS", False)
+    monkeypatch.setattr(disk, "ON_WINDOWS", False)
     hold(os, "replace", OSError(code, "The cause"))
     with pytest.raises(InputError, match=r"The cause\.$"):
         write_file(tmp_path / "report.html", b"new")
@@ -73,7 +73,7 @@ def test_other_faults_are_not_waited_for(tmp_path, hold, pauses, monkeypatch, co
 
 
 def test_a_working_study_is_saved_read_deleted_restored_and_purged_under_a_scanner(tmp_path, hold, monkeypatch):
-    monkeypatch.setattr(held, "ON_WINDOWS", True)
+    monkeypatch.setattr(disk, "ON_WINDOWS", True)
     hold(os, "replace", refusal(5))
     hold(Path, "rename", refusal(5))
     hold(Path, "unlink", refusal(32))

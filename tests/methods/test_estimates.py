@@ -11,7 +11,7 @@ from data.errors import InputError
 from data.table import AgeOptions, Calibration, Filled
 from escgoal import YearSelection, methods
 from escgoal.methods import MethodSettings
-from escgoal.methods.part import range_warnings
+from escgoal.methods.method import range_warnings
 from models.posterior.fitted_data import Counts
 
 FOUR = ("percentile", "risk", "markov", "mle")

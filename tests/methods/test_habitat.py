@@ -11,13 +11,13 @@ import escgoal
 from data.errors import InputError
 from data.files.source import Source
 from escgoal import Goal, Prior, Study, methods
-from escgoal.methods.habitat_capacity import habitat
-from escgoal.reports.documents.blocks import Paragraph
-from escgoal.reports.documents.outline import outline_of
+from escgoal.methods.habitat import habitat
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import subject_of
-from escgoal.studies.study import Choices
+from escgoal.reports.outline import Paragraph
+from escgoal.stocks.study import Choices
 from models.classical.habitat import Line, WatershedRegression
-from modules.pages.model.plain_priors import with_prior
+from modules.pages.analysis.plain_priors import with_prior
 
 WATERSHED = {"watershed_km2": 3173, "life_history": "ocean"}
 

@@ -10,8 +10,8 @@ import escgoal
 from data.errors import InputError
 from data.prepare.brood import usable
 from escgoal import Goal, ModelSpec, Results, Scenario, methods
-from escgoal.reports.fit_charts import spawner_recruit_chart
 from escgoal.reports.methods import productivity as report
+from escgoal.reports.topics.curve import spawner_recruit_chart
 
 # α for 1984–2014 in table 6 of Miller et al. (2024). Their 1983 does not follow from their model, and is left out.
 PUBLISHED = {

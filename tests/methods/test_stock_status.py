@@ -12,12 +12,11 @@ from data.files.source import Source
 from data.goals import GoalPeriod
 from escgoal import InputError, YearSelection, methods
 from escgoal.cli import app
-from escgoal.methods.goal_performance import PerformanceSettings
-from escgoal.methods.stock_status import stock_status
-from escgoal.reports.documents.outline import outline_of
+from escgoal.methods.performance import PerformanceSettings
+from escgoal.methods.status import stock_status
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.review_outputs import workbook_tables
-from escgoal.reports.review_status import status_table
+from escgoal.reports.topics.review import status_table, workbook_tables
 from escgoal.reviews import StockSummary, summarize
 from tests.reports.studies import HISTORY, unconverged, with_draws
 

@@ -15,7 +15,7 @@ from data.examples import examples
 from data.files.source import Source
 from data.options import ReadOptions
 from escgoal import InputError
-from escgoal.studies.study import table_of
+from escgoal.stocks.study import table_of
 
 PATH = examples()["tahltan"].path
 YEARS = tuple(range(1990, 2002))
@@ -163,7 +163,7 @@ def test_a_study_made_from_a_frame_reopens(frame, saved, tmp_path):
 
 def test_results_and_a_path_import_no_heavy_library():
     code = (
-        "import sys, escgoal.results, escgoal.reading; escgoal.reading.read(sys.argv[1]);"
+        "import sys, escgoal.fits.results, escgoal.reading as r; r.read(sys.argv[1]);"
         "print(*{'pandas', 'plotly', 'arviz', 'xarray', 'escgoal.notebook'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code, PATH], capture_output=True, check=True).stdout.split() == []

@@ -10,8 +10,8 @@ import escgoal
 from data.files.source import Source
 from data.reader import read_stock
 from escgoal import InputError, ModelSpec, Prior, Results, Study, YearSelection
-from escgoal.comparing.scoring import comparable
-from escgoal.reports.pooling_outputs import pooling_sentence, pooling_table
+from escgoal.comparisons.scores import comparable
+from escgoal.reports.topics.pooling import pooling_sentence, pooling_table
 from escgoal.reviews.together import Together, with_own_fit
 from tests.browser.test_decisions import word_text
 from tests.stocks import as_csv, brood, region_csv, sister_stocks

@@ -8,10 +8,10 @@ import pytest
 
 import escgoal
 from escgoal import Covariate, Goal, ModelSpec, Prior, Results, methods
-from escgoal.labels import verdict_of
-from escgoal.reports import fit_charts
-from escgoal.reports.fit_tables import parameter_table
-from escgoal.reports.goal_tables import candidate_table, goal_range_table
+from escgoal.fits.labels import verdict_of
+from escgoal.reports.topics import curve
+from escgoal.reports.topics.goals import candidate_table, goal_range_table
+from escgoal.reports.topics.parameters import parameter_table
 from models.posterior.prior_checks import PriorAndPosterior, priors_and_posteriors
 from models.spec.terms import DEFAULTS
 from tests.reports.studies import unconverged
@@ -128,7 +128,7 @@ def test_only_the_mean_is_called_expected(example_results, basis, name, meaning)
     results = Results(example_results("tahltan").record, basis)
     measures = [row[0] for row in candidate_table(results, [Goal(lower=9000)], yield_target=100).rows]
     assert {f"{name} yield", f"{name} run", f"Chance of a yield of 100 or more {meaning}"} <= set(measures)
-    assert fit_charts.yield_chart(results).title == f"{name} yield"
+    assert curve.yield_chart(results).title == f"{name} yield"
     assert next(row for row in parameter_table(results).rows if row[0] == "MSY")[-1].endswith(meaning)
 
 
@@ -141,7 +141,7 @@ def test_the_residuals_are_tested_on_true_pairs():
     spawners = rng.uniform(3_000, 60_000, 20)
     residuals = np.repeat([0.4, -0.4] * 5, 2) + np.tile([0.14, -0.14], 10)
     table = brood(spawners, spawners * np.exp(1.6 - 4e-5 * spawners + residuals), years.tolist())
-    sentence = fit_charts.residual_chart(fitted(table, errors="independent")).sentence
+    sentence = curve.residual_chart(fitted(table, errors="independent")).sentence
     assert sentence.startswith("Good and poor broods come in runs")
     assert 0.30 < float(sentence.split("autocorrelation ")[1][:4]) < 0.43
     assert "from 10 pairs" in sentence

@@ -8,10 +8,10 @@ from scipy.special import lambertw
 
 import escgoal
 from escgoal import InputError
-from escgoal.chances import AskedChances
-from escgoal.reports.comparison_tables import ranges_table
-from escgoal.reports.documents.outline import outline_of
+from escgoal.fits.chances import AskedChances
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
+from escgoal.reports.topics.comparison import ranges_table
 from tests.studies.commands import run, run_json
 
 FILE = Path(__file__).parents[1] / "studies/version-1.escgoal"

@@ -17,11 +17,11 @@ from data.examples import examples
 from data.files.source import Source
 from data.reader import read_stock
 from escgoal.region import Region, ReviewSettings, example_region, read_region, review
-from escgoal.region.resuming import RowFolder
-from escgoal.region.saving import review_as_study, review_from_study
-from escgoal.region.stocks import read_goals
-from escgoal.reports.region_tables import review_excel, review_table, review_word
-from escgoal.studies.file import pack, unpack
+from escgoal.reports.topics.batch import review_excel, review_table, review_word
+from escgoal.reviews.batch import RowFolder
+from escgoal.reviews.region import read_goals
+from escgoal.reviews.screening import review_as_study, review_from_study
+from escgoal.stocks.files.archive import pack, unpack
 
 
 @pytest.fixture

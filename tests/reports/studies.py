@@ -10,7 +10,7 @@ from scipy.special import lambertw
 
 from data.goals import GoalPeriod
 from escgoal import Goal, Study, recommend
-from escgoal.studies.study import NamedFit, PreviousAnalysis
+from escgoal.stocks.study import NamedFit, PreviousAnalysis
 
 AGENCY = "Department of Fisheries"
 SCRIPT = "</script><img src=x onerror=alert(1)>"

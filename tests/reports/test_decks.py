@@ -13,9 +13,9 @@ from data.examples import examples
 from data.files.source import Source
 from escgoal import Goal, InputError, Scenario, Study
 from escgoal.reports.decks.stock_deck import stock_deck
-from escgoal.reports.documents.blocks import Paragraph
-from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject, presented
+from escgoal.reports.outline import Paragraph
 from escgoal.reviews import StockSummary
 from tests.reports.studies import CANDIDATE, HISTORY, SCRIPT, by_hand, recommended, reviewed, unconverged, with_draws
 from tests.reports.test_escapement_report import COGHILL, COUNTS, of_counts

@@ -18,7 +18,7 @@ from data.options import ReadOptions
 from escgoal import Goal, InputError, Study
 from escgoal.cli import app
 from escgoal.reports.documents.contents import with_contents
-from escgoal.studies.study import Choices
+from escgoal.stocks.study import Choices
 
 CHUM = examples()["pws-chum"]
 SPEC = escgoal.example("pws-chum")[1]

@@ -18,12 +18,12 @@ from data.prepare.brood import brood_table
 from data.reader import read_stock
 from escgoal import Calibration, ModelSpec, Results, Study, YearSelection, methods
 from escgoal.cli import app
-from escgoal.reports import data_charts, data_tables
-from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.filled import FILLED
 from escgoal.reports.methods import markov, mle, percentile, performance, risk
-from escgoal.studies.study import Choices
+from escgoal.reports.topics import data
+from escgoal.stocks.study import Choices
 
 CHILKAT = Path(__file__).parents[1] / "tables" / "chilkat_weir_and_estimates.csv"
 SHEET, YEARS = pd.read_csv(CHILKAT), list(range(1976, 1994))
@@ -58,9 +58,9 @@ def test_the_data_and_the_methods_mark_them():
     risks, hierarchy, yields = methods.risk(AGED, errors="independent"), methods.mle(AGED), methods.markov(AGED)
     outcomes = methods.performance(AGED, goals=[GoalPeriod(year=1976, lower=70_000)])
     for chart in (
-        data_charts.abundance_chart(AGED),
-        data_charts.harvest_rate_chart(AGED),
-        data_charts.productivity_chart(broods, YearSelection()),
+        data.abundance_chart(AGED),
+        data.harvest_rate_chart(AGED),
+        data.productivity_chart(broods, YearSelection()),
         percentile.escapement_chart(goal, filled),
         percentile.distribution_chart(goal, filled),
         risk.threshold_chart(risks, 70_000, filled),
@@ -70,7 +70,7 @@ def test_the_data_and_the_methods_mark_them():
         markov.yield_chart(yields, filled),
     ):
         assert marked(chart) == YEARS, chart.title
-    assert flagged(data_tables.stock_table(broods)) == flagged(performance.performance_table(outcomes, filled)) == YEARS
+    assert flagged(data.stock_table(broods)) == flagged(performance.performance_table(outcomes, filled)) == YEARS
     for table in (
         percentile.percentile_table(goal, filled),
         risk.risk_table(risks, 70_000, 0.9, filled),

@@ -12,11 +12,12 @@ from data.files.source import Source
 from data.prepare.brood import brood_table
 from data.reader import read_stock
 from escgoal import Goal, ModelSpec, Results, YearSelection
-from escgoal.reports import data_charts, fit_charts, goal_charts, parameter_charts
 from escgoal.reports.chart import Axis, Chart
-from escgoal.reports.data_tables import stock_table
-from escgoal.reports.fit_tables import parameter_table
-from escgoal.reports.goal_tables import (
+from escgoal.reports.table import Column, Table
+from escgoal.reports.topics import curve, data, parameters
+from escgoal.reports.topics import goals as goal_charts
+from escgoal.reports.topics.data import stock_table
+from escgoal.reports.topics.goals import (
     candidate_table,
     goal_range_table,
     goal_sentence,
@@ -24,24 +25,24 @@ from escgoal.reports.goal_tables import (
     thumb_table,
     trade_off,
 )
-from escgoal.reports.table import Column, Table
+from escgoal.reports.topics.parameters import parameter_table
 from models.numbers import number, percent
 from models.spec.presets import PRESETS
 from models.structures.brood import select_broods
 from tests.stocks import ricker_stock
 
 FIT_CHARTS = (
-    fit_charts.spawner_recruit_chart,
-    fit_charts.yield_chart,
-    fit_charts.residual_chart,
-    fit_charts.observed_fitted_chart,
-    parameter_charts.posterior_chart,
-    parameter_charts.trace_chart,
-    parameter_charts.prior_posterior_chart,
+    curve.spawner_recruit_chart,
+    curve.yield_chart,
+    curve.residual_chart,
+    curve.observed_fitted_chart,
+    parameters.posterior_chart,
+    parameters.trace_chart,
+    parameters.prior_posterior_chart,
     goal_charts.profiles_chart,
     lambda results: goal_charts.board_profile_chart(results, 90, []),
     lambda results: goal_charts.target_chart(results, 10_000, 40_000),
-    lambda results: parameter_charts.prior_curves_chart(
+    lambda results: parameters.prior_curves_chart(
         select_broods(results.record.table, results.record.spec), results.record.spec
     ),
 )
@@ -85,15 +86,15 @@ def test_every_output_of_an_easy_or_awkward_fit(stock, spec):
 def test_the_data_figures_and_each_presets_priors():
     run, broods = escgoal.example("chilkat")[0], escgoal.example("tahltan-by-age")[0]
     for chart in (
-        *(make(run) for make in (data_charts.abundance_chart, data_charts.harvest_rate_chart, data_charts.age_chart)),
-        data_charts.age_chart(broods),
-        data_charts.age_chart(escgoal.example("alsek")[0]),
-        data_charts.productivity_chart(brood_table(broods), YearSelection(first=1990)),
-        *(parameter_charts.prior_chart(*pair) for preset in PRESETS.values() for pair in preset.priors.items()),
+        *(make(run) for make in (data.abundance_chart, data.harvest_rate_chart, data.age_chart)),
+        data.age_chart(broods),
+        data.age_chart(escgoal.example("alsek")[0]),
+        data.productivity_chart(brood_table(broods), YearSelection(first=1990)),
+        *(parameters.prior_chart(*pair) for preset in PRESETS.values() for pair in preset.priors.items()),
     ):
         assert_drawable(chart)
     # 85,551 of 238,584 in 2009, and so on; the highest is 81,502 of 151,972.
-    assert "at most 54%, in 2014" in data_charts.harvest_rate_chart(run).sentence
+    assert "at most 54%, in 2014" in data.harvest_rate_chart(run).sentence
 
 
 def test_a_downloaded_brood_table_reads_back_as_it_was():

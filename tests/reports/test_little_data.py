@@ -11,11 +11,11 @@ import escgoal
 from benchmarks.hindcast_scores import interval_score
 from escgoal import Results, Study, YearSelection
 from escgoal.methods.model_average import AVERAGED, averaged_s_msy
-from escgoal.reports.documents.blocks import Paragraph
 from escgoal.reports.documents.findings import chosen_priors
-from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.short_record import MEASURED, average_sentence, sentence_for, short_record_sentence
+from escgoal.reports.outline import Paragraph
+from escgoal.reports.topics.s_msy import MEASURED, average_sentence, sentence_for, short_record_sentence
 from models.spec.presets import PRESETS
 from tests.reports.studies import unconverged, with_draws
 

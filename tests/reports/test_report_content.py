@@ -14,14 +14,14 @@ from data.goals import GoalPeriod
 from data.options import CellEdit
 from escgoal import Covariate, Goal, Prior, Study
 from escgoal.reports.chart import Axis, Chart, Rule
-from escgoal.reports.documents.blocks import Figure, Paragraph
 from escgoal.reports.documents.contents import TITLES, with_contents
 from escgoal.reports.documents.figures import borrowed_figure, curve_figure, escapement_figure
 from escgoal.reports.documents.methods_text import model_text, prior_text
-from escgoal.reports.documents.outline import outline_of
-from escgoal.reports.documents.printing import draw
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.formats import report
+from escgoal.reports.outline import Figure, Paragraph
+from escgoal.reports.print_figure import draw
 from tests.reports.studies import by_hand, recommended, reviewed, unconverged, with_draws
 from tests.stocks import with_known
 

@@ -8,10 +8,10 @@ from docx import Document
 
 import escgoal
 from escgoal import Scenario
-from escgoal.projection import goals_to_project
-from escgoal.reports.documents.outline import outline_of
+from escgoal.checks.simulation import goals_to_project
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.simulation_outputs import simulation_table
+from escgoal.reports.topics.simulation import simulation_table
 from tests.reports.studies import with_draws
 from tests.studies.test_saved_checks import VERSION_2
 

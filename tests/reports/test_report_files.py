@@ -24,14 +24,14 @@ from typer.testing import CliRunner
 import escgoal
 from escgoal import InputError, Study
 from escgoal.cli import app
-from escgoal.reports.documents.blocks import Outline
-from escgoal.reports.documents.excel import excel_tables, sheet_names
 from escgoal.reports.documents.figures import profile_figure
-from escgoal.reports.documents.printing import draw
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.documents.word.writer import word_file
 from escgoal.reports.formats import report
+from escgoal.reports.outline import Outline
+from escgoal.reports.print_figure import draw
 from escgoal.reports.table import Column, Table
+from escgoal.reports.writers.excel import excel_tables, sheet_names
+from escgoal.reports.writers.word.writer import word_file
 from models.model_code import model_code
 from tests.reports import studies
 from tests.reports.studies import AGENCY, SCRIPT, agency_template, awkward, reviewed

@@ -9,12 +9,12 @@ import pytest
 import escgoal
 from data.files.source import Source
 from escgoal import InputError
-from escgoal.library import Library, Link
-from escgoal.region.settings import DEFAULTS
+from escgoal.library.catalog import Library, Link
+from escgoal.library.saver import Saver
+from escgoal.library.store import Conflict, StudyStore, shared_id, view_token
+from escgoal.reviews.settings import DEFAULTS
 from escgoal.reviews.stock_list import Member, StockList
 from escgoal.settings import Settings
-from escgoal.studies.saver import Saver
-from escgoal.studies.store import Conflict, StudyStore, shared_id, view_token
 from modules.workspace import read_study
 
 COUNTS = Source.from_text("elk.csv", "year,escapement\n" + "".join(f"{2000 + i},{900 + 70 * i}\n" for i in range(12)))

@@ -11,10 +11,10 @@ from data.files.source import Source
 from data.goals import UNDATED, GoalPeriod
 from data.names import species_in
 from escgoal import Goal, InputError, YearSelection
-from escgoal.decisions.recommending import adopt
 from escgoal.region import ReviewSettings, example_region
-from escgoal.reports import review_outputs as outputs
+from escgoal.reports.topics import review as outputs
 from escgoal.reviews import preparing, summarize
+from escgoal.stocks.recommending import adopt
 
 FITTED = escgoal.open_study(Path(__file__).parents[1] / "studies" / "version-3.escgoal")
 FITTED = FITTED.choosing(

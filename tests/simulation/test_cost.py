@@ -6,8 +6,8 @@ import tracemalloc
 import pytest
 
 import escgoal
-from escgoal.projection import SECTION, Scenario, simulate
-from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
+from escgoal.checks.simulation import SECTION, Scenario, simulate
+from escgoal.reports.topics.simulation import fan_chart, outcome_sentence, simulation_table
 from escgoal.workers.worker import Stopped
 from tests.studies.test_saved_checks import VERSION_2
 

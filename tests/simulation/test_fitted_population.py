@@ -6,8 +6,8 @@ import pytest
 import escgoal
 from data.errors import InputError
 from data.table import StockTable, YearSelection
-from escgoal.projection import Scenario, goals_to_project, parse_maturity, population_of, simulate
-from escgoal.reports.simulation_outputs import simulation_table
+from escgoal.checks.simulation import Scenario, goals_to_project, parse_maturity, population_of, simulate
+from escgoal.reports.topics.simulation import simulation_table
 from models.numbers import number
 from models.posterior.draws import Posterior
 from models.simulation.closed_loop import simulate as project

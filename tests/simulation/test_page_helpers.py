@@ -2,8 +2,8 @@ import pytest
 
 import escgoal
 from data.errors import InputError
-from escgoal.projection import Scenario, maturity_of
-from escgoal.reports.simulation_outputs import deciding_table
+from escgoal.checks.simulation import Scenario, maturity_of
+from escgoal.reports.topics.simulation import deciding_table
 from models.numbers import number
 from models.posterior.goals import CURRENT
 

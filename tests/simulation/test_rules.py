@@ -14,11 +14,11 @@ from data.files.source import Source
 from data.goals import GoalPeriod
 from data.harvest_lines import parse_harvest_line
 from escgoal import Goal, HarvestRule, InputError, Scenario
+from escgoal.checks.harvest_rules import compare_rules, population_at, read_rules
 from escgoal.cli import app
-from escgoal.comparing.rules import compare_rules, population_at, read_rules
-from escgoal.reports.documents.outline import outline_of
+from escgoal.reports.documents.report import outline_of
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.rule_outputs import level_table
+from escgoal.reports.topics.harvest_rules import level_table
 from models.classical.concern import concern_screen
 from models.series.concern_rule import ConcernRule
 from models.simulation.concern_chance import concern_chance

@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 import escgoal
 from data.errors import InputError
 from data.examples import examples
+from escgoal.checks.simulation import SECTION, Scenario, goals_to_project, simulate
 from escgoal.cli import app
-from escgoal.projection import SECTION, Scenario, goals_to_project, simulate
-from escgoal.reports.simulation_outputs import fan_chart, outcome_sentence, simulation_table
+from escgoal.reports.topics.simulation import fan_chart, outcome_sentence, simulation_table
 from models.simulation.harvest_rule import HarvestRule
 
 TABLE = examples()["tahltan"].path

@@ -8,7 +8,14 @@ from models.bayes.equations.priors import distributions
 from models.spec.model_spec import ModelSpec
 from models.spec.presets import PRESETS
 from models.spec.priors import Prior
-from modules.pages.model.plain_priors import CAPACITY, PRODUCTIVITY, describe, low_and_high, prior_between, with_prior
+from modules.pages.analysis.plain_priors import (
+    CAPACITY,
+    PRODUCTIVITY,
+    describe,
+    low_and_high,
+    prior_between,
+    with_prior,
+)
 
 
 def spec_with(quantity, low, high):

@@ -9,12 +9,12 @@ import escgoal
 from data.table import AgeOptions, YearSelection
 from escgoal import InputError, ModelSpec, Prior
 from escgoal.cli.options import Fitting
-from escgoal.refits.differences import settings_of
-from escgoal.reports.documents.blocks import Outline
+from escgoal.fits.differences import settings_of
 from escgoal.reports.documents.fit_sections import add_methods
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.fit_tables import prior_table
-from escgoal.studies.file import pack, unpack
+from escgoal.reports.outline import Outline
+from escgoal.reports.topics.parameters import prior_table
+from escgoal.stocks.files.archive import pack, unpack
 from models.spec.terms import DEFAULTS, prior_for
 
 CAPACITY = "lognormal(30000, 0.5)"

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import escgoal
 from data.goals import GoalPeriod
+from escgoal.library.store import StudyStore
 from escgoal.region import ReviewSettings
 from escgoal.reviews.stock_list import Member, StockList
 from escgoal.settings import Settings
-from escgoal.studies.store import StudyStore
 from tests.reviews.test_library import COUNTS
 
 if __name__ == "__main__":

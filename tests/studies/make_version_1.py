@@ -10,7 +10,7 @@ from data.goals import GoalPeriod
 from data.options import CellEdit, ReadOptions
 from data.reader import read_stock
 from escgoal import Goal, Sampler, Study
-from escgoal.studies.study import PreviousAnalysis
+from escgoal.stocks.study import PreviousAnalysis
 
 if __name__ == "__main__":
     here, few = Path(__file__).parent, Sampler(chains=2, draws=300)

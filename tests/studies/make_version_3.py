@@ -5,7 +5,7 @@ from pathlib import Path
 
 import escgoal
 from escgoal.region import example_region, review
-from escgoal.region.saving import review_as_study
+from escgoal.reviews.screening import review_as_study
 
 if __name__ == "__main__":
     here = Path(__file__).parent

@@ -10,8 +10,8 @@ from data.files.source import Source
 from data.options import ReadOptions
 from data.reader import read_stock
 from escgoal.region import ReviewSettings, review
-from escgoal.region.saving import review_as_study
-from escgoal.region.stocks import Region
+from escgoal.reviews.region import Region
+from escgoal.reviews.screening import review_as_study
 
 WITH_ERRORS = "year,escapement,SE,harvest rate\n2001,1000,100,0.5\n2002,2000,100,0.2\n"
 

@@ -6,9 +6,9 @@ import escgoal
 from data.files.source import Source
 from data.reader import read_stock
 from escgoal import ConcernRule, HarvestRule, ModelSpec, Sampler, Scenario
-from escgoal.methods.goal_performance import PerformanceSettings
-from escgoal.methods.habitat_capacity import HabitatSettings
-from escgoal.pooling.fishery import FisherySettings
+from escgoal.methods.habitat import HabitatSettings
+from escgoal.methods.performance import PerformanceSettings
+from escgoal.reviews.fishery import FisherySettings
 from tests.stocks import as_csv, sister_stocks
 
 if __name__ == "__main__":

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
+from escgoal.library.store import Conflict, StudyStore, view_token
 from escgoal.settings import Settings
-from escgoal.studies.store import Conflict, StudyStore, view_token
 
 
 def append(store, letter, times):

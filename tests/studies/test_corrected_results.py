@@ -6,7 +6,7 @@ import pytest
 
 import escgoal
 from escgoal import InputError
-from escgoal.studies.file import pack, unpack
+from escgoal.stocks.files.archive import pack, unpack
 
 HERE = Path(__file__).parent
 

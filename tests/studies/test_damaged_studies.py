@@ -8,9 +8,9 @@ import pytest
 
 import escgoal
 from escgoal import InputError
-from escgoal.region.saving import review_from_study
-from escgoal.studies.file import pack, unpack
-from escgoal.studies.parts import assemble
+from escgoal.reviews.screening import review_from_study
+from escgoal.stocks.files.archive import pack, unpack
+from escgoal.stocks.files.parts import assemble
 from tests.studies.test_saved_checks import VERSION_2
 from tests.studies.test_study_files import altered
 

@@ -14,10 +14,10 @@ import pytest
 
 import escgoal
 from escgoal import InputError, Study
+from escgoal.library import locking
+from escgoal.library import store as store_module
+from escgoal.library.store import Conflict, StudyStore, view_token
 from escgoal.settings import Settings
-from escgoal.studies import locking
-from escgoal.studies import store as store_module
-from escgoal.studies.store import Conflict, StudyStore, view_token
 from tests.studies.second_process import append
 from tests.studies.test_store import leave_unused
 

@@ -9,7 +9,7 @@ import pytest
 import escgoal
 from data.examples import examples
 from escgoal import InputError
-from escgoal.cli import comparing, region
+from escgoal.cli import batch, comparing
 from tests.studies.commands import run
 from tests.studies.test_saved_checks import VERSION_2
 
@@ -29,7 +29,7 @@ def _folder_and_no_work(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(examples()["tahltan"].path, "river.csv")
     shutil.copy(VERSION_2, "river.escgoal")
-    for module, name in ((escgoal, "fit"), (comparing, "local_workers"), (region, "review")):
+    for module, name in ((escgoal, "fit"), (comparing, "local_workers"), (batch, "review")):
         monkeypatch.setattr(module, name, lambda *_, **__: pytest.fail("The work began."))
 
 

@@ -9,13 +9,13 @@ import pytest
 import escgoal
 from data.identity import same_table
 from data.reader import read_stock
-from escgoal.decisions.what_changed import saved_changes
-from escgoal.methods.goal_performance import PerformanceSettings
-from escgoal.methods.habitat_capacity import HabitatSettings
-from escgoal.pooling.fishery import FisherySettings
-from escgoal.region.saving import review_from_study
-from escgoal.studies.file import pack, unpack
-from escgoal.studies.study import table_of
+from escgoal.methods.habitat import HabitatSettings
+from escgoal.methods.performance import PerformanceSettings
+from escgoal.reviews.fishery import FisherySettings
+from escgoal.reviews.screening import review_from_study
+from escgoal.stocks.files.archive import pack, unpack
+from escgoal.stocks.study import table_of
+from escgoal.stocks.what_changed import saved_changes
 
 HERE = Path(__file__).parent
 TABLES = HERE.parent / "data" / "tables"

@@ -10,11 +10,11 @@ import pytest
 
 import escgoal
 from escgoal import InputError, Results
-from escgoal.comparing import scoring
-from escgoal.refits.sensitivity import Refit, still_to_make
-from escgoal.refits.variations import Variation, variations
-from escgoal.studies.file import pack, unpack
-from escgoal.studies.saved_checks import Predictions, SavedPredictions
+from escgoal.checks.sensitivity import Refit, still_to_make
+from escgoal.checks.variations import Variation, variations
+from escgoal.comparisons import scores as scoring
+from escgoal.stocks.files.archive import pack, unpack
+from escgoal.stocks.saved_checks import Predictions, SavedPredictions
 from models.posterior.predictive import Prediction
 from tests.studies.test_study_files import altered, npy
 

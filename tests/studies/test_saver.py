@@ -7,9 +7,9 @@ import pytest
 
 import escgoal
 from escgoal import InputError
+from escgoal.library.saver import Saver
+from escgoal.library.store import Conflict, Deleted, NoStudy, StudyStore, view_token
 from escgoal.settings import Settings
-from escgoal.studies.saver import Saver
-from escgoal.studies.store import Conflict, Deleted, NoStudy, StudyStore, view_token
 from tests.workers.jobs import until
 
 NEVER = 3600

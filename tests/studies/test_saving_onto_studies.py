@@ -10,8 +10,8 @@ import escgoal
 from data.examples import examples
 from data.identity import same_stock
 from escgoal import Goal, InputError, Study
-from escgoal.studies.file import pack
-from escgoal.studies.study import MAX_FITS, NamedFit
+from escgoal.stocks.files.archive import pack
+from escgoal.stocks.study import MAX_FITS, NamedFit
 from tests.studies.commands import run, run_json
 from tests.studies.test_damaged_studies import cut_short, edited
 from tests.studies.test_saved_checks import VERSION_2

@@ -10,9 +10,9 @@ import pytest
 
 import escgoal
 from escgoal import InputError
+from escgoal.library.store import Conflict, Deleted, StudyStore, new_id, view_token
 from escgoal.settings import Settings
-from escgoal.studies.parts import parts
-from escgoal.studies.store import Conflict, Deleted, StudyStore, new_id, view_token
+from escgoal.stocks.files.parts import parts
 
 
 @pytest.fixture(scope="module")

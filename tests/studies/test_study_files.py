@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import escgoal
 from data.reader import read_stock
 from escgoal import Goal, InputError
-from escgoal.reports.run_tables import run_tables
-from escgoal.studies import file
-from escgoal.studies.draws import draws_csv, draws_netcdf
-from escgoal.studies.file import is_study, pack, unpack
+from escgoal.reports.topics.runs import run_tables
+from escgoal.stocks.draws import draws_csv, draws_netcdf
+from escgoal.stocks.files import archive as file
+from escgoal.stocks.files.archive import is_study, pack, unpack
 from models.posterior.diagnostics import arviz
 from models.posterior.goals import goal_chances
 from models.posterior.profiles import profiles

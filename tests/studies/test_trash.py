@@ -9,9 +9,9 @@ import pytest
 
 import escgoal
 from escgoal import InputError
+from escgoal.library.saver import Saver
+from escgoal.library.store import StudyStore, view_token
 from escgoal.settings import Settings
-from escgoal.studies.saver import Saver
-from escgoal.studies.store import StudyStore, view_token
 
 STUDY = escgoal.open_study(Path(__file__).with_name("version-1.escgoal"))
 

@@ -15,10 +15,10 @@ from shiny._connection import MockConnection
 
 import app
 import escgoal
-from escgoal.library import Library
+from escgoal.library.catalog import Library
+from escgoal.library.saver import Saver
+from escgoal.library.store import StudyStore
 from escgoal.settings import Settings
-from escgoal.studies.saver import Saver
-from escgoal.studies.store import StudyStore
 from escgoal.workers.worker import fit_job
 from modules.pages.steps import STEPS
 

@@ -18,9 +18,9 @@ from shiny.reactive._core import _reactive_environment
 from data.errors import InputError
 from data.options import ReadOptions
 from data.reader import inspect
-from escgoal.decisions.what_changed import SECTION as CHANGES
-from escgoal.reports.decision_tables import OLDER_DATA
-from escgoal.studies.store import StudyStore, view_token
+from escgoal.library.store import StudyStore, view_token
+from escgoal.reports.topics.decision import OLDER_DATA
+from escgoal.stocks.what_changed import SECTION as CHANGES
 from escgoal.workers.worker import compile_job
 from tests.stocks import ricker_stock
 from tests.workers.tabs import Browser, Tab

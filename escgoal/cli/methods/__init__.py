@@ -11,12 +11,12 @@ from escgoal.cli.methods.estimates import HOW_TO_ESTIMATE
 from escgoal.cli.methods.options import BasisOption
 from escgoal.cli.options import Ages, Json, Reading
 from escgoal.cli.output import print_json, print_report
-from escgoal.methods.part import range_warnings
+from escgoal.methods.method import range_warnings
 from escgoal.methods.registry import METHOD_TITLES
 from escgoal.methods.series import is_fitted_to
 from escgoal.methods.series_choice import CAN_BE_ESTIMATED
 from escgoal.reports.methods import summary
-from escgoal.studies.file import open_study
+from escgoal.stocks.files.archive import open_study
 from models.spec.model_spec import ModelSpec
 
 

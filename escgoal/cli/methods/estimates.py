@@ -9,10 +9,10 @@ from typer import Option
 
 from data.errors import InputError
 from data.table import ALL_AGES, AgeOptions, StockTable, YearSelection
-from escgoal.methods.part import Method
+from escgoal.fits.record import FitRecord
+from escgoal.methods.method import Method
 from escgoal.methods.series_choice import CAN_BE_ESTIMATED, fit_would_help, refusal_of
-from escgoal.record import FitRecord
-from escgoal.studies.file import open_study
+from escgoal.stocks.files.archive import open_study
 from models.spec.model_spec import ModelSpec
 
 EstimatesStudy = Annotated[

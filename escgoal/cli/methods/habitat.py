@@ -8,7 +8,7 @@ from typer import Option
 from escgoal import methods as api
 from escgoal.cli.options import Json
 from escgoal.cli.output import print_json, print_report
-from escgoal.methods.habitat_capacity import habitat_range
+from escgoal.methods.habitat import habitat_range
 from escgoal.reports.methods import habitat as report
 from models.classical.habitat import SPAWNERS_PER_TONNE, LifeHistory
 

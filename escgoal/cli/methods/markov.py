@@ -9,7 +9,7 @@ from escgoal import methods as api
 from escgoal.cli.methods.estimates import EstimatesStudy, FitName, pointing_to_estimates, saved_fit
 from escgoal.cli.options import Ages, Json, Reading
 from escgoal.cli.output import print_json, print_report
-from escgoal.methods.markov_table import PART
+from escgoal.methods.markov import PART
 from escgoal.reports.filled import filled_among
 from escgoal.reports.methods import markov as report
 

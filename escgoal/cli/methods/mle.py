@@ -11,7 +11,7 @@ from escgoal.cli.methods.estimates import EstimatesStudy, FitName, pointing_to_e
 from escgoal.cli.methods.options import BasisOption
 from escgoal.cli.options import Ages, Json, Reading, parse_covariate
 from escgoal.cli.output import print_json, print_report
-from escgoal.methods.maximum_likelihood import PART, mle_range
+from escgoal.methods.mle import PART, mle_range
 from escgoal.reports.filled import filled_among
 from escgoal.reports.methods import mle as report
 from models.classical.mle import STAGE, Hierarchy, Stage

@@ -9,7 +9,7 @@ from escgoal import methods as api
 from escgoal.cli.methods.estimates import EstimatesStudy, FitName, pointing_to_estimates, saved_fit
 from escgoal.cli.options import Json, Reading
 from escgoal.cli.output import print_json, print_report
-from escgoal.methods.percentile_approach import PART
+from escgoal.methods.percentile import PART
 from escgoal.reports.filled import filled_among
 from escgoal.reports.methods import percentile as report
 from models.classical.percentile import TIERS, MeasurementError, Tiers

@@ -16,11 +16,11 @@ from escgoal.cli.methods.estimates import EstimatesStudy, FitName
 from escgoal.cli.methods.options import StudyBasis, StudyFile
 from escgoal.cli.options import Json, Reading
 from escgoal.cli.output import print_json, print_report
+from escgoal.fits.results import Results
 from escgoal.reports.filled import filled_among
 from escgoal.reports.methods import performance as report
-from escgoal.reports.methods import stock_status as rules
-from escgoal.results import Results
-from escgoal.studies.file import open_study
+from escgoal.reports.methods import status as rules
+from escgoal.stocks.files.archive import open_study
 from models.classical.concern import ONLY_A_SCREEN
 from models.classical.performance import GENERATION, WINDOW, BenchmarkKind
 from models.series.concern_rule import MISSES, SPAN

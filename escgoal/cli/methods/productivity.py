@@ -10,10 +10,10 @@ from escgoal import methods as api
 from escgoal.cli.methods.options import StudyBasis, StudyFile
 from escgoal.cli.options import Json
 from escgoal.cli.output import print_json, print_report
-from escgoal.methods.part import fit_range
+from escgoal.methods.method import fit_range
 from escgoal.reports.methods import productivity as report
-from escgoal.studies.file import open_study
-from models.classical.regimes import CUTOFF, RECENT_BROODS, SIGNIFICANCE
+from escgoal.stocks.files.archive import open_study
+from models.classical.productivity import CUTOFF, RECENT_BROODS, SIGNIFICANCE
 
 
 def productivity(

@@ -9,7 +9,7 @@ from escgoal import methods as api
 from escgoal.cli.methods.estimates import EstimatesStudy, FitName, pointing_to_estimates, saved_fit
 from escgoal.cli.options import Json, Reading
 from escgoal.cli.output import print_json, print_report
-from escgoal.methods.risk_analysis import PART, risk_range
+from escgoal.methods.risk import PART, risk_range
 from escgoal.reports.filled import filled_among
 from escgoal.reports.methods import risk as report
 from models.classical.risk import DROP, ERRORS, LOW_YEARS, SEED, Errors

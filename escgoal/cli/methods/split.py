@@ -11,7 +11,7 @@ from escgoal import methods as api
 from escgoal.cli.fitting import parse_goal
 from escgoal.cli.options import Json, Reading, pairs
 from escgoal.cli.output import print_json, print_report
-from escgoal.methods.goal_split import SplitSettings, choose_components
+from escgoal.methods.split import SplitSettings, choose_components
 from escgoal.reports.methods import split as report
 
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from data.prepare.ages import run_totals
 from data.table import YearSelection
-from escgoal.labels import basis_of, in_the_long_run
-from escgoal.projection import ProjectionSummary
+from escgoal.checks.simulation import ProjectionSummary
+from escgoal.fits.labels import basis_of, in_the_long_run
 from escgoal.reports.decks.profile import goal_word, shown_goals
-from escgoal.reports.decks.slides import Slide
 from escgoal.reports.documents.grounds import record_of
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.documents.tables import RECENT_YEARS
-from escgoal.reports.simulation_outputs import rule_sentence
+from escgoal.reports.slides import Slide
 from escgoal.reports.table import Cell, Column, Table
+from escgoal.reports.topics.simulation import rule_sentence
 from models.numbers import number, percent
 from models.posterior.goals import Goal
 from models.simulation.fitted_population import MaturityNeeded

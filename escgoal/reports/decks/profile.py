@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from escgoal.goal_rules import rounded_goal, suggested_goal
-from escgoal.reports.decks.slides import Slide, WhatIf
-from escgoal.reports.documents.blocks import Figure
+from escgoal.fits.ranges import rounded_goal, suggested_goal
 from escgoal.reports.documents.grounds import grounds_figure, record_of, risks_of
 from escgoal.reports.documents.subject import WHAT_IF, ReportedStock, Subject, firm_fit
-from escgoal.reports.documents.text import packed
-from escgoal.reports.goal_charts import board_profile_chart
+from escgoal.reports.outline import Figure
+from escgoal.reports.slides import Slide, WhatIf
 from escgoal.reports.table import Cell, Column, Table
+from escgoal.reports.topics.goals import board_profile_chart
+from escgoal.reports.writers.text import packed
 from models.classical.risk import RiskAnalysis
 from models.numbers import number, percent, stated_percent
 from models.posterior.goals import Goal

@@ -1,9 +1,9 @@
 """The slides that open a review, before those of its stocks."""
 
-from escgoal.reports import review_outputs as outputs
-from escgoal.reports.decks.slides import Deck, Slide
-from escgoal.reports.documents.blocks import Figure
+from escgoal.reports.outline import Figure
+from escgoal.reports.slides import Deck, Slide
 from escgoal.reports.table import Column, Table
+from escgoal.reports.topics import review as outputs
 from escgoal.reviews.summary import ReviewSummary
 
 ROWS = 9

@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from escgoal import alerts
-from escgoal.decisions.recommending import JUDGMENT
-from escgoal.decisions.what_changed import known_changes
-from escgoal.labels import basis_of
+from escgoal.fits import alerts
+from escgoal.fits.labels import basis_of
 from escgoal.methods.registry import METHODS
 from escgoal.reports.chart import ORANGE, SKY
 from escgoal.reports.decks.fishery import fishery_slide
 from escgoal.reports.decks.profile import profile_slide
-from escgoal.reports.decks.slides import Card, Deck, Slide
 from escgoal.reports.documents import findings
 from escgoal.reports.documents.figures import UNDATED, escapement_figure
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.documents.tables import RECENT_YEARS
 from escgoal.reports.filled import with_filled_sentence
-from escgoal.studies.recommendation import KIND_TITLES
+from escgoal.reports.slides import Card, Deck, Slide
+from escgoal.stocks.recommendation import KIND_TITLES
+from escgoal.stocks.recommending import JUDGMENT
+from escgoal.stocks.what_changed import known_changes
 from models.classical.performance import goal_performance
 from models.numbers import fish, number
 from models.posterior.goals import Estimate

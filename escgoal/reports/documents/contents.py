@@ -7,9 +7,9 @@ from pydantic import Field, field_validator
 
 from data.errors import InputError
 from data.values import Value
+from escgoal.checks.simulation import SECTION as SIMULATION
 from escgoal.methods.registry import METHODS, MethodSettings
-from escgoal.projection import SECTION as SIMULATION
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from escgoal.unreadable import read_section
 
 SECTION = "report"

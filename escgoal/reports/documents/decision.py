@@ -1,13 +1,13 @@
 """A report's opening summary, and its closing account of the recommendation."""
 
-from escgoal.decisions.what_changed import known_changes
-from escgoal.projection import SECTION as SIMULATION
-from escgoal.projection import ProjectionSummary
-from escgoal.reports.decision_tables import change_table, history_table
+from escgoal.checks.simulation import SECTION as SIMULATION
+from escgoal.checks.simulation import ProjectionSummary
 from escgoal.reports.documents import findings
-from escgoal.reports.documents.blocks import Outline, Paragraph, without_alerts
 from escgoal.reports.documents.subject import ReportedStock, Subject
 from escgoal.reports.documents.tables import decision_table
+from escgoal.reports.outline import Outline, Paragraph, without_alerts
+from escgoal.reports.topics.decision import change_table, history_table
+from escgoal.stocks.what_changed import known_changes
 from models.simulation.closed_loop import COLLAPSE
 
 LONGEST_RATIONALE = 1500

@@ -4,18 +4,18 @@ from dataclasses import replace
 from typing import get_args
 
 from data.errors import InputError
-from escgoal.comparing.rules import compare_rules
-from escgoal.comparing.scoring import saved_scores
-from escgoal.projection import ProjectionSummary, Scenario
-from escgoal.refits.variations import CHECKS
-from escgoal.reports import comparison_tables, rule_outputs
-from escgoal.reports.documents.blocks import Outline
+from escgoal.checks.harvest_rules import compare_rules
+from escgoal.checks.simulation import ProjectionSummary, Scenario
+from escgoal.checks.variations import CHECKS
+from escgoal.comparisons.scores import saved_scores
 from escgoal.reports.documents.figures import borrowed_figure
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.score_reports import left_out_notes, score_sentence, score_table
-from escgoal.reports.sensitivity_charts import check_chart, movers_chart
-from escgoal.reports.sensitivity_text import findings, refit_counts, sensitivity_table
-from escgoal.reports.simulation_outputs import (
+from escgoal.reports.outline import Outline
+from escgoal.reports.topics import comparison as comparison_tables
+from escgoal.reports.topics import harvest_rules
+from escgoal.reports.topics.scores import left_out_notes, score_sentence, score_table
+from escgoal.reports.topics.sensitivity import check_chart, findings, movers_chart, refit_counts, sensitivity_table
+from escgoal.reports.topics.simulation import (
     concern_table,
     deciding_table,
     fan_chart,
@@ -23,7 +23,7 @@ from escgoal.reports.simulation_outputs import (
     outcome_sentence,
     rule_sentence,
 )
-from escgoal.studies.saved_checks import Method
+from escgoal.stocks.saved_checks import Method
 from models.simulation.fitted_population import MaturityNeeded
 
 REFITS = "Refits"
@@ -71,13 +71,13 @@ def _add_rules(outline: Outline, subject: Subject, scenario: Scenario) -> None:
     except InputError as error:
         outline.add(f"The harvest rules could not be compared. {error}")
         return
-    outline.bullets("The rules, and the way in which they were judged, are these:", rule_outputs.rule_notes(compared))
+    outline.bullets("The rules, and the way in which they were judged, are these:", harvest_rules.rule_notes(compared))
     outline.exhibit(
         "Each rule sets the harvest rate in its own way",
-        borrowed_figure(subject, "harvest-rules", rule_outputs.rates_chart(compared)),
+        borrowed_figure(subject, "harvest-rules", harvest_rules.rates_chart(compared)),
     )
-    trade_off = replace(borrowed_figure(subject, "rules-compared", rule_outputs.trade_off_chart(compared)), height=3.4)
-    tables = (rule_outputs.level_table(compared, level) for level in compared.levels)
+    trade_off = replace(borrowed_figure(subject, "rules-compared", harvest_rules.trade_off_chart(compared)), height=3.4)
+    tables = (harvest_rules.level_table(compared, level) for level in compared.levels)
     outline.exhibit("The rules were projected under three levels of productivity", *tables, trade_off)
 
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from escgoal.labels import basis_of
+from escgoal.fits.labels import basis_of
 from escgoal.reports.chart import BROWN, GREY, PALE, TAN, Axis, Chart, Panel
-from escgoal.reports.documents.blocks import Figure
 from escgoal.reports.documents.subject import ReportedStock, Subject
 from escgoal.reports.filled import mark_filled, with_filled_sentence
-from escgoal.reports.fit_charts import curve_chart
-from escgoal.reports.goal_charts import yield_profile_chart
+from escgoal.reports.outline import Figure
 from escgoal.reports.print_conventions import InPrint
+from escgoal.reports.topics.curve import curve_chart
+from escgoal.reports.topics.goals import yield_profile_chart
 from models.classical.performance import goal_performance
 
 UNDATED = "The year in which the goal was adopted is not on record, so it is applied from the first year."

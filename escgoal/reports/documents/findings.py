@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 from data.findings import without_advice
 from data.table import format_years
-from escgoal.decisions.what_changed import known_changes
-from escgoal.labels import basis_of
+from escgoal.fits.labels import basis_of
 from escgoal.methods.registry import METHODS
 from escgoal.methods.series_choice import refusal_of
-from escgoal.reports.decision_tables import change_sentence
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
-from escgoal.reports.fit_charts import s_msy_phrase
-from escgoal.reports.goal_tables import goal_sentence, trade_off
+from escgoal.reports.topics.curve import s_msy_phrase
+from escgoal.reports.topics.decision import change_sentence
+from escgoal.reports.topics.goals import goal_sentence, trade_off
+from escgoal.stocks.what_changed import known_changes
 from models.numbers import number
 from models.spec.presets import PRESETS
 from models.spec.terms import DEFAULTS, prior_for, term_of

@@ -6,21 +6,31 @@ from dataclasses import replace
 import numpy as np
 
 from data.values import Floats
-from escgoal.labels import basis_of, in_the_long_run
-from escgoal.reports.covariate_effects import effect_sentence, effect_table
+from escgoal.fits.labels import basis_of, in_the_long_run
 from escgoal.reports.documents import methods_text, tables
-from escgoal.reports.documents.blocks import Outline, Paragraph
 from escgoal.reports.documents.contents import ReportContents
 from escgoal.reports.documents.figures import borrowed_figure, curve_figure, profile_figure
 from escgoal.reports.documents.subject import Subject
-from escgoal.reports.fit_charts import BAND, recruits_by_year_chart, residual_chart, s_msy_phrase, walk_chart
-from escgoal.reports.fit_tables import diagnostics_table, parameter_table, prior_table
-from escgoal.reports.goal_charts import profiles_chart, target_chart
-from escgoal.reports.goal_tables import candidate_table, goal_sentence, range_grid, thumb_table
-from escgoal.reports.parameter_charts import prior_posterior_chart
-from escgoal.reports.run_charts import run_charts
-from escgoal.reports.run_tables import run_tables
-from escgoal.reports.short_record import average_sentence, short_record_sentence
+from escgoal.reports.outline import Outline, Paragraph
+from escgoal.reports.topics.curve import BAND, recruits_by_year_chart, residual_chart, s_msy_phrase, walk_chart
+from escgoal.reports.topics.goals import (
+    candidate_table,
+    goal_sentence,
+    profiles_chart,
+    range_grid,
+    target_chart,
+    thumb_table,
+)
+from escgoal.reports.topics.parameters import (
+    diagnostics_table,
+    effect_sentence,
+    effect_table,
+    parameter_table,
+    prior_posterior_chart,
+    prior_table,
+)
+from escgoal.reports.topics.runs import run_charts, run_tables
+from escgoal.reports.topics.s_msy import average_sentence, short_record_sentence
 from models.model_code import ABOUT_THE_CODE, model_code
 from models.numbers import number, percent
 

@@ -9,10 +9,10 @@ from data.values import Floats, Ints
 from escgoal.methods.registry import METHODS
 from escgoal.methods.series import counted
 from escgoal.reports.chart import BLUE, INK, ORANGE, Axis, Chart
-from escgoal.reports.documents.blocks import Figure
 from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_sentence
 from escgoal.reports.methods.risk import analysis_of
+from escgoal.reports.outline import Figure
 from models.classical.risk import RiskAnalysis
 from models.numbers import stated_percent
 

@@ -3,11 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from escgoal.fitting import Progress
-from escgoal.pooling.fishery import FisherySettings
-from escgoal.reports import review_outputs as outputs
+from escgoal.fits.fitting import Progress
 from escgoal.reports.documents import findings
-from escgoal.reports.documents.blocks import Figure, Outline, Paragraph, without_alerts
 from escgoal.reports.documents.decision import add_summary, opening_of
 from escgoal.reports.documents.figures import escapement_figure, profile_figure
 from escgoal.reports.documents.grounds import grounds_figure
@@ -15,7 +12,10 @@ from escgoal.reports.documents.sections import dated, new_outline
 from escgoal.reports.documents.subject import ReportedStock, firm_fit
 from escgoal.reports.documents.together import add_together
 from escgoal.reports.filled import with_filled_sentence
-from escgoal.reports.review_status import has_status, status_table
+from escgoal.reports.outline import Figure, Outline, Paragraph, without_alerts
+from escgoal.reports.topics import review as outputs
+from escgoal.reports.topics.review import has_status, status_table
+from escgoal.reviews.fishery import FisherySettings
 from escgoal.reviews.summary import ReviewSummary
 from escgoal.reviews.together import Together
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from escgoal.reports.documents.blocks import Figure, Outline
+from escgoal.reports.outline import Figure, Outline
 from escgoal.reports.table import Table
 
 Exhibits = dict[str, list[Table | Figure]]

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from data.examples import examples
-from escgoal.labels import label
-from escgoal.record import FitRecord
-from escgoal.reports.documents.blocks import Paragraph
+from escgoal.fits.labels import label
+from escgoal.fits.record import FitRecord
+from escgoal.fits.results import Results
 from escgoal.reports.filled import with_filled_sentence
-from escgoal.results import Results
+from escgoal.reports.outline import Paragraph
 from models.numbers import percent
 from models.posterior.diagnostics import DIVERGENT_SHARE_UNDER, ESS_OVER, RHAT_UNDER
 from models.prose import Equation, Heading, Prose

@@ -17,21 +17,21 @@ from data.prepare.ages import run_totals
 from data.reader import read_stock
 from data.table import StockTable, YearSelection
 from data.values import Floats, Ints, Value
-from escgoal.alerts import data_alerts
-from escgoal.comparing.comparison import compare
-from escgoal.decisions.recommending import departures
-from escgoal.fitting import Progress
-from escgoal.methods.part import Method, MethodRange
+from escgoal.checks.simulation import SECTION as SIMULATION
+from escgoal.checks.simulation import ProjectionSummary, Scenario, simulate
+from escgoal.comparisons.comparison import compare
+from escgoal.fits.alerts import data_alerts
+from escgoal.fits.fitting import Progress
+from escgoal.fits.record import FitRecord
+from escgoal.methods.method import Method, MethodRange
 from escgoal.methods.registry import METHODS, MethodSettings, method_range
 from escgoal.methods.series_choice import Estimates, choose_series, refusal_of
-from escgoal.projection import SECTION as SIMULATION
-from escgoal.projection import ProjectionSummary, Scenario, simulate
-from escgoal.record import FitRecord
-from escgoal.reports.decision_tables import OLDER_DATA
 from escgoal.reports.documents.contents import chosen_methods
-from escgoal.studies.previous import previous_of
-from escgoal.studies.recommendation import BEG_WITHOUT_S_MSY, Recommendation
-from escgoal.studies.study import PreviousAnalysis, Study, present_table
+from escgoal.reports.topics.decision import OLDER_DATA
+from escgoal.stocks.previous import previous_of
+from escgoal.stocks.recommendation import BEG_WITHOUT_S_MSY, Recommendation
+from escgoal.stocks.recommending import departures
+from escgoal.stocks.study import PreviousAnalysis, Study, present_table
 from escgoal.unreadable import read_section
 from models.posterior.goals import Goal
 from models.spec.model_spec import ModelSpec

@@ -8,18 +8,17 @@ import numpy as np
 
 from data.table import StockTable, format_years
 from data.values import Ints
-from escgoal.comparing.comparison import Analysis
-from escgoal.labels import basis_of, describe_on, on_basis
-from escgoal.record import versions
-from escgoal.reports.data_tables import stock_table
+from escgoal.comparisons.comparison import Analysis
+from escgoal.fits.labels import basis_of, describe_on, on_basis
+from escgoal.fits.results import PERCENTS, Results
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.filled import with_filled_sentence
-from escgoal.reports.fit_charts import BAND
-from escgoal.reports.goal_charts import profile_limit
-from escgoal.reports.goal_tables import MAXIMUM, interval_text
 from escgoal.reports.table import Cell, Column, Table, show
-from escgoal.results import PERCENTS, Results
-from escgoal.studies.previous import description
+from escgoal.reports.topics.curve import BAND
+from escgoal.reports.topics.data import stock_table
+from escgoal.reports.topics.goals import MAXIMUM, interval_text, profile_limit
+from escgoal.stocks.previous import description
+from escgoal.version import versions
 from models.classical.performance import goal_performance
 from models.numbers import percent
 from models.posterior.goals import Estimate, expected_outcome

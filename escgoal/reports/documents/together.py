@@ -1,11 +1,12 @@
 """The sections of a review's memo on its stocks taken together."""
 
 from data.errors import InputError
-from escgoal.pooling.fishery import FisherySettings
-from escgoal.reports import fishery_outputs, pooling_outputs
 from escgoal.reports.chart import Chart
-from escgoal.reports.documents.blocks import Figure, Outline, without_alerts
 from escgoal.reports.documents.methods_text import paragraph_of
+from escgoal.reports.outline import Figure, Outline, without_alerts
+from escgoal.reports.topics import fishery as fishery_outputs
+from escgoal.reports.topics import pooling
+from escgoal.reviews.fishery import FisherySettings
 from escgoal.reviews.together import Together
 
 
@@ -23,12 +24,12 @@ def _add_pooling(outline: Outline, together: Together) -> None:
     if not (pairs := together.pairs()) or not (pool := next(iter(pairs.values())).pooled.record.spec.pool):
         return
     outline.start("The stocks fitted together")
-    outline.add(pooling_outputs.pooling_sentence(pairs))
+    outline.add(pooling.pooling_sentence(pairs))
     outline.warn(*together.pooling_warnings())
     outline.add(*map(paragraph_of, pool.describe_model()))
-    outline.exhibit("Each stock has its own estimates from that fit", pooling_outputs.pooling_table(pairs))
+    outline.exhibit("Each stock has its own estimates from that fit", pooling.pooling_table(pairs))
     try:
-        figure = _figure("pooling", pooling_outputs.pooling_chart(pairs), 3.7)
+        figure = _figure("pooling", pooling.pooling_chart(pairs), 3.7)
     except InputError:  # There are no separate fits to set beside them.
         return
     outline.exhibit("Pooling pulls the stocks' productivities toward one another", figure)

@@ -3,14 +3,14 @@
 import textwrap
 
 from data.findings import without_advice
-from escgoal.labels import basis_of
+from escgoal.fits.labels import basis_of
 from escgoal.reports.documents import findings
-from escgoal.reports.documents.blocks import Outline
-from escgoal.reports.documents.excel import excel_tables, sheet_names
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.documents.tables import outcome_table, profile_table, shares_of
-from escgoal.reports.goal_tables import goal_range_table
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Cell, Column, Table
+from escgoal.reports.topics.goals import goal_range_table
+from escgoal.reports.writers.excel import excel_tables, sheet_names
 from models.posterior.goals import Estimate
 
 

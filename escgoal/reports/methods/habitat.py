@@ -1,11 +1,11 @@
 """Figures and tables of capacity from habitat."""
 
-from escgoal.methods.habitat_capacity import HabitatEstimate, habitat, habitat_range
+from escgoal.methods.habitat import HabitatEstimate, habitat, habitat_range
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart
-from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
 from escgoal.reports.documents.subject import ReportedStock
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Column, Table
 from models.numbers import number
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from data.table import Filled
-from escgoal.methods.markov_table import PART, markov
+from escgoal.methods.markov import PART, markov
 from escgoal.reports.chart import BLUE, GREY, ORANGE, Axis, Chart
-from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import add_method_results
 from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_note
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Column, Table
 from models.classical.markov import FEWEST_TO_RANK, MarkovTable
 from models.numbers import fish

@@ -6,13 +6,13 @@ import numpy as np
 
 from data.errors import InputError
 from data.table import Filled
-from escgoal.methods.maximum_likelihood import PART, mle, mle_range
+from escgoal.methods.mle import PART, mle, mle_range
 from escgoal.reports.chart import BLUE, GREY, INK, Axis, Chart, series_style
-from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
 from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_sentence
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Cell, Column, Table
 from models.classical.likelihood_profile import LikelihoodProfile, Quantity, likelihood_profile
 from models.classical.mle import RICKER, Hierarchy

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from data.table import Filled, format_years
-from escgoal.methods.percentile_approach import PART, percentile
+from escgoal.methods.percentile import PART, percentile
 from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart
-from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
 from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_note
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Cell, Column, Table
 from models.classical.percentile import PercentileGoal
 from models.numbers import fish

@@ -7,18 +7,18 @@ import numpy as np
 
 from data.errors import InputError
 from data.table import Filled
-from escgoal.labels import basis_of
-from escgoal.methods.goal_performance import kobe, performance, status
-from escgoal.methods.stock_status import stock_status
+from escgoal.fits.labels import basis_of
+from escgoal.fits.results import Results
+from escgoal.methods.performance import performance
+from escgoal.methods.status import kobe, status, stock_status
 from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, ORANGE, PURPLE, SKY, Axis, Chart
-from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.filled import mark_filled, with_filled_column
-from escgoal.reports.methods.stock_status import add_status
+from escgoal.reports.methods.status import add_status
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Column, Table
-from escgoal.results import Results
 from models.classical.performance import (
     BENCHMARKS,
     QUADRANTS,

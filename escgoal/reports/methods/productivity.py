@@ -6,19 +6,19 @@ import numpy as np
 
 from data.errors import InputError
 from data.table import StockTable
-from escgoal.methods.changing_productivity import Period, Productivity, productivity
-from escgoal.methods.part import fit_range
+from escgoal.fits.results import Results
+from escgoal.methods.method import fit_range
+from escgoal.methods.productivity import Period, Productivity, productivity
 from escgoal.methods.series import is_fitted_to
 from escgoal.reports.chart import ORANGE, Axis, Chart, series_style
-from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
 from escgoal.reports.documents.subject import ReportedStock
-from escgoal.reports.fit_charts import walk_chart
-from escgoal.reports.goal_charts import CHANCE, profile_limit
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Cell, Column, Table
-from escgoal.results import Results
-from escgoal.studies.study import NamedFit
+from escgoal.reports.topics.curve import walk_chart
+from escgoal.reports.topics.goals import CHANCE, profile_limit
+from escgoal.stocks.study import NamedFit
 from models.numbers import number
 from models.spec.model_spec import ModelSpec
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from data.errors import InputError
 from data.table import Filled, format_years
-from escgoal.methods.risk_analysis import PART, risk, risk_range
+from escgoal.methods.risk import PART, risk, risk_range
 from escgoal.reports.chart import BLUE, BROWN, GREY, INK, ORANGE, Axis, Chart, series_style
-from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
 from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_note
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Cell, Column, Table
 from models.classical.risk import DROPS, RiskAnalysis
 from models.numbers import fish, number, percent, stated_percent

@@ -2,14 +2,14 @@
 
 from data.errors import InputError
 from data.reader import read_stocks
-from escgoal.methods.goal_split import choose_components, split
+from escgoal.methods.split import choose_components, split
 from escgoal.reports.chart import COLOURS, Axis, Chart, nth
-from escgoal.reports.documents.blocks import Outline
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
 from escgoal.reports.documents.subject import ReportedStock
+from escgoal.reports.outline import Outline
 from escgoal.reports.table import Column, Table
-from models.classical.goal_split import GoalSplit
+from models.classical.split import GoalSplit
 from models.numbers import percent
 
 _PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from escgoal.methods.part import MethodRange, range_warnings
+from escgoal.methods.method import MethodRange, range_warnings
 from escgoal.methods.registry import METHOD_TITLES
 from escgoal.methods.support import Support
 from escgoal.reports.chart import BLUE, GREY, ORANGE, Axis, Chart

@@ -4,9 +4,9 @@ from htmltools import TagList, tags
 from shiny import Inputs, Outputs, Session, module
 
 from data.examples import examples
-from modules.pages.data.loading import open_example
 from modules.pages.home.start import start_server, start_ui
 from modules.pages.home.work import work_server, work_ui
+from modules.pages.stock.loading import open_example
 from modules.pages.visit import Visit
 from modules.widgets.controls import event_button, on
 from modules.widgets.text import columns

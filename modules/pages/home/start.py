@@ -7,9 +7,9 @@ from htmltools import Tag, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.templates import TEMPLATES
-from escgoal.studies.file import MAX_STUDY_BYTES, SUFFIX, unpack
-from modules.pages.data.files import table_files_server, table_files_ui
-from modules.pages.data.loading import start_stock
+from escgoal.stocks.files.archive import MAX_STUDY_BYTES, SUFFIX, unpack
+from modules.pages.stock.files import table_files_server, table_files_ui
+from modules.pages.stock.loading import start_stock
 from modules.shell.review_link import ReviewLink
 from modules.shell.study_link import StudyLink
 from modules.widgets.controls import on

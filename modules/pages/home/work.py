@@ -9,8 +9,8 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
-from escgoal.library import Entry, Link
-from escgoal.studies.trash import UNDO_DAYS
+from escgoal.library.catalog import Entry, Link
+from escgoal.library.trash import UNDO_DAYS
 from modules.pages.visit import Visit
 from modules.shell.recent import known_links, remember
 from modules.widgets.controls import event_button, on

@@ -7,7 +7,7 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.errors import InputError
-from escgoal.methods.part import MethodRange
+from escgoal.methods.method import MethodRange
 from modules.widgets.controls import event_button, on
 from modules.widgets.form import form_fault
 from modules.widgets.text import columns, glossed, hint, notice, notices, panel, rich

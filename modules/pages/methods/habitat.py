@@ -3,7 +3,7 @@
 from htmltools import Tag
 from shiny import Inputs, Outputs, Session, module
 
-from escgoal.methods.habitat_capacity import PART, habitat_range
+from escgoal.methods.habitat import PART, habitat_range
 from escgoal.reports.methods import habitat as report
 from modules.pages.methods.frame import section, verdict_server
 from modules.pages.methods.habitat_form import habitat_form_server, habitat_form_ui

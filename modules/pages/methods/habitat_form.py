@@ -6,7 +6,7 @@ from htmltools import Tag, TagList
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from data.errors import InputError
-from escgoal.methods.habitat_capacity import PART, HabitatEstimate, HabitatSpecies, habitat, suits
+from escgoal.methods.habitat import PART, HabitatEstimate, HabitatSpecies, habitat, suits
 from models.classical.habitat import SPAWNERS_PER_TONNE
 from modules.pages.methods.inputs import SavedSettings
 from modules.widgets.controls import number_field

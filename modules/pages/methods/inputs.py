@@ -7,12 +7,12 @@ from shiny import reactive, ui
 from data.errors import InputError
 from data.table import StockTable, YearSelection
 from data.values import Value
-from escgoal.methods.goal_performance import performance
-from escgoal.methods.part import Method
+from escgoal.fits.record import FitRecord
+from escgoal.fits.results import Results
+from escgoal.methods.method import Method
+from escgoal.methods.performance import performance
 from escgoal.methods.series import is_fitted_to
 from escgoal.methods.series_choice import Estimates
-from escgoal.record import FitRecord
-from escgoal.results import Results
 from models.classical.performance import GoalPerformance
 from models.spec.model_spec import ModelSpec
 from modules.widgets.readings import distinct

@@ -3,7 +3,7 @@
 from htmltools import Tag
 from shiny import Inputs, Outputs, Session, module, reactive
 
-from escgoal.methods.markov_table import PART, markov, markov_range
+from escgoal.methods.markov import PART, markov, markov_range
 from escgoal.reports.methods.markov import yield_chart, yield_table
 from modules.pages.methods.frame import TALL, section, verdict_server
 from modules.pages.methods.inputs import SavedSettings, StockInputs

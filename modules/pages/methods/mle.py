@@ -6,7 +6,7 @@ from functools import partial
 from htmltools import Tag
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
-from escgoal.methods.maximum_likelihood import PART, mle, mle_range
+from escgoal.methods.mle import PART, mle, mle_range
 from escgoal.reports.methods import mle as report
 from models.classical.mle import TITLES, Hierarchy
 from modules.pages.methods.frame import TALL, section, verdict_server

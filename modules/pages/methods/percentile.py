@@ -4,7 +4,7 @@ from htmltools import Tag
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from data.errors import InputError
-from escgoal.methods.percentile_approach import PART, percentile, percentile_range
+from escgoal.methods.percentile import PART, percentile, percentile_range
 from escgoal.reports.methods import percentile as report
 from models.classical.percentile import TIER_TITLES
 from modules.pages.methods.frame import TALL, section, verdict_server

@@ -5,12 +5,12 @@ from shiny import Inputs, Outputs, Session, module, reactive
 
 from data.errors import InputError
 from escgoal import methods
-from escgoal.methods.goal_performance import PART
+from escgoal.fits.results import Results
+from escgoal.methods.performance import PART
 from escgoal.reports.methods import performance as report
-from escgoal.results import Results
 from models.classical.performance import GENERATION, WINDOW, BenchmarkStatus, GoalPerformance
 from modules.pages.methods.inputs import SavedSettings, StockInputs
-from modules.pages.methods.stock_status import rules_server, rules_ui
+from modules.pages.methods.status import rules_server, rules_ui
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import number_field
 from modules.widgets.form import Fields, bind_form, form_fault

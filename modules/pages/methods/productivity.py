@@ -8,12 +8,12 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
-from escgoal.methods.changing_productivity import PART, Period, Productivity, productivity
+from escgoal.fits.results import Results
+from escgoal.methods.productivity import PART, Period, Productivity, productivity
 from escgoal.methods.series import NO_RECRUITS
 from escgoal.reports.methods import productivity as report
-from escgoal.results import Results
-from escgoal.studies.study import NamedFit
-from models.classical.regimes import CUTOFF, RECENT_BROODS, SIGNIFICANCE
+from escgoal.stocks.study import NamedFit
+from models.classical.productivity import CUTOFF, RECENT_BROODS, SIGNIFICANCE
 from modules.pages.methods.frame import TALL, section, verdict_server
 from modules.pages.methods.inputs import SavedSettings, StockInputs
 from modules.widgets.chart import chart_server, chart_ui

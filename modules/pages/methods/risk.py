@@ -7,7 +7,7 @@ from htmltools import Tag, TagAttrs, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
-from escgoal.methods.risk_analysis import PART, risk, risk_range
+from escgoal.methods.risk import PART, risk, risk_range
 from escgoal.reports.methods import risk as report
 from models.classical.risk import DROP, FEWEST_YEARS, LOW_YEARS, RiskAnalysis
 from modules.pages.methods.frame import TALL, section, verdict_server

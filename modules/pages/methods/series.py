@@ -9,7 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
 from data.table import StockTable
-from escgoal.methods.part import Method
+from escgoal.methods.method import Method
 from escgoal.methods.series_choice import (
     SERIES_SECTION,
     ChosenSeries,

@@ -10,10 +10,10 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 from data.errors import InputError
 from data.reader import read_stocks
 from data.table import StockTable
-from escgoal.methods.goal_split import PART, SplitSettings, choose_components, split
+from escgoal.methods.split import PART, SplitSettings, choose_components, split
 from escgoal.reports.methods.split import shares_chart, split_table
 from escgoal.reports.table import Table
-from models.classical.goal_split import GoalSplit
+from models.classical.split import GoalSplit
 from models.posterior.goals import Goal
 from modules.pages.methods.frame import section, verdict_server
 from modules.pages.methods.inputs import SavedSettings, StockInputs

@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.errors import InputError
 from escgoal import methods
-from escgoal.methods.part import MethodRange, range_warnings
+from escgoal.methods.method import MethodRange, range_warnings
 from escgoal.methods.registry import METHOD_TITLES
 from escgoal.methods.support import Support
 from escgoal.reports.chart import Chart

@@ -13,11 +13,11 @@ from data.goals import GoalPeriod
 from data.options import ReadOptions
 from data.questions import ChoiceError, listed
 from data.templates import TEMPLATES
-from escgoal.region.settings import ReviewSettings
-from escgoal.region.stocks import History, Region, example_region, name_key, read_goals
-from escgoal.reports.review_outputs import counted
+from escgoal.reports.topics.review import counted
+from escgoal.reviews.region import History, Region, example_region, name_key, read_goals
+from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.stock_list import Member
-from modules.pages.data.loading import example_of
+from modules.pages.stock.loading import example_of
 from modules.shell.review_link import ReviewLink
 from modules.widgets.controls import event_button, on
 from modules.widgets.questions import answered, ask

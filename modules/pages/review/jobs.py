@@ -8,14 +8,14 @@ from shiny import reactive
 
 from data.errors import InputError
 from data.goals import GoalPeriod
-from escgoal.pooling.fitting import pool_job
-from escgoal.record import FitRecord
-from escgoal.region.settings import ReviewSettings
-from escgoal.region.stocks import Region
+from escgoal.fits.record import FitRecord
+from escgoal.reviews.pooling import pool_job
 from escgoal.reviews.preparing import fit_stocks, studies_of, wanted_fit, with_current_goal, with_record, with_settings
+from escgoal.reviews.region import Region
+from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.stock_list import Member, require_room
 from escgoal.reviews.together import Together, by_name, with_own_fit
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from models.spec.pool import PoolSettings
 from modules.pages.visit import Visit
 from modules.widgets.task import Control

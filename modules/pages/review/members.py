@@ -6,7 +6,7 @@ from functools import partial
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, req, ui
 
-from escgoal.library import Entry
+from escgoal.library.catalog import Entry
 from escgoal.reviews.stock_list import Member
 from modules.pages.visit import Visit
 from modules.shell.recent import known_links

@@ -9,17 +9,17 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
 from escgoal.jobs import review_job
-from escgoal.library import Link
-from escgoal.pooling.fishery import FisherySettings
-from escgoal.region.settings import ReviewSettings
-from escgoal.region.stocks import Region
-from escgoal.reports import review_outputs as outputs
+from escgoal.library.catalog import Link
 from escgoal.reports.chart import Chart
-from escgoal.reports.review_status import has_status, status_table
 from escgoal.reports.table import Table
+from escgoal.reports.topics import review as outputs
+from escgoal.reports.topics.review import has_status, status_table
+from escgoal.reviews.fishery import FisherySettings
+from escgoal.reviews.region import Region
+from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.stock_list import Member
 from escgoal.reviews.summary import ReviewSummary, StockSummary
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from models.spec.pool import FEWEST_STOCKS
 from modules.pages.review.files import files_server, files_ui
 from modules.pages.review.jobs import ReviewJobs

@@ -9,14 +9,14 @@ from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, req, ui
 
 from data.errors import InputError
-from escgoal.region.running import Review
-from escgoal.region.saving import SECTION, review_from_study
-from escgoal.region.settings import ReviewSettings
-from escgoal.region.stocks import Region
-from escgoal.reports import region_tables
 from escgoal.reports.table import Table
+from escgoal.reports.topics import batch
+from escgoal.reviews.batch import Review
+from escgoal.reviews.region import Region
+from escgoal.reviews.screening import SECTION, review_from_study
+from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.stock_list import SECTION as STOCK_LIST
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from modules.pages.visit import Visit
 from modules.widgets.controls import event_button
 from modules.widgets.download import offer_download
@@ -72,13 +72,13 @@ def screening_server(
         return table
 
     gate_server("saved", saved)
-    table_server("stocks", lambda: region_tables.review_table(screening()), sortable=True)
-    table_server("warnings", lambda: remarks(region_tables.warnings_table, "No stock has a warning."), sortable=True)
-    table_server("prompts", lambda: remarks(region_tables.prompts_table, "No value looks unusual."), sortable=True)
-    table_server("notes", lambda: remarks(region_tables.notes_table, "There are no notes."), sortable=True)
+    table_server("stocks", lambda: batch.review_table(screening()), sortable=True)
+    table_server("warnings", lambda: remarks(batch.warnings_table, "No stock has a warning."), sortable=True)
+    table_server("prompts", lambda: remarks(batch.prompts_table, "No value looks unusual."), sortable=True)
+    table_server("notes", lambda: remarks(batch.notes_table, "There are no notes."), sortable=True)
     name = "regional review"
-    offer_download(output, lambda: name, "excel", ".xlsx", lambda: to_thread(region_tables.review_excel, screening()))
-    offer_download(output, lambda: name, "word", ".docx", lambda: to_thread(region_tables.review_word, screening()))
+    offer_download(output, lambda: name, "excel", ".xlsx", lambda: to_thread(batch.review_excel, screening()))
+    offer_download(output, lambda: name, "word", ".docx", lambda: to_thread(batch.review_word, screening()))
 
     @render.ui
     def about() -> TagChild:
@@ -92,9 +92,7 @@ def screening_server(
             if STOCK_LIST in sections()
             else ("To open a stock, change it or record a recommendation, first make each row a stock. ", make)
         )
-        return TagList(
-            tags.p(region_tables.review_sentence(shown)), notices(shown.warnings), notice(*advice, kind="info")
-        )
+        return TagList(tags.p(batch.review_sentence(shown)), notices(shown.warnings), notice(*advice, kind="info"))
 
     @task.on(input.make)
     def _make() -> None:

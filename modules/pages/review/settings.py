@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from data.table import YearSelection, format_years, parse_years
 from escgoal.methods.registry import METHOD_TITLES
-from escgoal.region.settings import ReviewMethod, ReviewSettings
+from escgoal.reviews.settings import ReviewMethod, ReviewSettings
 from models.classical.percentile import TIER_TITLES
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES

@@ -7,10 +7,11 @@ from htmltools import Tag, TagAttrs, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
-from escgoal.pooling.fishery import BENCHMARKS, SECTION, FisherySettings, TradeOff
-from escgoal.reports import fishery_outputs, pooling_outputs
+from escgoal.reports.topics import fishery
+from escgoal.reports.topics import pooling as pooling_outputs
+from escgoal.reviews.fishery import BENCHMARKS, SECTION, FisherySettings, TradeOff
 from escgoal.reviews.together import Pair, Together, by_name
-from escgoal.studies.study import Study
+from escgoal.stocks.study import Study
 from models.posterior.mixed_fishery import RATES
 from models.spec.pool import FEWEST_STOCKS, POOL_PRIORS, PoolSettings
 from modules.pages.review.jobs import ReviewJobs
@@ -158,11 +159,11 @@ def _serve_fishery(input: Inputs, session: Session, visit: Visit, together: Call
             has_fishery.set(False)
             return notice(str(error), kind="info")
         has_fishery.set(True)
-        said = glossed(fishery_outputs.fishery_sentence(shown, at()))
+        said = glossed(fishery.fishery_sentence(shown, at()))
         return TagList(tags.p({"class": "lead-sentence"}, said), notices(shown.warnings))
 
     gate_server("has_fishery", has_fishery)
-    chart_server("rates", lambda: fishery_outputs.rates_chart(made(), at()))
-    chart_server("frontier", lambda: fishery_outputs.frontier_chart(made(), at()))
-    table_server("stocks", lambda: fishery_outputs.stocks_table(made(), at()))
-    table_server("aggregate", lambda: fishery_outputs.aggregate_table(made()))
+    chart_server("rates", lambda: fishery.rates_chart(made(), at()))
+    chart_server("frontier", lambda: fishery.frontier_chart(made(), at()))
+    table_server("stocks", lambda: fishery.stocks_table(made(), at()))
+    table_server("aggregate", lambda: fishery.aggregate_table(made()))

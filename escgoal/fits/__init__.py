@@ -1,0 +1,1 @@
+"""A fit: making one, its record, what it says, and its warnings."""

@@ -1,0 +1,1 @@
+"""The stocks and reviews that a server holds, and their administration."""

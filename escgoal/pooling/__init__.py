@@ -1,1 +1,0 @@
-"""Several stocks together: a pooled fit of them, and one fishery on them."""

@@ -1,0 +1,1 @@
+"""Outlines, decks and tables as files: Word, PowerPoint, Excel and web pages."""

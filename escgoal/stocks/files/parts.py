@@ -1,0 +1,294 @@
+"""The parts of a study, the same in a study file and in the server's store: JSON, plain arrays, and the uploads."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, ValidationError
+
+from data.errors import InputError
+from data.files.source import Source
+from data.table import StockTable
+from data.values import Value
+from escgoal.fits.record import FitRecord, Provenance
+from escgoal.stocks.files.arrays import from_npy, to_npy
+from escgoal.stocks.files.check_parts import prediction_parts, read_predictions, read_refits, refit_parts
+from escgoal.stocks.files.migrations import with_misread_fits_marked
+from escgoal.stocks.published import Published
+from escgoal.stocks.saved_checks import SavedPredictions, SavedRefits
+from escgoal.stocks.study import MAX_FITS, Choices, NamedFit, PreviousAnalysis, PreviousKind, Study
+from escgoal.unreadable import UNREADABLE, NewerRelease, damage, sign_of_newer
+from escgoal.version import versions
+from models.posterior.diagnostics import Diagnostics
+from models.posterior.draws import Posterior
+from models.spec.model_spec import ModelSpec
+
+FORMAT_VERSION = 5
+MANIFEST = "study.json"
+
+_Key = Annotated[str, Field(pattern=r"^[0-9a-f]{16,64}$")]
+_Makers = dict[str, Callable[[], bytes]]
+
+
+class _Entry(Value):
+    name: str
+    key: _Key
+
+
+class _PreviousEntry(_Entry):
+    """Before format 4 it has only a name and a key, and is always of imported draws."""
+
+    kind: PreviousKind = "draws"
+    last_brood: int | None = None
+    fit: _Key | None = None
+    """The study's fit that it is, whose parts are not written twice."""
+    published: Published | None = None
+
+
+class _Manifest(Value):
+    format: Literal["escgoal-study"] = "escgoal-study"
+    format_version: int = FORMAT_VERSION
+    versions: dict[str, str]
+    choices: Choices
+    sources: tuple[_Entry, ...]
+    fits: tuple[_Entry, ...] = Field(max_length=MAX_FITS)
+    previous: _PreviousEntry | None
+    refits: tuple[_Key, ...] = ()
+    predictions: tuple[_Key, ...] = ()
+    """Format 1 has neither these nor `refits`."""
+
+
+class _Fit(Value):
+    table: StockTable
+    spec: ModelSpec
+    provenance: Provenance
+    diagnostics: Diagnostics
+    notes: tuple[str, ...]
+    dims: dict[str, tuple[str, ...]]
+    draws: tuple[str, ...]
+    """Array i of this list is the part `draws-i.npy`; likewise for `known`."""
+    known: tuple[str, ...]
+
+
+_PREVIOUS = ("ln_alpha", "beta", "sigma", "phi")
+
+
+def parts(study: Study) -> _Makers:
+    """Each part's name and how to make it, the manifest last. Only the manifest ever changes under its name."""
+    makers: _Makers = {}
+    sources = tuple(_Entry(name=s.name, key=hashlib.sha256(s.content).hexdigest()) for s in study.sources)
+    for entry, source in zip(sources, study.sources, strict=True):
+        makers[f"source-{entry.key}"] = partial(bytes, source.content)
+    for fit in study.fits:
+        makers |= _record_parts(fit.record, f"fit-{fit.key}")
+    present, previous = {fit.key for fit in study.fits}, None
+    if study.previous:
+        previous, own_parts = _previous_parts(study.previous, present)
+        makers |= own_parts
+    refits = [saved for saved in study.refits if saved.conditions.fit in present]
+    predictions = [saved for saved in study.predictions if saved.fit in present]
+    for more in (*map(refit_parts, refits), *map(prediction_parts, predictions)):
+        makers |= more
+    manifest = _Manifest(
+        versions=versions(),
+        choices=study.choices,
+        sources=sources,
+        fits=tuple(_Entry(name=fit.name, key=fit.key) for fit in study.fits),
+        previous=previous,
+        refits=tuple(saved.key for saved in refits),
+        predictions=tuple(saved.key for saved in predictions),
+    )
+    return {**makers, MANIFEST: lambda: manifest.model_dump_json(indent=1).encode()}
+
+
+def _record_parts(record: FitRecord, stem: str) -> _Makers:
+    makers: _Makers = {f"{stem}.json": partial(_fit_json, record)}
+    for group, arrays in (("draws", record.posterior.draws), ("known", record.posterior.known)):
+        makers |= {f"{stem}-{group}-{i}.npy": partial(to_npy, a) for i, a in enumerate(arrays.values())}
+    return makers
+
+
+def _previous_parts(previous: PreviousAnalysis, fits: set[str]) -> tuple[_PreviousEntry, _Makers]:
+    entry = _PreviousEntry(
+        name=previous.name,
+        key=previous.key,
+        kind=previous.kind,
+        last_brood=previous.last_brood,
+        fit=previous.fit if previous.fit in fits else None,
+        published=previous.published,
+    )
+    stem = f"previous-{previous.key}"
+    if entry.fit or entry.published:
+        return entry, {}
+    if previous.record:
+        return entry, _record_parts(previous.record, stem)
+    return entry, {f"{stem}-{name}.npy": partial(to_npy, previous.draws[name]) for name in _PREVIOUS}
+
+
+def assemble(read: Callable[[str], bytes]) -> Study:
+    """The study whose parts `read` gives by name, less those that are damaged, which its `unreadable` names.
+
+    A damaged manifest, or a manifest or fit of a newer release, is an `InputError`.
+    """
+    try:
+        return with_misread_fits_marked(_Opening(read, _manifest(read)).study())
+    except InputError:
+        raise
+    except UNREADABLE as error:
+        raise InputError(f"The study is damaged ({damage(error)}).") from None
+    except OSError as error:
+        raise InputError(f"The study cannot be read: {error.strerror}.") from None
+
+
+def _manifest(read: Callable[[str], bytes]) -> _Manifest:
+    stated = json.loads(read(MANIFEST))
+    if not isinstance(stated, dict) or stated.get("format") != "escgoal-study":
+        raise InputError(f"This is not an escgoal study: its {MANIFEST} is another program's.")
+    if stated["format_version"] > FORMAT_VERSION:
+        raise NewerRelease(f"in format {stated['format_version']}; this one reads up to format {FORMAT_VERSION}")
+    try:
+        return _with_its_reading(_Manifest(**stated))
+    except ValidationError as error:
+        if sign := sign_of_newer(error, str(dict(stated.get("versions", {})).get("escgoal", ""))):
+            raise NewerRelease(sign) from None
+        raise
+
+
+def _with_its_reading(manifest: _Manifest) -> _Manifest:
+    """A study's files are read again when it opens. Those saved before format 4 must give the table that they gave."""
+    if manifest.format_version >= 4 or not manifest.sources:
+        return manifest
+    choices = manifest.choices
+    return manifest.but(choices=choices.but(read_options=choices.read_options.but(rules="0.2")))
+
+
+class _Opening:
+    """Reads each part by itself, so that a damaged one costs no other."""
+
+    def __init__(self, read: Callable[[str], bytes], manifest: _Manifest) -> None:
+        self._read, self._manifest = read, manifest
+        self._saved_by = manifest.versions.get("escgoal", "")
+        self._unreadable: list[str] = []
+
+    def study(self) -> Study:
+        sources, fits = self._sources(), self._fits()
+        previous, refits, predictions = self._previous(fits), self._refits(), self._predictions()
+        unreadable = tuple(dict.fromkeys(self._unreadable))
+        return Study(sources, self._manifest.choices, fits, previous, refits, predictions, unreadable)
+
+    def _sources(self) -> tuple[Source, ...]:
+        """All or none, since the rest would read as a different table."""
+        entries = self._manifest.sources
+        with self._part(f"The data of {', '.join(e.name for e in entries)}", "Each fit still has its own table."):
+            return tuple(Source(entry.name, self._read(f"source-{entry.key}")) for entry in entries)
+        return ()
+
+    def _fits(self) -> tuple[NamedFit, ...]:
+        fits, active = [], self._manifest.choices.active
+        for entry in self._manifest.fits:
+            with self._part(f"The fit “{entry.name}”", "It is left out.", refuse_newer=True):
+                fits.append(NamedFit(entry.name, _record(self._read, f"fit-{entry.key}"), entry.key))
+        if fits and active in {entry.name for entry in self._manifest.fits} - {fit.name for fit in fits}:
+            self._unreadable.append(f"“{fits[-1].name}” takes the place of “{active}” as the active fit.")
+        return tuple(fits)
+
+    def _previous(self, fits: tuple[NamedFit, ...]) -> PreviousAnalysis | None:
+        if entry := self._manifest.previous:
+            advice = "Import it again." if entry.kind == "draws" else "Choose it again."
+            with self._part(f"The previous analysis, {entry.name},", advice):
+                return _read_previous(self._read, entry, fits)
+        return None
+
+    def _refits(self) -> tuple[SavedRefits, ...]:
+        sets, advice = [], "Run the sensitivity checks again to replace what is missing."
+        for key in self._manifest.refits:
+            with self._part("One fit's sensitivity refits", advice):
+                refits, refused = read_refits(self._read, key)
+                sets.append(refits)
+                fit = next((f" of “{e.name}”" for e in self._manifest.fits if e.key == refits.conditions.fit), "")
+                for label, error in refused:
+                    self._give_up(f"The refit{fit} {label}".strip(), error, advice)
+        return tuple(sets)
+
+    def _predictions(self) -> tuple[SavedPredictions, ...]:
+        predictions = []
+        for key in self._manifest.predictions:
+            with self._part("One fit's predictive scores", "Score the fits again to replace them."):
+                predictions.append(read_predictions(self._read, key))
+        return tuple(predictions)
+
+    @contextmanager
+    def _part(self, title: str, advice: str, refuse_newer: bool = False) -> Iterator[None]:
+        try:
+            yield
+        except InputError:  # The study as a whole is too large.
+            raise
+        except UNREADABLE as error:
+            if refuse_newer and (sign := sign_of_newer(error, self._saved_by)):
+                raise NewerRelease(sign) from None
+            self._give_up(title, error, advice)
+
+    def _give_up(self, title: str, error: Exception, advice: str) -> None:
+        if sign := sign_of_newer(error, self._saved_by):
+            self._unreadable.append(f"{title} came from a newer escgoal, {sign}. Update escgoal to read all of it.")
+        else:
+            self._unreadable.append(f"{title} could not be read, as the study is damaged ({damage(error)}). {advice}")
+
+
+def _read_previous(read: Callable[[str], bytes], entry: _PreviousEntry, fits: tuple[NamedFit, ...]) -> PreviousAnalysis:
+    stem = f"previous-{entry.key}"
+    if entry.kind in ("recommendation", "refit"):
+        record = {fit.key: fit.record for fit in fits}[entry.fit] if entry.fit else _record(read, stem)
+        return replace(PreviousAnalysis.of_fit(entry.kind, entry.name, record, entry.fit), key=entry.key)
+    if entry.published:
+        draws = entry.published.draws
+    else:
+        draws = {name: from_npy(read(f"{stem}-{name}.npy")) for name in _PREVIOUS}
+    if len({values.shape for values in draws.values()}) > 1 or draws["beta"].ndim != 1:
+        raise ValueError("its draws are of unequal length")
+    if not all(np.isfinite(values).all() for values in draws.values()):
+        raise ValueError("some draws are not numbers")
+    return PreviousAnalysis(entry.name, draws, entry.key, entry.kind, entry.last_brood, published=entry.published)
+
+
+def _fit_json(record: FitRecord) -> bytes:
+    posterior = record.posterior
+    described = _Fit(
+        table=record.table,
+        spec=record.spec,
+        provenance=record.provenance,
+        diagnostics=posterior.diagnostics,
+        notes=posterior.notes,
+        dims=posterior.dims,
+        draws=tuple(posterior.draws),
+        known=tuple(posterior.known),
+    )
+    return described.model_dump_json().encode()
+
+
+def _record(read: Callable[[str], bytes], stem: str) -> FitRecord:
+    fit = _Fit.model_validate_json(read(f"{stem}.json"))
+    draws, known = (
+        {name: from_npy(read(f"{stem}-{group}-{i}.npy")) for i, name in enumerate(names)}
+        for group, names in (("draws", fit.draws), ("known", fit.known))
+    )
+    _check_arrays(fit, draws, known)
+    posterior = Posterior.from_arrays(draws, known, fit.diagnostics, dims=fit.dims, notes=fit.notes)
+    return FitRecord(fit.table, fit.spec, posterior, fit.provenance)
+
+
+def _check_arrays(fit: _Fit, draws: Mapping[str, Any], known: Mapping[str, Any]) -> None:
+    for name in {*draws, *fit.spec.parameters}:
+        expected = (*draws["beta"].shape, *(len(known[dim]) for dim in fit.dims.get(name, ())))
+        if draws[name].shape != expected or math.prod(expected[:2]) != fit.diagnostics.draws:
+            raise ValueError(f"the draws of {name} have the wrong shape")
+    if not all(np.isfinite(draws[name]).all() for name in fit.spec.parameters):
+        raise ValueError("some draws are not numbers")
+    if len({len(known[name]) for name in ("brood_year", "step", "spawners", "recruits", "covariates")}) > 1:
+        raise ValueError("the broods have unequal lengths")

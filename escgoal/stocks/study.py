@@ -1,0 +1,206 @@
+"""A study: one stock's data, fits, goals and notes."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator
+
+from data.errors import InputError
+from data.files.source import Source
+from data.goals import GoalPeriod, latest_period
+from data.options import ReadOptions
+from data.reader import inspect
+from data.table import StockTable
+from data.values import Floats, Value
+from escgoal.checks.sensitivity import Sensitivity
+from escgoal.fits.naming import fit_name, numbered
+from escgoal.fits.record import FitRecord
+from escgoal.fits.results import Results
+from escgoal.stocks.published import Published
+from escgoal.stocks.recommendation import Recommendation
+from escgoal.stocks.saved_checks import RefitConditions, SavedPredictions, SavedRefits, add_refits, new_key, refits_on
+from models.posterior.goals import CURRENT, Goal
+from models.posterior.reference_points import Production
+from models.spec.curves import CURVES
+from models.spec.errors import ERROR_PROCESSES
+from models.spec.model_spec import Basis, ModelSpec
+
+MAX_FITS = 24
+MAX_PINNED = 8
+PreviousKind = Literal["recommendation", "refit", "published", "draws"]
+
+
+class Choices(Value):
+    """Everything in a study that the user chose or wrote."""
+
+    title: str = Field(default="", max_length=200)
+    species: str = Field(default="", max_length=60)
+    area: str = Field(default="", max_length=200)
+    citation: str = ""
+    notes: str = Field(default="", max_length=50_000)
+    read_options: ReadOptions = ReadOptions()
+    spec: ModelSpec = ModelSpec()
+    """The form as it stands, which no fit need match."""
+    active: str | None = None
+    """The name of the fit on screen."""
+    basis: Basis = "median"
+    productivity_years: tuple[int, int] | None = None
+    percent: float = Field(default=90, ge=1, le=99.9)
+    candidate: Goal | None = None
+    """The what-if: the range that is being dragged or typed, which is never a proposal."""
+    pinned: tuple[Goal, ...] = Field(default=(), max_length=MAX_PINNED)
+    yield_target: float | None = Field(default=None, ge=0)
+    recruit_target: float | None = Field(default=None, ge=0)
+    goal_history: tuple[GoalPeriod, ...] = ()
+    recommendations: tuple[Recommendation, ...] = ()
+    """From the earliest. None is ever changed or removed."""
+    sections: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """The settings of other methods, each as the JSON of its own value."""
+
+    @field_validator("spec")
+    @classmethod
+    def _by_itself(cls, spec: ModelSpec) -> ModelSpec:
+        """The form is for fitting this one stock, even if it takes the settings of a pooled fit."""
+        return spec.but(pool=None) if spec.pool else spec
+
+
+@dataclass(frozen=True, eq=False)
+class NamedFit:
+    name: str
+    record: FitRecord
+    key: str = field(default_factory=new_key)
+
+
+@dataclass(frozen=True, eq=False)
+class PreviousAnalysis:
+    """What a fit is set against: an earlier fit, a refit of earlier data, published values or imported draws."""
+
+    name: str
+    """Such as `a refit as of 2010`; for imported draws, their file's name."""
+    draws: dict[str, Floats]
+    """Those of its `record`; without one, a Ricker curve's `ln_alpha`, `beta` per fish, `sigma` and `phi`."""
+    key: str = field(default_factory=new_key)
+    kind: PreviousKind = "draws"
+    last_brood: int | None = None
+    record: FitRecord | None = None
+    fit: str | None = None
+    """The key of the study's fit whose record it is, if it is one of them."""
+    published: Published | None = None
+
+    @classmethod
+    def of_fit(cls, kind: PreviousKind, name: str, record: FitRecord, fit: str | None = None) -> Self:
+        last = int(record.posterior.brood_years[-1])
+        return cls(name, dict(record.posterior.draws), kind=kind, last_brood=last, record=record, fit=fit)
+
+    def production(self, basis: Basis, productivity_years: tuple[int, int] | None = None) -> Production:
+        if self.record:
+            return read_fit(self.record, basis, productivity_years).production
+        variance = ERROR_PROCESSES["ar1"].variance(self.draws)
+        return Production(CURVES["ricker"], basis, self.draws["ln_alpha"], self.draws["beta"], variance)
+
+
+@dataclass(frozen=True)
+class Study:
+    sources: tuple[Source, ...] = ()
+    """The files as they were uploaded; corrections are in `choices.read_options`."""
+    choices: Choices = field(default_factory=Choices)
+    fits: tuple[NamedFit, ...] = ()
+    previous: PreviousAnalysis | None = None
+    refits: tuple[SavedRefits, ...] = ()
+    predictions: tuple[SavedPredictions, ...] = ()
+    unreadable: tuple[str, ...] = field(default=(), compare=False)
+    """A sentence for each part that could not be read when the study was opened. It is not saved."""
+
+    def __repr__(self) -> str:
+        return f"<Study {self.choices.title!r}, with the fits {[fit.name for fit in self.fits]}>"
+
+    @classmethod
+    def of_fit(cls, record: FitRecord, sources: tuple[Source, ...] = (), **choices: Any) -> Self:
+        """A study of one fit's `record` and the files, or `sources`, behind it. `choices` are fields of `Choices`."""
+        defaults = {"title": record.table.name[:200], "spec": record.spec}
+        return cls(sources, Choices.of(**{**defaults, **choices})).with_fit(record)
+
+    def choosing(self, **choices: Any) -> Self:
+        """The study with these `choices`, which are fields of `Choices`. A None leaves its field as it is."""
+        return replace(self, choices=self.choices.but(**{k: v for k, v in choices.items() if v is not None}))
+
+    def with_fit(self, record: FitRecord, name: str | None = None) -> Self:
+        """The study with `record` as one more fit, the active one, under `name` (default: what sets it apart)."""
+        fits = add_fit(self.fits, record, name)
+        return replace(self, fits=fits, choices=self.choices.but(active=fits[-1].name))
+
+    def fit(self, name: str | None = None) -> NamedFit:
+        """The fit of this `name`, or else the active one."""
+        if not self.fits:
+            raise InputError(" ".join(["This study has no fit yet.", *self.unreadable]))
+        by_name = {fit.name: fit for fit in self.fits}
+        if name is not None and name not in by_name:
+            absent = f"The study has no fit named {name!r}. Its fits: {'; '.join(by_name)}."
+            raise InputError(" ".join([absent, *self.unreadable]))
+        return by_name.get(name or self.choices.active or "", self.fits[-1])
+
+    def results(self, name: str | None = None) -> Results:
+        """The fit of this `name`, or else the active one, read as the study was last left."""
+        return read_fit(self.fit(name).record, self.choices.basis, self.choices.productivity_years)
+
+    def with_sensitivity(self, found: Sensitivity) -> Self:
+        """The study with `found`, the result of `escgoal.sensitivity`, beside any refits that it holds already."""
+        keys = [fit.key for fit in self.fits if fit.record is found.results.record]
+        if not keys:
+            raise InputError("These refits are not of one of the study's fits. Make them from `study.results()`.")
+        conditions = RefitConditions.of(keys[0], found.results, found.percent)
+        return replace(self, refits=add_refits(self.refits, conditions, found.refits))
+
+    def sensitivity(self, name: str | None = None) -> Sensitivity | None:
+        """The saved refits of the fit `name` (default: the active one), at the study's percent of MSY and years."""
+        results, percent = self.results(name), self.choices.percent
+        refits = refits_on(self.refits, RefitConditions.of(self.fit(name).key, results, percent))
+        return Sensitivity(results, refits, percent, self.goal) if refits else None
+
+    @property
+    def goal(self) -> Goal | None:
+        """The goal that comparisons and refits judge: the what-if, or else the current one."""
+        return self.choices.candidate or self.current_goal
+
+    @property
+    def recommendation(self) -> Recommendation | None:
+        """The latest."""
+        return self.choices.recommendations[-1] if self.choices.recommendations else None
+
+    @property
+    def current_goal(self) -> Goal | None:
+        return current_goal(self.choices.goal_history)
+
+
+def add_fit(fits: tuple[NamedFit, ...], record: FitRecord, name: str | None = None) -> tuple[NamedFit, ...]:
+    """The fits with one more, under a name that no other has: by default its model and what sets it apart."""
+    if len(fits) >= MAX_FITS:
+        raise InputError(f"A study holds at most {MAX_FITS} fits. Remove one in the Checks step.")
+    taken = {fit.name for fit in fits}
+    name = numbered(name, taken) if name else fit_name(record, [fit.record for fit in fits], taken)
+    return (*fits, NamedFit(name, record))
+
+
+def table_of(study: Study) -> StockTable | None:
+    """The table that the study's files give today, if they give one."""
+    return inspect(study.sources, study.choices.read_options).table if study.sources else None
+
+
+def read_fit(record: FitRecord, basis: Basis, productivity_years: tuple[int, int] | None) -> Results:
+    """A study's choice of years holds only for a random walk that covers some of them; outputs name the years used."""
+    walked = () if record.posterior.walk_years is None else record.posterior.walk_years
+    applies = productivity_years and any(productivity_years[0] <= year <= productivity_years[1] for year in walked)
+    return Results(record, basis, productivity_years if applies else None)
+
+
+def current_goal(history: tuple[GoalPeriod, ...]) -> Goal | None:
+    """The latest goal of a history, unless it sets no bound. A point goal counts as a lower bound."""
+    latest = latest_period(history)
+    if latest is None or latest.lower <= 0:
+        return None
+    return Goal.of(lower=latest.lower, upper=None if latest.upper == latest.lower else latest.upper, name=CURRENT)
+
+
+def present_table(study: Study) -> StockTable | None:
+    """That of its files; or, if it was saved without them, that of its active fit."""
+    return table_of(study) if study.sources or not study.fits else study.fit().record.table

@@ -1,1 +1,0 @@
-"""Studies: the value, its file, the server's store of working studies, and the exchange of draws."""

@@ -1,0 +1,1 @@
+"""The Analysis step: the model, its priors and its fit."""
