@@ -16,7 +16,7 @@ from benchmarks.calibration_tables import Columns
 from benchmarks.markdown import table
 from benchmarks.trials import Trials
 from escgoal import ModelSpec, Results, methods
-from escgoal.fits.alerts import HEAVILY_FISHED
+from escgoal.fits.alerts import BRIEFS
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ WALKS = {
 SHORT = {"short": Scenario("Ten broods, φ 0", at_rate(0.7), errors="independent", broods=10)}
 SCENARIOS = FISHERIES | WALKS | SHORT
 CUTOFFS = (5, 10)
-_OF_THE_FISHERY = {HEAVILY_FISHED, "poor contrast"}
+_OF_THE_FISHERY = {BRIEFS["heavily_fished"], BRIEFS["contrast"]}
 
 
 def trial(key: str, number: int) -> dict[str, int]:

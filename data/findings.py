@@ -1,16 +1,16 @@
-"""What a check of a table reports, and the advice that ends a warning."""
+"""Warnings as values: what a check of a table reports, the code that identifies a warning, and its advice."""
 
 import re
 from collections.abc import Iterator
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, Self
 
 from data.table import format_years
 from data.values import Ints, Value
 
 
 class Advice(StrEnum):
-    """Each ends a warning. Recommendations and checked prompts save a warning's text, so none should be reworded."""
+    """Each ends a warning."""
 
     CHECK_RATIO = " Check the spawners and recruits of those broods; if they are right, keep them."
     CHECK_OUTLIER = " Look for a slipped digit or a change of units; if the value is right, keep it."
@@ -70,6 +70,32 @@ def without_advice(text: str) -> str:
 Level = Literal["info", "warning"]
 
 
+class Remark(str):
+    """A warning's sentence, with the code and fields that identify it however the sentence is worded.
+
+    It is a `str` because the API and the JSON give warnings as text.
+    """
+
+    code: str
+    about: str
+    """The column, parameter or model that it concerns, where its code can arise for several."""
+    years: tuple[int, ...]
+    brief: str
+    """A few words that stand for it, if it has them."""
+
+    def __new__(cls, code: str, text: str, about: str = "", years: tuple[int, ...] = (), brief: str = "") -> Self:
+        remark = super().__new__(cls, text)
+        remark.code, remark.about, remark.years, remark.brief = code, about, years, brief
+        return remark
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.code, str(self)
+
+    @property
+    def key(self) -> str:
+        return f"{self.code}:{self.about}" if self.about else self.code
+
+
 class Finding(Value):
     code: str
     level: Level
@@ -77,12 +103,17 @@ class Finding(Value):
     message: str
     changes_answer: bool = False
     """Whether it bears on the result itself. Other findings are routine prompts to look at the data."""
+    column: str = ""
+    """Where its code can arise for several."""
+
+    def remark(self, brief: str = "") -> Remark:
+        return Remark(self.code, self.message, self.column, self.years, brief)
 
 
 def about(
-    code: str, years: Ints, message: str, level: Level = "warning", changes_answer: bool = False
+    code: str, years: Ints, message: str, level: Level = "warning", changes_answer: bool = False, column: str = ""
 ) -> Iterator[Finding]:
     """A finding if any year is concerned, with those years in place of `{years}`."""
     if len(years):
-        text = message.replace("{years}", format_years(years), 1)
-        yield Finding(code=code, level=level, years=tuple(years.tolist()), message=text, changes_answer=changes_answer)
+        text, listed = message.replace("{years}", format_years(years), 1), tuple(years.tolist())
+        yield Finding(code=code, level=level, years=listed, message=text, changes_answer=changes_answer, column=column)

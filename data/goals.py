@@ -19,7 +19,7 @@ from data.values import Value
 Bounds = tuple[float, float | None]
 UNDATED = 0
 """The year of a current goal whose table does not say when it took effect."""
-GoalKind = Literal["BEG", "SEG", "lower-bound SEG", "OEG", "inriver"]
+GoalKind = Literal["BEG", "SEG", "lower-bound SEG", "OEG", "inriver", "escapement goal"]
 
 _WORDS = {
     "lower": {"lower", "low", "lb", "min", "minimum", "lowerbound"},
@@ -35,6 +35,7 @@ _KINDS: dict[str, GoalKind] = {
     "lbseg": "lower-bound SEG",
     "oeg": "OEG",
     "inriver": "inriver",
+    "escapementgoal": "escapement goal",
 }
 _GOAL_WORDS = {"bound", "end", "limit", "goal", "escapement", "current", "seg", "beg", "oeg", "fish", "thousands"}
 

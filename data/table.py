@@ -57,6 +57,8 @@ class StockTable(Value):
     formulas: dict[str, str] = Field(default_factory=dict)
     """By role, the arithmetic on the file's columns that gave it."""
     filled: Filled | None = None
+    estimated: bool = False
+    """Whether its numbers are a fit's estimates. Its first note then says so."""
 
     @model_validator(mode="after")
     def _aligned(self) -> Self:

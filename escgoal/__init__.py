@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # ruff: noqa: F405
 __all__ = [
     "AgeOptions",
+    "Answer",
     "Calibration",
     "ConcernRule",
     "Covariate",
@@ -37,6 +38,7 @@ __all__ = [
     "Study",
     "YearSelection",
     "adopt",
+    "answer",
     "calibrate",
     "check",
     "compare",
@@ -71,6 +73,7 @@ __all__ = [
     "trade_off",
     "update",
     "what_changed",
+    "withdraw",
 ]
 
 

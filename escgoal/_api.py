@@ -4,6 +4,7 @@
 from data.checks.table import check
 from data.errors import InputError
 from data.table import AgeOptions, Calibration, StockTable, YearSelection
+from escgoal.answers.answer import Answer
 from escgoal.checks.harvest_rules import compare_rules, read_rules
 from escgoal.checks.sensitivity import sensitivity
 from escgoal.checks.simulation import Scenario, simulate
@@ -24,11 +25,13 @@ from escgoal.library.listing import list_studies
 from escgoal.methods.calibration import calibrate
 from escgoal.reading import example, read
 from escgoal.reports.formats import report, review_report, save_report
+from escgoal.reports.record import recommend
 from escgoal.reviews.fishery import trade_off
 from escgoal.reviews.pooling import pool
+from escgoal.stocks.answering import answer
 from escgoal.stocks.files.archive import open_study, save_study
 from escgoal.stocks.recommendation import Recommendation
-from escgoal.stocks.recommending import adopt, recommend
+from escgoal.stocks.recommending import adopt, withdraw
 from escgoal.stocks.study import Study
 from escgoal.stocks.updating import update
 from escgoal.stocks.what_changed import what_changed

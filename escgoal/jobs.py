@@ -45,9 +45,9 @@ def rules_job(
         return error
 
 
-def report_job(study: Study, format: str, template: bytes | None = None) -> bytes:
+def report_job(study: Study, format: str, template: bytes | None, draft: bool, version: int | None) -> bytes:
     worker.report("Writing the report", 0)
-    return report(study, format, progress=worker.report, template=template)
+    return report(study, format, progress=worker.report, template=template, draft=draft, version=version)
 
 
 def review_job(

@@ -13,14 +13,16 @@ from data.options import ReadOptions
 from data.reader import Reading, inspect
 from data.table import StockTable
 from data.values import Value
+from escgoal.answers.settings import Policy, StockSettings, current_goal
 from escgoal.fits.ranges import suggested_goal
 from escgoal.fits.record import FitRecord
-from escgoal.fits.results import Results
+from escgoal.fits.results import Results, read_fit
 from escgoal.reviews.stock_list import SECTION as STOCK_LIST
+from escgoal.stocks.answering import departures
 from escgoal.stocks.new_data import NewData
-from escgoal.stocks.recommendation import Recommendation
+from escgoal.stocks.recommendation import Recommendation, standing
 from escgoal.stocks.saved_checks import SavedPredictions, SavedRefits
-from escgoal.stocks.study import Choices, NamedFit, PreviousAnalysis, Study, add_fit, current_goal, read_fit
+from escgoal.stocks.study import Choices, NamedFit, PreviousAnalysis, Study, add_fit
 from escgoal.unreadable import read_section
 from escgoal.workers.pool import WorkerPool
 from escgoal.workers.worker import fit_job
@@ -46,6 +48,7 @@ class Workspace:
     area: reactive.Value[str]
     citation: reactive.Value[str]
     notes: reactive.Value[str]
+    policy: reactive.Value[Policy | None]
     read_options: reactive.Value[ReadOptions]
     spec: reactive.Value[ModelSpec]
     active: reactive.Value[str | None]
@@ -53,6 +56,7 @@ class Workspace:
     productivity_years: reactive.Value[tuple[int, int] | None]
     percent: reactive.Value[float]
     candidate: reactive.Value[Goal | None]
+    method: reactive.Value[str | None]
     pinned: reactive.Value[tuple[Goal, ...]]
     yield_target: reactive.Value[float | None]
     recruit_target: reactive.Value[float | None]
@@ -72,6 +76,8 @@ class Workspace:
         self.predictions = reactive.value[tuple[SavedPredictions, ...]](())
         self.unreadable = reactive.value[tuple[str, ...]](())
         """What could not be read of the study as it was opened."""
+        self.checks_seen = reactive.value[frozenset[str]](frozenset())
+        """The checks whose results are not saved, and which this visitor has had on screen."""
         self.opened = reactive.value(0)
         """Counts the studies opened, each of which is saved under an id of its own."""
         self.page = reactive.value("home")
@@ -128,6 +134,7 @@ class Workspace:
         self.fitting.cancel()
         self.unapplied.set(None)
         self.arrival.set(None)
+        self.checks_seen.set(frozenset())
         self.take(study, reading)
         self.opened.set(self.opened() + 1)
 
@@ -240,7 +247,21 @@ class Workspace:
         return goal and goal.but(name="")
 
     def recommendation(self) -> Recommendation | None:
-        return self.recommendations()[-1] if self.recommendations() else None
+        return standing(self.recommendations())
+
+    def departures(self) -> list[str]:
+        """What has changed since the recommendation. The what-if is not read, so a drag of it disturbs nothing."""
+        if self.recommendation() is None:
+            return []
+        choices = Choices(
+            **{name: getattr(self, name)() for name in (*StockSettings.model_fields, "active", "recommendations")}
+        )
+        return departures(Study(choices=choices, fits=self.fits()), self.table_or_none())
+
+    def note_seen(self, check: str) -> None:
+        with reactive.isolate():
+            if check not in self.checks_seen():
+                self.checks_seen.set(self.checks_seen() | {check})
 
     def recommended_goal(self) -> Goal | None:
         """Until it is adopted."""

@@ -41,6 +41,7 @@ def _zero_recruits(table: StockTable, recruits: Floats, selected: Bools) -> Iter
         years[failed],
         "Recruits are 0 in {years}, although earlier and later broods have returned. Those broods are left out, so if "
         "they truly failed, the fit overstates productivity." + Advice.BLANK_RETURN,
+        column="recruits",
         changes_answer=True,
     )
     yield from about(
@@ -48,6 +49,7 @@ def _zero_recruits(table: StockTable, recruits: Floats, selected: Bools) -> Iter
         years[zero & ~failed],
         "Recruits are 0 in {years}, so those broods are left out. That is right if they are not back yet; if they "
         "truly failed, the fit overstates productivity.",
+        column="recruits",
     )
 
 

@@ -138,6 +138,7 @@ def _outliers(table: StockTable, recruits: Floats, selected: Bools) -> Iterator[
             table.year_array[far],
             f"In {{years}}, the value of {role} is ten times or more above or below its median of {median:,.0f}."
             + Advice.CHECK_OUTLIER,
+            column=role,
         )
 
 
@@ -152,7 +153,7 @@ def _zeros(table: StockTable, selected: Bools) -> Iterator[Finding]:
             for role in ("escapement", "run", "inriver_run", "tributary_run", *table.indices)
         }
     for role, message in advice.items():
-        yield from about("zeros", table.year_array[selected & (table.values(role) == 0)], message)
+        yield from about("zeros", table.year_array[selected & (table.values(role) == 0)], message, column=role)
 
 
 def _gaps(table: StockTable, selection: YearSelection, used: Bools) -> Iterator[Finding]:
@@ -193,6 +194,7 @@ def _suspect_values(table: StockTable, selected: Bools, used: Bools) -> Iterator
             "missing_code",
             years[selected & np.isin(table.values(role), (-99, -999, -9999))],
             f"In {{years}}, {role} looks like a code for a missing value, but is read as a number." + Advice.BLANK_CODE,
+            column=role,
             changes_answer=True,
         )
 
@@ -205,7 +207,7 @@ def _absent_ages(table: StockTable) -> Iterator[Finding]:
                 "No fish are taken to return at that age" + Advice.ADD_AGE
             )
             unused = table.kind == "brood" and table.has("recruits")
-            yield Finding(code="absent_age", level="warning", message=message, changes_answer=not unused)
+            yield Finding(code="absent_age", level="warning", message=message, changes_answer=not unused, column=prefix)
 
 
 def _totals(table: StockTable, selected: Bools) -> Iterator[Finding]:

@@ -15,9 +15,10 @@ from escgoal.cli.output import file_keys, print_json, print_report, print_saved,
 from escgoal.fits.chances import AskedChances, adding_chances
 from escgoal.fits.labels import verdict_of
 from escgoal.fits.results import PERCENTS, Results
-from escgoal.reports.topics.decision import OLDER_DATA
+from escgoal.reports.topics.decision import departure_sentence, versions_table
 from escgoal.reports.topics.goals import candidate_table, goal_range_table, goal_sentence
 from escgoal.reports.topics.parameters import parameter_table
+from escgoal.stocks.answering import departures
 from escgoal.stocks.draws import draws_csv, draws_netcdf
 from escgoal.stocks.files.archive import SUFFIX, read_study_file, write_file
 from escgoal.stocks.files.destination import check_output
@@ -88,12 +89,23 @@ def show(
 ) -> None:
     """Print any recommendation, and a saved fit as `fit` did, without refitting."""
     opened = read_study_file(study).choosing(basis=basis)
-    made = opened.recommendation
-    older = bool(made and made.rests_on_older_data(present_table(opened)))
-    recommended = {"recommendation": made and made.to_dict() | {"rests_on_older_data": older}}
+    made, versions = opened.recommendation, opened.choices.recommendations
+    table = present_table(opened) if made else None
+    since = {
+        "rests_on_older_data": bool(made and made.rests_on_older_data(table)),
+        "changed": departures(opened, table),
+    }
+    recommended = {"recommendation": made and made.to_dict() | since}
     if made and not as_json:
-        print_report(f"{made.sentence} {made.byline}", made.rationale, warnings=[OLDER_DATA] if older else [])
-    if made and not opened.fits and not (name or draws_out):
+        said = f"{made.sentence} {made.byline}", made.rationale, made.grounds.analysis
+        print_report(
+            *said, warnings=filter(None, [*made.grounds.warnings, departure_sentence(departures(opened, table))])
+        )
+    if len(versions) > bool(made) and not as_json:
+        print_report(versions_table(versions, opened.choices.goal_history))
+    if versions and opened.fits and not as_json:
+        print_report("What follows is today's reading of the fit, and no part of the record.")
+    if versions and not opened.fits and not (name or draws_out):
         return print_json(recommended | file_keys(opened.unreadable)) if as_json else None
     asked = AskedChances.of_sections(adding_chances(opened.choices.sections, chances))
     writers = {".csv": draws_csv, ".nc": draws_netcdf}
@@ -106,7 +118,7 @@ def show(
         keys["warnings"] = [*opened.unreadable, *results.warnings]
     elif opened.unreadable:
         print_report(warnings=opened.unreadable)
-    checked = CheckedPrompts.of_sections(opened.choices.sections).checked
+    checked = CheckedPrompts.of_sections(opened.choices.sections)
     print_fit(results, candidate, sorted({*PERCENTS, opened.choices.percent}), as_json, keys, checked, asked.chances)
 
 
@@ -124,7 +136,7 @@ def print_fit(
     percents: list[float],
     as_json: bool,
     keys: dict[str, Any] | None = None,
-    checked: tuple[str, ...] = (),
+    checked: CheckedPrompts | None = None,
     chances: Sequence[float] = (),
 ) -> None:
     if as_json:
@@ -134,5 +146,5 @@ def print_fit(
     parts: list[Any] = [fit_heading(results), parameter_table(results), ranges]
     if goal:
         parts += [candidate_table(results, [goal]), goal_sentence(results, goal)]
-    unchecked = [prompt for prompt in results.prompts if prompt not in checked]
+    unchecked = checked.split(results.prompts)[0] if checked else results.prompts
     print_report(*parts, notes=results.notes, prompts=unchecked, warnings=results.alerts)

@@ -9,12 +9,12 @@ import numpy as np
 
 from data.errors import InputError
 from data.values import Bools, Floats, Ints
-from escgoal.fits.alerts import NO_YIELD, UNBOUNDED
+from escgoal.fits.alerts import BRIEFS
 from escgoal.fits.chances import AskedChances, adding_chances, tabulated
 from escgoal.fits.differences import differences
-from escgoal.fits.results import CurveDraws, Results, range_json
+from escgoal.fits.results import CurveDraws, Results, range_json, read_fit
 from escgoal.stocks.previous import description
-from escgoal.stocks.study import PreviousAnalysis, Study, read_fit
+from escgoal.stocks.study import PreviousAnalysis, Study
 from models.posterior.goals import Estimate, Goal, goal_chances
 from models.posterior.profiles import Profile, ProfileKind
 from models.posterior.reference_points import Production
@@ -116,7 +116,7 @@ class Analysis(CurveDraws):
 
     @property
     def converged(self) -> bool:
-        return self.fitted is None or self.fitted.record.diagnostics.converged
+        return self.fitted is None or self.fitted.converged
 
     @property
     def marked_name(self) -> str:
@@ -127,7 +127,7 @@ class Analysis(CurveDraws):
         """Its alerts, in a few words each."""
         if self.fitted:
             return list(dict.fromkeys(self.fitted.briefs.values()))
-        return [] if self.has_s_msy else [UNBOUNDED if self.has_yield else NO_YIELD]
+        return [BRIEFS[self.withheld]] if self.withheld else []
 
 
 @dataclass(frozen=True, eq=False)

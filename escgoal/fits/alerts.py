@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from data.findings import Advice, Finding
+from data.findings import Advice, Finding, Remark
 from escgoal.fits.record import FitRecord
 from models.numbers import percent, stated_percent
 from models.posterior.prior_checks import PriorAndPosterior, priors_and_posteriors
@@ -75,15 +75,24 @@ PRIOR_NARROWS_INTERVAL = 0.15
 """With the above, how far a prior may move S_msy when counted twice. One that sets it alone narrows it by 29%."""
 TAIL = 0.05
 """A share of draws that is large enough to set a limit of the 90% interval."""
-NOT_CONVERGED, NO_YIELD, UNBOUNDED = "not converged", "no sustainable yield", "S_msy not bounded"
-ABOVE_DATA, BELOW_DATA = "S_msy may be above the data", "S_msy below the data"
-MAY_BE_BELOW_DATA = "S_msy may be below the data"
-PRIOR_MATTERS = "S_msy depends on the prior"
-HEAVILY_FISHED = "heavily fished, so the goal may be too low"
-UNCLEAR_LAGS = "unclear brood interaction, so the goal may be too low"
 CLEAR_LAG_SDS = 3.0
 """This far above 0, a lag's posterior owes next to nothing to its bound."""
-_BRIEFS = {
+BRIEFS = {
+    "not_converged": "not converged",
+    "no_yield": "no sustainable yield",
+    "unbounded": "S_msy not bounded",
+    "outdated": "fit out of date",
+    "above_data": "S_msy may be above the data",
+    "below_data": "S_msy below the data",
+    "may_be_below_data": "S_msy may be below the data",
+    "covariate_outside": "covariate held outside its data",
+    "stocked": "stocked fish included",
+    "pressed_bound": "pressed against a prior's bound",
+    "prior_matters": "S_msy depends on the prior",
+    "unclear_lags": "unclear brood interaction, so the goal may be too low",
+    "heavily_fished": "heavily fished, so the goal may be too low",
+    "may_not_replace": "may not replace itself",
+    "mean_unbounded": "mean recruitment unbounded",
     "few_years": "few years",
     "few_pairs": "few broods",
     "contrast": "poor contrast",
@@ -97,24 +106,30 @@ _BRIEFS = {
     "calibration_large_share": "many years filled",
     "calibration_old_units": "old units may remain",
 }
+"""By its code, the few words that stand for a warning where its sentence has no room."""
 
 
 @dataclass(frozen=True)
 class Alert:
-    brief: str
-    """A few words, for where the message has no room."""
-    message: str
+    code: str
+    sentence: str
     remedy: Remedy = SEE_DATA
+    about: str = ""
+    years: tuple[int, ...] = ()
+
+    @property
+    def message(self) -> Remark:
+        return Remark(self.code, self.sentence, self.about, self.years, BRIEFS.get(self.code, "doubtful data"))
 
 
 def fit_alerts(record: FitRecord, production: Production) -> list[Alert]:
     """The gravest first."""
     alerts = []
     if not record.diagnostics.converged:
-        alerts.append(Alert(NOT_CONVERGED, record.diagnostics.verdict, longer_run(record)))
+        alerts.append(Alert("not_converged", record.diagnostics.verdict, longer_run(record)))
     alerts += _no_s_msy(record, production)
     if record.outdated:
-        alerts.append(Alert("fit out of date", record.outdated, Remedy("Fit again", record.spec)))
+        alerts.append(Alert("outdated", record.outdated, Remedy("Fit again", record.spec)))
     pairs = priors_and_posteriors(record.posterior, record.spec)
     alerts += [*_covariates(record), *_pressed_bounds(record, pairs)]
     if production.has_yield and production.bounds_s_msy(record.largest_spawners):
@@ -132,12 +147,12 @@ def data_alerts(findings: Iterable[Finding], record: FitRecord | None = None) ->
             return without_years(record, finding.years)
         return SEE_DATA
 
-    return [Alert(_BRIEFS.get(f.code, "doubtful data"), f.message, remedy(f)) for f in findings if f.changes_answer]
+    return [Alert(f.code, f.message, remedy(f), f.column, f.years) for f in findings if f.changes_answer]
 
 
-def data_prompts(findings: Iterable[Finding]) -> list[str]:
+def data_prompts(findings: Iterable[Finding]) -> list[Remark]:
     """The other warnings about a table: routine prompts to look at a value, which is usually right."""
-    return [finding.message for finding in findings if finding.level == "warning" and not finding.changes_answer]
+    return [finding.remark() for finding in findings if finding.level == "warning" and not finding.changes_answer]
 
 
 def share_beyond_record(record: FitRecord, production: Production) -> float:
@@ -147,14 +162,14 @@ def share_beyond_record(record: FitRecord, production: Production) -> float:
 def _no_s_msy(record: FitRecord, production: Production) -> Iterator[Alert]:
     if not production.has_yield:
         yield Alert(
-            NO_YIELD,
+            "no_yield",
             f"This stock shows no sustainable yield: in {percent(production.share_without_yield)} of draws it does "
             "not replace itself even when spawners are few, so a goal based on MSY has no meaning.",
             OTHER_MODELS,
         )
     elif not production.bounds_s_msy(record.largest_spawners):
         yield Alert(
-            UNBOUNDED,
+            "unbounded",
             f"S_msy is not bounded by the data: in {percent(share_beyond_record(record, production))} of draws it "
             f"lies above the largest escapement on record ({record.largest_spawners:,.0f}). Its upper limit, and the "
             "upper end of any range, rest on the prior.",
@@ -171,14 +186,14 @@ def s_msy_beyond_data(record: FitRecord, production: Production) -> Iterator[Ale
     below = float(np.mean(production.points["S_msy"] < smallest))
     if (beyond := share_beyond_record(record, production)) > TAIL:
         yield Alert(
-            ABOVE_DATA,
+            "above_data",
             f"In {percent(beyond)} of draws S_msy is above the largest escapement fitted "
             f"({record.largest_spawners:,.0f}), so the best escapement may be higher than any yet seen.",
             GIVE_CAPACITY,
         )
     elif production.s_msy < smallest or (production.curve.has_breakpoint and below > TAIL):
         yield Alert(
-            BELOW_DATA if production.s_msy < smallest else MAY_BE_BELOW_DATA,
+            "below_data" if production.s_msy < smallest else "may_be_below_data",
             f"In {percent(below)} of draws S_msy is below the smallest "
             f"escapement fitted ({smallest:,.0f}), so only the curve's shape says what so few spawners would produce.",
             GIVE_CAPACITY,
@@ -191,18 +206,20 @@ def _covariates(record: FitRecord) -> Iterator[Alert]:
         name = f"The covariate {covariate.column.removeprefix('cov_')}"
         if not offsets.min() <= 0 <= offsets.max():
             yield Alert(
-                "covariate held outside its data",
+                "covariate_outside",
                 f"{name} is held at {held:,.6g}, but its values run from {held + offsets.min():,.6g} to "
                 f"{held + offsets.max():,.6g}. Productivity, MSY and the goal are therefore an extrapolation."
                 + Advice.HOLD_COVARIATE,
                 holding(record, covariate, "mean"),
+                covariate.column,
             )
         elif covariate.counts_stocked_fish and covariate.reference == "mean":
             yield Alert(
-                "stocked fish included",
+                "stocked",
                 f"{name} seems to count stocked fish, and is held at its mean of {held:,.6g}. The goal is "
                 "therefore for a stock that goes on being stocked. Holding it at 0 gives the wild stock.",
                 holding(record, covariate, 0.0),
+                covariate.column,
             )
 
 
@@ -213,10 +230,11 @@ def _pressed_bounds(record: FitRecord, pairs: list[PriorAndPosterior]) -> Iterat
             if pair.term == "phi" and bound >= 0.95:
                 advice, remedy = " Productivity may have drifted" + Advice.RANDOM_WALK, random_walk(record)
             yield Alert(
-                "pressed against a prior's bound",
+                "pressed_bound",
                 f"The posterior of {term_of(pair.term).label} presses on its prior's bound of {bound:,.10g}, which is "
                 f"shaping the result.{advice}",
                 remedy,
+                pair.term,
             )
 
 
@@ -234,7 +252,7 @@ def _prior_influence(pairs: list[PriorAndPosterior], production: Production, rem
         effects.append(f"the prior on {symbol} twice its weight would {effect}")
     if effects:
         yield Alert(
-            PRIOR_MATTERS,
+            "prior_matters",
             f"S_msy depends on the prior as well as on the data: giving {', and giving '.join(effects)}."
             + Advice.DEFEND_PRIOR,
             remedy,
@@ -246,7 +264,7 @@ def _unclear_lags(record: FitRecord) -> Iterator[Alert]:
     lags = enumerate(map(record.posterior.flat, record.spec.lag_parameters), 1)
     if unclear := [f"lag {k}" for k, draws in lags if draws.mean() < CLEAR_LAG_SDS * draws.std()]:
         yield Alert(
-            UNCLEAR_LAGS,
+            "unclear_lags",
             f"The data do not clearly show brood interaction at {' or '.join(unclear)}. A lag's β cannot be negative, "
             "so one that is in doubt still adds to density dependence. Such a fit often puts S_msy too low, with an "
             "interval that misses it.",
@@ -258,7 +276,7 @@ def _heavy_harvest(record: FitRecord) -> Iterator[Alert]:
     broods = record.posterior.broods
     if (rate := 1 - broods.spawners.sum() / broods.recruits.sum()) >= HEAVY_HARVEST_RATE:
         yield Alert(
-            HEAVILY_FISHED,
+            "heavily_fished",
             f"The broods imply an average harvest rate of {percent(rate)}. At {stated_percent(HEAVY_HARVEST_RATE)} or "
             "more, a fit often puts S_msy too low, with an interval that misses it, because large escapements were "
             "seldom tried." + Advice.OTHER_EVIDENCE,
@@ -273,13 +291,13 @@ def _extreme_draws(production: Production) -> Iterator[tuple[float, Alert]]:
             f"In {_share(share)} of draws the stock does not replace itself. They are kept, with an S_msy of 0, and "
             "count as missing every yield target and as overfished."
         )
-        yield share, Alert("may not replace itself", message, OTHER_MODELS)
+        yield share, Alert("may_not_replace", message, OTHER_MODELS)
     if share := production.share_capped:
         message = (
             f"In {_share(share)} of draws φ is so near ±1 that mean recruitment is all but infinite; their ln α is "
             f"held at {LN_ALPHA_CAP:g}." + Advice.READ_MEDIANS
         )
-        yield share, Alert("mean recruitment unbounded", message, MEDIAN_BASIS)
+        yield share, Alert("mean_unbounded", message, MEDIAN_BASIS)
 
 
 def minor_draws(production: Production) -> list[str]:

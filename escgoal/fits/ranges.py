@@ -3,12 +3,35 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from escgoal.fits.chances import tabulated
 from escgoal.fits.results import PERCENTS, Results
 from models.numbers import significant
 from models.posterior.goals import Goal, rules_of_thumb
 from models.posterior.profiles import ProfileKind
+
+
+class Standard(NamedTuple):
+    """Every escapement of a range has at least this `probability` of this `percent` of MSY. Both are in percent."""
+
+    percent: float
+    probability: float
+
+    def __str__(self) -> str:
+        return f"{self.probability:g}% chance of {self.percent:g}% of MSY"
+
+    def and_weaker(self) -> list["Standard"]:
+        """Itself, and then ever weaker ones for a stock that cannot meet it."""
+        weakest = min(self.probability, 50)
+        return [
+            self,
+            *(Standard(self.percent, p) for p in (90, 80, 70, 60, 50) if p < self.probability),
+            *(Standard(q, weakest) for q in (90, 80, 70) if q < self.percent),
+        ]
+
+
+USUAL_STANDARD = Standard(90, 70)
 
 
 @dataclass(frozen=True)
@@ -41,13 +64,17 @@ def goal_ranges(
     ]
 
 
-def suggested_goal(results: Results) -> Goal | None:
-    """A place to start: the most certain range for 90% of MSY, up to a 70% chance. None if the data give none."""
-    if results.has_s_msy:
-        for share, probability in ((90, 70), (90, 60), (90, 50), (80, 50), (70, 50)):
-            if bounds := results.goal_range(share, probability):
-                return rounded_goal(*bounds)
+def strictest_range(results: Results, asked: Standard = USUAL_STANDARD) -> tuple[Standard, Goal] | None:
+    """The range for the standard that was `asked`, or else for the strictest of the weaker ones that is met."""
+    for standard in () if results.withheld else asked.and_weaker():
+        if (bounds := results.goal_range(*standard)) and (goal := rounded_goal(*bounds)):
+            return standard, goal
     return None
+
+
+def suggested_goal(results: Results) -> Goal | None:
+    """A place to start. None if the fit gives none."""
+    return met[1] if (met := strictest_range(results)) else None
 
 
 def thumb_goals(results: Results) -> list[Goal]:

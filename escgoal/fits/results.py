@@ -4,13 +4,13 @@ import warnings
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache, partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from data.checks.table import check, overview
 from data.errors import InputError
-from data.findings import Finding
+from data.findings import Finding, Remark
 from data.values import Floats
 from escgoal.fits.alerts import (
     Alert,
@@ -36,6 +36,12 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 PERCENTS = (70.0, 80.0, 90.0)
+Withheld = Literal["not_converged", "no_yield", "unbounded"]
+WHY_WITHHELD: dict[Withheld, str] = {
+    "not_converged": "The fit did not converge",
+    "no_yield": "The fit shows no sustainable yield",
+    "unbounded": "The data do not bound S_msy",
+}
 
 
 class CurveDraws:
@@ -71,8 +77,22 @@ class CurveDraws:
 
     @property
     def has_s_msy(self) -> bool:
-        """Whether S_msy may be quoted."""
+        """Whether the draws give an S_msy. `withheld` says whether it may be quoted."""
         return self.has_yield and self.s_msy_is_bounded
+
+    @property
+    def converged(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def withheld(self) -> Withheld | None:
+        """Why S_msy, a goal range and a goal's probabilities may not be quoted; None if they may.
+
+        Every answer, row, sentence and document takes this decision from here.
+        """
+        if not self.converged:
+            return "not_converged"
+        return "no_yield" if not self.has_yield else None if self.s_msy_is_bounded else "unbounded"
 
     def __getstate__(self) -> dict[str, Any]:
         """A cache cannot be pickled, so a copy starts its own."""
@@ -95,6 +115,10 @@ class Results(CurveDraws):
             raise InputError(f"The basis must be median or mean; got {basis!r}.")
         self.record, self.basis, self.productivity_years = record, basis, productivity_years
         self.production = Production.of(record.posterior, record.spec, basis, productivity_years)
+
+    @property
+    def converged(self) -> bool:
+        return self.record.diagnostics.converged
 
     @property
     def averaged_years(self) -> tuple[int, int] | None:
@@ -163,14 +187,14 @@ class Results(CurveDraws):
         return next((doubt.message for doubt in doubts), None)
 
     @cached_property
-    def alerts(self) -> list[str]:
+    def alerts(self) -> list[Remark]:
         """The warnings that can change the answer, which go on every output."""
-        return list(self.briefs)
+        return list(dict.fromkeys(alert.message for alert in self._alerts))
 
     @cached_property
     def briefs(self) -> dict[str, str]:
         """Each of `alerts`, with a few words that stand for it."""
-        return {alert.message: alert.brief for alert in self._alerts}
+        return {alert: alert.brief for alert in self.alerts}
 
     @property
     def remedies(self) -> dict[str, Remedy]:
@@ -182,13 +206,13 @@ class Results(CurveDraws):
         return [*fit_alerts(self.record, self.production), *data_alerts(self._findings, self.record)]
 
     @cached_property
-    def prompts(self) -> list[str]:
+    def prompts(self) -> list[Remark]:
         """Routine prompts to check the data, such as an outlier or a gap."""
         return data_prompts(self._findings)
 
     @property
-    def cautions(self) -> list[str]:
-        """The warnings that are not `alerts`: another name for `prompts`."""
+    def cautions(self) -> list[Remark]:
+        """An earlier name for `prompts`. A document's cautions are the `alerts`."""
         return self.prompts
 
     @property
@@ -249,6 +273,7 @@ class Results(CurveDraws):
             "summary": self.summary,
             "share_without_yield": self.production.share_without_yield,
             "s_msy_is_bounded": self.s_msy_is_bounded,
+            "withheld": self.withheld,
             "goal_ranges": {
                 kind: {
                     f"{q:g}": {f"{p:g}": range_json(self.goal_range(q, p, kind)) for p in probabilities}
@@ -343,3 +368,10 @@ def _interaction_notes(spec: ModelSpec) -> list[str]:
 
 def range_json(bounds: tuple[float, float] | None) -> dict[str, float | None] | None:
     return None if bounds is None else {"lower": bounds[0], "upper": None if np.isinf(bounds[1]) else bounds[1]}
+
+
+def read_fit(record: FitRecord, basis: Basis, productivity_years: tuple[int, int] | None) -> Results:
+    """A study's choice of years holds only for a random walk that covers some of them; outputs name the years used."""
+    walked = () if record.posterior.walk_years is None else record.posterior.walk_years
+    applies = productivity_years and any(productivity_years[0] <= year <= productivity_years[1] for year in walked)
+    return Results(record, basis, productivity_years if applies else None)

@@ -15,13 +15,14 @@ from typing import Literal, NamedTuple
 from cachetools import LRUCache
 
 from data.errors import InputError
+from escgoal.answers.settings import current_goal
 from escgoal.library.saver import Saver
 from escgoal.library.store import Conflict, shared_id
 from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.stock_list import SECTION, Member, copy_name, is_review, title_of
 from escgoal.reviews.summary import StockSummary, summarize_stock
 from escgoal.stocks.files.parts import FORMAT_VERSION, MANIFEST, parts
-from escgoal.stocks.study import Choices, Study, current_goal
+from escgoal.stocks.study import Choices, Study
 from escgoal.unreadable import UNREADABLE, NewerRelease, damage, read_section
 
 LinkKind = Literal["study", "view", "review"]
@@ -83,7 +84,7 @@ class Library:
             return Entry(link, token, known_as or "Unnamed", fault="Its owner has deleted it.")
         if link.kind != "view":
             link = Link("review" if is_review(choices) else "study", link.id)
-        made = choices.recommendations[-1].brief if choices.recommendations else ""
+        made = choices.recommendation.brief if choices.recommendation else ""
         name, current = title_of(choices) or ", ".join(files) or "Unnamed", current_goal(choices.goal_history)
         is_example = bool(choices.citation) and not made
         return Entry(link, token, name, _about(choices), str(current or ""), made, changed, is_deleted, is_example)
@@ -161,7 +162,7 @@ class Library:
     def _summary(self, member: Member, settings: ReviewSettings) -> StockSummary:
         if isinstance(study := self._opened(member), StockSummary):
             return study
-        key = hashlib.sha256(parts(study)[MANIFEST]()).digest(), f"{settings.method} {settings.probability}"
+        key = hashlib.sha256(parts(study)[MANIFEST]()).digest(), settings.model_dump_json()
         with self._lock:
             summary = None if study.unreadable else self._summaries.get(key)
         if summary is None:

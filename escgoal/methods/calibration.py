@@ -9,7 +9,7 @@ import numpy as np
 
 from data.checks.calibration import calibration_findings
 from data.errors import InputError
-from data.findings import Finding
+from data.findings import Finding, Remark
 from data.prepare.brood import usable
 from data.prepare.calibration import Overlap, calibrated, equation, index_name
 from data.prepare.regression import Form, Regression
@@ -106,7 +106,7 @@ class JoinedSeries:
         return [alert.message for alert in data_alerts(self.findings)]
 
     @property
-    def prompts(self) -> list[str]:
+    def prompts(self) -> list[Remark]:
         return data_prompts(self.findings)
 
     def convert_goal(self, lower: float, upper: float | None = None) -> ConvertedGoal:

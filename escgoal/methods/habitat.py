@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from data.errors import InputError
+from data.findings import Remark
 from data.values import Value
 from escgoal.methods.method import Method, MethodRange
 from escgoal.methods.support import SettingsNeeded
@@ -49,8 +50,8 @@ class HabitatEstimate:
     upper: float
     rests_on: str
     """The rule that gives the goal range from `lower` to `upper`."""
-    range_caution: str
-    warnings: tuple[str, ...]
+    range_caution: Remark
+    warnings: tuple[Remark, ...]
     """Those that bear on the prior as well as the range."""
     notes: tuple[str, ...]
 
@@ -59,11 +60,13 @@ class HabitatEstimate:
         """For the term `S_max` of a Ricker curve, with its source. None for a lake with no CV."""
         return self.points["S_max"].prior(" ".join([f"{DERIVED} {self.habitat}.", *self.warnings]))
 
-    def warnings_for(self, species: str) -> tuple[str, ...]:
+    def warnings_for(self, species: str) -> tuple[Remark, ...]:
         """The `warnings`, after one more if the stock is known to be of another `species`."""
         if species.capitalize() in ("", self.species):
             return self.warnings
-        other = f"This habitat model is for {self.species} salmon, and the stock's species is {species}."
+        other = Remark(
+            "other_species", f"This habitat model is for {self.species} salmon, and the stock's species is {species}."
+        )
         return other, *self.warnings
 
 
@@ -109,9 +112,10 @@ def _of_watershed(km2: float, life_history: LifeHistory) -> HabitatEstimate:
     regression = REGRESSIONS[life_history]
     points = {quantity: regression.predict(quantity, km2) for quantity in regression.lines}
     s_msy, (lower, upper) = points["S_msy"], AROUND_S_MSY
-    outside = (
+    outside = Remark(
+        "habitat_outside",
         f"An area of {km2:,.10g} km² is outside the {regression.smallest_km2:,.0f}–{regression.largest_km2:,.0f} km² "
-        f"of the regression's {regression.stocks} {life_history}-type stocks, so this is an extrapolation."
+        f"of the regression's {regression.stocks} {life_history}-type stocks, so this is an extrapolation.",
     )
     return HabitatEstimate(
         "Chinook",
@@ -121,8 +125,11 @@ def _of_watershed(km2: float, life_history: LifeHistory) -> HabitatEstimate:
         lower * s_msy.estimate,
         upper * s_msy.estimate,
         f"From {lower:g} to {upper:g} times the S_msy predicted from watershed area",
-        "The range rests on other stocks, and on none of this stock's returns. Its own S_msy is probably between "
-        f"{number(s_msy.low or 0)} and {number(s_msy.high or 0)} (90% prediction interval).",
+        Remark(
+            "habitat_alone",
+            "The range rests on other stocks, and on none of this stock's returns. Its own S_msy is probably between "
+            f"{number(s_msy.low or 0)} and {number(s_msy.high or 0)} (90% prediction interval).",
+        ),
         () if regression.smallest_km2 <= km2 <= regression.largest_km2 else (outside,),
         (
             "The area is that which salmon can reach, and the numbers are whole escapements, not an index.",
@@ -145,8 +152,11 @@ def _of_lake(tonnes: float, spawners_per_tonne: float, cv: float | None) -> Habi
         lower * capacity.estimate,
         upper * capacity.estimate,
         "At least 90% of maximum recruitment, at the S_max predicted from lake productivity",
-        "The range rests on the lake's productivity, and on none of this stock's returns. It aims at the most "
-        "recruits, which takes more spawners than MSY does.",
+        Remark(
+            "habitat_alone",
+            "The range rests on the lake's productivity, and on none of this stock's returns. It aims at the most "
+            "recruits, which takes more spawners than MSY does.",
+        ),
         (),
         (
             "The model supposes that rearing in the lake, and not spawning ground, limits the stock.",
@@ -161,7 +171,7 @@ def _of_lake(tonnes: float, spawners_per_tonne: float, cv: float | None) -> Habi
 def habitat_range(found: HabitatEstimate, species: str = "") -> MethodRange:
     s_msy = found.points["S_msy"].estimate if "S_msy" in found.points else None
     warnings = (*found.warnings_for(species), found.range_caution)
-    return MethodRange(PART.title, found.rests_on, found.lower, found.upper, s_msy, warnings)
+    return MethodRange(PART.title, found.rests_on, found.lower, found.upper, s_msy, warnings, method=PART.name)
 
 
 PART: Method[HabitatSettings] = Method(

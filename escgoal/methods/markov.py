@@ -5,7 +5,7 @@ from dataclasses import replace
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection
 from data.values import Value
 from escgoal.fits.record import FitRecord
-from escgoal.methods.method import Fish, Method, MethodRange
+from escgoal.methods.method import Fish, Method, MethodRange, by_year
 from escgoal.methods.series import chosen_table, disclosed, selected_broods
 from models.classical.markov import MarkovTable, markov_table
 
@@ -38,10 +38,19 @@ def markov(
 
 
 def markov_range(yields: MarkovTable) -> MethodRange:
+    found = MethodRange(
+        PART.title,
+        yields.why,
+        warnings=yields.warnings,
+        notes=yields.notes,
+        spawners=by_year(yields.years, yields.spawners),
+    )
     if yields.best_range is None:
-        return MethodRange(PART.title, yields.why, warnings=yields.warnings)
-    rests_on = "Intervals with 90% of the highest mean yield"
-    return MethodRange(PART.title, rests_on, *yields.best_range, warnings=yields.warnings)
+        return found
+    lower, upper = yields.best_range
+    return replace(
+        found, rests_on="Intervals with 90% of the highest mean yield", lower=lower, upper=upper, method=PART.name
+    )
 
 
 PART: Method[MarkovSettings] = Method(

@@ -1,18 +1,19 @@
 """What every method declares, and the one form of a range, so that the methods can be set side by side."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Generic, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import Field
 
+from data.findings import Remark
 from data.table import StockTable
-from data.values import Value
+from data.values import Floats, Ints, Value
 from escgoal.fits import ranges as goal_rules
 from escgoal.fits.labels import basis_of
-from escgoal.fits.results import Results
-from escgoal.methods.series import ESTIMATED
+from escgoal.fits.ranges import USUAL_STANDARD, Standard, strictest_range
+from escgoal.fits.results import WHY_WITHHELD, Results
 from models.posterior.goals import Goal
 from models.spec.model_spec import Basis, ModelSpec
 
@@ -29,7 +30,22 @@ class MethodRange:
     upper: float | None = None
     """None for a lower bound alone."""
     s_msy: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    spawners: Mapping[int, float] = field(default_factory=dict, repr=False)
+    """The escapements that it was found from, by year."""
+    estimated: bool = False
+    """Whether those are a fit's estimates."""
+    method: str = "fit"
+    """The name of the method that gave it."""
+    model: str = ""
+    """The method's form, if it has several."""
+    judge: Callable[[Goal], dict[str, float | None]] | None = field(default=None, repr=False, compare=False)
+    """Gives the method's own probabilities for any goal."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `escgoal methods --json` prints it."""
+        return {name: getattr(self, name) for name in ("title", "rests_on", "lower", "upper", "s_msy", "warnings")}
 
     @property
     def goal(self) -> Goal | None:
@@ -59,25 +75,27 @@ class Method(Generic[S]):
     """As the subject of a sentence, if that is not its title."""
 
 
+def by_year(years: Ints, spawners: Floats) -> dict[int, float]:
+    return dict(zip(years.tolist(), spawners.tolist(), strict=True))
+
+
 def range_warnings(ranges: Sequence[MethodRange]) -> list[str]:
     """Each warning under its method's title. The caution on estimates comes first, once for all that share it."""
     pairs = [(row.title, warning) for row in ranges for warning in row.warnings]
-    shared = dict.fromkeys(warning for _, warning in pairs if warning.startswith(ESTIMATED))
+    shared = dict.fromkeys(warning for _, warning in pairs if warning.code == "estimates")
     return [
         *(f"{', '.join(row.title for row in ranges if caution in row.warnings)}: {caution}" for caution in shared),
         *(f"{title}: {warning}" for title, warning in pairs if warning not in shared),
     ]
 
 
-def fit_range(name: str, results: Results) -> MethodRange:
+def fit_range(name: str, results: Results, asked: Standard = USUAL_STANDARD) -> MethodRange:
     """The range that the Goal step starts from."""
     alerts = tuple(results.alerts)
-    if not results.has_s_msy:
-        reason = "The data do not bound S_msy" if results.has_yield else "No sustainable yield"
-        return MethodRange(name, reason, warnings=alerts)
+    if results.withheld:
+        return MethodRange(name, WHY_WITHHELD[results.withheld], warnings=alerts)
     s_msy = results.production.s_msy
-    if (goal := goal_rules.suggested_goal(results)) is None:
-        return MethodRange(name, "No escapement has an even chance of 70% of MSY", s_msy=s_msy, warnings=alerts)
-    met = next(row for row in goal_rules.goal_ranges(results) if row.goal == goal)
-    rests_on = f"{met.probability}% chance of {met.percent:g}% of MSY; {basis_of(results)}"
-    return MethodRange(name, rests_on, goal.lower, goal.upper, s_msy, alerts)
+    if (met := strictest_range(results, asked)) is None:
+        return MethodRange(name, f"No escapement has even a {asked.and_weaker()[-1]}", s_msy=s_msy, warnings=alerts)
+    standard, goal = met
+    return MethodRange(name, f"{standard}; {basis_of(results)}", goal.lower, goal.upper, s_msy, alerts)

@@ -2,17 +2,21 @@
 
 from dataclasses import replace
 
+from data.findings import Remark
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection
 from data.values import Value
 from escgoal.fits.record import FitRecord
-from escgoal.methods.method import Method, MethodRange
+from escgoal.methods.method import Method, MethodRange, by_year
 from escgoal.methods.series import chosen_table, disclosed, selected_broods
 from models.classical.mle import STAGE, Hierarchy, Stage, fit_hierarchy
 from models.series.annual import require_choice
 from models.spec.model_spec import Basis, Covariate, ModelSpec
 from models.structures.brood import lacks_covariate
 
-_TOO_NARROW = "The estimates are taken as exact, so the intervals are too narrow and the tests too confident."
+_TOO_NARROW = Remark(
+    "estimates_as_exact",
+    "The estimates are taken as exact, so the intervals are too narrow and the tests too confident.",
+)
 
 
 class MleSettings(Value):
@@ -70,13 +74,12 @@ def mle_range(hierarchy: Hierarchy, model: str | None = None) -> MethodRange:
     fit, title = hierarchy.models[model or hierarchy.best], PART.title
     smolts = hierarchy.stage == "smolts"
     span = fit.points.recruitment_range if smolts else fit.points.yield_range
-    # Warnings that open with another model's title are not about this range.
-    others = tuple(f"{other.title}:" for other in hierarchy.models.values() if other is not fit)
-    warnings = tuple(warning for warning in hierarchy.warnings if not warning.startswith(others))
+    warnings = tuple(warning for warning in hierarchy.warnings if warning.about in ("", fit.title))
+    spawners = by_year(hierarchy.broods.years, hierarchy.broods.spawners)
     if span is None:
-        return MethodRange(title, f"The {fit.title} model gives no range", warnings=warnings)
+        return MethodRange(title, f"The {fit.title} model gives no range", warnings=warnings, spawners=spawners)
     rests_on = f"90% of {'maximum smolts' if smolts else 'MSY'} on the {fit.title} curve; {hierarchy.basis} recruitment"
-    return MethodRange(title, rests_on, *span, fit.points.s_msy, warnings)
+    return MethodRange(title, rests_on, *span, fit.points.s_msy, warnings, hierarchy.notes, spawners, method=PART.name)
 
 
 def _range(table: StockTable, spec: ModelSpec, basis: Basis, settings: MleSettings) -> MethodRange:

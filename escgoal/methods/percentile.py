@@ -7,7 +7,7 @@ from pydantic import Field
 from data.table import ALL_YEARS, StockTable, YearSelection
 from data.values import Value
 from escgoal.fits.record import FitRecord
-from escgoal.methods.method import Method, MethodRange
+from escgoal.methods.method import Method, MethodRange, by_year
 from escgoal.methods.series import chosen_table, counted, disclosed, mean_harvest_rate
 from models.classical.percentile import TIER_TITLES, TIERS, MeasurementError, PercentileGoal, Tiers, percentile_goal
 
@@ -57,7 +57,19 @@ def percentile(
 def percentile_range(goal: PercentileGoal) -> MethodRange:
     low, high = goal.percentiles
     rests_on = f"Percentiles {low:g} to {high:g}; {'chosen by the analyst' if goal.custom else TIER_TITLES[goal.tiers]}"
-    return MethodRange(PART.title, rests_on, goal.lower, goal.upper, warnings=goal.warnings)
+    notes, spawners = (goal.why, *goal.notes), by_year(goal.years, goal.escapement)
+    return MethodRange(
+        PART.title,
+        rests_on,
+        goal.lower,
+        goal.upper,
+        None,
+        goal.warnings,
+        notes,
+        spawners,
+        method=PART.name,
+        model="Percentile",
+    )
 
 
 PART: Method[PercentileSettings] = Method(

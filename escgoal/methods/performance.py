@@ -67,7 +67,7 @@ def performance(
 PART = Method(
     name="performance",
     rank=7,
-    title="Goal history and status",
+    title="Goal performance",
     settings=PerformanceSettings,
     check=None,
     goal_range=None,

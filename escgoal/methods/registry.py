@@ -7,6 +7,7 @@ from typing import Any, Self
 from pydantic import create_model
 
 from data.errors import InputError
+from data.findings import Remark
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection
 from data.values import Value
 from escgoal.fits.record import FitRecord
@@ -84,7 +85,9 @@ def goal_ranges(
     for name, results in (fits or {}).items():
         span = fit_range(name, results)
         if not is_fitted_to(results.record, table, spec.years):
-            span = replace(span, warnings=("It was fitted to other data or other years.", *span.warnings))
+            span = replace(
+                span, warnings=(Remark("other_data", "It was fitted to other data or other years."), *span.warnings)
+            )
         ranges.append(span)
     methods = sorted(METHODS.values(), key=lambda method: method.range_rank)
     return [*ranges, *filter(None, (method_range(method, table, spec, basis, settings, fit) for method in methods))]
@@ -114,5 +117,5 @@ def method_range(
         span = MethodRange(method.title, str(error))
     else:
         if series.name == "estimates":
-            span = replace(span, rests_on=f"{span.rests_on.removesuffix('.')}; the fit's estimates")
+            span = replace(span, rests_on=f"{span.rests_on.removesuffix('.')}; the fit's estimates", estimated=True)
     return replace(span, warnings=(series.warning, *span.warnings)) if series.warning else span

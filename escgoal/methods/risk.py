@@ -1,15 +1,18 @@
 """Risk analysis for a lower-bound goal, which needs escapements alone."""
 
+from functools import partial
+
 from pydantic import Field
 
-from data.findings import Advice
+from data.findings import Advice, Remark
 from data.table import ALL_YEARS, StockTable, YearSelection
 from data.values import Value
 from escgoal.fits.record import FitRecord
-from escgoal.methods.method import Fish, Method, MethodRange
+from escgoal.methods.method import Fish, Method, MethodRange, by_year
 from escgoal.methods.series import chosen_table, counted, disclosed
 from models.classical.risk import DROP, ERRORS, FEWEST_YEARS, LOW_YEARS, SEED, Errors, RiskAnalysis, risk_analysis
 from models.numbers import percent, stated_percent
+from models.posterior.goals import Goal
 from models.series.annual import positive_escapements
 from models.spec.model_spec import ModelSpec
 
@@ -51,13 +54,37 @@ def risk_range(analysis: RiskAnalysis, drop: float, threshold: float | None = No
     )
     warnings = analysis.warnings
     if max(concern, missed) < 0.001:
-        warnings += ("Both risks are under 0.1% over a span of bounds, so this drop does not single one out.",)
+        warnings += (
+            Remark(
+                "risks_flat", "Both risks are under 0.1% over a span of bounds, so this drop does not single one out."
+            ),
+        )
     if lower < analysis.escapement.min():
         warnings += (
-            f"The threshold is below every escapement on record (the lowest is {analysis.escapement.min():,.0f}), so "
-            "nothing shows that the stock can recover from it." + Advice.SMALLER_DROP,
+            Remark(
+                "below_record",
+                f"The threshold is below every escapement on record (the lowest is {analysis.escapement.min():,.0f}), "
+                "so nothing shows that the stock can recover from it." + Advice.SMALLER_DROP,
+            ),
         )
-    return MethodRange(PART.title, rests_on, lower, warnings=warnings)
+    return MethodRange(
+        PART.title,
+        rests_on,
+        lower,
+        warnings=warnings,
+        notes=(analysis.why, *analysis.notes),
+        spawners=by_year(analysis.years, analysis.escapement),
+        method=PART.name,
+        model=f"Risk, {'AR1' if analysis.errors == 'ar1' else analysis.errors}",
+        judge=partial(_risks, analysis, drop),
+    )
+
+
+def _risks(analysis: RiskAnalysis, drop: float, goal: Goal) -> dict[str, float | None]:
+    return {
+        "unwarranted_concern": float(analysis.unwarranted_concern(goal.lower)),
+        "missed_drop": float(analysis.missed_drop(goal.lower, drop)),
+    }
 
 
 def _check(table: StockTable, spec: ModelSpec) -> None:

@@ -7,10 +7,12 @@ import numpy as np
 
 from data.checks.calibration import calibration_findings
 from data.errors import InputError
+from data.findings import Remark
 from data.prepare.ages import run_totals
 from data.prepare.brood import as_column, brood_table, recruits_of, usable
 from data.table import ALL_AGES, ALL_YEARS, AgeOptions, StockTable, YearSelection, format_years, placed_on
 from data.values import Bools, Floats, Ints
+from escgoal.fits.alerts import data_alerts
 from escgoal.fits.record import FitRecord
 from models.classical.markov import MarkovTable
 from models.classical.mle import Hierarchy
@@ -23,8 +25,6 @@ from models.series.annual import left_out
 R = TypeVar("R", PercentileGoal, RiskAnalysis, MarkovTable, Hierarchy)
 
 NO_RECRUITS = "The table has escapements alone. This needs recruits too, or harvests and ages from which to find them."
-ESTIMATED = "This rests on the fit's estimates, not on counts"
-"""How the first note of an estimated table begins, by which a method knows one however it was passed."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,7 @@ def estimated_table(fit: FitRecord) -> StockTable:
         years=tuple(years.tolist()),
         columns={role: as_column(values) for role, values in columns.items()},
         return_age=fit.table.return_age,
+        estimated=True,
         notes=_estimate_notes(fit, runs, has_spawners, whole),
         formulas={role: formula for role, formula in fit.table.formulas.items() if role in covariates},
     )
@@ -127,8 +128,8 @@ def _estimate_notes(fit: FitRecord, runs: ObservedRuns, has_spawners: Bools, who
         f"{len(uncounted)} of {len(years)} years had no count{counted}" if len(uncounted) else "every year had a count"
     )
     caution = (
-        f"{ESTIMATED} ({tally}). Estimates are drawn toward the fitted curve and their uncertainty is left out, so "
-        "this is no independent check of the fit."
+        f"This rests on the fit's estimates, not on counts ({tally}). Estimates are drawn toward the fitted curve and "
+        "their uncertainty is left out, so this is no independent check of the fit."
     )
     stock = ""
     if fit.posterior.reconstruction:
@@ -166,25 +167,27 @@ def chosen_table(
 
 def _calibration_alerts(
     table: StockTable, result: PercentileGoal | RiskAnalysis | MarkovTable | Hierarchy
-) -> list[str]:
+) -> list[Remark]:
     years = result.broods.years if isinstance(result, Hierarchy) else result.years
     findings = calibration_findings(table, ALL_YEARS, np.isin(table.year_array, years))
-    return [finding.message for finding in findings if finding.changes_answer]
+    return [alert.message for alert in data_alerts(findings)]
 
 
-def disclosed(result: R, table: StockTable, *cautions: str) -> R:
+def disclosed(result: R, table: StockTable, *cautions: Remark) -> R:
     """A method's `result`, with the warnings of any calibration of its `table`.
 
     If the table is of estimates, it says so, and then adds the method's own `cautions`.
     """
     if table.filled:
         return replace(result, warnings=(*result.warnings, *_calibration_alerts(table, result)))
-    if not (table.notes and table.notes[0].startswith(ESTIMATED)):
+    if not table.estimated:
         return result
     caution, *notes = table.notes
     if isinstance(result, PercentileGoal | RiskAnalysis):
         notes = notes[:1]  # The rest is of the recruits.
-    return replace(result, notes=(*notes, *result.notes), warnings=(caution, *cautions, *result.warnings))
+    return replace(
+        result, notes=(*notes, *result.notes), warnings=(Remark("estimates", caution), *cautions, *result.warnings)
+    )
 
 
 def selected_broods(

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from data.errors import InputError
+from data.findings import Remark
 from data.prepare.brood import brood_table, paired
 from data.table import StockTable
 from data.values import Value
@@ -52,7 +53,7 @@ class ChosenSeries:
     table: StockTable
     shortage: str | None = None
     """Why the counts cannot support the method, where that is the reason for taking the estimates."""
-    warning: str | None = None
+    warning: Remark | None = None
     """That the estimates were asked for and cannot be had."""
 
 
@@ -68,7 +69,11 @@ def choose_series(
     # Only a run table can have estimates, so the choice was left from another stock if this is not one.
     if asked == "estimates" and table.kind == "run":
         why = estimates.refusal or "They need a state-space fit of these data."
-        return ChosenSeries("counts", table, warning=f"The fit's estimates were chosen, but the counts are used. {why}")
+        return ChosenSeries(
+            "counts",
+            table,
+            warning=Remark("estimates_unused", f"The fit's estimates were chosen, but the counts are used. {why}"),
+        )
     return ChosenSeries("counts", table)
 
 

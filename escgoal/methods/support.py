@@ -68,9 +68,12 @@ def weigh_support(
 
 
 def _doubt_of_fit(results: Results) -> str | None:
-    if not results.has_yield:
-        return "the fit shows no sustainable yield"
-    return None if results.s_msy_is_bounded else "the fit does not bound S_msy"
+    doubts = {
+        "not_converged": "the fit did not converge",
+        "no_yield": "the fit shows no sustainable yield",
+        "unbounded": "the fit does not bound S_msy",
+    }
+    return doubts[results.withheld] if results.withheld else None
 
 
 def _doubt_of_spawners(spawners: Floats) -> str | None:

@@ -17,14 +17,15 @@ _SELDOM_ASKED = ("ln_alpha_mean", "S_msy_80", "S_msy_hilborn")
 
 def caution(results: Results, name: str) -> str:
     """Why this quantity should not be quoted, if it should not."""
-    if not results.record.diagnostics.converged:
-        return "not converged"
-    if name not in results.production.points:
-        return ""
-    if not results.has_yield:
-        return "no sustainable yield"
-    # The harvest rate follows from α alone, which the data can fix where they say little of capacity.
-    return "" if results.s_msy_is_bounded or name == "U_msy" else "not bounded by the data"
+    match results.withheld:
+        case "not_converged":
+            return "not converged"
+        case "no_yield" if name in results.production.points:
+            return "no sustainable yield"
+        # The harvest rate follows from α alone, which the data can fix where they say little of capacity.
+        case "unbounded" if name in results.production.points and name != "U_msy":
+            return "not bounded by the data"
+    return ""
 
 
 def summary_frame(results: Results) -> "pd.DataFrame":

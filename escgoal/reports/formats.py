@@ -2,22 +2,20 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
 from data.errors import InputError
-from data.findings import without_advice
+from escgoal.answers.answer import FIT
 from escgoal.fits.fitting import Progress
 from escgoal.reports.decks.review_deck import review_deck, unopened_deck
-from escgoal.reports.decks.stock_deck import stock_deck
-from escgoal.reports.documents.contents import with_contents
-from escgoal.reports.documents.memos import decision_memo, review_memo
-from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import ReportedStock, presented, subject_of
+from escgoal.reports.documents.memos import review_memo
+from escgoal.reports.documents.subject import ReportedStock, subject_of
 from escgoal.reports.documents.workbook import report_workbook
-from escgoal.reports.outline import CAUTION, Figure, Outline
+from escgoal.reports.outline import CAUTION, Figure, FullReport, Outline
+from escgoal.reports.record import Documents, asking_for, documents_of, draft_of
 from escgoal.reports.slides import Deck
 from escgoal.reports.topics import review as review_outputs
 from escgoal.reports.writers.excel import excel_tables
@@ -26,6 +24,7 @@ from escgoal.reviews.fishery import FisherySettings
 from escgoal.reviews.settings import DEFAULTS, ReviewSettings
 from escgoal.reviews.summary import ReviewSummary, StockSummary, summarize_stock
 from escgoal.reviews.together import Together, by_name
+from escgoal.stocks.answering import awaits_fit
 from escgoal.stocks.files.archive import write_file
 from escgoal.stocks.files.destination import check_output
 from escgoal.stocks.study import Study
@@ -48,27 +47,68 @@ def report(
     template: bytes | None = None,
     methods: Sequence[str] | None = None,
     both_bases: bool | None = None,
+    checks: Sequence[str] | None = None,
+    draft: bool = False,
+    version: int | None = None,
 ) -> bytes:
     """A document of the `study`, in a `format`.
 
-    The full report is docx, xlsx, html, or zip for its print figures. It is of the named `fit`, or else the active
-    one; a study of escapements alone needs none. It holds these `methods` and `both_bases`, or else what the study has
-    chosen. The short documents are memo (Word), pptx and deck (the slides as one offline web page). Unless a `fit` is
-    named, they show the analysis that the recommendation rests on.
+    The full report is docx, xlsx, html, or zip for its print figures. The short documents are memo (Word), pptx and
+    deck (the slides as one offline web page). Each is as it was saved with the recommendation, or with the `version`
+    of it that is named, counting from 1.
+
+    With no recommendation, or with `draft`, it is of today's answer and is marked as a draft. So is one that asks for
+    other contents than the recommendation has: another `fit`, these `methods` and `checks`, or `both_bases`.
 
     A Word file takes the styles, page, header and footer of a `template`, which is the content of a .docx or .dotx.
     `progress` is called between the slow steps, and may raise to stop the work.
     """
     _check(format, FORMATS, template)
+    chosen = chosen_documents(study, fit, methods, both_bases, checks, draft, version, progress)
+    return written(chosen, format, template, progress)
+
+
+def chosen_documents(
+    study: Study,
+    fit: str | None = None,
+    methods: Sequence[str] | None = None,
+    both_bases: bool | None = None,
+    checks: Sequence[str] | None = None,
+    draft: bool = False,
+    version: int | None = None,
+    progress: Progress | None = None,
+) -> Documents:
+    """The arguments are those of `report`."""
+    made = study.recommendation
+    is_other_fit = fit is not None and not (made and made.grounds.fit == study.fit(fit).key)
+    if not (draft or is_other_fit or (methods, both_bases, checks) != (None, None, None)):
+        return documents_of(study, version, progress)
+    if version is not None:
+        raise InputError("A recommendation's documents are as they were recorded, so no other contents can be chosen.")
+    study = asking_for(study, methods, both_bases, checks).choosing(active=fit and study.fit(fit).name)
+    return draft_of(study, FIT if fit else None, checks=checks, progress=progress)
+
+
+def written(
+    documents: Documents, format: str, template: bytes | None = None, progress: Progress | None = None
+) -> bytes:
+    _check(format, FORMATS, template)
     progress = progress or (lambda stage, share: None)
-    study = with_contents(study, methods, both_bases)
-    stock = (presented if format in SHORT else subject_of)(study, fit)
-    stock.progress = progress
     if format in ("pptx", "deck"):
-        return _slides(stock.title, [stock_deck(stock)], format, progress)
-    if format in ("docx", "memo"):
-        return _word((outline_of if format == "docx" else decision_memo)(stock), template, progress)
-    return _OF_OUTLINE[format](outline_of(stock), stock)
+        deck = documents.deck()
+        return _slides(deck.name, [deck], format, progress)
+    if format == "memo":
+        return _word(documents.memo(), template, progress)
+    if isinstance(stock := documents.source, ReportedStock) and documents.is_draft and awaits_fit(stock.study):
+        raise InputError("This study has no fit yet. A full report needs one, or a recommendation on another method.")
+    full = documents.report()
+    if format == "docx":
+        return _word(full.outline, template, progress)
+    if format == "html":
+        from escgoal.reports.writers.web import web_page
+
+        return web_page(full).encode()
+    return report_workbook(full) if format == "xlsx" else _figures(full, progress)
 
 
 def review_report(
@@ -93,19 +133,31 @@ def review_report(
     for done, own in enumerate(studies):
         progress("Reading the stocks", done / len(studies))
         rows.append(summarize_stock(own, settings) if isinstance(own, Study) else own)
-    review = ReviewSummary(title, tuple(rows), settings.recent)
+    review = ReviewSummary.under(title, rows, settings)
     if format == "xlsx":
         return excel_tables(review_outputs.workbook_tables(review))
-    stocks = [_readable(own) for own in studies]
+    stocks = [documents_in_review(own, row) for own, row in zip(studies, rows, strict=True)]
     if format == "memo":
         together = Together(by_name(own for own in studies if isinstance(own, Study)), settings.basis)
-        outline = review_memo(review, stocks, together, fishery or FisherySettings(), progress)
+        pages = [own.review_page() if own else None for own in stocks]
+        outline = review_memo(review, pages, together, fishery or FisherySettings(), progress)
         return _word(outline, template, progress)
     decks = [review_deck(review)]
     for done, (row, stock) in enumerate(zip(rows, stocks, strict=True)):
         progress("Making the slides", done / len(stocks))
-        decks.append(stock_deck(stock) if stock else unopened_deck(row.name, row.outcome.basis))
+        decks.append(stock.deck() if stock else unopened_deck(row.name, row.row.standard))
     return _slides(title, decks, format, progress)
+
+
+def documents_in_review(study: Study | StockSummary, summary: StockSummary) -> Documents | None:
+    """Those of the answer that its row shows. Among recommendations a what-if would pass for one, so it has none."""
+    with suppress(InputError):  # Its row says why there are none.
+        if isinstance(study, Study) and summary.answer:
+            if study.recommendation:
+                return documents_of(study)
+            # A fit that is out of step gives the row no numbers, and so must give the page none.
+            return Documents(summary.answer, subject_of(study, summary.answer))
+    return None
 
 
 def save_report(
@@ -151,12 +203,6 @@ def _check(format: str, known: Collection[str], template: bytes | None) -> None:
         raise InputError("A template is for Word files only.")
 
 
-def _readable(study: Study | StockSummary) -> ReportedStock | None:
-    with suppress(InputError):  # Its row of the review says why not.
-        return presented(study) if isinstance(study, Study) else None
-    return None
-
-
 def _word(outline: Outline, template: bytes | None, progress: Progress) -> bytes:
     from escgoal.reports.writers.word.writer import word_file
 
@@ -173,30 +219,17 @@ def _slides(title: str, decks: Sequence[Deck], format: str, progress: Progress) 
     return powerpoint(title, decks, progress)
 
 
-def _html(outline: Outline, stock: ReportedStock) -> bytes:
-    from escgoal.reports.writers.web import web_page
-
-    return web_page(outline, stock).encode()
-
-
-def _figures(outline: Outline, stock: ReportedStock) -> bytes:
+def _figures(report: FullReport, progress: Progress) -> bytes:
     from escgoal.reports.print_figure import draw
 
-    out, kinds = io.BytesIO(), ("png", "pdf", "svg")
-    captions = [outline.title, *(CAUTION + without_advice(text) for text in stock.cautions)]
+    outline, out, kinds = report.outline, io.BytesIO(), ("png", "pdf", "svg")
+    captions = [outline.title, outline.subtitle, *(CAUTION + text for text in report.cautions)]
     figures = [(own, own.item) for own in outline.numbered() if isinstance(own.item, Figure)]
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for done, (own, figure) in enumerate(figures):
-            stock.progress("Drawing the figures", done / len(figures))
+            progress("Drawing the figures", done / len(figures))
             captions.append(f"{own.label}.–{figure.caption}")
             for kind, content in zip(kinds, draw(figure, kinds, with_alerts=True), strict=True):
                 archive.writestr(f"figure-{own.appendix}{own.number:02}-{figure.name}.{kind}", content)
         archive.writestr("captions.txt", printable("\n\n".join(captions)) + "\n")
     return out.getvalue()
-
-
-_OF_OUTLINE: dict[str, Callable[[Outline, ReportedStock], bytes]] = {
-    "xlsx": report_workbook,
-    "html": _html,
-    "zip": _figures,
-}

@@ -7,6 +7,7 @@ from string import ascii_uppercase
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from data.findings import without_advice
+from data.values import Floats
 from escgoal.reports.chart import Chart
 from escgoal.reports.table import Table
 from models.posterior.goals import Goal
@@ -186,6 +187,51 @@ class Outline:
     @property
     def figures(self) -> list[Figure]:
         return [block.item for block in self.numbered() if isinstance(block.item, Figure)]
+
+
+@dataclass(frozen=True)
+class Explored:
+    """The profiles for one `percent` of the maximum: their figure, and the sorted ends of every draw's interval."""
+
+    percent: float
+    figure: Figure
+    ends: Mapping[str, tuple[Floats, Floats]]
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """What a web page needs to judge any goal, with no server."""
+
+    standards: Sequence[Explored]
+    percent: float
+    start: Goal | None
+    current: Goal | None
+    basis: str
+    alerts: Sequence[str]
+
+
+@dataclass(frozen=True)
+class FullReport:
+    outline: Outline
+    cautions: Sequence[str]
+    summary: Table
+    """The first sheet of its workbook."""
+    sheets: Sequence[Table]
+    """More for its workbook. One that has the title of a table of the outline takes that one's place."""
+    explorer: Explorer | None
+
+
+@dataclass(frozen=True)
+class ReviewPage:
+    """A stock's page of a review's memo, before it is fitted to the page."""
+
+    lead: Sequence[Paragraph]
+    rationale: str
+    byline: str
+    findings: Sequence[str]
+    caution_line: str
+    cautions: Sequence[Paragraph]
+    figures: Sequence[Figure]
 
 
 def without_alerts(item: Exhibit) -> Exhibit:

@@ -35,6 +35,6 @@ class InPrint:
             if analysis:
                 role: Role | None = "fitted curve" if analysis.results else None
                 panel.line(grid, curve(analysis, grid), name, INK, dash, role=role)
-                if analysis.converged and analysis.has_s_msy:
+                if not analysis.withheld:
                     at = np.array([analysis.production.s_msy])
                     panel.points(at, curve(analysis, at), marked, INK, symbol, size=13, role="reference point")

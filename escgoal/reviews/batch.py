@@ -11,16 +11,21 @@ from typing import Any
 
 from data.errors import InputError
 from data.questions import listed
+from escgoal.answers.answer import FIT
+from escgoal.answers.making import choose_method, make_answer
+from escgoal.methods.series_choice import refusal_of
 from escgoal.reviews.region import Region, ReviewedStock
-from escgoal.reviews.rows import Row, review_stock
+from escgoal.reviews.rows import Row
 from escgoal.reviews.settings import DEFAULTS, ReviewSettings
 from escgoal.stocks.files.archive import write_file
 from escgoal.stocks.files.destination import try_writing_in
 from escgoal.stocks.files.disk import patiently
-from escgoal.stocks.study import Study
+from escgoal.stocks.study import NamedFit, Study
 from escgoal.version import versions
 from escgoal.workers.batching import run_many
+from escgoal.workers.worker import fit_job
 from models.numbers import stated_percent
+from models.structures import validate
 
 
 class RowFolder:
@@ -104,6 +109,26 @@ class Review:
         }
 
 
+def review_stock(stock: ReviewedStock, settings: ReviewSettings) -> Row:
+    """The job that a worker runs. If the stock's data support no method, the row says why."""
+    if (table := stock.table) is None:
+        return Row.failed(stock.name, stock.fault, stock.current_goal)
+    own, method = stock.settings(settings), str(settings.method)
+    if method == "auto":
+        method = choose_method(table, own, has_fit=False, can_fit=True)
+    try:
+        record = fit_job(table, own.spec) if method == FIT else None
+        fit = NamedFit(record.spec.title, record) if record else None
+        found = make_answer(method, table, own, fit, probability=settings.probability)
+    except InputError as error:
+        return Row.failed(stock.name, str(error), stock.current_goal)
+    row = Row.of_answer(stock.name, found, settings.recent)
+    if settings.method == "auto" and row.method not in (FIT, None) and table.kind != "escapement":
+        passed_over = f"No spawner-recruit fit. {refusal_of(validate, table, own.spec)}"
+        return row.but(warnings=(passed_over, *row.warnings))
+    return row
+
+
 def job_key(stock: ReviewedStock, settings: ReviewSettings) -> str:
     """A digest of all that a row depends on."""
     job = [stock.model_dump(mode="json"), settings.model_dump(mode="json"), versions()]
@@ -139,7 +164,7 @@ def review(
             except Exception as error:
                 # Not stored: a worker that died or ran out of time may do better in the next run.
                 why = str(error) if isinstance(error, InputError) else f"Failed unexpectedly: {error!r:.200}"
-                rows[index] = Row.failed(stocks[index], why)
+                rows[index] = Row.failed(stocks[index].name, why, stocks[index].current_goal)
             else:
                 store[keys[index]] = rows[index]
             progress(len(rows), len(stocks))

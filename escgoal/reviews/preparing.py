@@ -13,8 +13,8 @@ from escgoal.fits.record import FitRecord
 from escgoal.reviews.region import Region
 from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.stock_list import require_room
-from escgoal.reviews.summary import lacks_fit, method_of, table_in
-from escgoal.stocks.study import Study
+from escgoal.reviews.summary import lacks_fit, method_in_review
+from escgoal.stocks.study import Study, table_in
 from escgoal.workers.batching import run_many
 from escgoal.workers.worker import fit_job
 from models.spec.model_spec import ModelSpec
@@ -47,7 +47,7 @@ def with_settings(study: Study, before: ReviewSettings, after: ReviewSettings) -
     for name, own in (("percentile", ("tiers", "measurement_error", "harvest_rate")), ("risk", ("drop",))):
         if changes := changed(before, after, *own):
             sections[name] = sections.get(name, {}) | changes
-    return study.choosing(spec=spec, sections=sections, **changed(before, after, "basis", "percent"))
+    return study.choosing(spec=spec, sections=sections, **changed(before, after, "basis", "percent", "policy"))
 
 
 def with_current_goal(study: Study, goal: GoalPeriod) -> Study:
@@ -71,7 +71,7 @@ def wanted_fit(study: Study, settings: ReviewSettings) -> tuple[StockTable, Mode
     """What is to be fitted, if the stock needs a fit and can have one. Its row says why it cannot."""
     try:
         table = table_in(study)
-        if method_of(study, table, settings) != "fit" or not lacks_fit(study, table):
+        if method_in_review(study, table, settings) != "fit" or not lacks_fit(study, table):
             return None
         validate(table, study.choices.spec)
     except InputError:

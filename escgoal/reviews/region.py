@@ -15,9 +15,10 @@ from data.options import AS_FOUND, ReadOptions
 from data.reader import read_stocks
 from data.table import StockTable
 from data.values import Value
+from escgoal.answers.settings import StockSettings, current_goal
 from escgoal.reading import find_example
 from escgoal.reviews.settings import ReviewSettings
-from escgoal.stocks.study import Choices, Study, current_goal
+from escgoal.stocks.study import Choices, Study
 from models.posterior.goals import Goal
 from models.spec.model_spec import ModelSpec
 
@@ -41,6 +42,18 @@ class ReviewedStock(Value):
     @property
     def current_goal(self) -> Goal | None:
         return current_goal(self.goals)
+
+    def settings(self, shared: ReviewSettings) -> StockSettings:
+        undated = {"year": self.table.years[0] if self.table and self.table.years else UNDATED, "dated": False}
+        return StockSettings(
+            title=self.name[:200],
+            policy=shared.policy,
+            spec=shared.spec_for(self.table, self.line) if self.table else shared.spec,
+            basis=shared.basis,
+            percent=shared.percent,
+            sections={"percentile": shared.percentile.model_dump(mode="json"), "risk": {"drop": shared.drop}},
+            goal_history=tuple(goal.but(**undated) if goal.year == UNDATED else goal for goal in self.goals),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,17 +90,10 @@ class Region:
 
     def study(self, stock: ReviewedStock, settings: ReviewSettings) -> Study:
         """One of its `stocks` as a study of its own, with these `settings` and no fit yet."""
-        undated = {"year": stock.table.years[0] if stock.table and stock.table.years else UNDATED, "dated": False}
-        choices = Choices(
-            title=stock.name[:200],
+        choices = Choices(**dict(stock.settings(settings))).but(
             species=species_in(stock.name) or ("Pink" if stock.line else species_in(self.title)),
             citation=self.citation,
             read_options=self.options.but(stock=stock.stock if self.has_several or len(self.tables) > 1 else None),
-            spec=settings.spec_for(stock.table, stock.line) if stock.table else settings.spec,
-            basis=settings.basis,
-            percent=settings.percent,
-            sections={"percentile": settings.percentile.model_dump(mode="json"), "risk": {"drop": settings.drop}},
-            goal_history=tuple(goal.but(**undated) if goal.year == UNDATED else goal for goal in stock.goals),
         )
         return Study(self.sources, choices)
 

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from data.table import StockTable
 from data.values import Value
+from escgoal.answers.settings import Policy
+from escgoal.fits.ranges import Standard
 from escgoal.methods.percentile import PercentileSettings
 from models.classical.percentile import TIERS, MeasurementError, Tiers
 from models.classical.risk import DROP
@@ -37,6 +39,10 @@ class ReviewSettings(Value):
     """The fall in mean escapement that a lower-bound goal should detect."""
     recent: int = Field(default=5, ge=1, le=50)
     """How many of the latest escapements show recent performance."""
+    policy: Policy | None = None
+    """The region's, which decides the rule of status."""
+    status: bool = False
+    """Whether the review's documents have its table of status."""
 
     def spec_for(self, table: StockTable, line: str | None) -> ModelSpec:
         spec = self.spec.preferring(default_structure(table)) if self.own_structure else self.spec
@@ -49,14 +55,9 @@ class ReviewSettings(Value):
         )
 
     @property
-    def standards(self) -> list[tuple[float, float]]:
+    def standards(self) -> list[Standard]:
         """Percent of MSY and probability: those asked for, then ever weaker ones for a stock that cannot meet them."""
-        weakest = min(self.probability, 50)
-        return [
-            (self.percent, self.probability),
-            *((self.percent, p) for p in (90, 80, 70, 60, 50) if p < self.probability),
-            *((q, weakest) for q in (90, 80, 70) if q < self.percent),
-        ]
+        return Standard(self.percent, self.probability).and_weaker()
 
 
 DEFAULTS = ReviewSettings()

@@ -1,40 +1,29 @@
-"""Each stock of a review as its study now stands. Nothing here is fitted, and nothing is saved."""
+"""Each stock of a review: the answer on record, or else today's. Nothing here is fitted, and nothing is saved."""
 
-import hashlib
-import threading
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-import numpy as np
-from cachetools import LRUCache, cached
-
-from data.checks.table import check
 from data.errors import InputError
-from data.files.source import Source
 from data.goals import GoalPeriod, latest_period
-from data.options import ReadOptions
-from data.reader import read_stock
-from data.table import StockTable, YearSelection, format_years
-from escgoal.fits.alerts import data_alerts
-from escgoal.fits.labels import basis_of
+from data.table import StockTable
+from escgoal.answers.answer import FIT, Answer
+from escgoal.answers.making import GROUNDS, make_answer
+from escgoal.answers.settings import Policy
 from escgoal.methods.performance import PART, PerformanceSettings
-from escgoal.methods.registry import METHODS, MethodSettings, method_range
-from escgoal.methods.series import best_known, is_fitted_to
 from escgoal.methods.status import StockStatus, stock_status
-from escgoal.reviews.rows import fitted_goal, supported_method
+from escgoal.reviews.rows import Row
 from escgoal.reviews.settings import DEFAULTS, ReviewSettings
 from escgoal.reviews.stock_list import name_of
+from escgoal.stocks.answering import answer, departures, method_of
 from escgoal.stocks.recommendation import Recommendation
-from escgoal.stocks.recommending import GROUNDS, departures
-from escgoal.stocks.study import Study
+from escgoal.stocks.study import Study, table_in
 from escgoal.unreadable import read_section
 from models.posterior.goals import Estimate, Goal
-from models.structures import validate
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a stock's own method gives."""
+    """A stock's row under the names that `StockSummary.outcome` has been released with."""
 
     method: str
     basis: str
@@ -52,13 +41,23 @@ class Outcome:
     needs_fit: bool = False
     converged: bool = True
 
+    @classmethod
+    def of_row(cls, row: Row, chances: Mapping[str, float | None] | None = None) -> "Outcome":
+        title = row.model if row.method == FIT else GROUNDS.get(row.method or "", "None")
+        numbers = row.goal, row.s_msy, row.percent if row.converged else None, row.recruitment, chances or {}
+        state = row.withheld == "no_fit", row.converged is not False
+        return cls(title, row.standard, row.years, *numbers, tuple(row.alerts), *state)
+
 
 @dataclass(frozen=True)
 class StockSummary:
-    """A stock's `name`, `species`, `current_goal` and its `period`, its `recommendation`, and its method's `outcome`.
+    """A stock's `name`, `species`, `current_goal` and its `period`, any `recommendation`, and its `answer` and `row`.
+
+    The answer is the one that was saved with the recommendation, or else today's. `outcome` repeats the row.
 
     `escapements` are by year, and are a fit's if they are `estimated`. `older_data` says that the data have changed
-    since the recommendation. `status` holds its stock-of-concern screen and its rapid status.
+    since the recommendation. `status` holds today's stock-of-concern screen and rapid status, of which its
+    `policy` shows one.
     """
 
     name: str
@@ -78,11 +77,20 @@ class StockSummary:
     """False if its study is deleted, or cannot be read."""
     status: StockStatus | None = None
     departures: tuple[str, ...] = ()
-    """What its `outcome` uses that its open recommendation did not."""
+    """What has changed since its recommendation."""
+    row: Row = Row(name="")  # noqa: RUF009 (it is immutable)
+    answer: Answer | None = field(default=None, repr=False)
+    today: Row | None = None
+    """That of today's answer, where it is not the recorded one."""
+    policy: Policy | None = None
+
+    @property
+    def needs_fit(self) -> bool:
+        return (self.today or self.row).withheld == "no_fit"
 
     @classmethod
     def unopened(cls, name: str, why: str) -> "StockSummary":
-        return cls(name, Outcome("None", why, warnings=(why,)), is_open=False)
+        return cls(name, Outcome.of_row(row := Row.failed(name, why)), is_open=False, row=row)
 
 
 @dataclass(frozen=True)
@@ -92,6 +100,13 @@ class ReviewSummary:
     title: str
     stocks: tuple[StockSummary, ...]
     recent: int = DEFAULTS.recent
+    prints_status: bool = False
+    """Whether its documents have the table of status."""
+
+    @classmethod
+    def under(cls, title: str, stocks: Iterable[StockSummary], settings: ReviewSettings) -> "ReviewSummary":
+        """The review of these `stocks` under a `title`, with what its `settings` say of its tables."""
+        return cls(title, tuple(stocks), settings.recent, settings.status)
 
 
 def summarize(title: str, studies: Iterable[Study], settings: ReviewSettings = DEFAULTS) -> ReviewSummary:
@@ -100,60 +115,66 @@ def summarize(title: str, studies: Iterable[Study], settings: ReviewSettings = D
     Of the `settings`, it uses the chance that a fitted range is to have, the number of recent years, and the method
     for a stock with no recommendation.
     """
-    return ReviewSummary(title, tuple(summarize_stock(study, settings) for study in studies), settings.recent)
+    return ReviewSummary.under(title, (summarize_stock(study, settings) for study in studies), settings)
 
 
 def summarize_stock(study: Study, settings: ReviewSettings) -> StockSummary:
-    choices, made = study.choices, study.recommendation
-    summary = StockSummary(
-        name_of(study),
-        Outcome("None", ""),
-        choices.species,
-        latest_period(choices.goal_history) if study.current_goal else None,
-        study.current_goal,
-        made,
-        _grounds_title(study),
-        is_adopted=made is not None and made.is_adopted(choices.goal_history),
-    )
+    choices, made, name = study.choices, study.recommendation, name_of(study)
+    table, today, status = None, None, None
     try:
         table = table_in(study)
-        older_data = bool(made and made.rests_on_older_data(table))
-        summary = replace(summary, older_data=older_data, departures=tuple(departures(study, table)))
-        summary = replace(_with_escapements(summary, study, table), status=_status(study, table))
-        method = method_of(study, table, settings)
-        outcome = _of_fit(study, table, settings) if method == "fit" else _of_method(study, table, method)
+        today, status = _today(study, table, settings), _status(study, table)
+        latest = Row.of_answer(name, today, settings.recent)
     except InputError as error:
-        outcome = Outcome("None", str(error), warnings=(str(error),))
-    return replace(summary, outcome=replace(outcome, warnings=(*study.unreadable, *outcome.warnings)))
+        latest = Row.failed(name, str(error), study.current_goal)
+    shown, changed = made.grounds if made else today, tuple(departures(study, table))
+    row = Row.of_answer(name, made.grounds, settings.recent) if made else latest
+    row = row.but(warnings=(*study.unreadable, *row.warnings))
+    period = latest_period(choices.goal_history) if study.current_goal else None
+    return StockSummary(
+        name,
+        Outcome.of_row(row, shown.current_chances if shown and shown.fit else None),
+        choices.species,
+        shown.period if shown else period,
+        row.current_goal,
+        made,
+        _grounds_title(study, made.grounds) if made else "",
+        is_adopted=bool(made and made.is_adopted(choices.goal_history)),
+        older_data=bool(made and made.rests_on_older_data(table)),
+        escapements=shown.escapements if shown else {},
+        estimated=bool(shown and shown.estimated),
+        status=status,
+        departures=changed,
+        row=row,
+        answer=shown,
+        today=latest if made and (changed or latest.withheld == "no_fit") else None,
+        policy=settings.policy or choices.policy,
+    )
 
 
-def _grounds_title(study: Study) -> str:
-    if (made := study.recommendation) is None:
-        return ""
-    models = (fit.record.spec.title for fit in study.fits if fit.key == made.grounds.fit)
-    return next(models, GROUNDS.get(made.grounds.method, ""))
+def _grounds_title(study: Study, grounds: Answer) -> str:
+    models = (fit.record.spec.title for fit in study.fits if fit.key == grounds.fit)
+    return next(models, GROUNDS.get(grounds.method, ""))
 
 
-def table_in(study: Study) -> StockTable:
-    """As `present_table`, but raises the reason why there is none."""
-    return _read(study.sources, study.choices.read_options) if study.sources else study.fit().record.table
+def method_in_review(study: Study, table: StockTable, settings: ReviewSettings) -> str:
+    """That of its recommendation, or the review's, or else its own."""
+    if (made := study.recommendation) and made.grounds.method in GROUNDS:
+        return made.grounds.method
+    return method_of(study, table, can_fit=True) if settings.method == "auto" else settings.method
 
 
-def _reading_key(sources: tuple[Source, ...], options: ReadOptions) -> tuple[object, ...]:
-    return options.model_dump_json(), *((own.name, hashlib.sha256(own.content).digest()) for own in sources)
+def _today(study: Study, table: StockTable, settings: ReviewSettings) -> Answer:
+    """A fit of other data or settings than the stock now has gives no numbers."""
+    method = method_in_review(study, table, settings)
+    if method == FIT and lacks_fit(study, table):
+        waiting = make_answer(FIT, table, study.choices)
+        is_stale = study.fits and waiting.withheld == "no_fit"
+        return waiting.but(rests_on="Its data or settings have changed since its fit") if is_stale else waiting
+    return answer(study, method, probability=settings.probability)
 
 
 # A stock is read to see whether it needs a fit, and for its row before and after, each time from a file of many.
-_read = cached(LRUCache(1000), _reading_key, threading.Lock())(read_stock)
-
-
-def method_of(study: Study, table: StockTable, settings: ReviewSettings) -> str:
-    """That of its recommendation, or the review's, or else the best that its data support."""
-    if (made := study.recommendation) and (made.grounds.fit or made.grounds.method in METHODS):
-        return "fit" if made.grounds.fit else made.grounds.method
-    if settings.method != "auto":
-        return settings.method
-    return "fit" if study.fits else supported_method(table, study.choices.spec, study.current_goal)[0]
 
 
 def lacks_fit(study: Study, table: StockTable) -> bool:
@@ -162,17 +183,6 @@ def lacks_fit(study: Study, table: StockTable) -> bool:
         return True
     record = study.fit().record
     return bool(record.outdated) or not record.is_current(table, study.choices.spec)
-
-
-def _with_escapements(summary: StockSummary, study: Study, table: StockTable) -> StockSummary:
-    spec, record = study.choices.spec, study.fit().record if study.fits else None
-    if not (record and record.diagnostics.converged and is_fitted_to(record, table, spec.years)):
-        record = None
-    # A year that was left out of the analysis still had an escapement to set beside the goal.
-    series = best_known(table, YearSelection(line=spec.years.line), record)
-    counts = zip(series.years, series.median_escapement, strict=True)
-    known = {int(year): float(count) for year, count in counts if not np.isnan(count)}
-    return replace(summary, escapements=known, estimated=series.escapement.ndim > 1)
 
 
 def _status(study: Study, table: StockTable) -> StockStatus:
@@ -184,44 +194,3 @@ def _status(study: Study, table: StockTable) -> StockStatus:
     except InputError as error:
         return StockStatus(str(error), str(error))
     return stock_status(table, choices.spec.years, choices.goal_history, settings, results)
-
-
-def _of_fit(study: Study, table: StockTable, settings: ReviewSettings) -> Outcome:
-    choices = study.choices
-    if lacks_fit(study, table):
-        validate(table, choices.spec)
-        why = "Its data or settings have changed since its fit" if study.fits else "It has no fit yet"
-        return Outcome(choices.spec.title, why, needs_fit=True)
-    results = study.results()
-    record = results.record
-    outcome = Outcome(record.spec.title, "", format_years(record.posterior.brood_years), warnings=tuple(results.alerts))
-    if not record.diagnostics.converged:
-        return replace(outcome, basis="The fit did not converge", converged=False)
-    goal, standard, doubts = fitted_goal(results, settings.but(percent=choices.percent))
-    if goal and standard[0].isdigit():
-        standard = f"A {settings.probability:g}% chance of {standard}"
-    current = study.current_goal if results.has_s_msy else None
-    return replace(
-        outcome,
-        basis=f"{standard}; {basis_of(results)}",
-        goal=goal,
-        s_msy=Estimate.of(results.draws["S_msy"]) if results.has_s_msy else None,
-        percent=choices.percent,
-        recruitment=basis_of(results),
-        chances=results.chances(current, choices.percent) if current else {},
-        warnings=(*outcome.warnings, *doubts),
-    )
-
-
-def _of_method(study: Study, table: StockTable, name: str) -> Outcome:
-    choices, method = study.choices, METHODS[name]
-    spec, fit = choices.spec, study.fit().record if study.fits else None
-    span = method_range(method, table, spec, choices.basis, MethodSettings.of_sections(choices.sections), fit)
-    if span is None:
-        if method.check:
-            method.check(table, spec)  # It gives the reason.
-        raise InputError(f"The method “{method.title}” gives no range for these data.")
-    series = best_known(table, spec.years, fit if span.rests_on.endswith("the fit's estimates") else None)
-    years = format_years(series.years[~np.isnan(series.median_escapement)])
-    alerts = (alert.message for alert in data_alerts(check(table, spec.years, spec.ages)))
-    return Outcome(method.title, span.rests_on.removesuffix("."), years, span.goal, warnings=(*span.warnings, *alerts))

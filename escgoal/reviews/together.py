@@ -13,8 +13,8 @@ from escgoal.fits.results import Results
 from escgoal.reviews.fishery import Benchmark, TradeOff, trade_off
 from escgoal.reviews.pooling import pooled_inputs
 from escgoal.reviews.stock_list import name_of
-from escgoal.reviews.summary import lacks_fit, table_in
-from escgoal.stocks.study import NamedFit, Study
+from escgoal.reviews.summary import lacks_fit
+from escgoal.stocks.study import NamedFit, Study, table_in
 from models.spec.model_spec import Basis, ModelSpec
 from models.spec.pool import PoolSettings
 from models.structures.brood import select_broods

@@ -2,20 +2,27 @@
 
 from data.errors import InputError
 from data.table import format_years
+from escgoal.stocks.recommendation import Recommendation, last_review, long_date
 from escgoal.stocks.study import PreviousAnalysis, Study
 
 
 def of_last_recommendation(study: Study) -> PreviousAnalysis | None:
-    """The fit of the last recommendation that rests on an earlier fit than the active one.
+    """The fit of the last recommendation that rests on an earlier fit than the active one, adopted or not."""
+    found = (_behind(study, made) for made in reversed(study.choices.recommendations) if not made.withdrawn)
+    return next(filter(None, found), None)
 
-    One that rests on the active fit is this review's own, so the review before it is still the previous analysis.
-    """
-    earlier = {fit.key: fit for fit in study.fits[: study.fits.index(study.fit())]} if study.fits else {}
-    for made in reversed(study.choices.recommendations):
-        if fit := earlier.get(made.grounds.fit or ""):
-            name = f"the fit behind the recommendation of {made.date:%B} {made.date.day}, {made.date.year}"
-            return PreviousAnalysis.of_fit("recommendation", name, fit.record, fit.key)
-    return None
+
+def of_last_review(study: Study) -> PreviousAnalysis | None:
+    """The fit of the latest recommendation that the Board has acted on. A replaced draft is never the last review."""
+    made = last_review(study.choices.recommendations, study.choices.goal_history)
+    return _behind(study, made) if made else None
+
+
+def _behind(study: Study, made: Recommendation) -> PreviousAnalysis | None:
+    earlier = study.fits[: study.fits.index(study.fit())] if study.fits else ()
+    name = f"the fit behind the recommendation of {long_date(made.date)}"
+    found = (fit for fit in earlier if fit.key == made.grounds.fit)
+    return next((PreviousAnalysis.of_fit("recommendation", name, fit.record, fit.key) for fit in found), None)
 
 
 def require_last_recommendation(study: Study) -> PreviousAnalysis:
@@ -33,10 +40,10 @@ def require_last_recommendation(study: Study) -> PreviousAnalysis:
 
 
 def previous_of(study: Study) -> PreviousAnalysis | None:
-    """The one that was chosen, unless that is the active fit itself; or else that of the last recommendation."""
+    """The one that was chosen, unless that is the active fit itself; or else that of the last review."""
     if (chosen := study.previous) and not (study.fits and chosen.fit == study.fit().key):
         return chosen
-    return of_last_recommendation(study)
+    return of_last_review(study)
 
 
 def description(previous: PreviousAnalysis) -> str:

@@ -1,54 +1,46 @@
-"""Recording a recommendation."""
+"""Drafting a recommendation, and what later becomes of it. `escgoal.reports.record` records it with its documents."""
 
+from collections.abc import Mapping
 from datetime import date
 
 from data.errors import InputError
 from data.goals import GoalKind, GoalPeriod, latest_period
 from data.identity import same_table
-from data.table import StockTable, format_years
-from escgoal.fits.labels import basis_of
-from escgoal.methods.registry import METHODS, MethodSettings, method_range
-from escgoal.stocks.recommendation import BEG_WITHOUT_S_MSY, Action, Grounds, Recommendation
+from escgoal.answers.answer import FIT, Caution
+from escgoal.methods.registry import METHODS
+from escgoal.stocks.answering import answer
+from escgoal.stocks.recommendation import Action, Recommendation
 from escgoal.stocks.study import Study, present_table
-from models.numbers import number, percent
-from models.posterior.goals import Estimate, Goal
-
-JUDGMENT = "judgment"
-GROUNDS = {
-    "fit": "The spawner-recruit fit",
-    **{name: method.title for name, method in METHODS.items() if method.goal_range},
-    JUDGMENT: "Professional judgment",
-}
+from models.posterior.goals import Goal
 
 
-def recommend(
+def drafted(
     study: Study,
     type: GoalKind,
     action: Action,
-    goal: Goal | None = None,
+    goal: Goal | None,
     *,
     rationale: str,
     author: str = "",
     target: float | None = None,
     method: str | None = None,
-) -> Study:
-    """The `study` with one more recommendation, dated today. The earlier ones stay.
-
-    It is to take this `action` on a goal of this `type`, with a `rationale` and an `author`. To keep the current goal,
-    no `goal` need be given. A `target` is optional. It rests on a `method`: fit (the active one, and the default if
-    there is one), percentile (the default otherwise), risk, markov, mle or judgment.
-    """
-    table = present_table(study)
-    if table is None:
+    replies: Mapping[str, str] | None = None,
+) -> Recommendation:
+    """A recommendation on today's answer, which is not yet in the study and has no documents."""
+    if (table := present_table(study)) is None:
         raise InputError("A recommendation rests on a table, and this study has none that can be read.")
     goal = _goal_for(action, goal and goal.but(name=""), study.current_goal)
-    method = method or ("fit" if study.fits else "percentile")
-    if method not in GROUNDS:
-        raise InputError(f"A recommendation rests on one of {', '.join(GROUNDS)}; got {method!r}.")
-    grounds = _fit_grounds(study, table, goal) if method == "fit" else _method_grounds(study, table, method)
-    if type == "BEG" and goal and grounds.s_msy is None and method != "mle":
-        grounds = grounds.but(warnings=(BEG_WITHOUT_S_MSY, *grounds.warnings))
-    made = Recommendation.of(
+    if method == FIT:
+        study.fit()  # It says so if there is none.
+    grounds = answer(study, method, goal)
+    if not same_table(grounds.table, table):
+        raise InputError(f"The fit “{grounds.fit_name}” is of other data than the study now has. Fit these data first.")
+    if grounds.method in METHODS and grounds.goal is None:
+        raise InputError(f"{grounds.analysis} Rest the recommendation on another method.")
+    if type == "BEG" and goal and grounds.s_msy is None and grounds.method != "mle":
+        text = "A BEG is a range for maximum sustained yield, but this analysis gives no S_msy."
+        grounds = grounds.but(cautions=(*grounds.cautions, Caution(code="beg_without_s_msy", text=text)))
+    return Recommendation.of(
         type=type,
         action=action,
         lower=goal and goal.lower,
@@ -57,20 +49,9 @@ def recommend(
         rationale=rationale.strip(),
         author=author.strip(),
         date=date.today(),
-        grounds=grounds.but(current=study.current_goal, method=method),
+        grounds=grounds,
+        replies={key: " ".join(text.split()) for key, text in (replies or {}).items() if text.strip()},
     )
-    return study.choosing(recommendations=(*study.choices.recommendations, made))
-
-
-def adopt(study: Study, year: int) -> Study:
-    """The `study` with its recommended goal in force from `year`. The earlier goals stay in its history."""
-    if (made := study.recommendation) is None or made.lower is None:
-        raise InputError("There is no recommended goal to adopt.")
-    history = study.choices.goal_history
-    if (latest := latest_period(history)) and latest.year >= year:
-        raise InputError(f"The current goal took effect in {latest.year}, so its successor needs a later year.")
-    period = GoalPeriod(year=year, lower=made.lower, upper=made.upper, type=made.type)
-    return study.choosing(goal_history=(*history, period))
 
 
 def _goal_for(action: Action, goal: Goal | None, current: Goal | None) -> Goal | None:
@@ -86,60 +67,34 @@ def _goal_for(action: Action, goal: Goal | None, current: Goal | None) -> Goal |
     return goal or current
 
 
-def _fit_grounds(study: Study, table: StockTable, goal: Goal | None) -> Grounds:
-    fit, results, share = study.fit(), study.results(), study.choices.percent
-    if not same_table(fit.record.table, table):
-        raise InputError(f"The fit “{fit.name}” is of other data than the study now has. Fit these data first.")
-    s_msy = Estimate.of(results.draws["S_msy"]) if results.has_s_msy and fit.record.diagnostics.converged else None
-    chances = results.chances(goal, share) if goal and s_msy else {}
-    said = [f"The fit is “{fit.name}”, of the broods of {format_years(fit.record.posterior.brood_years)}."]
-    if s_msy:
-        interval = f"90% interval {number(s_msy.low)}–{number(s_msy.high)}"
-        said.append(f"Based on {basis_of(results)}, S_msy is {number(s_msy.median)} ({interval}).")
-    if chances:
-        at = [(chances[f"yield_at_{bound}"], bound) for bound in ("lower", "upper")]
-        bounds = " and ".join(f"{percent(chance)} at the {bound} bound" for chance, bound in at if chance is not None)
-        said.append(f"The chance of {share:g}% of MSY is {bounds}.")
-    return Grounds(
-        table=table,
-        years=fit.record.spec.years,
-        analysis=" ".join(said),
-        warnings=tuple(results.alerts),
-        fit=fit.key,
-        basis=results.basis,
-        percent=share,
-        s_msy=(s_msy.median, s_msy.low, s_msy.high) if s_msy else None,
-        chances=chances,
-    )
+def withdraw(study: Study) -> Study:
+    """The `study` with its recommendation withdrawn as of today. It stays among the versions, with its documents."""
+    if (made := study.recommendation) is None:
+        raise InputError("There is no recommendation to withdraw.")
+    if made.is_adopted(study.choices.goal_history):
+        raise InputError("The Board has adopted this recommendation, so it cannot be withdrawn. Record another.")
+    return _with_latest(study, made.but(withdrawn=date.today()))
 
 
-def _method_grounds(study: Study, table: StockTable, method: str) -> Grounds:
-    choices, title = study.choices, GROUNDS[method]
-    grounds = Grounds(table=table, years=choices.spec.years, analysis="It rests on professional judgment.")
-    if method == JUDGMENT:
-        return grounds
-    settings, fit = MethodSettings.of_sections(choices.sections), study.fit().record if study.fits else None
-    span = method_range(METHODS[method], table, choices.spec, choices.basis, settings, fit)
-    if span is None or span.goal is None:
-        why = f" {span.rests_on.removesuffix('.')}." if span else ""
-        raise InputError(
-            f"The method “{title}” gives no range for these data.{why} Rest the recommendation on another."
-        )
-    analysis = f"The method “{title}” gives {span.goal} spawners. {span.rests_on.removesuffix('.')}."
-    return grounds.but(analysis=analysis, warnings=span.warnings, basis=choices.basis)
+def adopt(study: Study, year: int) -> Study:
+    """The `study` with its recommended goal in force from `year`. The earlier goals stay in its history.
+
+    The recommendation is then the last review, against which the next one is set.
+    """
+    if (made := study.recommendation) is None or made.lower is None:
+        raise InputError("There is no recommended goal to adopt.")
+    if not 1000 <= year <= 9999:
+        raise InputError(f"The year from which the goal applies must have four digits; got {year}.")
+    history = study.choices.goal_history
+    if (latest := latest_period(history)) and latest.year >= year:
+        raise InputError(f"The current goal took effect in {latest.year}, so its successor needs a later year.")
+    if made.action == "keep":
+        study = _with_latest(study, made.but(kept_from=year))
+        if latest and (latest.lower, latest.upper, latest.type or made.type) == (made.lower, made.upper, made.type):
+            return study
+    period = GoalPeriod(year=year, lower=made.lower, upper=made.upper, type=made.type)
+    return study.choosing(goal_history=(*history, period))
 
 
-def departures(study: Study, table: StockTable | None) -> list[str]:
-    """What the study now uses that its open recommendation did not. Other data have a caution of their own."""
-    made, choices = study.recommendation, study.choices
-    if not (made and made.grounds.fit and study.fits) or made.is_adopted(choices.goal_history):
-        return []
-    if made.rests_on_older_data(table):
-        return []
-    grounds, active = made.grounds, study.fit()
-    differences = {
-        f"the fit “{active.name}”": active.key != grounds.fit,
-        f"{choices.basis} recruitment": choices.basis != grounds.basis,
-        f"{choices.percent:g}% of MSY": choices.percent != grounds.percent,
-    }
-    return [what for what, differs in differences.items() if differs]
+def _with_latest(study: Study, made: Recommendation) -> Study:
+    return study.choosing(recommendations=(*study.choices.recommendations[:-1], made))

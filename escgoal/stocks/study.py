@@ -1,67 +1,59 @@
 """A study: one stock's data, fits, goals and notes."""
 
+import hashlib
+import threading
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator
+from cachetools import LRUCache, cached
+from pydantic import model_validator
 
 from data.errors import InputError
 from data.files.source import Source
-from data.goals import GoalPeriod, latest_period
 from data.options import ReadOptions
-from data.reader import inspect
+from data.reader import inspect, read_stock
 from data.table import StockTable
-from data.values import Floats, Value
+from data.values import Floats
+from escgoal.answers.settings import StockSettings, current_goal
 from escgoal.checks.sensitivity import Sensitivity
 from escgoal.fits.naming import fit_name, numbered
 from escgoal.fits.record import FitRecord
-from escgoal.fits.results import Results
+from escgoal.fits.results import Results, read_fit
+from escgoal.stocks.older_records import with_answers
 from escgoal.stocks.published import Published
-from escgoal.stocks.recommendation import Recommendation
+from escgoal.stocks.recommendation import Recommendation, standing
 from escgoal.stocks.saved_checks import RefitConditions, SavedPredictions, SavedRefits, add_refits, new_key, refits_on
-from models.posterior.goals import CURRENT, Goal
+from models.posterior.goals import Goal
 from models.posterior.reference_points import Production
 from models.spec.curves import CURVES
 from models.spec.errors import ERROR_PROCESSES
-from models.spec.model_spec import Basis, ModelSpec
+from models.spec.model_spec import Basis
 
 MAX_FITS = 24
-MAX_PINNED = 8
 PreviousKind = Literal["recommendation", "refit", "published", "draws"]
 
 
-class Choices(Value):
+class Choices(StockSettings):
     """Everything in a study that the user chose or wrote."""
 
-    title: str = Field(default="", max_length=200)
-    species: str = Field(default="", max_length=60)
-    area: str = Field(default="", max_length=200)
-    citation: str = ""
-    notes: str = Field(default="", max_length=50_000)
     read_options: ReadOptions = ReadOptions()
-    spec: ModelSpec = ModelSpec()
-    """The form as it stands, which no fit need match."""
     active: str | None = None
     """The name of the fit on screen."""
-    basis: Basis = "median"
-    productivity_years: tuple[int, int] | None = None
-    percent: float = Field(default=90, ge=1, le=99.9)
     candidate: Goal | None = None
     """The what-if: the range that is being dragged or typed, which is never a proposal."""
-    pinned: tuple[Goal, ...] = Field(default=(), max_length=MAX_PINNED)
-    yield_target: float | None = Field(default=None, ge=0)
-    recruit_target: float | None = Field(default=None, ge=0)
-    goal_history: tuple[GoalPeriod, ...] = ()
+    method: str | None = None
+    """The method from whose page the what-if was taken."""
     recommendations: tuple[Recommendation, ...] = ()
-    """From the earliest. None is ever changed or removed."""
-    sections: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    """The settings of other methods, each as the JSON of its own value."""
+    """Every version, from the earliest. None is ever removed."""
 
-    @field_validator("spec")
+    @model_validator(mode="before")
     @classmethod
-    def _by_itself(cls, spec: ModelSpec) -> ModelSpec:
-        """The form is for fitting this one stock, even if it takes the settings of a pooled fit."""
-        return spec.but(pool=None) if spec.pool else spec
+    def _of_any_format(cls, stated: Any) -> Any:
+        return with_answers(stated)
+
+    @property
+    def recommendation(self) -> Recommendation | None:
+        return standing(self.recommendations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,8 +156,8 @@ class Study:
 
     @property
     def recommendation(self) -> Recommendation | None:
-        """The latest."""
-        return self.choices.recommendations[-1] if self.choices.recommendations else None
+        """The latest, unless it was withdrawn."""
+        return self.choices.recommendation
 
     @property
     def current_goal(self) -> Goal | None:
@@ -181,24 +173,22 @@ def add_fit(fits: tuple[NamedFit, ...], record: FitRecord, name: str | None = No
     return (*fits, NamedFit(name, record))
 
 
+def table_in(study: Study) -> StockTable:
+    """That of its files; or, if it was saved without them, that of its active fit. Raises the reason for none."""
+    return _read(study.sources, study.choices.read_options) if study.sources else study.fit().record.table
+
+
+def _reading_key(sources: tuple[Source, ...], options: ReadOptions) -> tuple[object, ...]:
+    return options.model_dump_json(), *((own.name, hashlib.sha256(own.content).digest()) for own in sources)
+
+
+# A review reads a stock to see whether it needs a fit, and for its row before and after, each time from a file of many.
+_read = cached(LRUCache(1000), _reading_key, threading.Lock())(read_stock)
+
+
 def table_of(study: Study) -> StockTable | None:
     """The table that the study's files give today, if they give one."""
     return inspect(study.sources, study.choices.read_options).table if study.sources else None
-
-
-def read_fit(record: FitRecord, basis: Basis, productivity_years: tuple[int, int] | None) -> Results:
-    """A study's choice of years holds only for a random walk that covers some of them; outputs name the years used."""
-    walked = () if record.posterior.walk_years is None else record.posterior.walk_years
-    applies = productivity_years and any(productivity_years[0] <= year <= productivity_years[1] for year in walked)
-    return Results(record, basis, productivity_years if applies else None)
-
-
-def current_goal(history: tuple[GoalPeriod, ...]) -> Goal | None:
-    """The latest goal of a history, unless it sets no bound. A point goal counts as a lower bound."""
-    latest = latest_period(history)
-    if latest is None or latest.lower <= 0:
-        return None
-    return Goal.of(lower=latest.lower, upper=None if latest.upper == latest.lower else latest.upper, name=CURRENT)
 
 
 def present_table(study: Study) -> StockTable | None:

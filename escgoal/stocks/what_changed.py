@@ -16,8 +16,9 @@ from data.values import Value
 from escgoal.checks.refits import run_all
 from escgoal.fits.fitting import Progress
 from escgoal.fits.record import FitRecord
-from escgoal.stocks.previous import previous_of
-from escgoal.stocks.study import PreviousAnalysis, Study, read_fit
+from escgoal.fits.results import read_fit
+from escgoal.stocks.previous import of_last_recommendation, previous_of
+from escgoal.stocks.study import PreviousAnalysis, Study
 from escgoal.unreadable import read_section
 from escgoal.workers.worker import fit_job
 from models.posterior.goals import Estimate, Goal, goal_chances
@@ -95,16 +96,20 @@ class WhatChanged(Value):
 
 
 def starting_point(study: Study) -> PreviousAnalysis | None:
-    """The previous analysis, whether chosen or the last recommendation's; failing that, the last fit of other data."""
+    """The last review's analysis; failing that, the last recommendation's fit, or the last fit of other data."""
     if not study.fits:
         return None
-    if previous := previous_of(study):
+    if previous := previous_of(study) or of_last_recommendation(study):
         return previous
     active = study.fit()
     for fit in reversed(study.fits[: study.fits.index(active)]):
         if not same_table(fit.record.table, active.record.table):
             return PreviousAnalysis.of_fit("refit", "the last fit of other data", fit.record, fit.key)
     return None
+
+
+def title_of_changes(study: Study) -> str:
+    return f"What changed since {'the last review' if study.fits and previous_of(study) else 'the earlier fit'}"
 
 
 def saved_changes(study: Study) -> WhatChanged | None:
@@ -208,10 +213,10 @@ def _by_cause(
 
 
 def _fit_step(cause: str, record: FitRecord | InputError, conditions: Conditions) -> Step:
-    if isinstance(record, InputError) or not record.diagnostics.converged:
+    if isinstance(record, InputError):
         return Step(cause=cause)
     results = read_fit(record, conditions.basis, conditions.productivity_years)
-    if not results.has_s_msy:
+    if results.withheld:
         return Step(cause=cause)
     return _posterior_step(cause, results.production, record.diagnostics.ess_min, conditions)
 

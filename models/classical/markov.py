@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from data.errors import InputError
+from data.findings import Remark
 from data.values import Floats, Ints
 from models.numbers import stated_percent
 from models.series.annual import checked_counts, checked_years, left_out, require_enough
@@ -49,7 +50,7 @@ class MarkovTable:
     spawners: Floats
     yields: Floats
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
 
 
 def markov_table(
@@ -120,7 +121,7 @@ def _interval(lower: float, upper: float, spawners: Floats, recruits: Floats) ->
     )
 
 
-def _best(intervals: tuple[YieldInterval, ...]) -> tuple[tuple[float, float] | None, str, tuple[str, ...]]:
+def _best(intervals: tuple[YieldInterval, ...]) -> tuple[tuple[float, float] | None, str, tuple[Remark, ...]]:
     """The range of high yields, a sentence on it, and any warning."""
     means = {i: row.mean_yield or 0.0 for i, row in enumerate(intervals) if row.n >= FEWEST_TO_RANK}
     if len(means) < 2:
@@ -143,7 +144,17 @@ def _best(intervals: tuple[YieldInterval, ...]) -> tuple[tuple[float, float] | N
         why += f" Intervals from {lower:,.0f} to {upper:,.0f} give at least {stated_percent(NEAR_BEST)} of that."
     warnings = []
     if first == min(means):
-        warnings.append("Yield is still high in the lowest interval with enough broods: the data give no lower bound.")
+        warnings.append(
+            Remark(
+                "no_lower_bound",
+                "Yield is still high in the lowest interval with enough broods: the data give no lower bound.",
+            )
+        )
     if last == max(means):
-        warnings.append("Yield is still high in the highest interval with enough broods: the data give no upper bound.")
+        warnings.append(
+            Remark(
+                "no_upper_bound",
+                "Yield is still high in the highest interval with enough broods: the data give no upper bound.",
+            )
+        )
     return (lower, upper), why, tuple(warnings)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from data.errors import InputError
+from data.findings import Remark
 from data.values import Floats, Ints
 from models.classical.ar1_regression import PHI_LIMIT, regress, regress_ar1
 from models.series.annual import checked_counts, checked_numbers, checked_years, left_out, line_note, require_choice
@@ -129,7 +130,7 @@ class Hierarchy:
     stage: Stage
     broods: Broods = field(repr=False)
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
 
     def delta_aic(self, name: str) -> float:
         return self.models[name].aic - self.models[self.best].aic
@@ -251,29 +252,62 @@ def _points(ln_alpha: float, beta: float | None, stage: Stage) -> ReferencePoint
     )
 
 
-def _warnings(models: dict[str, ModelFit], density: RatioTest, broods: Broods, stage: Stage) -> tuple[str, ...]:
+def _warnings(models: dict[str, ModelFit], density: RatioTest, broods: Broods, stage: Stage) -> tuple[Remark, ...]:
     warnings = []
     if broods.covariate is not None and not broods.covariate.min() <= 0 <= broods.covariate.max():
         warnings.append(
-            "The covariate is held outside the values that it has taken, so the reference points of the models that "
-            "use it are an extrapolation."
+            Remark(
+                "covariate_outside",
+                "The covariate is held outside the values that it has taken, so the reference points of the models "
+                "that use it are an extrapolation.",
+            )
         )
     if len(broods.years) < ADVISED_BROODS:
-        warnings.append(f"Only {len(broods.years)} broods: the tests and intervals assume more, and are too confident.")
+        warnings.append(
+            Remark(
+                "short_series",
+                f"Only {len(broods.years)} broods: the tests and intervals assume more, and are too confident.",
+            )
+        )
     if density.p >= 0.05:
         warnings.append(
-            f"Density dependence is not significant (p = {density.p:.2f}), so the data hardly bound the curve."
+            Remark(
+                "no_density_dependence",
+                f"Density dependence is not significant (p = {density.p:.2f}), so the data hardly bound the curve.",
+            )
         )
     for model in models.values():
         target = model.points.s_max if stage == "smolts" else model.points.s_msy
         if model.beta is not None and model.beta <= 0:
             warnings.append(
-                f"{model.title}: return per spawner does not fall with spawners, so it has no reference points."
+                Remark(
+                    "no_reference_points",
+                    f"{model.title}: return per spawner does not fall with spawners, so it has no reference points.",
+                    model.title,
+                )
             )
         elif model.beta is not None and target is None:
-            warnings.append(f"{model.title}: the stock does not replace itself, so it has no sustainable yield.")
+            warnings.append(
+                Remark(
+                    "no_yield",
+                    f"{model.title}: the stock does not replace itself, so it has no sustainable yield.",
+                    model.title,
+                )
+            )
         elif target is not None and target > broods.spawners.max():
-            warnings.append(f"{model.title}: the best escapement is above any seen, so it is an extrapolation.")
+            warnings.append(
+                Remark(
+                    "above_data",
+                    f"{model.title}: the best escapement is above any seen, so it is an extrapolation.",
+                    model.title,
+                )
+            )
         if model.phi is not None and abs(model.phi) > PHI_LIMIT - 0.001:
-            warnings.append(f"{model.title}: φ is at its limit of ±{PHI_LIMIT}; productivity has no steady mean.")
+            warnings.append(
+                Remark(
+                    "no_steady_mean",
+                    f"{model.title}: φ is at its limit of ±{PHI_LIMIT}; productivity has no steady mean.",
+                    model.title,
+                )
+            )
     return tuple(warnings)

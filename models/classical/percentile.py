@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from data.errors import InputError
-from data.findings import Advice
+from data.findings import Advice, Remark
 from data.values import Floats, Ints
 from models.series.annual import positive_escapements, require_choice
 
@@ -40,7 +40,7 @@ class PercentileGoal:
     years: Ints
     escapement: Floats
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,14 @@ def percentile_goal(
     objections, unchecked = _suitability(contrast, measurement_error, harvest_rate)
     warnings = list(objections)
     if len(series.years) < ADVISED_YEARS:
-        warnings.append(f"Only {len(series.years)} years: one more escapement could move either bound a long way.")
+        warnings.append(
+            Remark(
+                "short_series",
+                f"Only {len(series.years)} years: one more escapement could move either bound a long way.",
+            )
+        )
     if lower == upper:
-        warnings.append("So many escapements are equal that the two bounds are the same.")
+        warnings.append(Remark("equal_bounds", "So many escapements are equal that the two bounds are the same."))
     return PercentileGoal(
         lower=float(lower),
         upper=float(upper),
@@ -138,21 +143,40 @@ def _bue_hasbrouck(contrast: float, harvest_rate: float | None, exploited: bool 
 
 def _suitability(
     contrast: float, error: MeasurementError | None, harvest_rate: float | None
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
+) -> tuple[tuple[Remark, ...], tuple[str, ...]]:
     """Clark et al.'s objections to the approach, and those that cannot be checked."""
     objections, unchecked = [], []
     high_harvest = f"The percentile approach is not recommended at a harvest rate of {HIGH_HARVEST_RATE:.2f} or more"
     if harvest_rate is None:
         unchecked.append(f"{high_harvest}; no rate was given, so this was not checked.")
     elif harvest_rate >= HIGH_HARVEST_RATE:
-        objections.append(f"{high_harvest}; this stock's is {harvest_rate:.2f}.")
+        objections.append(
+            Remark(
+                "not_advised",
+                f"{high_harvest}; this stock's is {harvest_rate:.2f}.",
+                "harvest_rate",
+                brief="not advised",
+            )
+        )
     low_contrast = "The percentile approach is not recommended at a contrast of 4 or less with high measurement error"
     if contrast <= 4 and error == "high":
-        objections.append(f"{low_contrast}; this stock's contrast is {contrast:.2f}.")
+        objections.append(
+            Remark(
+                "not_advised",
+                f"{low_contrast}; this stock's contrast is {contrast:.2f}.",
+                "contrast",
+                brief="not advised",
+            )
+        )
     elif contrast <= 4 and error is None:
         objections.append(
-            f"{low_contrast}; this stock's contrast is {contrast:.2f}. The error was not given, and is taken as high"
-            + Advice.STATE_ERROR
+            Remark(
+                "not_advised",
+                f"{low_contrast}; this stock's contrast is {contrast:.2f}. The error was not given, and is taken as "
+                "high" + Advice.STATE_ERROR,
+                "contrast",
+                brief="not advised",
+            )
         )
     return tuple(objections), tuple(unchecked)
 

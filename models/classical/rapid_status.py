@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from data.errors import InputError
+from data.findings import Remark
 from data.table import format_years, placed_on, year_step
 from data.values import Floats
 from models.numbers import fish
@@ -110,7 +111,11 @@ def decide(
     if mean is None:
         return None, None, "The generation is not fully counted"
     if absolute and mean < VERY_SMALL:
-        return "red", "high", f"The generation mean is under {VERY_SMALL:,} spawners"
+        return (
+            "red",
+            "high",
+            Remark("threshold", f"The generation mean is under {VERY_SMALL:,} spawners", str(VERY_SMALL)),
+        )
     small = absolute and mean < SMALL
     return _by_benchmarks(mean, benchmarks, small) if benchmarks else _by_trends(trend, change, small)
 
@@ -119,7 +124,15 @@ def _by_benchmarks(mean: float, benchmarks: Benchmarks, small: bool) -> Decision
     if mean < benchmarks.lower:
         return "red", "high", "The generation mean is under the lower benchmark"
     if small:
-        return "amber", "high", f"The generation mean meets the lower benchmark, but is under {SMALL:,} spawners"
+        return (
+            "amber",
+            "high",
+            Remark(
+                "threshold",
+                f"The generation mean meets the lower benchmark, but is under {SMALL:,} spawners",
+                str(SMALL),
+            ),
+        )
     # As a ratio, since 1.1 times a round benchmark can come out just above the count that equals it.
     if mean / benchmarks.upper >= UPPER_BUFFER:
         return "green", "high", f"The generation mean is at least {UPPER_BUFFER} times the upper benchmark"
@@ -132,7 +145,11 @@ def _by_trends(trend: float | None, change: float | None, small: bool) -> Decisi
     if trend < LOW_TREND:
         return "red", "medium", f"The long-term trend is under {LOW_TREND}%"
     if small:
-        rule = f"The long-term trend is {LOW_TREND}% or more, but the generation mean is under {SMALL:,} spawners"
+        rule = Remark(
+            "threshold",
+            f"The long-term trend is {LOW_TREND}% or more, but the generation mean is under {SMALL:,} spawners",
+            str(SMALL),
+        )
         return "amber", "medium", rule
     if change is not None and change < STEEP_DECLINE:
         return "red", "medium", f"Escapement fell by more than {-STEEP_DECLINE}% over three generations"

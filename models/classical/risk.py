@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtr
 
 from data.errors import InputError
-from data.findings import Advice
+from data.findings import Advice, Remark
 from data.values import Floats, Ints
 from models.classical.ar1_regression import regress_ar1
 from models.series.annual import (
@@ -123,7 +123,7 @@ class RiskAnalysis:
     largest_drop: float
     """How far the lowest escapement is below the mean, a guide to the drop worth detecting."""
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Remark, ...]
 
     def unwarranted_concern(self, threshold: ArrayLike) -> Floats:
         return self.model.concern(_ln_threshold(threshold))
@@ -177,7 +177,12 @@ def risk_analysis(
     normality = _normality(logs)
     notes = series.notes + line_note(series.years)
     if normality.p < SIGNIFICANCE:
-        warnings.append(f"Escapements are not lognormal (Kolmogorov-Smirnov {_p(normality.p)}), as the risks assume.")
+        warnings.append(
+            Remark(
+                "not_lognormal",
+                f"Escapements are not lognormal (Kolmogorov-Smirnov {_p(normality.p)}), as the risks assume.",
+            )
+        )
     elif normality.lilliefors_p < SIGNIFICANCE:
         notes += (
             f"The stricter Lilliefors test doubts that escapements are lognormal ({_p(normality.lilliefors_p)}).",
@@ -185,7 +190,9 @@ def risk_analysis(
     if np.isnan(on_calendar(series.years, logs)).any():
         notes += ("The series has gaps. Years on either side of one are not treated as neighbors.",)
     if n < ADVISED_YEARS:
-        warnings.append(f"Only {n} years: the tests can detect little, and small risks are poorly known.")
+        warnings.append(
+            Remark("short_series", f"Only {n} years: the tests can detect little, and small risks are poorly known.")
+        )
     return RiskAnalysis(
         years=series.years,
         escapement=series.values,
@@ -200,13 +207,17 @@ def risk_analysis(
     )
 
 
-def _choose_errors(errors: Errors, correlations: Correlogram | None) -> tuple[bool, str, list[str]]:
+def _choose_errors(errors: Errors, correlations: Correlogram | None) -> tuple[bool, str, list[Remark]]:
     """Whether to use AR1, the reason, and any warning."""
     if correlations is None:
         shortage = f"fewer than {FEWEST_PAIRS} pairs of years are neighbors"
         if errors == "ar1":
             raise InputError(f"AR1 errors cannot be estimated: {shortage}. Use independent errors.")
-        return False, "Years are treated as independent.", [f"Serial correlation could not be tested: {shortage}."]
+        return (
+            False,
+            "Years are treated as independent.",
+            [Remark("correlation_untested", f"Serial correlation could not be tested: {shortage}.")],
+        )
     significant = correlations.is_significant
     use_ar1 = significant if errors == "auto" else errors == "ar1"
     finding = (
@@ -215,21 +226,33 @@ def _choose_errors(errors: Errors, correlations: Correlogram | None) -> tuple[bo
     )
     treatment = "years are modeled as AR1" if use_ar1 else "years are treated as independent"
     why = f"{finding}, so {treatment}." if errors == "auto" else f"{finding}. As the analyst chose, {treatment}."
-    ignored = (
-        "Escapements are serially correlated, so risks that treat years as independent are unreliable." + Advice.USE_AR1
+    ignored = Remark(
+        "correlation_ignored",
+        "Escapements are serially correlated, so risks that treat years as independent are unreliable."
+        + Advice.USE_AR1,
     )
     return use_ar1, why, [ignored] if significant and not use_ar1 else []
 
 
-def _ar1_model(series: Escapements, k: int, seed: int) -> tuple[LogEscapement, list[str]]:
+def _ar1_model(series: Escapements, k: int, seed: int) -> tuple[LogEscapement, list[Remark]]:
     n = len(series.years)
     fit = regress_ar1(series.years, np.log(series.values), np.ones((n, 1)), stationary=True)
     warnings = []
     if abs(fit.phi) > 0.9:
-        warnings.append(f"φ is {fit.phi:.2f}: escapement trends or cycles, and has no steady mean to drop from.")
+        warnings.append(
+            Remark(
+                "no_steady_mean",
+                f"φ is {fit.phi:.2f}: escapement trends or cycles, and has no steady mean to drop from.",
+            )
+        )
     left = correlogram(series.years, fit.innovations)
     if left and left.is_significant:
-        warnings.append(f"Serial correlation remains after AR1 ({_p(left.lag1_p)}), so the risks are approximate.")
+        warnings.append(
+            Remark(
+                "correlation_remains",
+                f"Serial correlation remains after AR1 ({_p(left.lag1_p)}), so the risks are approximate.",
+            )
+        )
     sigma = fit.sigma * (n / (n - 2)) ** 0.5
     return LogEscapement(float(fit.coefficients[0]), sigma, fit.phi, n, k, seed), warnings
 

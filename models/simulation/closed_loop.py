@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from data.errors import InputError
+from data.findings import Remark
 from data.table import format_years
 from data.values import Bools, Floats, Ints
 from models.numbers import percent, stated_percent
@@ -27,7 +28,6 @@ LOW_YEARS_RUNNING = 3
 COLLAPSED_UNDER = 0.05
 """The level of collapse, as a share of the stock's median recent escapement. It is the same for every goal."""
 COLLAPSE_WARNED_FROM = 0.05
-COLLAPSE = "The chance that the stock collapses"
 MOST_CELLS = 10_000_000
 """It bounds the memory: a cell takes about 40 bytes, and nothing else grows much."""
 # An escapement that lands on a bound must not fall either side of it by rounding.
@@ -263,7 +263,7 @@ def _notes(population: Population, candidates: Sequence[Goal], rule: HarvestRule
 
 
 def _warnings(population: Population, rule: HarvestRule, outcomes: tuple[Outcome, ...]) -> tuple[str, ...]:
-    warnings = []
+    warnings: list[str] = []
     if at_risk := [outcome for outcome in outcomes if outcome.chance_of_collapse >= COLLAPSE_WARNED_FROM]:
         chances = ", and ".join(f"{percent(o.chance_of_collapse)} with a goal of {o.candidate}" for o in at_risk)
         cause = ""
@@ -271,7 +271,7 @@ def _warnings(population: Population, rule: HarvestRule, outcomes: tuple[Outcome
             cause = f"A harvest floor of {rule.harvest_floor:,.0f} fish is taken even from the smallest runs. "
         elif rule.harvest_rate:
             cause = "A fixed harvest rate is taken even from the smallest runs. "
-        warnings.append(f"{cause}{COLLAPSE} is {chances}.")
+        warnings.append(Remark("collapse", f"{cause}The chance that the stock collapses is {chances}."))
     if population.process.moves_productivity:
         warnings.append(
             "Productivity follows a random walk, so in later years it drifts far outside what has been seen."

@@ -1,6 +1,7 @@
 """Present: the deck of the open stock, or of each stock of its review (www/board.js)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
@@ -10,13 +11,15 @@ from shiny import Inputs, Outputs, Session, module, reactive, req
 
 from data.errors import InputError
 from escgoal.reports.decks.review_deck import review_deck, unopened_deck
-from escgoal.reports.decks.stock_deck import stock_deck
-from escgoal.reports.documents.subject import presented
+from escgoal.reports.formats import documents_in_review
+from escgoal.reports.record import documents_of
 from escgoal.reports.slides import Deck
+from escgoal.reports.topics.decision import OLDER_DATA
 from escgoal.reports.writers.web_deck import deck_frame, deck_json
+from escgoal.reviews.settings import ReviewSettings
 from escgoal.reviews.stock_list import Member
-from escgoal.reviews.summary import ReviewSummary
-from escgoal.stocks.study import Study
+from escgoal.reviews.summary import ReviewSummary, summarize_stock
+from escgoal.stocks.study import Study, present_table
 from modules.pages.visit import Visit
 from modules.widgets.chart import render_json
 from modules.widgets.controls import event_button, on
@@ -29,11 +32,21 @@ def board_ui() -> Tag:
     return tags.div({"class": "board", "id": module.resolve_id("deck")}, deck_frame(details))
 
 
-def _deck_of(name: str, read: Callable[[], Study]) -> Deck:
+def _deck_of(name: str, read: Callable[[], Study], settings: ReviewSettings | None = None) -> Deck:
+    """With a review's `settings`, it is the deck of that stock's row."""
     try:
-        return stock_deck(presented(read()))
+        study = read()
+        summary = summarize_stock(study, settings) if settings else None
+        if (documents := documents_in_review(study, summary) if summary else documents_of(study)) is None:
+            return unopened_deck(name, summary.row.standard if summary else "")
+        deck = documents.deck()
     except InputError as error:
         return unopened_deck(name, str(error))
+    # The one thing that a page adds to the record, since a Board should hear of corrected data.
+    if (made := study.recommendation) and made.rests_on_older_data(present_table(study)):
+        first, *others = deck.slides
+        return replace(deck, slides=[replace(first, caution=f"{first.caution} {OLDER_DATA}".strip()), *others])
+    return deck
 
 
 @module.server
@@ -58,12 +71,12 @@ def board_server(input: Inputs, output: Outputs, session: Session, visit: Visit)
 
     def maker() -> Callable[[], Deck]:
         if (own := member()) and not visit.is_open(own):
-            return partial(_deck_of, own.name, partial(library.read, own.study_id))
+            return partial(_deck_of, own.name, partial(library.read, own.study_id), review.stock_list().settings)
         if own or not members():
             study = workspace.study()
             return partial(_deck_of, workspace.title(), lambda: study)
         title, listed, settings = review.title() or "Review", members(), review.stock_list().settings
-        return lambda: review_deck(ReviewSummary(title, tuple(library.summaries(listed, settings)), settings.recent))
+        return lambda: review_deck(ReviewSummary.under(title, library.summaries(listed, settings), settings))
 
     def prepare() -> Callable[[], dict[str, Any]]:
         req(workspace.page() == "board", cancel_output=True)
@@ -89,4 +102,6 @@ def board_server(input: Inputs, output: Outputs, session: Session, visit: Visit)
         if (own := member()) and not visit.is_open(own):
             await session.send_custom_message("visit", {"address": visit.address_of(own)})
         else:
-            workspace.show(workspace.first_page() if own or not members() else "review")
+            # A reader of the link is taken to the record, and not to what its owner has tried since.
+            page = "report" if visit.stock.read_only() and workspace.recommendation() else workspace.first_page()
+            workspace.show(page if own or not members() else "review")

@@ -11,6 +11,7 @@ from shiny import Session, reactive, ui
 from escgoal.methods.registry import METHODS
 from escgoal.methods.series_choice import refusal_of
 from escgoal.methods.support import check_fit
+from escgoal.stocks.answering import method_of
 from models.spec.model_spec import ModelSpec
 from models.structures import default_structure
 from modules.pages.analysis.fit import fit_server, fit_ui
@@ -177,8 +178,7 @@ def serve_steps(session: Session, visit: Visit) -> None:
         first = []
         if not workspace.has_fit() and cannot_be_fitted():
             with reactive.isolate():
-                goal = workspace.current_goal()
-            first = ["risk" if goal and goal.upper is None else "percentile", "summary", "performance"]
+                first = [method_of(workspace.study(), workspace.table()), "summary", "performance"]
         return {"absent": absent, "first": first, "stock": workspace.opened()}
 
     pages = distinct(offered)

@@ -12,6 +12,8 @@ from shiny.render.renderer import Renderer
 
 from data.errors import InputError
 from escgoal.reports.chart import Chart, markup
+from escgoal.reports.outline import Figure
+from escgoal.reports.writers.offline import with_goals
 from modules.widgets.text import glossed
 
 
@@ -58,3 +60,14 @@ def chart_server(input: Inputs, output: Outputs, session: Session, make: Callabl
             "goalAxis": made.goal_axis,
             **made.figure(),
         }
+
+
+@module.server
+def figure_server(input: Inputs, output: Outputs, session: Session, make: Callable[[], Figure]) -> None:
+    """For a `chart_ui` that shows a document's figure, with that figure's own goals and never the what-if."""
+
+    @render_json
+    def chart() -> dict[str, Any]:
+        figure = make()
+        caption = markup(figure.caption)
+        return {"title": markup(figure.chart.title), "sentence": caption, "caption": [caption], **with_goals(figure)}

@@ -6,6 +6,8 @@ from htmltools import Tag, TagAttrs, tags
 from shiny import Inputs, Outputs, Session, module, reactive
 
 from data.errors import InputError
+from escgoal.answers.answer import FIT
+from escgoal.answers.making import GROUNDS
 from models.posterior.goals import Goal
 from modules.widgets.controls import on, parse_fish
 from modules.workspace import Workspace
@@ -50,7 +52,9 @@ def goal_server(input: Inputs, output: Outputs, session: Session, workspace: Wor
         dragged[0] = goal if sent.get("dragged") else None
         if goal == workspace.candidate() and not dragged[0]:
             await send()
-        workspace.choose(candidate=goal)
+        # A range that is set on a method's own page rests on that method. Elsewhere it rests on what it did.
+        page = FIT if workspace.page() == "goals" else workspace.page()
+        workspace.choose(candidate=goal, **({"method": page} if page in GROUNDS else {}))
 
     @reactive.effect
     @reactive.event(workspace.candidate, workspace.current_goal, workspace.recommended_goal, ignore_none=False)

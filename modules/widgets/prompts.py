@@ -5,11 +5,17 @@ from collections.abc import Callable
 from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
+from data.findings import Remark
+from data.table import format_years
 from escgoal.stocks.prompts import SECTION, CheckedPrompts
 from modules.widgets.controls import on, sends_change
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.text import hint, rich
 from modules.workspace import Workspace
+
+
+def _name(prompt: Remark) -> str:
+    return f"{prompt.key} {format_years(prompt.years)}"
 
 
 @module.ui
@@ -26,7 +32,7 @@ def prompts_ui() -> TagList:
 
 @module.server
 def prompts_server(
-    input: Inputs, output: Outputs, session: Session, workspace: Workspace, prompts: Callable[[], list[str]]
+    input: Inputs, output: Outputs, session: Session, workspace: Workspace, prompts: Callable[[], list[Remark]]
 ) -> None:
     shown = reactive.calc(prompts)
 
@@ -44,14 +50,14 @@ def prompts_server(
     @output(suspend_when_hidden=False)
     @render.ui
     def boxes() -> TagChild:
-        def box(prompt: str) -> TagChild:
-            sends = sends_change(session.ns("mark"), prompt)
-            tick = tags.input(sends, type="checkbox", checked=prompt in marks().checked, data_shiny_no_bind_input=True)
+        def box(prompt: Remark) -> TagChild:
+            sends = sends_change(session.ns("mark"), _name(prompt))
+            tick = tags.input(sends, type="checkbox", checked=marks().has(prompt), data_shiny_no_bind_input=True)
             return tags.label(tick, tags.span(rich(prompt)))
 
         return TagList(*map(box, shown()))
 
     @on(input.mark)
     def _mark() -> None:
-        if (prompt := input.mark()["about"]) in shown():
+        for prompt in (own for own in shown() if _name(own) == input.mark()["about"]):
             workspace.save_section(SECTION, marks().marking(prompt, bool(input.mark()["value"])))

@@ -11,6 +11,7 @@ from shiny.playwright import controller
 import escgoal
 from data.examples import examples
 from escgoal.reports.topics.goals import goal_sentence
+from escgoal.stocks.files.archive import unpack
 from tests.browser.harness import (
     FIT_TIMEOUT,
     download,
@@ -73,7 +74,7 @@ def test_upload_change_a_prior_fit_drag_and_download(page):
     picture = download(page, "#goals-profiles-chart [data-format=svg]")[1].decode()
     assert f"What-if {goal}" in picture
     assert "median recruitment" in picture
-    assert len(escgoal.studies.file.unpack(download_study(page)).fits) == 1
+    assert len(unpack(download_study(page)).fits) == 1
 
 
 def download_study(page):

@@ -16,13 +16,12 @@ from escgoal import Goal, InputError
 from escgoal.comparisons.previous import table_as_of
 from escgoal.reports.documents.figures import curve_figure, profile_figure
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.documents.tables import reference_table
 from escgoal.reports.topics import comparison as charts
 from escgoal.reports.topics import comparison as tables
 from escgoal.reports.topics.decision import change_sentence, change_table
 from escgoal.stocks.files.merging import save_work
-from tests.reports.studies import HISTORY, SCRIPT, with_draws
+from tests.reports.studies import HISTORY, SCRIPT, subject, with_draws
 from tests.studies.commands import run, run_json
 
 GOAL = Goal(lower=18_000, upper=30_000)
@@ -38,7 +37,7 @@ def traces(chart):
 
 
 def headline(study):
-    return {row[0]: row[1:] for row in reference_table(Subject(study)).rows}
+    return {row[0]: row[1:] for row in reference_table(subject(study)).rows}
 
 
 def reopened(study, folder):
@@ -73,7 +72,7 @@ def test_published_values_give_the_reference_points_of_their_curve(published, tm
         rows, s_msy = headline(opened.choosing(basis=basis)), best_escapement(ln_alpha, 2.5e-5)
         expected = {"S_msy": s_msy, "S_max": 40_000, "S_eq": ln_alpha / 2.5e-5}
         assert {name: rows[name][4:] for name in expected} == {n: [pytest.approx(v)] for n, v in expected.items()}
-    drawn = traces(curve_figure(Subject(opened), as_yield=True).chart)
+    drawn = traces(curve_figure(subject(opened), as_yield=True).chart)
     spawners = np.array(drawn["Previous analysis"]["x"])
     expected = spawners * np.exp(1.6 - 2.5e-5 * spawners) - spawners
     assert drawn["Previous analysis"]["y"] == pytest.approx(expected, abs=0.01)
@@ -89,7 +88,7 @@ def test_published_values_show_no_uncertainty_anywhere(published):
         assert "Previous analysis" not in traces(chart)
     marks = [t for t in charts.s_msy_intervals(comparison).figure()["data"] if t["name"] == "Previous analysis"]
     assert [len(mark["x"]) for mark in marks] == [1]
-    assert not any(name.startswith("Previous") for name in traces(profile_figure(Subject(published), 90).chart))
+    assert not any(name.startswith("Previous") for name in traces(profile_figure(subject(published), 90).chart))
     described = comparison.to_dict()["previous"]
     assert (described["goal_ranges"], described["goal"]) == (None, None)
     assert {name: v for name, v in described["summary"]["S_msy"].items() if v is not None} == {"median": s_msy}
@@ -128,7 +127,7 @@ def test_a_refit_is_the_fit_of_the_earlier_broods_and_is_saved(refitted, tahltan
     rows = headline(opened)
     assert rows["S_msy"][4:] == pytest.approx([median, low, high, cv])
     assert [name for name, row in rows.items() if row[3]] == ["S_msy", "S_max", "S_eq"]
-    for chart in (charts.curves_overlay(escgoal.compare(opened)), curve_figure(Subject(opened), False).chart):
+    for chart in (charts.curves_overlay(escgoal.compare(opened)), curve_figure(subject(opened), False).chart):
         drawn = traces(chart)
         assert (drawn["Broods to 2003"]["marker"]["symbol"], len(drawn["Broods to 2003"]["x"])) == ("circle-open", 21)
         dashed = [name for name, trace in drawn.items() if trace.get("line", {}).get("dash") == "dash"]
@@ -177,7 +176,7 @@ def test_the_reports_take_the_last_recommendations_fit_with_its_own_curve_and_er
         assert (headline(each)["S_msy"][4], headline(each)["S_max"][4]) == (pytest.approx(s_msy), "no peak")
     assert (chosen.previous.last_brood, chosen.previous.record) == (2014, chosen.fits[0].record)
     assert not any(name.startswith("previous-") for name in zipfile.ZipFile(tmp_path / "saved.escgoal").namelist())
-    assert Subject(chosen, chosen.fits[0].name).previous is None
+    assert subject(chosen, chosen.fits[0].name).previous is None
     for unfit, message in ((study, "no recommendation yet"), (reviewed.choosing(active=chosen.fits[0].name), "active")):
         with pytest.raises(InputError, match=message):
             escgoal.previous_from_recommendation(unfit)
@@ -187,12 +186,12 @@ def test_a_previous_fit_that_did_not_converge_is_not_quoted(study):
     record = study.fits[0].record
     stuck = record.diagnostics.but(divergences=900)
     reviewed = reviewed_with(replace(record, posterior=replace(record.posterior, diagnostics=stuck)), study)
-    subject = Subject(reviewed)
+    stock = subject(reviewed)
     assert {tuple(row[4:]) for row in headline(reviewed).values()} == {("not converged", None, None, None)}
-    assert tables.reference_table(subject.comparison).rows[-1][1] == "not converged"
-    assert set(tables.ranges_table(subject.comparison).rows[-1][1:]) == {None}
-    assert "Previous S_msy" not in traces(curve_figure(subject, False).chart)
-    said = " ".join(getattr(block, "text", "") for block in outline_of(subject).sections[0].blocks)
+    assert tables.reference_table(stock.comparison).rows[-1][1] == "not converged"
+    assert set(tables.ranges_table(stock.comparison).rows[-1][1:]) == {None}
+    assert "Previous S_msy" not in traces(curve_figure(stock, False).chart)
+    said = " ".join(getattr(block, "text", "") for block in outline_of(stock).sections[0].blocks)
     assert "The previous analysis did not converge, so its S_msy is not quoted." in said
     assert escgoal.what_changed(reviewed).steps[0].s_msy is None
 

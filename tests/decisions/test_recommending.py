@@ -10,12 +10,12 @@ from data.files.source import Source
 from data.goals import GoalPeriod
 from escgoal import Goal, InputError
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import subject_of
 from escgoal.stocks.files.archive import pack, unpack
 from escgoal.stocks.files.merging import save_step, save_work
 from escgoal.stocks.new_data import new_data
 from escgoal.stocks.study import table_of
 from tests.data.sheets import text_of
+from tests.reports.studies import subject
 
 COUNTS = [900 + 70 * (i * 7 % 15) for i in range(15)]
 STUDY = escgoal.Study((Source.from_text("elk.csv", text_of("year,escapement", COUNTS, years=range(2001, 2016))),))
@@ -24,7 +24,7 @@ GOAL = Goal(lower=1000, upper=1600)
 
 
 def report_text(study):
-    outline = outline_of(subject_of(study))
+    outline = outline_of(subject(study))
     return " ".join(block.text for section in outline.sections for block in section.blocks if hasattr(block, "text"))
 
 

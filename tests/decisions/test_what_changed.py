@@ -7,10 +7,10 @@ import escgoal
 from data.files.source import Source
 from escgoal import Goal, InputError, Results
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.outline import Paragraph
 from escgoal.reports.topics.decision import change_sentence, change_table
 from escgoal.stocks.what_changed import saved_changes
+from tests.reports.studies import subject
 from tests.stocks import as_csv, brood, ricker_stock
 from tests.studies.commands import run, run_json
 
@@ -65,7 +65,7 @@ def test_the_stated_noise_is_that_between_seeds(reviewed):
 
 
 def test_the_report_gives_the_recommendation_and_the_changes(updated):
-    outline = outline_of(Subject(updated.study))
+    outline = outline_of(subject(updated.study))
     summary = " ".join(block.text for block in outline.sections[0].blocks if isinstance(block, Paragraph))
     assert summary.startswith(updated.study.recommendation.sentence)
     assert "rests on the earlier data" in summary

@@ -13,11 +13,11 @@ from data.files.source import Source
 from escgoal import Goal, Prior, Study, methods
 from escgoal.methods.habitat import habitat
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import subject_of
 from escgoal.reports.outline import Paragraph
 from escgoal.stocks.study import Choices
 from models.classical.habitat import Line, WatershedRegression
 from modules.pages.analysis.plain_priors import with_prior
+from tests.reports.studies import subject
 
 WATERSHED = {"watershed_km2": 3173, "life_history": "ocean"}
 
@@ -91,7 +91,7 @@ def test_a_stock_with_three_counts_gets_a_recommendation_and_a_report(tmp_path):
     goal = Goal(lower=12_000, upper=24_000)
     study = escgoal.recommend(study, "SEG", "establish", goal, rationale="No returns are known.", method="habitat")
     assert "prediction interval" in study.recommendation.grounds.warnings[-1]
-    blocks = [block for section in outline_of(subject_of(study)).sections for block in section.blocks]
+    blocks = [block for section in outline_of(subject(study)).sections for block in section.blocks]
     text = " ".join(block.text for block in blocks if isinstance(block, Paragraph))
     for phrase in ("The habitat model gives", "3,173 km²", "the stock's species is Coho", "Parken, C. K."):
         assert phrase in text

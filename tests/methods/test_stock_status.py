@@ -15,10 +15,9 @@ from escgoal.cli import app
 from escgoal.methods.performance import PerformanceSettings
 from escgoal.methods.status import stock_status
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.topics.review import status_table, workbook_tables
 from escgoal.reviews import StockSummary, summarize
-from tests.reports.studies import HISTORY, unconverged, with_draws
+from tests.reports.studies import HISTORY, subject, unconverged, with_draws
 
 TEXT = "year,escapement,harvest\n" + "".join(f"{2001 + k},{12_000 if k < 3 else 8_000},5000\n" for k in range(8))
 GOAL = (GoalPeriod(year=2001, lower=10_000),)
@@ -70,7 +69,7 @@ def test_benchmarks_come_only_from_a_fit_that_converged_and_bounds_them(example_
 def test_the_report_has_both_rules(example_results):
     sections = {"performance": {"misses": 3, "benchmarks": "s_max"}}
     study = escgoal.Study.of_fit(example_results("tahltan").record, goal_history=HISTORY, sections=sections)
-    tables = {table.title: table for table in outline_of(Subject(study)).tables}
+    tables = {table.title: table for table in outline_of(subject(study)).tables}
     assert "3 of 5 years" in tables["Stock-of-concern screen by year"].note
     assert "20% of S_max" in tables["Status by year"].note
     assert "benchmark" in tables["Rapid status by year"].rows[0][-1]

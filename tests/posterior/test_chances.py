@@ -10,8 +10,8 @@ import escgoal
 from escgoal import InputError
 from escgoal.fits.chances import AskedChances
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.topics.comparison import ranges_table
+from tests.reports.studies import subject
 from tests.studies.commands import run, run_json
 
 FILE = Path(__file__).parents[1] / "studies/version-1.escgoal"
@@ -54,7 +54,7 @@ def test_commands_add_to_the_chances_of_the_study_and_keep_the_usual_keys(study,
 
 
 def test_the_report_and_the_comparison_have_the_chances_of_the_study(study):
-    outline = outline_of(Subject(study))
+    outline = outline_of(subject(study))
     ranges = [table for table in outline.tables if table.title.startswith("Goal ranges for")]
     assert ["85%" in [row[0] for row in table.rows] for table in ranges] == [True, True]
     assert ranges_table(escgoal.compare(study, [75])).header[1:6] == [f"Range at {p}%" for p in (50, 70, 75, 85, 90)]

@@ -9,7 +9,9 @@ from docx.shared import Mm, Pt
 from scipy.special import lambertw
 
 from data.goals import GoalPeriod
-from escgoal import Goal, Study, recommend
+from escgoal import Goal, Study, answer, recommend
+from escgoal.reports.documents.subject import subject_of
+from escgoal.reports.record import asking_for
 from escgoal.stocks.study import NamedFit, PreviousAnalysis
 
 AGENCY = "Department of Fisheries"
@@ -75,3 +77,15 @@ def recommended(record, rationale="It brackets S_msy.", **choices):
 
 def unconverged(record):
     return replace(record, posterior=replace(record.posterior, diagnostics=record.diagnostics.but(divergences=900)))
+
+
+def subject(study, fit=None):
+    """What the study's documents are set from: just after its recommendation, or else as a draft."""
+    study, made = study.choosing(active=fit), study.recommendation
+    if made:
+        return subject_of(study, made.grounds, made)
+    return subject_of(study, answer(study, goal=study.choices.candidate))
+
+
+def ticking(study, *checks):
+    return asking_for(study, checks=checks)

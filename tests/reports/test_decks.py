@@ -14,10 +14,19 @@ from data.files.source import Source
 from escgoal import Goal, InputError, Scenario, Study
 from escgoal.reports.decks.stock_deck import stock_deck
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject, presented
 from escgoal.reports.outline import Paragraph
 from escgoal.reviews import StockSummary
-from tests.reports.studies import CANDIDATE, HISTORY, SCRIPT, by_hand, recommended, reviewed, unconverged, with_draws
+from tests.reports.studies import (
+    CANDIDATE,
+    HISTORY,
+    SCRIPT,
+    by_hand,
+    recommended,
+    reviewed,
+    subject,
+    unconverged,
+    with_draws,
+)
 from tests.reports.test_escapement_report import COGHILL, COUNTS, of_counts
 
 SCENARIO = Scenario(maturity={4: 0.3, 5: 0.7}, years=20)
@@ -30,7 +39,7 @@ def record(example_results):
 
 
 def slides_of(study):
-    return stock_deck(presented(study)).slides
+    return stock_deck(subject(study)).slides
 
 
 def words_of(slide):
@@ -67,13 +76,13 @@ def test_the_board_sees_the_analysis_that_the_recommendation_rests_on(record):
     later = study.with_fit(with_draws(record, beta=lambda beta: 2 * beta), "Later")
     later = later.choosing(basis="mean", percent=70, candidate=Goal(lower=5_000))
     assert [words_of(slide) for slide in slides_of(later)] == [words_of(slide) for slide in slides_of(study)]
-    assert presented(later, "Later").fit_name == "Later"
-    assert not Subject(study).cautions
-    (caution,) = (text for text in Subject(later).cautions if text.startswith("This report"))
+    assert subject(later, "Later").fit_name == "Later"
+    assert not subject(study).cautions
+    (caution,) = (text for text in subject(later).cautions if text.startswith("This report"))
     assert "the fit “Later” and mean recruitment and 70% of MSY, which the recommendation did not" in caution
-    assert outline_of(Subject(later)).body[0].blocks[2] == Paragraph(caution, "warning")
+    assert outline_of(subject(later)).body[0].blocks[2] == Paragraph(caution, "warning")
     adopted = escgoal.adopt(later, 2030)
-    assert (presented(adopted).fit_name, slides_of(adopted)[0].title) == (
+    assert (subject(adopted).fit_name, slides_of(adopted)[0].title) == (
         "Later",
         "The last recommendation has been adopted",
     )

@@ -17,7 +17,7 @@ from data.files.source import Source
 from data.options import ReadOptions
 from escgoal import Goal, InputError, Study
 from escgoal.cli import app
-from escgoal.reports.documents.contents import with_contents
+from escgoal.reports.record import asking_for
 from escgoal.stocks.study import Choices
 
 CHUM = examples()["pws-chum"]
@@ -68,7 +68,7 @@ def test_each_goal_is_set_against_the_record():
 
 
 def test_too_few_years_for_a_method_are_said_so():
-    few = with_contents(of_counts(900, 1500, 700, 2100, 1200, 1800), ["risk"], None)
+    few = asking_for(of_counts(900, 1500, 700, 2100, 1200, 1800), ["risk"], None)
     assert "needs at least 8 years" in text_of(few)
     assert "at least 5 years" in text_of(of_counts(900, 1500))
 

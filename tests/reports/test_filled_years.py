@@ -19,11 +19,11 @@ from data.reader import read_stock
 from escgoal import Calibration, ModelSpec, Results, Study, YearSelection, methods
 from escgoal.cli import app
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.filled import FILLED
 from escgoal.reports.methods import markov, mle, percentile, performance, risk
 from escgoal.reports.topics import data
 from escgoal.stocks.study import Choices
+from tests.reports.studies import subject
 
 CHILKAT = Path(__file__).parents[1] / "tables" / "chilkat_weir_and_estimates.csv"
 SHEET, YEARS = pd.read_csv(CHILKAT), list(range(1976, 1994))
@@ -120,7 +120,7 @@ def test_a_state_space_fit_trusts_filled_years_less_and_its_report_marks_them():
     spread = record.posterior.flat("escapement").std(axis=0) / record.posterior.flat("escapement").mean(axis=0)
     assert spread[:18].mean() > spread[18:].mean()
     assert any("far outside" in alert for alert in Results(record).alerts)
-    outline = outline_of(Subject(Study.of_fit(record)))
+    outline = outline_of(subject(Study.of_fit(record)))
     charts = {figure.name: figure.chart for figure in outline.figures}
     for name in ("calibration", "estimated-escapement", "escapement", "spawner-recruit", "expected-yield", "residuals"):
         assert marked(charts[name]) == YEARS, name

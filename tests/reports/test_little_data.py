@@ -13,11 +13,10 @@ from escgoal import Results, Study, YearSelection
 from escgoal.methods.model_average import AVERAGED, averaged_s_msy
 from escgoal.reports.documents.findings import chosen_priors
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.outline import Paragraph
 from escgoal.reports.topics.s_msy import MEASURED, average_sentence, sentence_for, short_record_sentence
 from models.spec.presets import PRESETS
-from tests.reports.studies import unconverged, with_draws
+from tests.reports.studies import subject, unconverged, with_draws
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +40,7 @@ def test_a_longer_record_is_told_nothing():
 @pytest.mark.slow
 def test_the_report_has_the_sentence_only_where_s_msy_is_quoted(short):
     said = short_record_sentence(Results(short))
-    blocks = [block for section in outline_of(Subject(Study.of_fit(short))).sections for block in section.blocks]
+    blocks = [block for section in outline_of(subject(Study.of_fit(short))).sections for block in section.blocks]
     assert said and said in [block.text for block in blocks if isinstance(block, Paragraph)]
     assert short_record_sentence(Results(unconverged(short))) == ""
 
@@ -50,7 +49,7 @@ def test_the_report_has_the_sentence_only_where_s_msy_is_quoted(short):
 @pytest.mark.parametrize(("preset", "count"), [("default", 0), ("stikine-2024", 0), ("sockeye", 3)])
 def test_species_priors_are_disclosed_as_informative(short, preset, count):
     record = replace(short, spec=short.spec.but(priors=PRESETS[preset].priors))
-    said = chosen_priors(Subject(Study.of_fit(record)))
+    said = chosen_priors(subject(Study.of_fit(record)))
     assert len(said) == count
     assert all("sockeye salmon stocks" in sentence for sentence in said)
 

@@ -13,16 +13,16 @@ from data.findings import without_advice
 from data.goals import GoalPeriod
 from data.options import CellEdit
 from escgoal import Covariate, Goal, Prior, Study
+from escgoal.answers.contents import TITLES
 from escgoal.reports.chart import Axis, Chart, Rule
-from escgoal.reports.documents.contents import TITLES, with_contents
 from escgoal.reports.documents.figures import borrowed_figure, curve_figure, escapement_figure
 from escgoal.reports.documents.methods_text import model_text, prior_text
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.formats import report
 from escgoal.reports.outline import Figure, Paragraph
 from escgoal.reports.print_figure import draw
-from tests.reports.studies import by_hand, recommended, reviewed, unconverged, with_draws
+from escgoal.reports.record import asking_for
+from tests.reports.studies import by_hand, recommended, reviewed, subject, unconverged, with_draws
 from tests.stocks import with_known
 
 
@@ -32,7 +32,7 @@ def record(example_results):
 
 
 def text_of(study, section):
-    blocks = next(part.blocks for part in outline_of(Subject(study)).sections if part.title == section)
+    blocks = next(part.blocks for part in outline_of(subject(study)).sections if part.title == section)
     return "\n".join(block.text for block in blocks if isinstance(block, Paragraph))
 
 
@@ -129,7 +129,7 @@ def test_corrections_are_listed(record):
 )
 def test_a_fit_that_cannot_be_trusted_leads_with_its_warning_and_states_no_s_msy(record, spoil, warning, cell):
     study = reviewed(spoil(record))
-    outline = outline_of(Subject(study))
+    outline = outline_of(subject(study))
     first = outline.sections[0].blocks[0]
     assert (first.kind, warning in first.text) == ("warning", True)
     assert table_of(outline, "Reference points and parameters").rows[0][:2] == ["S_msy", cell]
@@ -152,7 +152,7 @@ def test_the_role_and_not_the_dash_decides_what_an_unconverged_fit_hides(record)
     panel.points([1], [1], "marked reference", role="reference point")
 
     def shown(fit):
-        drawn = borrowed_figure(Subject(Study.of_fit(fit)), "name", chart).chart.figure()
+        drawn = borrowed_figure(subject(Study.of_fit(fit)), "name", chart).chart.figure()
         return [shape["name"] for shape in drawn["layout"]["shapes"]] + [t["name"] for t in drawn["data"]]
 
     assert shown(unconverged(record)) == ["dotted guide", "dotted curve"]
@@ -161,7 +161,7 @@ def test_the_role_and_not_the_dash_decides_what_an_unconverged_fit_hides(record)
 
 def test_an_unconverged_state_space_fit_marks_no_s_msy_or_u_msy(example_results):
     def labels(fit):
-        panels = [panel for figure in outline_of(Subject(Study.of_fit(fit))).figures for panel in figure.chart.panels]
+        panels = [panel for figure in outline_of(subject(Study.of_fit(fit))).figures for panel in figure.chart.panels]
         return {mark.label for panel in panels for mark in panel.marks if isinstance(mark, Rule)} & {"S_msy", "U_msy"}
 
     record = example_results("chilkat").record
@@ -171,13 +171,13 @@ def test_an_unconverged_state_space_fit_marks_no_s_msy_or_u_msy(example_results)
 def test_a_goal_with_no_year_of_adoption_is_said_to_be_applied_throughout(record):
     for dated in (True, False):
         history = (GoalPeriod(year=1987, lower=20_000, dated=dated),)
-        caption = escapement_figure(Subject(reviewed(record, goal_history=history))).caption
+        caption = escapement_figure(subject(reviewed(record, goal_history=history))).caption
         assert ("applied from the first year" in caption) is not dated
 
 
 def test_bars_are_dark_under_that_years_lower_bound(record):
     history = (GoalPeriod(year=1987, lower=20_000, upper=40_000), GoalPeriod(year=2000, lower=12_000))
-    traces = escapement_figure(Subject(reviewed(record, goal_history=history))).chart.figure()["data"]
+    traces = escapement_figure(subject(reviewed(record, goal_history=history))).chart.figure()["data"]
     years, counts = record.table.year_array, record.table.spawners
     bounds = np.select([years >= 2000, years >= 1987], [12_000, 20_000], 0)
     assert next(t["x"] for t in traces if t["name"].startswith("Under")) == years[counts < bounds].tolist()
@@ -187,7 +187,7 @@ def test_bars_are_dark_under_that_years_lower_bound(record):
 
 def test_the_previous_analysis_is_dashed_and_hollow(record):
     study = reviewed(record, sections={"documents": {"previous_through": 2003}})
-    traces = {t["name"]: t for t in curve_figure(Subject(study), as_yield=False).chart.figure()["data"]}
+    traces = {t["name"]: t for t in curve_figure(subject(study), as_yield=False).chart.figure()["data"]}
     assert [traces[name]["line"]["dash"] for name in ("Previous analysis", "This analysis")] == ["dash", "solid"]
     broods = [traces[name] for name in ("Broods to 2003", "Broods after 2003")]
     assert [(t["marker"]["symbol"], len(t["x"])) for t in broods] == [("circle-open", 21), ("circle", 11)]
@@ -199,7 +199,7 @@ def test_a_candidate_that_is_the_current_goal_is_not_a_proposal(record):
 
 def test_a_warning_is_given_once_and_recalled():
     record = escgoal.fit(escgoal.read(Path(__file__).parents[1] / "tables" / "overfished.csv"))
-    outline = outline_of(Subject(escgoal.Study.of_fit(record)))
+    outline = outline_of(subject(escgoal.Study.of_fit(record)))
     caution = outline.sections[0].blocks[-1].text
     assert "harvest rate of 65%" in caution
     assert caution.endswith("because large escapements were seldom tried.")  # And not with advice to the analyst.
@@ -213,7 +213,7 @@ def test_the_report_says_which_points_were_checked(example_results):
     results = example_results("tahltan")
     (prompt,) = results.prompts
     for checked, lead in (([], "have not been marked as checked"), ([prompt], "the analyst has checked")):
-        outline = outline_of(Subject(escgoal.Study.of_fit(results.record, sections={"prompts": {"checked": checked}})))
+        outline = outline_of(subject(escgoal.Study.of_fit(results.record, sections={"prompts": {"checked": checked}})))
         texts = [getattr(block, "text", "") for block in outline.appendices[1].blocks]
         assert texts[texts.index(without_advice(prompt)) - 1] == f"Unusual values that {lead}:"
 
@@ -230,7 +230,7 @@ def test_the_report_opens_with_the_decision_and_closes_with_it_in_full(record):
     prior = Prior.parse("lognormal(30000, 0.5)", "The lake's area")
     rationale = "The first reason. " * 100 + "The last reason."
     study = recommended(replace(record, spec=record.spec.but(priors={"S_max": prior})), rationale, title="Elk River")
-    outline, summary = outline_of(Subject(study)), text_of(study, "Summary")
+    outline, summary = outline_of(subject(study)), text_of(study, "Summary")
     order = ["Summary", "Data", "Methods", "Results", "Recommendation", "References cited"]
     assert [section.title for section in outline.body] == order
     assert summary.startswith("Revise the goal from 18,000–30,000 to a biological escapement goal (BEG) of 13,000")
@@ -263,24 +263,24 @@ WORDS = {
 @pytest.mark.parametrize("method", [None, *WORDS])
 def test_it_holds_the_chosen_methods_and_says_nothing_of_the_others(record, method):
     sections = {"simulation": {"maturity": {5: 1}}, "risk": {"k": 4}}
-    study = with_contents(recommended(record, sections=sections), [method] if method else [], None)
-    text = whole_text(outline_of(Subject(study)))
+    study = asking_for(recommended(record, sections=sections), [method] if method else [], None)
+    text = whole_text(outline_of(subject(study)))
     assert [name for name, word in WORDS.items() if word in text] == ([method] if method else [])
 
 
 def test_a_method_is_chosen_by_changing_its_settings_or_by_resting_the_goal_on_it(record):
-    assert Subject(recommended(record, sections={"risk": {"k": 3}})).methods == []
-    assert Subject(recommended(record, sections={"risk": {"k": 4}})).methods == ["risk"]
+    assert subject(recommended(record, sections={"risk": {"k": 3}})).methods == []
+    assert subject(recommended(record, sections={"risk": {"k": 4}})).methods == ["risk"]
     study = escgoal.recommend(reviewed(record), "SEG", "keep", rationale="As it was.", method="percentile")
-    assert Subject(with_contents(study, [], None)).methods == ["percentile"]
+    assert subject(asking_for(study, [], None)).methods == ["percentile"]
 
 
 def test_every_method_is_reported_in_full_and_nothing_tells_the_reader_what_to_do():
     record = escgoal.fit(escgoal.read(Path(__file__).parents[1] / "tables" / "overfished.csv"))
     other = escgoal.example("copper")[0]
     split = {"goal": {"lower": 1000}, "components": {"Elk": record.table.model_dump(), "Owl": other.model_dump()}}
-    study = with_contents(recommended(record, sections={"split": split}), list(TITLES), True)
-    outline = outline_of(Subject(study))
+    study = asking_for(recommended(record, sections={"split": split}), list(TITLES), True)
+    outline = outline_of(subject(study))
     figures = {"markov", "likelihood-profiles", "percentiles", "risks", "autocorrelation", "components", "status"}
     assert figures <= {figure.name for figure in outline.figures}
     tables = {"Markov yield table", "Likelihood-ratio tests", "The goal by component", "Ranges by method"}
@@ -294,7 +294,7 @@ def test_every_method_is_reported_in_full_and_nothing_tells_the_reader_what_to_d
 
 
 def test_both_bases_stand_side_by_side(record):
-    outline = outline_of(Subject(with_contents(recommended(record), None, True)))
+    outline = outline_of(subject(asking_for(recommended(record), None, True)))
     sigma, phi = record.posterior.flat("sigma"), record.posterior.flat("phi")
     shift = (sigma**2 / (2 * (1 - phi**2))).reshape(record.posterior.draws["ln_alpha"].shape)
     rows = table_of(outline, "Reference points on both bases").rows
@@ -306,7 +306,7 @@ def test_both_bases_stand_side_by_side(record):
 
 def test_predicted_recruits_are_the_curve_at_each_broods_spawners(record):
     ln_alpha, beta, broods = record.posterior.flat("ln_alpha"), record.posterior.flat("beta"), record.posterior.broods
-    figure = next(own for own in outline_of(Subject(reviewed(record))).figures if own.name == "recruits-by-year")
+    figure = next(own for own in outline_of(subject(reviewed(record))).figures if own.name == "recruits-by-year")
     observed, predicted = figure.chart.panels[0].marks
     assert np.array_equal(observed.y, broods.recruits)
     assert predicted.y == pytest.approx([np.median(s * np.exp(ln_alpha - beta * s)) for s in broods.spawners], rel=1e-4)
@@ -317,7 +317,7 @@ def test_a_covariates_effect_is_given_in_fish(example_results):
     ln_alpha, beta, gamma = map(record.posterior.flat, ("ln_alpha", "beta", "gamma_fry"))
     spawners, fry = np.median(record.posterior.broods.spawners), np.nanmax(record.table.values("cov_fry"))
     wild = spawners * np.exp(ln_alpha - beta * spawners)
-    lowest, _, highest = table_of(outline_of(Subject(Study.of_fit(record))), "Effect of each covariate, in fish").rows
+    lowest, _, highest = table_of(outline_of(subject(Study.of_fit(record))), "Effect of each covariate, in fish").rows
     assert lowest[2:5] == pytest.approx([0, np.median(wild), 0])
     stocked = wild * np.exp(gamma * fry)
     assert highest[2:5] == pytest.approx([fry, np.median(stocked), np.median(stocked - wild)])
@@ -332,7 +332,7 @@ def test_print_keeps_negative_yields_stacks_bars_and_lets_no_years_overlap(recor
     panel.bars([1], [5e5], "Second")
     panel.points([2], [-1e6], "Loss")
     draw(Figure("", chart, ""))
-    draw(curve_figure(Subject(reviewed(record)), as_yield=False))
+    draw(curve_figure(subject(reviewed(record)), as_yield=False))
     (bars,), (curve,) = (sheet.axes for sheet in sheets)
     assert bars.get_ylim()[0] < -1e6
     assert (bars.patches[-1].get_y(), bars.patches[-1].get_height()) == (2e6, 5e5)

@@ -10,9 +10,8 @@ import escgoal
 from escgoal import Scenario
 from escgoal.checks.simulation import goals_to_project
 from escgoal.reports.documents.report import outline_of
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.topics.simulation import simulation_table
-from tests.reports.studies import with_draws
+from tests.reports.studies import subject, with_draws
 from tests.studies.test_saved_checks import VERSION_2
 
 SCENARIO = Scenario(maturity={4: 0.3, 5: 0.7}, years=20, seed=4)
@@ -24,12 +23,12 @@ def study():
 
 
 def titles(study):
-    blocks = (block for section in outline_of(Subject(study)).body for block in section.blocks)
+    blocks = (block for section in outline_of(subject(study)).body for block in section.blocks)
     return {block.text for block in blocks if block.kind == "subheading"}
 
 
 def test_the_report_has_the_numbers_of_the_simulate_and_compare_pages(study):
-    tables = {table.title: table for table in outline_of(Subject(study)).tables}
+    tables = {table.title: table for table in outline_of(subject(study)).tables}
     goals = goals_to_project(study.choices.candidate, study.current_goal, study.choices.pinned)
     on_page = simulation_table(escgoal.simulate(study.results(), goals, SCENARIO))
     candidate, current, pinned = on_page.rows
@@ -61,6 +60,6 @@ def test_they_are_left_out_when_unknown_or_when_the_fit_supports_no_goal(study):
 
 
 def test_a_fit_made_after_the_scoring_is_named_as_not_scored(study):
-    outline = outline_of(Subject(study.with_fit(study.fits[1].record, "Later"), study.fits[0].name))
+    outline = outline_of(subject(study.with_fit(study.fits[1].record, "Later"), study.fits[0].name))
     text = [getattr(block, "text", "") for section in outline.sections for block in section.blocks]
     assert text.count("Not scored: Later. It has not been scored yet.") == 2

@@ -25,7 +25,6 @@ import escgoal
 from escgoal import InputError, Study
 from escgoal.cli import app
 from escgoal.reports.documents.figures import profile_figure
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.formats import report
 from escgoal.reports.outline import Outline
 from escgoal.reports.print_figure import draw
@@ -34,7 +33,7 @@ from escgoal.reports.writers.excel import excel_tables, sheet_names
 from escgoal.reports.writers.word.writer import word_file
 from models.model_code import model_code
 from tests.reports import studies
-from tests.reports.studies import AGENCY, SCRIPT, agency_template, awkward, reviewed
+from tests.reports.studies import AGENCY, SCRIPT, agency_template, awkward, reviewed, subject
 
 
 @pytest.fixture(scope="module")
@@ -232,7 +231,7 @@ def test_print_figures_are_300_dpi_and_vector_and_keep_users_text(record):
 
 
 def test_figures_drawn_on_several_threads_are_the_same(record):
-    figure = profile_figure(Subject(reviewed(record)), 90)
+    figure = profile_figure(subject(reviewed(record)), 90)
     with ThreadPoolExecutor(3) as threads:
         assert list(threads.map(draw, [figure] * 3)) == [draw(figure)] * 3
 

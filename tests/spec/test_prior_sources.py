@@ -11,11 +11,11 @@ from escgoal import InputError, ModelSpec, Prior
 from escgoal.cli.options import Fitting
 from escgoal.fits.differences import settings_of
 from escgoal.reports.documents.fit_sections import add_methods
-from escgoal.reports.documents.subject import Subject
 from escgoal.reports.outline import Outline
 from escgoal.reports.topics.parameters import prior_table
 from escgoal.stocks.files.archive import pack, unpack
 from models.spec.terms import DEFAULTS, prior_for
+from tests.reports.studies import subject
 
 CAPACITY = "lognormal(30000, 0.5)"
 SURVEY = "Lake area = 5 km², <b>2019</b> survey"
@@ -64,7 +64,7 @@ def test_a_source_written_after_the_fit_is_saved_and_reported():
     reopened = unpack(pack(study.choosing(spec=fitted.with_source(prior_for("beta", fitted.priors)[0], SURVEY))))
     outline = Outline("Report", "")
     outline.start("Methods")
-    add_methods(outline, Subject(reopened))
+    add_methods(outline, subject(reopened))
     (table,) = (block.item for block in outline.numbered())
     assert table.rows[1][-1].endswith(SURVEY)
 

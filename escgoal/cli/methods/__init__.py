@@ -12,9 +12,9 @@ from escgoal.cli.methods.options import BasisOption
 from escgoal.cli.options import Ages, Json, Reading
 from escgoal.cli.output import print_json, print_report
 from escgoal.methods.method import range_warnings
-from escgoal.methods.registry import METHOD_TITLES
+from escgoal.methods.registry import METHOD_TITLES, METHODS
 from escgoal.methods.series import is_fitted_to
-from escgoal.methods.series_choice import CAN_BE_ESTIMATED
+from escgoal.methods.series_choice import fit_would_help
 from escgoal.reports.methods import summary
 from escgoal.stocks.files.archive import open_study
 from models.spec.model_spec import ModelSpec
@@ -41,12 +41,15 @@ def methods(
     support = api.supported_methods(table, years, ages=ages.options, results=active, fit=fit)
     spec = spec.but(years=years, ages=ages.options)
     ranges = api.goal_ranges(table, spec, basis=basis, settings=settings, fits=fits, fit=fit)
-    notes = [HOW_TO_ESTIMATE] if any(CAN_BE_ESTIMATED in (why or "") for why in support.refusals.values()) else []
+    lacking = any(why and name in METHODS and METHODS[name].takes_estimates for name, why in support.refusals.items())
+    notes = [HOW_TO_ESTIMATE] if lacking and not (fit and fit.posterior.runs) and fit_would_help(table, spec) else []
     if support.estimated:
         titles = ", ".join(METHOD_TITLES[name] for name in support.estimated)
         notes.append(f"Supported by the fit's estimates, and not by the counts: {titles}.")
     if as_json:
-        print_json({"stock": table.name, **asdict(support), "ranges": [asdict(row) for row in ranges], "notes": notes})
+        print_json(
+            {"stock": table.name, **asdict(support), "ranges": [row.to_dict() for row in ranges], "notes": notes}
+        )
     else:
         parts = summary.support_table(support), summary.ranges_table(ranges)
         print_report(table.name, *parts, notes=notes, warnings=range_warnings(ranges))

@@ -1,4 +1,4 @@
-"""The slide on what a goal means for the fishery: from a simulation if there can be one, else from past years."""
+"""The slide on what a goal means for the fishery: from a simulation if that is ticked, or the curve, or past years."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from data.prepare.ages import run_totals
 from data.table import YearSelection
+from escgoal.checks.simulation import SECTION as SIMULATION
 from escgoal.checks.simulation import ProjectionSummary
 from escgoal.fits.labels import basis_of, in_the_long_run
 from escgoal.reports.decks.profile import goal_word, shown_goals
@@ -27,7 +28,7 @@ def fishery_slide(stock: ReportedStock) -> Slide:
     goals, subject = shown_goals(stock), firm_fit(stock)
     if subject is None:
         return _from_the_past(stock, goals)
-    made = subject.project(goals)
+    made = subject.project(goals) if SIMULATION in stock.checks else None
     return (
         _simulated(subject, goals, made)
         if isinstance(made, ProjectionSummary)
@@ -74,7 +75,7 @@ def _simulated(subject: Subject, goals: Sequence[Goal], made: ProjectionSummary)
     return Slide(TAB, title, table=_table(subject, goals, rows), points=points, note=note)
 
 
-def _from_the_curve(subject: Subject, goals: Sequence[Goal], refusal: Exception) -> Slide:
+def _from_the_curve(subject: Subject, goals: Sequence[Goal], refusal: Exception | None) -> Slide:
     results = subject.results
     yields = [results.outcome(goal)[0] for goal in goals]
     rows: Rows = [
@@ -85,16 +86,13 @@ def _from_the_curve(subject: Subject, goals: Sequence[Goal], refusal: Exception)
     # A range is judged over its width and a lone bound at one point, so the two kinds are not compared.
     alike = (goals[0].upper is None) == (goals[-1].upper is None) and min(own.median for own in yields) > 0
     change = yields[-1].median / yields[0].median - 1 if alike else None
-    why = (
-        "the stock's ages at maturity are not on record"
-        if isinstance(refusal, MaturityNeeded)
-        else "the simulation failed"
-    )
+    why = f", because the simulation failed. {refusal}" if refusal else "."
+    if isinstance(refusal, MaturityNeeded):
+        why = ", because the stock's ages at maturity are not on record."
     note = (
         f"The harvest is the fitted curve's yield, based on {basis_of(results)}, if escapement is spread evenly "
-        f"over the goal or held at a lone lower bound. Future closures are not projected, because {why}."
+        f"over the goal or held at a lone lower bound. Future closures are not projected{why}"
     )
-    note += "" if isinstance(refusal, MaturityNeeded) else f" {refusal}"
     title = _harvest_title(subject, goals, max(0, yields[-1].median), change)
     return Slide(TAB, title, table=_table(subject, goals, rows), note=note)
 
@@ -104,7 +102,7 @@ def _from_the_past(stock: ReportedStock, goals: Sequence[Goal]) -> Slide:
     under = int(np.sum(recent < goals[-1].lower))
     title = f"{under or 'None'} of the last {len(recent)} escapements fell short of {_called(goals[-1], stock)}"
     points = ["When a run is expected to fall short of the goal, fishing is cut back or closed."]
-    note = "Future harvests and closures are not projected, because no fit shows what each escapement produces."
+    note = "These are counts of past years. Future harvests and closures are not projected."
     return Slide(TAB, title, table=_table(stock, goals, _past_rows(stock, goals)), points=points, note=note)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from escgoal.fits.ranges import rounded_goal, suggested_goal
+from escgoal.fits.ranges import rounded_goal
 from escgoal.reports.documents.grounds import grounds_figure, record_of, risks_of
 from escgoal.reports.documents.subject import WHAT_IF, ReportedStock, Subject, firm_fit
 from escgoal.reports.outline import Figure
@@ -33,9 +33,7 @@ def shown_goals(stock: ReportedStock) -> list[Goal]:
     """The current goal and the other; or, if it has neither, a what-if from its analysis."""
     if stock.main_goals:
         return stock.main_goals
-    subject, span = firm_fit(stock), stock.span
-    goal = (subject and suggested_goal(subject.results)) or (span and span.goal)
-    goal = goal or rounded_goal(*np.percentile(record_of(stock)[1], [25, 75]).tolist()) or Goal(lower=1)
+    goal = stock.answer.goal or rounded_goal(*np.percentile(record_of(stock)[1], [25, 75]).tolist()) or Goal(lower=1)
     return [goal.but(name=WHAT_IF)]
 
 

@@ -4,24 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from escgoal.fits import alerts
-from escgoal.fits.labels import basis_of
+from escgoal.answers.answer import JUDGMENT
 from escgoal.methods.registry import METHODS
 from escgoal.reports.chart import ORANGE, SKY
 from escgoal.reports.decks.fishery import fishery_slide
 from escgoal.reports.decks.profile import profile_slide
 from escgoal.reports.documents import findings
 from escgoal.reports.documents.figures import UNDATED, escapement_figure
-from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
+from escgoal.reports.documents.subject import ReportedStock, firm_fit
 from escgoal.reports.documents.tables import RECENT_YEARS
 from escgoal.reports.filled import with_filled_sentence
 from escgoal.reports.slides import Card, Deck, Slide
 from escgoal.stocks.recommendation import KIND_TITLES
-from escgoal.stocks.recommending import JUDGMENT
-from escgoal.stocks.what_changed import known_changes
 from models.classical.performance import goal_performance
 from models.numbers import fish, number
-from models.posterior.goals import Estimate
 
 _ACTIONS = {
     "keep": "keep the current goal",
@@ -31,12 +27,12 @@ _ACTIONS = {
 }
 # A Board is not told of S_msy by that name.
 _PLAINLY = {
-    alerts.UNBOUNDED: "the data set no upper limit to the best escapement",
-    alerts.ABOVE_DATA: "the best escapement may be higher than any yet seen",
-    alerts.BELOW_DATA: "the best escapement may be lower than any yet seen",
-    alerts.MAY_BE_BELOW_DATA: "the best escapement may be lower than any yet seen",
-    alerts.PRIOR_MATTERS: "the best escapement depends on what was assumed beforehand",
-    alerts.NOT_CONVERGED: "the model's calculations did not settle, so it gives no answer",
+    "unbounded": "the data set no upper limit to the best escapement",
+    "above_data": "the best escapement may be higher than any yet seen",
+    "below_data": "the best escapement may be lower than any yet seen",
+    "may_be_below_data": "the best escapement may be lower than any yet seen",
+    "prior_matters": "the best escapement depends on what was assumed beforehand",
+    "not_converged": "the model's calculations did not settle, so it gives no answer",
 }
 
 
@@ -46,7 +42,7 @@ def stock_deck(stock: ReportedStock) -> Deck:
     if len(stock.escapements[0]):
         judged = (replace(make(stock), caution=caution) for make in (profile_slide, fishery_slide))
         slides += [_escapements(stock), *judged]
-    return Deck(stock.title, slides)
+    return Deck(stock.title if stock.recommendation else f"{stock.title} (draft)", slides)
 
 
 def _decision(stock: ReportedStock) -> Slide:
@@ -54,34 +50,37 @@ def _decision(stock: ReportedStock) -> Slide:
     cards = [Card("Current goal", str(stock.current or "None"), about[:1].upper() + about[1:])]
     points = [*_grounds(stock), *_moved(stock), *_priors(stock)]
     if made is None:
-        return Slide("Recommendation", "No recommendation has been recorded yet", cards, points=points)
-    title = "The last recommendation has been adopted"
-    if not stock.is_adopted:
-        title, kind = f"The recommendation is to {_ACTIONS[made.action]}", KIND_TITLES[made.type]
-        detail = kind[0].upper() + kind[1:] + (f", with a target of {fish(made.target)}" if made.target else "")
-        cards.append(Card("Recommended goal", str(made.goal or "None"), detail if made.goal else "", is_new=True))
+        title = (
+            findings.DRAFT.removesuffix(".")
+            if stock.study.recommendation
+            else "No recommendation has been recorded yet"
+        )
+        return Slide("Recommendation", title, cards, points=points)
+    title, kind = f"The recommendation is to {_ACTIONS[made.action]}", KIND_TITLES[made.type]
+    detail = kind[0].upper() + kind[1:] + (f", with a target of {fish(made.target)}" if made.target else "")
+    cards.append(Card("Recommended goal", str(made.goal or "None"), detail if made.goal else "", is_new=True))
     quote = [line for line in made.rationale.splitlines() if line.strip()]
     return Slide("Recommendation", title, cards, quote, points=points, note=made.byline)
 
 
 def _grounds(stock: ReportedStock) -> list[str]:
-    if subject := firm_fit(stock):
-        s_msy = Estimate.of(subject.results.draws["S_msy"])
+    answer = stock.answer
+    if s_msy := answer.estimate:
         return [
             f"The sustainable harvest is largest at about {number(s_msy.median)} spawners, based on "
-            f"{basis_of(subject.results)}. The 90% interval runs from {number(s_msy.low)} to {number(s_msy.high)}."
+            f"{answer.recruitment}. The 90% interval runs from {number(s_msy.low)} to {number(s_msy.high)}."
         ]
-    if isinstance(stock, Subject):
+    if answer.fit:
         return ["The fitted model cannot say which escapement gives the largest sustainable harvest."]
-    if stock.recommendation and stock.recommendation.grounds.method == JUDGMENT:
+    if answer.method == JUDGMENT:
         return ["The recommendation rests on professional judgment."]
-    if not (stock.method and stock.span and stock.span.goal):
-        return []
-    return [f"{METHODS[stock.method].called or stock.span.title} gives {stock.span.goal} spawners."]
+    if answer.goal:
+        return [f"{METHODS[answer.method].called or METHODS[answer.method].title} gives {answer.goal} spawners."]
+    return [] if answer.is_whole else [answer.analysis]
 
 
 def _moved(stock: ReportedStock) -> list[str]:
-    changes = known_changes(stock.study) if firm_fit(stock) else None
+    changes = findings.since_last_review(subject) if (subject := firm_fit(stock)) else None
     before = changes and changes.steps[0].s_msy
     return [f"The previous analysis put that escapement at {number(before[0])}."] if before else []
 
@@ -104,7 +103,7 @@ def _escapements(stock: ReportedStock) -> Slide:
         if len(judged) == 1:
             title = f"The latest escapement {'reached' if met else 'was under'} the goal's lower bound"
     note = "Escapement is the number of fish that reach the spawning grounds."
-    note += " These are the model's estimates." * stock.estimated
+    note += " These are the model's estimates." * stock.answer.estimated
     note += f" {UNDATED}" * any(not goal.dated for goal in stock.choices.goal_history)
     note = with_filled_sentence(note, stock.table.filled, years)
     return Slide("Escapements", title, figure=escapement_figure(stock, (SKY, ORANGE)), note=note)

@@ -1,15 +1,19 @@
-"""The parts of a report that test a goal: its simulation, other fits and their scores, and the sensitivity checks."""
+"""The checks that the author has ticked: what each found, and its part of the full report."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import get_args
 
 from data.errors import InputError
+from escgoal.answers.contents import CHECKS, OTHER_MODELS, SENSITIVITY, STATUS
 from escgoal.checks.harvest_rules import compare_rules
+from escgoal.checks.sensitivity import Sensitivity
+from escgoal.checks.simulation import SECTION as SIMULATION
 from escgoal.checks.simulation import ProjectionSummary, Scenario
-from escgoal.checks.variations import CHECKS
+from escgoal.checks.variations import CHECKS as REFIT_CHECKS
 from escgoal.comparisons.scores import saved_scores
 from escgoal.reports.documents.figures import borrowed_figure
-from escgoal.reports.documents.subject import Subject
+from escgoal.reports.documents.subject import ReportedStock, Subject
 from escgoal.reports.outline import Outline
 from escgoal.reports.topics import comparison as comparison_tables
 from escgoal.reports.topics import harvest_rules
@@ -24,6 +28,8 @@ from escgoal.reports.topics.simulation import (
     rule_sentence,
 )
 from escgoal.stocks.saved_checks import Method
+from models.classical.concern import ONLY_A_SCREEN, ConcernScreen
+from models.numbers import number
 from models.simulation.fitted_population import MaturityNeeded
 
 REFITS = "Refits"
@@ -57,9 +63,9 @@ def add_simulation(outline: Outline, subject: Subject) -> None:
     fans = replace(borrowed_figure(subject, "simulation", fan_chart(made, shown)), height=3.0)
     outline.exhibit("A goal decides both the harvest and how often the fishery closes", deciding_table(made), fans)
     outline.set_aside("Details of the simulation", "The other measures are tabulated", *narrow_tables(made))
-    outline.exhibit(
-        "A goal also decides how often the stock would meet the stock-of-concern screen", concern_table(made)
-    )
+    if subject.choices.policy == "alaska":
+        lead = "A goal also decides how often the stock would meet the stock-of-concern screen"
+        outline.exhibit(lead, concern_table(made))
     if made.scenario.compares:
         _add_rules(outline, subject, made.scenario)
 
@@ -82,18 +88,13 @@ def _add_rules(outline: Outline, subject: Subject, scenario: Scenario) -> None:
 
 
 def add_comparisons(outline: Outline, subject: Subject) -> None:
-    """The previous analysis alone is no reason for these tables, since it stands beside the estimates."""
     comparison = subject.comparison
-    others = [fit for fit in subject.study.fits if fit.name != subject.fit_name]
-    previous = comparison.previous and comparison.previous.fitted
-    if not any(not previous or fit.record is not previous.record for fit in others):
-        return
     outline.heading("Other models")
     side_by_side = [
         replace(comparison_tables.reference_table(comparison), title="Reference points by fit"),
         replace(comparison_tables.ranges_table(comparison), title="Goal ranges by fit"),
     ]
-    outline.exhibit(f"This report is of the fit “{subject.fit_name}”, set here beside the others", *side_by_side)
+    outline.exhibit(f"This report is of the fit “{subject.answer.fit_name}”, set here beside the others", *side_by_side)
     if len(comparison.differences()) > 1:
         differences = replace(comparison_tables.differences_table(comparison), title="How the fits differ")
         outline.set_aside(REFITS, "The settings that differ among them are listed", differences)
@@ -113,10 +114,7 @@ def _add_scores(outline: Outline, subject: Subject) -> None:
 
 
 def add_sensitivity(outline: Outline, subject: Subject) -> None:
-    saved = subject.study.sensitivity()
-    if not subject.is_firm or not saved or all(refit.fault for refit in saved.refits):
-        return
-    sensitivity = replace(saved, results=subject.results)  # Its reference points and profiles are already worked out.
+    sensitivity = _sensitivity(subject)
     outline.heading("Sensitivity")
     try:
         changes = sensitivity.changes
@@ -129,6 +127,58 @@ def add_sensitivity(outline: Outline, subject: Subject) -> None:
     if any(change.converged for change in changes):
         movers = borrowed_figure(subject, "largest-moves", movers_chart(sensitivity))
         outline.exhibit("Some changes move S_msy more than others", movers)
-    made = (check for check in CHECKS if sensitivity.of_check(check))
+    made = (check for check in REFIT_CHECKS if sensitivity.of_check(check))
     figures = (borrowed_figure(subject, f"refits-{check}", check_chart(sensitivity, check)) for check in made)
     outline.set_aside(REFITS, "Each refit was set against the fit itself", *figures, sensitivity_table(sensitivity))
+
+
+def _sensitivity(subject: Subject) -> Sensitivity:
+    saved = subject.study.sensitivity()
+    assert saved, "Only a check that has been run is reported."
+    return replace(saved, results=subject.results)  # Its reference points and profiles are already worked out.
+
+
+def check_findings(stock: ReportedStock) -> list[str]:
+    """A sentence or two for each check, under its name."""
+    said = []
+    for name in stock.checks:
+        try:
+            found = _of_status(stock) if name == STATUS or not stock.fitted else _OF_A_FIT[name](stock.fitted)
+        except InputError as error:
+            found = f"It gave no result. {NO_MATURITY if isinstance(error, MaturityNeeded) else error}"
+        said.append(f"{CHECKS[name]}: {found}")
+    return said
+
+
+def _of_simulation(subject: Subject) -> str:
+    if not isinstance(made := subject.projection, ProjectionSummary):
+        raise made or InputError("There is no goal to simulate.")
+    shown = subject.goals.index(subject.proposed) if subject.proposed else 0
+    return f"{outcome_sentence(made, shown)} {rule_sentence(made.scenario.rule)}"
+
+
+def _of_other_models(subject: Subject) -> str:
+    fits = [own for own in subject.comparison.analyses if own.results]
+    medians = [own.production.s_msy for own in fits if not own.withheld]
+    if len(medians) < 2:
+        return f"Of the {len(fits)} fits, {'only one' if medians else 'none'} gives an S_msy that can be quoted."
+    among = (
+        f"the {len(fits)} fits"
+        if len(medians) == len(fits)
+        else f"the {len(medians)} of {len(fits)} fits that give one"
+    )
+    return f"Among {among}, the median S_msy runs from {number(min(medians))} to {number(max(medians))}."
+
+
+def _of_status(stock: ReportedStock) -> str:
+    found = stock.status.concern if stock.choices.policy == "alaska" else stock.status.rapid
+    if isinstance(found, str):
+        raise InputError(found)
+    return " ".join([found.why, *([ONLY_A_SCREEN] if isinstance(found, ConcernScreen) else found.warnings)])
+
+
+_OF_A_FIT: dict[str, Callable[[Subject], str]] = {
+    SIMULATION: _of_simulation,
+    SENSITIVITY: lambda subject: " ".join([findings(found := _sensitivity(subject))[0], *found.warnings]),
+    OTHER_MODELS: _of_other_models,
+}

@@ -25,10 +25,9 @@ def escapement_figure(subject: ReportedStock, colours: tuple[str, str] = (PALE, 
     new = subject.proposed if subject.recommendation else None  # A what-if has no place in the record.
     (years, counts), history = subject.escapements, sorted(subject.choices.goal_history, key=lambda goal: goal.year)
     below = np.array([row.outcome == "below" for row in goal_performance(years, counts, history).rows])
-    caption = (
-        f"Escapement of {subject.title}{' (posterior medians)' if subject.estimated else ''}, {years[0]}–{years[-1]}."
-    )
-    chart = Chart("Escapement", "", alerts=subject.alerts if subject.estimated else ())
+    estimated = subject.answer.estimated
+    caption = f"Escapement of {subject.title}{' (posterior medians)' * estimated}, {years[0]}–{years[-1]}."
+    chart = Chart("Escapement", "", alerts=subject.alerts if estimated else ())
     end = max([years[-1], *(goal.year for goal in history)]) + 0.5
     room = max(2, 0.06 * (end - years[0])) if new else 0
     panel = chart.panel(Axis("Year", "year", (years[0] - 1, end + 0.5 + room)), Axis("Escapement"))

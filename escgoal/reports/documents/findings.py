@@ -5,31 +5,27 @@ from collections.abc import Mapping
 from data.findings import without_advice
 from data.table import format_years
 from escgoal.fits.labels import basis_of
-from escgoal.methods.registry import METHODS
-from escgoal.methods.series_choice import refusal_of
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.topics.curve import s_msy_phrase
 from escgoal.reports.topics.decision import change_sentence
 from escgoal.reports.topics.goals import goal_sentence, trade_off
-from escgoal.stocks.what_changed import known_changes
+from escgoal.stocks.what_changed import WhatChanged, known_changes
 from models.numbers import number
 from models.spec.presets import PRESETS
 from models.spec.terms import DEFAULTS, prior_for, term_of
 
-NONE_RECORDED = "No recommendation has been recorded."
+DRAFT = "This is a draft, on which no recommendation rests."
 
 
 def decision_sentence(stock: ReportedStock) -> str:
-    if (made := stock.recommendation) is None:
-        return NONE_RECORDED
-    if stock.is_adopted:
-        return f"The last recommendation, which has been adopted, was to {made.sentence[0].lower()}{made.sentence[1:]}"
-    return made.sentence
+    if stock.recommendation:
+        return stock.recommendation.sentence
+    return DRAFT if stock.study.recommendation else "No recommendation has been recorded. This is a draft."
 
 
 def about_current(stock: ReportedStock) -> str:
     """The current goal's type and year, as far as they are known."""
-    period = stock.period
+    period = stock.answer.period
     return ", ".join(filter(None, (period.type, f"adopted in {period.year}" if period.dated else ""))) if period else ""
 
 
@@ -42,20 +38,8 @@ def goals_sentence(stock: ReportedStock) -> str:
 
 
 def analysis_sentences(stock: ReportedStock) -> list[str]:
-    """What was done and what it gave; first the method that the goal rests on."""
-    return [*_of_method(stock), *(_of_fit(stock) if isinstance(stock, Subject) else ())]
-
-
-def _of_method(stock: ReportedStock) -> list[str]:
-    if stock.method is None:
-        return []
-    method, span = METHODS[stock.method], stock.span
-    subject = method.called or method.title
-    if span is None or span.goal is None:
-        why = span.rests_on.removesuffix(".") + "." if span else refusal_of(method.check, stock.table, stock.spec) or ""
-        return [f"{subject} gives no range for these data. {why}".strip()]
-    rests_on = f"{span.rests_on[0].lower()}{span.rests_on[1:]}".removesuffix(".")
-    return [f"{subject} gives {span.goal} spawners ({rests_on})."]
+    """What was done and what it gave."""
+    return _of_fit(stock) if isinstance(stock, Subject) else [stock.answer.analysis or f"{stock.answer.rests_on}."]
 
 
 def _of_fit(subject: Subject) -> list[str]:
@@ -66,7 +50,7 @@ def _of_fit(subject: Subject) -> list[str]:
         f"A {record.spec.curve_in_prose} with {record.spec.process.title} errors was fitted to "
         f"{len(years)} broods of {subject.title}, {years[0]}–{years[-1]}{record.structure.qualifier}{pooled}."
     )
-    if not record.diagnostics.converged:
+    if not results.converged:
         return [fitted, "It did not converge, so its tables and figures serve only to find out why."]
     found = f"Based on {basis_of(results)}, {s_msy_phrase(results)}."
     return [fitted, found, *([] if subject.is_firm else ["This fit does not support setting a goal from S_msy."])]
@@ -82,10 +66,15 @@ def achievement(stock: ReportedStock) -> str:
     return trade_off(subject.results, stock.current, stock.proposed, share, f"the {stock.proposed_word} goal")
 
 
+def since_last_review(subject: Subject) -> WhatChanged | None:
+    """A change from any other fit, such as that of a replaced draft, is no part of a document."""
+    return known_changes(subject.study) if subject.previous else None
+
+
 def what_changed(stock: ReportedStock) -> str:
     if not isinstance(stock, Subject):
         return ""
-    if changes := known_changes(stock.study):
+    if changes := since_last_review(stock):
         settings = changes.is_by_cause and changes.steps[-1].refitted
         said = [changes.data, "The model, its priors or the chosen years have changed." * settings]
         return " ".join(filter(None, [*said, change_sentence(changes)]))
@@ -117,7 +106,7 @@ def chosen_priors(stock: ReportedStock) -> list[str]:
 
 
 def caution_line(stock: ReportedStock, reworded: Mapping[str, str] | None = None) -> str:
-    """All of the cautions, in a few words each where they have them. Those words may be `reworded`."""
-    briefs = "; ".join(dict.fromkeys((reworded or {}).get(brief, brief) for brief in stock.cautions.values() if brief))
-    whole = [without_advice(text) for text, brief in stock.cautions.items() if not brief]
+    """All of the cautions, in a few words each where they have them. Those words may be `reworded`, by code."""
+    briefs = "; ".join(dict.fromkeys((reworded or {}).get(own.code, own.brief) for own in stock.cautions if own.brief))
+    whole = [without_advice(own) for own in stock.cautions if not own.brief]
     return " ".join([f"{briefs[0].upper()}{briefs[1:]}.", *whole] if briefs else whole)

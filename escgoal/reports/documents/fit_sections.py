@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from data.values import Floats
+from escgoal.answers.contents import ReportContents
 from escgoal.fits.labels import basis_of, in_the_long_run
 from escgoal.reports.documents import methods_text, tables
-from escgoal.reports.documents.contents import ReportContents
 from escgoal.reports.documents.figures import borrowed_figure, curve_figure, profile_figure
 from escgoal.reports.documents.subject import Subject
 from escgoal.reports.outline import Outline, Paragraph

@@ -6,10 +6,8 @@ import numpy as np
 
 from data.errors import InputError
 from data.values import Floats, Ints
-from escgoal.methods.registry import METHODS
-from escgoal.methods.series import counted
 from escgoal.reports.chart import BLUE, INK, ORANGE, Axis, Chart
-from escgoal.reports.documents.subject import ReportedStock
+from escgoal.reports.documents.subject import ReportedStock, as_arrays
 from escgoal.reports.filled import mark_filled, with_filled_sentence
 from escgoal.reports.methods.risk import analysis_of
 from escgoal.reports.outline import Figure
@@ -26,12 +24,7 @@ def risks_of(stock: ReportedStock) -> RiskAnalysis | None:
 
 def record_of(stock: ReportedStock) -> tuple[Ints, Floats]:
     """The years and escapements that the stock's method used, or else all."""
-    with suppress(InputError):
-        if stock.method:
-            series = counted(stock.series_for(METHODS[stock.method]), stock.spec.years)
-            if (known := ~np.isnan(series.escapement)).any():
-                return series.years[known], series.escapement[known]
-    return stock.escapements
+    return as_arrays(stock.answer.spawners) if stock.method and stock.answer.spawners else stock.escapements
 
 
 def grounds_figure(stock: ReportedStock) -> Figure:

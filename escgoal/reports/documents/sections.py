@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from data.checks.table import check, is_escapement_series
+from data.checks.table import is_escapement_series
+from data.identity import same_table
 from data.prepare.calibration import index_name
 from data.table import StockTable, format_years
-from escgoal.fits.alerts import data_prompts
 from escgoal.methods.calibration import JoinedSeries
 from escgoal.reports.documents import methods_text, tables
 from escgoal.reports.documents.figures import escapement_figure
@@ -16,6 +16,8 @@ from escgoal.reports.outline import Figure, Outline, Paragraph
 from escgoal.reports.topics.calibration import calibration_sentence, filled_table, regression_chart, regression_table
 from escgoal.reports.topics.data import year_table
 from escgoal.stocks.prompts import CheckedPrompts
+from escgoal.stocks.recommendation import long_date
+from escgoal.stocks.study import table_of
 
 
 def add_formulas(outline: Outline, table: StockTable) -> None:
@@ -46,13 +48,14 @@ def add_calibration(outline: Outline, table: StockTable) -> None:
 _KINDS = {"escapement": "a table of escapements", "brood": "a brood table", "run": "a table of runs by calendar year"}
 
 
-def dated(kind: str) -> str:
-    today = date.today()
-    return f"{kind}, {today:%B} {today.day}, {today.year}"
+def dated(kind: str, day: date | None = None) -> str:
+    return f"{kind}, {long_date(day or date.today())}"
 
 
 def new_outline(stock: ReportedStock, kind: str) -> Outline:
-    return Outline(stock.title, dated(", ".join(filter(None, (kind, stock.choices.area.strip())))))
+    made = stock.recommendation
+    about = ", ".join(filter(None, (kind if made else f"Draft {kind.lower()}", stock.choices.area.strip())))
+    return Outline(stock.title, dated(about, made.date if made else None))
 
 
 def add_data(outline: Outline, stock: ReportedStock) -> None:
@@ -72,20 +75,18 @@ def add_data(outline: Outline, stock: ReportedStock) -> None:
     if stock.choices.citation:
         outline.quote(f"Source: {stock.choices.citation}")
     add_formulas(outline, table)
-    if isinstance(stock, Subject):
-        _add_reading_log(outline, stock, stock.results.notes, stock.results.prompts)
-    else:
-        _add_reading_log(outline, stock, table.notes, data_prompts(check(table, spec.years)))
+    _add_reading_log(outline, stock, stock.results.notes if isinstance(stock, Subject) else table.notes)
     if len(stock.escapements[0]):
         _add_history(outline, stock)
     add_calibration(outline, table)
 
 
-def _add_reading_log(outline: Outline, stock: ReportedStock, notes: Sequence[str], prompts: list[str]) -> None:
-    formulas = stock.table.formulas.values()
-    decisions = [note for note in notes if not any(note.endswith(f": {text}.") for text in formulas)]
-    corrected = any(note.startswith("Corrected ") for note in stock.table.notes)
-    said = f"{'Some cells were' if corrected else 'No cell was'} corrected after the table was loaded."
+def _add_reading_log(outline: Outline, stock: ReportedStock, decisions: Sequence[str]) -> None:
+    prompts, said = [prompt.remark for prompt in stock.answer.prompts], ""
+    # The corrections are those of the study's files, so they say nothing of a table that came from others.
+    if (table := table_of(stock.study)) and same_table(table, stock.table):
+        corrected = stock.choices.read_options.edits
+        said = f"{'Some cells were' if corrected else 'No cell was'} corrected after the table was loaded."
     if not (decisions or prompts):
         outline.add(said)
         return
@@ -96,7 +97,7 @@ def _add_reading_log(outline: Outline, stock: ReportedStock, notes: Sequence[str
         outline.bullets("Unusual values that the analyst has checked:", checked)
     if waiting:
         said += " Some unusual values have not been marked as checked."
-    outline.refer(f"{said} A log records how the data were read", log)
+    outline.refer(f"{said} A log records how the data were read".strip(), log)
 
 
 def _add_history(outline: Outline, stock: ReportedStock) -> None:

@@ -1,7 +1,6 @@
-"""What a document is about: a stock and its goals, and usually one fit with the analyses that it is set against."""
+"""What a document is about: one answer, any recommendation on it, and what its tables and figures are drawn from."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -9,37 +8,37 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from data.checks.table import check, is_escapement_series
 from data.errors import InputError
-from data.goals import GoalPeriod, latest_period
+from data.findings import Remark
 from data.identity import same_table
-from data.prepare.ages import run_totals
-from data.reader import read_stock
-from data.table import StockTable, YearSelection
+from data.table import StockTable
 from data.values import Floats, Ints, Value
+from escgoal.answers.answer import FIT, Answer, Chances
+from escgoal.answers.contents import CHECKS, chosen_parts
+from escgoal.answers.making import make_answer
 from escgoal.checks.simulation import SECTION as SIMULATION
 from escgoal.checks.simulation import ProjectionSummary, Scenario, simulate
 from escgoal.comparisons.comparison import compare
-from escgoal.fits.alerts import data_alerts
 from escgoal.fits.fitting import Progress
 from escgoal.fits.record import FitRecord
 from escgoal.methods.method import Method, MethodRange
 from escgoal.methods.registry import METHODS, MethodSettings, method_range
-from escgoal.methods.series_choice import Estimates, choose_series, refusal_of
-from escgoal.reports.documents.contents import chosen_methods
-from escgoal.reports.topics.decision import OLDER_DATA
+from escgoal.methods.series_choice import Estimates, choose_series
+from escgoal.methods.status import StockStatus, stock_status
+from escgoal.stocks.answering import why_not_run
 from escgoal.stocks.previous import previous_of
-from escgoal.stocks.recommendation import BEG_WITHOUT_S_MSY, Recommendation
-from escgoal.stocks.recommending import departures
+from escgoal.stocks.recommendation import RECOMMENDED, Recommendation
 from escgoal.stocks.study import PreviousAnalysis, Study, present_table
 from escgoal.unreadable import read_section
 from models.posterior.goals import Goal
-from models.spec.model_spec import ModelSpec
-from models.structures import validate
 
 SECTION = "documents"
 WHAT_IF = "What-if goal"
-OLDER_FIT = "The stock's data have changed since this fit was made. Its figures and tables are of the earlier data."
+OLDER_FIT = Remark(
+    "older_fit",
+    "The stock's data have changed since this fit was made. Its figures and tables are of the earlier data.",
+    brief="the fit is of earlier data",
+)
 
 
 class ReportSettings(Value):
@@ -49,48 +48,28 @@ class ReportSettings(Value):
     """The last brood year that the previous analysis had, where that does not say so itself."""
 
 
-def goal_beside_current(study: Study) -> Goal | None:
-    """The recommended goal, unless it is the current one. Only with no recommendation is the what-if shown instead."""
-    made, current, what_if = study.recommendation, study.current_goal, study.choices.candidate
-    if made and made.is_adopted(study.choices.goal_history):
-        return None
-    goal = made.goal if made else what_if and what_if.but(name=what_if.name or WHAT_IF)
-    return None if goal and goal.has_bounds_of(current) else goal
-
-
-def essential_method(study: Study, table: StockTable, spec: ModelSpec, is_of_fit: bool) -> str | None:
-    """The method, other than a fit, that the recommendation rests on; with no fit, else the one that suits the goal."""
-    if (made := study.recommendation) and made.grounds.method in METHODS:
-        return made.grounds.method
-    if is_of_fit:
-        return None
-    is_open = study.current_goal is not None and study.current_goal.upper is None
-    return "risk" if is_open and not refusal_of(METHODS["risk"].check, table, spec) else "percentile"
-
-
-def departure(study: Study, table: StockTable | None) -> str:
-    """A sentence if the study's active fit, as it is now read, is not what its open recommendation rests on."""
-    if not (used := departures(study, table)):
-        return ""
-    return (
-        f"This report uses {' and '.join(used)}, which the recommendation did not. Its numbers may therefore differ "
-        "from those that the recommendation rests on."
-    )
-
-
 class ReportedStock:
-    """All that a document needs when there is no fit."""
+    """All that a document needs when the answer does not rest on a fit. With no recommendation `made`, it is a draft.
 
-    def __init__(self, study: Study, table: StockTable, spec: ModelSpec) -> None:
-        self.study, self.choices, self.table, self.spec = study, study.choices, table, spec
-        self.title = self.choices.title.strip() or table.name
-        self.current, self.proposed = study.current_goal, goal_beside_current(study)
-        self.recommendation = study.recommendation
-        self.is_adopted = bool(study.recommendation and study.recommendation.is_adopted(self.choices.goal_history))
-        self.method = essential_method(study, table, spec, isinstance(self, Subject))
-        self.alerts: Sequence[str] = ()
-        self.estimated = False
-        """Whether `escapements` are a fit's estimates."""
+    Its `study` has the answer's settings, whatever the stock's are now. A `remark` says that the answer is from the
+    record, and so that nothing is worked out which the answer cannot vouch for.
+    """
+
+    def __init__(
+        self, study: Study, answer: Answer, made: Recommendation | None = None, remark: Remark | None = None
+    ) -> None:
+        active = answer.fit_name or study.choices.active
+        self.choices = study.choices.but(**dict(answer.settings), candidate=answer.proposal, active=active)
+        self.study, self.answer, self.recommendation = replace(study, choices=self.choices), answer, made
+        self.title, self.table, self.spec, self.current = answer.title, answer.table, answer.spec, answer.current
+        goal = answer.proposal
+        goal = goal and goal.but(name=RECOMMENDED if made else goal.name or WHAT_IF)
+        self.proposed = None if goal and goal.has_bounds_of(self.current) else goal
+        """The recommended goal or the what-if, unless it is the current one."""
+        self.method = answer.method if answer.method in METHODS and not remark else None
+        """The method, other than a fit, whose results are drawn."""
+        self.alerts: Sequence[Remark] = ()
+        self.remark = remark
         self.progress: Progress = lambda stage, share: None
         """Called between the document's slow steps. It may raise to stop the work."""
 
@@ -98,11 +77,6 @@ class ReportedStock:
     def proposed_word(self) -> str:
         """What `proposed` is, whatever the user has named it."""
         return "recommended" if self.recommendation else "what-if"
-
-    @property
-    def period(self) -> GoalPeriod | None:
-        """That of the current goal."""
-        return latest_period(self.choices.goal_history) if self.current else None
 
     @property
     def main_goals(self) -> list[Goal]:
@@ -114,29 +88,43 @@ class ReportedStock:
         named = self.main_goals
         return [*named, *(goal for goal in self.choices.pinned if not any(map(goal.has_bounds_of, named)))]
 
+    def chances(self, goal: Goal) -> Chances:
+        """The answer's, of one of the `main_goals`."""
+        return self.answer.chances if goal.has_bounds_of(self.answer.proposal) else self.answer.current_chances
+
     @cached_property
     def escapements(self) -> tuple[Ints, Floats]:
-        """All of the table's counts."""
-        counts = run_totals(self.table)[0]
-        selected = ~np.isnan(counts) & YearSelection(line=self.spec.years.line).keeps(self.table.year_array)
-        return self.table.year_array[selected], counts[selected]
-
-    @cached_property
-    def present_table(self) -> StockTable | None:
-        return self.table
-
-    @property
-    def data_have_changed(self) -> bool:
-        return bool(self.recommendation and self.recommendation.rests_on_older_data(self.present_table))
+        return as_arrays(self.answer.escapements)
 
     @cached_property
     def settings(self) -> MethodSettings:
         return MethodSettings.of_sections(self.choices.sections)
 
     @cached_property
+    def _parts(self) -> list[str]:
+        return [] if self.remark else chosen_parts(self.choices, self.answer.method)
+
+    @property
     def methods(self) -> list[str]:
-        """Those that its report holds."""
-        return chosen_methods(self.choices.sections, self.method)
+        """Those that its full report holds, besides any fit."""
+        return [name for name in self._parts if name in METHODS]
+
+    @cached_property
+    def checks(self) -> list[str]:
+        """Those that have been run and ticked."""
+        return [
+            name for name in self._parts if name in CHECKS and not why_not_run(self.study, name, FIT in self._parts)
+        ]
+
+    @cached_property
+    def fitted(self) -> "Subject | None":
+        """The fit that its full report holds. Here the goal does not rest on it, and it is there only if ticked."""
+        if not (FIT in self._parts and self.study.fits):
+            return None
+        beside = make_answer(FIT, self.table, self.choices, self.study.fit(), self.answer.proposal)
+        subject = Subject(self.study, beside, self.recommendation)
+        subject.progress = self.progress
+        return subject
 
     @property
     def lending_fit(self) -> FitRecord | None:
@@ -153,72 +141,67 @@ class ReportedStock:
         return method_range(METHODS[name], self.table, self.spec, self.choices.basis, self.settings, self.lending_fit)
 
     @cached_property
-    def span(self) -> MethodRange | None:
-        """What its essential `method` gives."""
-        return self.range_of(self.method) if self.method else None
-
-    def _own_cautions(self) -> dict[str, str]:
-        return {a.message: a.brief for a in data_alerts(check(self.table, self.spec.years, self.spec.ages))}
+    def status(self) -> StockStatus:
+        """As on the Status page."""
+        results, history = self.study.results() if self.study.fits else None, self.choices.goal_history
+        return stock_status(self.table, self.spec.years, history, self.settings.performance, results)
 
     @cached_property
-    def cautions(self) -> dict[str, str]:
-        """All that a reader of the answer must know, each with the few words that stand for it."""
-        own, made = self._own_cautions(), self.recommendation
-        older = {OLDER_DATA: "the recommendation rests on earlier data"} if self.data_have_changed else {}
-        others = [*self.study.unreadable, *(self.span.warnings if self.span else ())]
-        if made and not (self.is_adopted or older):
-            others += [text for text in made.grounds.warnings if text == BEG_WITHOUT_S_MSY]
-        return ({} if self.is_adopted else older) | own | {text: "" for text in others if text not in own}
+    def cautions(self) -> list[Remark]:
+        """All that a reader of the answer must know."""
+        if self.remark:
+            return [*self.answer.warnings, self.remark]
+        damage = (Remark("unreadable", text, str(place)) for place, text in enumerate(self.study.unreadable, 1))
+        return [*self.answer.warnings, *self._own_cautions(), *damage, *self._collapses()]
+
+    def _own_cautions(self) -> list[Remark]:
+        return []
+
+    def _collapses(self) -> list[Remark]:
+        made = self.fitted.projection if self.fitted and SIMULATION in self.checks else None
+        warnings = made.warnings if isinstance(made, ProjectionSummary) else ()
+        collapses = (own for own in warnings if isinstance(own, Remark) and own.code == "collapse")
+        return [Remark(own.code, f"The goals were simulated. {own}") for own in collapses]
+
+    def reply_to(self, caution: Remark) -> str:
+        """The author's own words, if any."""
+        reply = self.recommendation.replies.get(caution.key) if self.recommendation else None
+        return f"The author replies: {reply}" if reply else ""
 
 
 class Subject(ReportedStock):
-    def __init__(self, study: Study, fit: str | None = None) -> None:
-        self.fit_name = study.fit(fit).name
-        if made := study.recommendation:  # Whatever is being dragged has no part in the report.
-            study = replace(study, choices=study.choices.but(candidate=made.goal))
-        study = study.choosing(active=self.fit_name)
-        previous = _reported_previous(study)
-        self.comparison = compare(replace(study, previous=previous))
+    """That of an answer which rests on a fit."""
+
+    def __init__(
+        self, study: Study, answer: Answer, made: Recommendation | None = None, remark: Remark | None = None
+    ) -> None:
+        super().__init__(study, answer, made, remark)
+        previous = _reported_previous(self.study)
+        self.comparison = compare(replace(self.study, previous=previous))
         self.results = self.comparison.on_screen
-        self.record = self.results.record
-        super().__init__(study, self.record.table, self.record.spec)
-        self.alerts, self.estimated = self.results.alerts, self.record.posterior.runs is not None
+        self.record, self.alerts = self.results.record, self.results.alerts
         self.analysis = next(a for a in self.comparison.analyses if a.results is self.results)
         self.previous, self.previous_name = self.comparison.previous, previous.name if previous else ""
 
     @property
     def is_firm(self) -> bool:
         """Whether a document may state S_msy, and what a goal achieves, as findings."""
-        return self.analysis.converged and self.analysis.has_s_msy
+        return not self.answer.withheld
 
     @cached_property
-    def escapements(self) -> tuple[Ints, Floats]:
-        """Posterior medians where the model estimates every year."""
-        if (posterior := self.record.posterior).runs is None:
-            return super().escapements
-        return posterior.runs.years, np.median(posterior.flat("escapement"), axis=0).astype(float)
+    def fitted(self) -> "Subject":
+        return self
 
-    @cached_property
-    def present_table(self) -> StockTable | None:
-        return present_table(self.study)
-
-    def _own_cautions(self) -> dict[str, str]:
-        is_older = self.present_table and not self.record.outdated and not same_table(self.present_table, self.table)
-        cautions = self.results.briefs | ({OLDER_FIT: "the fit is of earlier data"} if is_older else {})
-        return cautions | (
-            {self.departure: "not the analysis that the recommendation rests on"} if self.departure else {}
-        )
-
-    @cached_property
-    def departure(self) -> str:
-        return departure(self.study, self.present_table)
+    def _own_cautions(self) -> list[Remark]:
+        table = present_table(self.study)
+        return [OLDER_FIT] if table and not self.record.outdated and not same_table(table, self.table) else []
 
     @cached_property
     def projection(self) -> ProjectionSummary | InputError | None:
         return self.project(self.goals) if self.is_firm and self.goals else None
 
     def project(self, goals: Sequence[Goal]) -> ProjectionSummary | InputError:
-        """The `goals` under the study's settings for the simulation, or why they cannot be simulated."""
+        """The `goals` under the answer's settings for the simulation, or why they cannot be simulated."""
         try:
             scenario = read_section(Scenario, self.choices.sections.get(SIMULATION, {}))
             return simulate(self.results, goals, scenario, progress=self.progress).summary()
@@ -226,44 +209,20 @@ class Subject(ReportedStock):
             return error
 
 
+def subject_of(study: Study, answer: Answer, made: Recommendation | None = None) -> ReportedStock:
+    """Of an `answer` that has just been made from the `study`."""
+    return (Subject if answer.fit else ReportedStock)(study, answer, made)
+
+
 def firm_fit(stock: ReportedStock) -> Subject | None:
+    """If its answer rests on a fit whose numbers may be quoted."""
     return stock if isinstance(stock, Subject) and stock.is_firm else None
+
+
+def as_arrays(by_year: Mapping[int, float]) -> tuple[Ints, Floats]:
+    return np.array(list(by_year), dtype=np.int64), np.array(list(by_year.values()), dtype=np.float64)
 
 
 def _reported_previous(study: Study) -> PreviousAnalysis | None:
     previous, settings = previous_of(study), read_section(ReportSettings, study.choices.sections.get(SECTION, {}))
     return previous and replace(previous, last_brood=previous.last_brood or settings.previous_through)
-
-
-def needs_no_fit(table: StockTable, spec: ModelSpec, made: Recommendation | None) -> bool:
-    """Whether a stock with no fit has a report: none can be made, or its recommendation rests on another method."""
-    return is_escapement_series(table) or made is not None or refusal_of(validate, table, spec) is not None
-
-
-def subject_of(study: Study, fit: str | None = None) -> ReportedStock:
-    """Of a full report: the named or active fit; or the stock by itself, if it has no fit and needs none."""
-    if not study.fits and fit is None and study.sources:
-        stock = _without_fit(study)
-        if needs_no_fit(stock.table, stock.spec, study.recommendation):
-            return stock
-    return Subject(study, fit)
-
-
-def presented(study: Study, fit: str | None = None) -> ReportedStock:
-    """Of a deck or a memo, which are about the decision: the analysis that an open recommendation rests on.
-
-    So a model or basis that the analyst has tried since does not put other numbers before the Board.
-    """
-    made = study.recommendation
-    if fit is None and study.sources and (not study.fits or (made and made.grounds.method in METHODS)):
-        return _without_fit(study)
-    if fit is None and made and not made.is_adopted(study.choices.goal_history):
-        with suppress(StopIteration):
-            own = next(own for own in study.fits if own.key == made.grounds.fit)
-            if not made.rests_on_older_data(present_table(study)):
-                return Subject(study.choosing(basis=made.grounds.basis, percent=made.grounds.percent), own.name)
-    return Subject(study, fit)
-
-
-def _without_fit(study: Study) -> ReportedStock:
-    return ReportedStock(study, read_stock(study.sources, study.choices.read_options), study.choices.spec)

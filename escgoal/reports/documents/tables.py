@@ -58,7 +58,7 @@ def bases_table(subject: Subject) -> Table:
     """The same draws, read for a median year and for the long-run mean."""
     own, share = subject.results, subject.choices.percent
     both = [Analysis.of_fit(basis, Results(own.record, basis, own.productivity_years)) for basis in ("median", "mean")]
-    firm = [analysis.results if analysis.has_s_msy else None for analysis in both]
+    firm = [None if analysis.withheld else analysis.results for analysis in both]
     rows: list[list[Cell]] = [
         [name, *(_with_interval(_estimate(analysis, name)) for analysis in both)]
         for name in _POINTS
@@ -90,18 +90,24 @@ def decision_table(stock: ReportedStock) -> Table:
     goals, share = stock.main_goals, stock.choices.percent
     rows: list[list[Cell]] = [["Spawners", *map(str, goals)]]
     note = "Each goal is applied to all the recent years, even those in which another was in force."
+    measures = {
+        "yield_mean": f"Chance of {share:g}% of MSY, on average over the range",
+        "overfishing_at_lower": "Chance of overfishing at the lower bound",
+        "unwarranted_concern": "Risk of an unwarranted concern",
+        "missed_drop": "Risk of missing the drop",
+    }
+    chances = [stock.chances(goal) for goal in goals]
+    rows += [
+        [title, *(own.get(key) for own in chances)]
+        for key, title in measures.items()
+        if any(key in own for own in chances)
+    ]
     if subject := firm_fit(stock):
-        results = subject.results
-        chances = [results.chances(goal, share) for goal in goals]
-        rows += [
-            [f"Chance of {share:g}% of MSY, on average over the range", *(own["yield_mean"] for own in chances)],
-            ["Chance of overfishing at the lower bound", *(own["overfishing_at_lower"] for own in chances)],
-            [on_basis("yield", results.basis), *(interval_text(results.outcome(goal)[0]) for goal in goals)],
-        ]
-        note = (
-            f"Overfishing is too few spawners for {share:g}% of maximum sustained yield (MSY). Brackets hold 90% "
-            f"credible intervals. Based on {basis_of(results)}. {note}"
-        )
+        yields = (interval_text(subject.results.outcome(goal)[0]) for goal in goals)
+        rows.append([on_basis("yield", stock.answer.basis), *yields])
+        note = f"Brackets hold 90% credible intervals. Based on {stock.answer.recruitment}. {note}"
+    if stock.answer.s_msy:
+        note = f"Overfishing is too few spawners for {share:g}% of maximum sustained yield (MSY). {note}"
     if len(recent := stock.escapements[1][-RECENT_YEARS:]):
         under = (f"{np.sum(recent < goal.lower)} of {len(recent)}" for goal in goals)
         rows.append(["Recent escapements under this goal's lower bound", *under])
@@ -193,7 +199,7 @@ def provenance_table(subject: Subject) -> Table:
     record, made = subject.record, subject.record.provenance
     rows: list[list[Cell]] = [
         ["Stock", subject.title],
-        ["Fit", subject.fit_name],
+        ["Fit", subject.answer.fit_name],
         ["Brood years", format_years(record.posterior.brood_years)],
         ["Seed", record.spec.seed],
         ["Fitted at", made.fitted_at],

@@ -1,4 +1,4 @@
-"""Figures and tables of goal performance and status."""
+"""Figures and tables of goal performance, and of status against a fit's reference points."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -10,13 +10,12 @@ from data.table import Filled
 from escgoal.fits.labels import basis_of
 from escgoal.fits.results import Results
 from escgoal.methods.performance import performance
-from escgoal.methods.status import kobe, status, stock_status
+from escgoal.methods.status import kobe
 from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, ORANGE, PURPLE, SKY, Axis, Chart
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
-from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
+from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_column
-from escgoal.reports.methods.status import add_status
 from escgoal.reports.outline import Outline
 from escgoal.reports.table import Column, Table
 from models.classical.performance import (
@@ -38,13 +37,10 @@ _OUTCOMES = {
 }
 _ZONE_LOOKS = {"red": (ORANGE, "/"), "amber": (GOLD, "."), "green": (GREEN, "")}
 
-HEADING = "Goal history and status"
+HEADING = "Goal performance"
 ABOUT = (
-    "Each year's escapement was set against the goal then in force. Where a fit bounds S_msy, it was also set against"
-    " the benchmarks of Canada's Wild Salmon Policy, which are S_gen and 80% of S_msy or else 20% and 40% of S_max, "
-    "and each known harvest rate against U_msy. Alaska's stock-of-concern screen counted the recent years in which the "
-    "escapement, or the whole run, was under the lower bound. Canada's rapid status was found by its decision tree, "
-    "from the geometric mean of each generation, any benchmarks, and the trends in escapement."
+    "Each year's escapement was set against the goal then in force. Where a fit bounds S_msy, each year with a known "
+    "harvest rate was also set against S_msy and U_msy."
 )
 
 
@@ -164,13 +160,8 @@ def add_results(outline: Outline, stock: ReportedStock) -> None:
     chart = replace(performance_chart(found, table.filled), sentence="")
     exhibits: Exhibits = {"The escapements are shown with their moving mean": [figure_of(stock, "performance", chart)]}
     by_year = [performance_table(found, table.filled)]
-    if subject := firm_fit(stock):
-        results = subject.results
-        kind = settings.fitted_benchmarks
-        with suppress(InputError):  # The fit gives no S_max, which the notes on rapid status say.
-            zones = status(table, years, results=results, generation=settings.generation, benchmarks=kind)
-            exhibits["Each year has a status"] = [figure_of(stock, "status", status_chart(zones, results))]
-            by_year.append(status_table(zones, results))
+    if stock.fitted and stock.fitted.is_firm:
+        results = stock.fitted.results
         with suppress(InputError):  # The harvests are not known.
             quadrants = kobe(table, years, results=results)
             figure = replace(figure_of(stock, "kobe", kobe_chart(quadrants, results)), height=4)
@@ -178,5 +169,3 @@ def add_results(outline: Outline, stock: ReportedStock) -> None:
             by_year.append(kobe_table(quadrants, results))
     add_method_results(outline, found.why, (), found.notes, exhibits)
     outline.set_aside("Annual estimates", "The outcomes are listed by year", *by_year)
-    fitted = stock.results if isinstance(stock, Subject) else stock.study.results() if fit else None
-    add_status(outline, stock, stock_status(table, years, history, settings, fitted))

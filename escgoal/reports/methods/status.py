@@ -1,18 +1,22 @@
 """Figures and tables of the stock-of-concern screen and of rapid status."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from data.errors import InputError
+from data.findings import Remark
 from data.table import Filled
-from escgoal.methods.status import StockStatus
+from escgoal.methods.status import status
 from escgoal.reports.chart import BLUE, GOLD, GREEN, GREY, INK, ORANGE, Axis, Chart, Panel
 from escgoal.reports.documents.figures import figure_of
 from escgoal.reports.documents.method_results import Exhibits, add_method_results
 from escgoal.reports.documents.subject import ReportedStock
 from escgoal.reports.filled import mark_filled, with_filled_column
+from escgoal.reports.methods.performance import status_chart, status_table
 from escgoal.reports.outline import Outline
 from escgoal.reports.table import Cell, Column, Table
 from models.classical.concern import ONLY_A_SCREEN, ConcernScreen, ConcernYear
@@ -123,9 +127,10 @@ def _add_thresholds(panel: Panel, status: RapidStatus) -> None:
         lines.append((marks.lower, f"Lower benchmark ({number(marks.lower)})", "solid"))
         lines.append((green, f"{UPPER_BUFFER} × upper benchmark ({number(green)})", "dash"))
     least = min((row.generation_mean for row in status.rows if row.generation_mean is not None), default=np.inf)
+    decisive = {row.rule.about for row in status.rows if isinstance(row.rule, Remark)}
     for size, dash in ((VERY_SMALL, "dashdot"), (SMALL, "dot")):
         # Only those that some year's status turned on.
-        if status.absolute and least < size and any(f"{size:,}" in row.rule for row in status.rows):
+        if status.absolute and least < size and str(size) in decisive:
             lines.append((size, f"{size:,} spawners", dash))
     for at, name, dash in lines:
         panel.line([status.rows[0].year - 0.5, status.rows[-1].year + 0.5], [at] * 2, name, INK, dash, 1.5)
@@ -135,18 +140,50 @@ def _numbers(values: Sequence[float | None]) -> list[float]:
     return [np.nan if value is None else value for value in values]
 
 
-def add_status(outline: Outline, stock: ReportedStock, status: StockStatus) -> None:
-    filled, alerts = stock.table.filled, stock.alerts if status.benchmarks_from_fit else ()
-    if not isinstance(screen := status.concern, str):
-        outline.heading("Stock-of-concern screen")
-        figure = figure_of(stock, "concern", concern_chart(screen, filled))
-        exhibits: Exhibits = {"The screen was applied in each year that had a goal": [figure]}
-        add_method_results(outline, f"{screen.why} {ONLY_A_SCREEN}", (), screen.notes, exhibits)
-        outline.set_aside("Annual estimates", "Its results are listed by year", concern_table(screen, filled))
-    if not isinstance(rapid := status.rapid, str) and any(row.status for row in rapid.rows):
-        outline.heading("Rapid status")
-        figure = figure_of(stock, "rapid-status", rapid_chart(rapid, filled, alerts))
-        exhibits = {"The status follows the mean of each generation": [figure]}
-        add_method_results(outline, rapid.why, rapid.warnings, rapid.notes, exhibits)
-        table = rapid_table(rapid, filled, alerts)
-        outline.set_aside("Annual estimates", "The rule that decided each year's status is listed", table)
+def about_status(stock: ReportedStock) -> str:
+    if stock.choices.policy == "alaska":
+        return (
+            "Alaska's stock-of-concern screen counted the recent years in which the escapement, or the whole run, was "
+            "under the lower bound."
+        )
+    return (
+        "Rapid status was found by the decision tree of Canada's Wild Salmon Policy, from the geometric mean of each "
+        "generation, any benchmarks, and the trends in escapement. A fit's benchmarks are S_gen and 80% of S_msy, or "
+        "else 20% and 40% of S_max."
+    )
+
+
+def add_status(outline: Outline, stock: ReportedStock) -> None:
+    """By the rule of the region's policy, and no other."""
+    (_add_screen if stock.choices.policy == "alaska" else _add_rapid)(outline, stock)
+
+
+def _add_screen(outline: Outline, stock: ReportedStock) -> None:
+    screen, filled = stock.status.concern, stock.table.filled
+    outline.heading("Stock-of-concern screen")
+    if isinstance(screen, str):
+        return outline.add(f"The screen gave no result. {screen}")
+    figure = figure_of(stock, "concern", concern_chart(screen, filled))
+    exhibits: Exhibits = {"The screen was applied in each year that had a goal": [figure]}
+    add_method_results(outline, f"{screen.why} {ONLY_A_SCREEN}", (), screen.notes, exhibits)
+    outline.set_aside("Annual estimates", "Its results are listed by year", concern_table(screen, filled))
+
+
+def _add_rapid(outline: Outline, stock: ReportedStock) -> None:
+    rapid, filled = stock.status.rapid, stock.table.filled
+    outline.heading("Rapid status")
+    if isinstance(rapid, str) or not any(row.status for row in rapid.rows):
+        return outline.add(f"No year has a status. {rapid if isinstance(rapid, str) else rapid.why}")
+    alerts = stock.study.results().alerts if stock.status.benchmarks_from_fit else ()
+    figure = figure_of(stock, "rapid-status", rapid_chart(rapid, filled, alerts))
+    exhibits: Exhibits = {"The status follows the mean of each generation": [figure]}
+    by_year = [rapid_table(rapid, filled, alerts)]
+    if stock.fitted and stock.fitted.is_firm:
+        results, settings = stock.fitted.results, stock.settings.performance
+        with suppress(InputError):  # The fit gives no S_max, which the notes on rapid status say.
+            kind, years = settings.fitted_benchmarks, settings.generation
+            zones = status(stock.table, stock.spec.years, results=results, generation=years, benchmarks=kind)
+            exhibits["Each year has a chance of each zone"] = [figure_of(stock, "status", status_chart(zones, results))]
+            by_year.append(status_table(zones, results))
+    add_method_results(outline, rapid.why, rapid.warnings, rapid.notes, exhibits)
+    outline.set_aside("Annual estimates", "The rule that decided each year's status is listed", *by_year)

@@ -8,7 +8,7 @@ from escgoal.reports.outline import Outline
 from escgoal.reports.table import Cell, Column, Style, Table
 from escgoal.reports.writers.excel import excel_tables
 from escgoal.reviews.batch import Review
-from escgoal.reviews.rows import Chances, Row
+from escgoal.reviews.rows import AtBounds, Row
 from models.numbers import number, percent
 from models.posterior.goals import Goal
 
@@ -108,7 +108,7 @@ def review_word(review: Review) -> bytes:
     whole = review_table(review)
     own = {column.title: (column, cell) for column, cell in _main_columns(review)}
 
-    def goal_columns(which: str, goal: Callable[[Row], Goal | None], chances: Callable[[Row], Chances]) -> Columns:
+    def goal_columns(which: str, goal: Callable[[Row], Goal | None], chances: Callable[[Row], AtBounds]) -> Columns:
         def both(row: Row) -> Cell:
             return " and ".join(percent(chance) for chance in chances(row) if chance is not None) or None
 

@@ -145,7 +145,7 @@ def basis_note(comparison: Comparison) -> str:
 
 def s_msy_sentence(comparison: Comparison) -> str:
     shown = require_shown(comparison)
-    quoted = sorted((a for a in shown if a.has_s_msy and a.converged), key=lambda a: a.production.s_msy)
+    quoted = sorted((a for a in shown if not a.withheld), key=lambda a: a.production.s_msy)
     sentences = []
     if len(quoted) == 1:
         sentences.append(f"S_msy is about {number(quoted[0].production.s_msy)} ({quoted[0].marked_name}).")

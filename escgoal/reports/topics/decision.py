@@ -4,33 +4,51 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from data.goals import GoalPeriod
 from data.prepare.changes import TableChanges
 from escgoal.reports.table import Cell, Column, Table
-from escgoal.stocks.recommendation import Recommendation
+from escgoal.stocks.recommendation import Recommendation, fates
 from escgoal.stocks.what_changed import Step, WhatChanged
 from models.numbers import fish, number, percent
+from models.prose import listed
 
 OLDER_DATA = "The data have changed since the recommendation was made. It rests on the earlier data."
 
 
-def history_table(recommendations: Sequence[Recommendation]) -> Table:
+def adopted_table(recommendations: Sequence[Recommendation]) -> Table:
+    """From the latest."""
     columns = [Column(title, "text") for title in ("Date", "Action", "Type")]
     columns += [Column("Lower", "fish"), Column("Upper", "fish"), Column("Data to", "year")]
     columns += [Column("Author", "text"), Column("Rationale", "text")]
     rows: list[list[Cell]] = [
         [
-            str(made.date),
-            made.action,
-            made.type,
-            made.lower,
-            made.upper,
-            made.grounds.table.years[-1],
-            made.author,
-            made.rationale,
+            str(own.date),
+            own.action,
+            own.type,
+            own.lower,
+            own.upper,
+            own.grounds.table.years[-1],
+            own.author,
+            own.rationale,
         ]
-        for made in reversed(recommendations)
+        for own in reversed(recommendations)
     ]
     return Table("Earlier recommendations", columns, rows)
+
+
+def versions_table(versions: Sequence[Recommendation], history: Sequence[GoalPeriod]) -> Table:
+    """Every version and what became of it, from the latest."""
+    table = adopted_table(versions)
+    numbered = reversed(list(enumerate(fates(versions, history), 1)))
+    rows = [[version, fate.capitalize(), *row] for (version, fate), row in zip(numbered, table.rows, strict=True)]
+    return Table("Every version", [Column("Version", "year"), Column("State", "text"), *table.columns], rows)
+
+
+def departure_sentence(departures: Sequence[str]) -> str:
+    """For a page or a command, and never for a document. Blank if there are none."""
+    if not departures:
+        return ""
+    return f"Since the recommendation, there are changes to {listed(list(departures))}. Its documents stay as recorded."
 
 
 def revisions_table(changes: TableChanges) -> Table:
@@ -75,7 +93,7 @@ def _move(before: Step, after: Step) -> float | None:
     return after.s_msy[0] - before.s_msy[0] if before.s_msy and after.s_msy else None
 
 
-def change_table(changes: WhatChanged) -> Table:
+def change_table(changes: WhatChanged, title: str = "What changed") -> Table:
     conditions, first = changes.conditions, changes.steps[0]
     goal = conditions.goal
     bounds = [bound for bound in ("lower", "upper") if goal and getattr(goal, bound)]
@@ -104,7 +122,7 @@ def change_table(changes: WhatChanged) -> Table:
         note += f" The chances are of {conditions.percent:g}% of MSY."
     if not all(step.s_msy for step in changes.steps):
         note += " A row with no S_msy could not be fitted, did not converge, or does not bound it."
-    return Table("What changed since the last review", columns, rows, note)
+    return Table(title, columns, rows, note)
 
 
 def _change(before: Step, after: Step) -> str:

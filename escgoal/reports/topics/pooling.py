@@ -16,7 +16,7 @@ from models.posterior.goals import Estimate
 
 def _estimate(results: Results | None, name: str) -> Estimate | None:
     """None where the fit gives no number to rely on."""
-    if results is None or not results.record.diagnostics.converged or (name == "S_msy" and not results.has_s_msy):
+    if results is None or not results.converged or (name == "S_msy" and results.withheld):
         return None
     return Estimate.of(results.draws[name])
 

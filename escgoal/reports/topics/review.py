@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from data.findings import without_advice
 from data.table import format_years
+from escgoal.answers.making import GROUNDS
 from escgoal.fits.labels import some_names
 from escgoal.reports.chart import BROWN, Axis, Chart
 from escgoal.reports.methods.status import rapid_cells, screen_cells
@@ -28,7 +29,7 @@ _TITLES = (
 
 
 def status_table(review: ReviewSummary) -> Table:
-    """Each stock in its latest year, under the settings of its own Status page. An empty column is left out."""
+    """Each stock's latest year, by its policy's rule and its own settings. An empty column is left out."""
     rows = [_row(stock) for stock in review.stocks]
     kept = [k for k in range(len(_TITLES)) if k == 0 or any(row[k] is not None for row in rows)]
     columns = [Column(_TITLES[k], "year" if _TITLES[k] == "Year" else "text") for k in kept]
@@ -41,11 +42,13 @@ def has_status(review: ReviewSummary) -> bool:
 
 
 def _screen(stock: StockSummary) -> ConcernScreen | None:
-    return stock.status.concern if stock.status and not isinstance(stock.status.concern, str) else None
+    found = stock.status.concern if stock.status and stock.policy == "alaska" else None
+    return None if isinstance(found, str) else found
 
 
 def _rapid(stock: StockSummary) -> RapidStatus | None:
-    return stock.status.rapid if stock.status and not isinstance(stock.status.rapid, str) else None
+    found = stock.status.rapid if stock.status and stock.policy == "canada" else None
+    return None if isinstance(found, str) else found
 
 
 def _row(stock: StockSummary) -> list[Cell]:
@@ -90,6 +93,7 @@ Columns = Sequence[tuple[Column, Callable[[StockSummary], Cell]]]
 _STOCK = (Column("Stock", "text"), lambda stock: stock.name)
 _CURRENT = (Column("Current goal", "text"), lambda stock: str(stock.current_goal or "") or None)
 _PALE = "#B8C0CA"
+AS_RECORDED = "A stock with a recommendation is shown as it stood on that day; any other row is a draft."
 
 
 def counted(count: int, noun: str) -> str:
@@ -108,15 +112,39 @@ def review_sentence(review: ReviewSummary) -> str:
 def review_warnings(review: ReviewSummary) -> list[str]:
     """What a reader of any of its tables must know."""
     tests: dict[str, Callable[[StockSummary], bool]] = {
-        "Recommendations that rest on earlier data": lambda stock: stock.older_data and not stock.is_adopted,
-        "Stocks whose analysis has changed since their recommendation": lambda stock: bool(stock.departures),
-        "Fits that did not converge": lambda stock: not stock.outcome.converged,
-        "Stocks that need a fit": lambda stock: stock.outcome.needs_fit,
-        "Stocks with no analysis": lambda stock: stock.is_open and not (stock.outcome.years or stock.outcome.needs_fit),
+        "Fits that did not converge": lambda stock: stock.row.converged is False,
+        "Stocks that need a fit": lambda stock: stock.row.withheld == "no_fit",
+        "Stocks with no analysis": lambda stock: stock.is_open and stock.row.withheld == "refused",
         "Stocks that are deleted, or cannot be opened": lambda stock: not stock.is_open,
     }
     names = {what: [stock.name for stock in review.stocks if test(stock)] for what, test in tests.items()}
     return [f"{what}: {some_names(own)}." for what, own in names.items() if own]
+
+
+def departures_warning(review: ReviewSummary) -> list[str]:
+    """For the page and the commands. The documents give the record, whatever has changed since."""
+    tests: dict[str, Callable[[StockSummary], bool]] = {
+        "Recommendations that rest on earlier data": lambda stock: stock.older_data,
+        "Stocks that have changed in other ways since their recommendation": lambda stock: (
+            bool(stock.departures) and not stock.older_data
+        ),
+    }
+    names = {what: [stock.name for stock in review.stocks if test(stock)] for what, test in tests.items()}
+    return [f"{what}: {some_names(own)}. Their rows are as recorded." for what, own in names.items() if own]
+
+
+def todays_table(review: ReviewSummary) -> Table:
+    """Today's answers of the stocks that have changed since their recommendations."""
+    changed = [replace(stock, row=stock.today, recommended_by="") for stock in review.stocks if stock.today]
+    note = "No recommendation rests on these. To put one on record, open its stock and recommend again."
+    return replace(
+        analyses_table(replace(review, stocks=tuple(changed))), title="Today's answers, as drafts", note=note, alerts=()
+    )
+
+
+def _method(stock: StockSummary) -> str:
+    row = stock.row
+    return stock.recommended_by or (row.model if row.method == "fit" else GROUNDS.get(row.method or "", "None"))
 
 
 def types_note(review: ReviewSummary) -> str:
@@ -138,25 +166,32 @@ def goals_table(review: ReviewSummary, in_print: bool = False) -> Table:
     def action(stock: StockSummary) -> str:
         if (made := stock.recommendation) is None:
             return "None yet"
-        state = " (adopted)" if stock.is_adopted else " (on earlier data)" if stock.older_data else ""
+        state = " (adopted)" if stock.is_adopted else ""
         return made.action.capitalize() + state
 
     def goal(stock: StockSummary) -> Cell:
         made = stock.recommendation
         return f"{made.type} {made.goal}" if made and made.goal else None
 
+    recorded = AS_RECORDED * any(stock.recommendation for stock in review.stocks)
     columns: Columns = [
         _STOCK,
         (Column("Species", "text"), lambda stock: stock.species or None),
         _CURRENT,
         (Column("Type", "text"), lambda stock: stock.period.type if stock.period else None),
         (Column("Year adopted", "year"), lambda stock: stock.period.adopted if stock.period else None),
-        (Column("Method", "text"), lambda stock: stock.recommended_by or stock.outcome.method),
+        (Column("Method", "text"), _method),
         (Column("Action", "text"), action),
         (Column("Recommended goal", "text"), goal),
-        *([] if in_print else [(Column("Warnings"), lambda stock: len(stock.outcome.warnings))]),
+        *([] if in_print else [(Column("Warnings"), lambda stock: len(stock.row.alerts))]),
     ]
-    return _table("Current and recommended goals", review, columns, types_note(review), review_warnings(review))
+    return _table(
+        "Current and recommended goals",
+        review,
+        columns,
+        f"{types_note(review)} {recorded}".strip(),
+        review_warnings(review),
+    )
 
 
 def escapements_table(review: ReviewSummary) -> Table:
@@ -199,36 +234,37 @@ def analyses_table(review: ReviewSummary, in_print: bool = False) -> Table:
     """`in_print` it gives no range of the method's, which a reader could take for a recommendation."""
 
     def interval(stock: StockSummary) -> Cell:
-        s_msy = stock.outcome.s_msy
+        s_msy = stock.row.s_msy
         return f"{number(s_msy.low)}–{number(s_msy.high)}" if s_msy else None
 
-    shares = [stock.outcome.percent for stock in review.stocks if stock.outcome.percent]
+    shares = [stock.row.percent for stock in review.stocks if stock.row.percent]
     usual = max(shares, key=shares.count, default=90)
 
     def chances(stock: StockSummary) -> Cell:
-        at = [stock.outcome.chances.get(f"yield_at_{bound}") for bound in ("lower", "upper")]
+        at = stock.row.current_chances
         known = " and ".join(percent(chance) for chance in at if chance is not None)
-        own = "" if stock.outcome.percent == usual else f" (for {stock.outcome.percent or 0:g}% of MSY)"
+        own = "" if stock.row.percent == usual else f" (for {stock.row.percent or 0:g}% of MSY)"
         return known + own if known else None
 
     columns: Columns = [
         _STOCK,
-        (Column("Method", "text"), lambda stock: stock.outcome.method),
-        (Column("Years", "text"), lambda stock: stock.outcome.years or None),
-        (Column("S_msy"), lambda stock: stock.outcome.s_msy.median if stock.outcome.s_msy else None),
+        (Column("Method", "text"), _method),
+        (Column("Years", "text"), lambda stock: stock.row.years or None),
+        (Column("S_msy"), lambda stock: stock.row.s_msy.median if stock.row.s_msy else None),
         (Column("90% interval"), interval),
         (Column(f"Chance of {usual:g}% of MSY at the current bounds"), chances),
-        (Column("The method's range", "text"), lambda stock: str(stock.outcome.goal or "") or None),
-        (Column("Rests on", "text"), lambda stock: stock.outcome.basis),
+        (Column("The method's range", "text"), lambda stock: str(stock.row.goal or "") or None),
+        (Column("Rests on", "text"), lambda stock: stock.row.standard),
     ]
     filled = [pair for pair in columns if any(pair[1](stock) is not None for stock in review.stocks)]
     note = "A method's range is a place to start, and is not a recommendation."
     if in_print:
         filled = [pair for pair in filled if pair[0].title not in ("The method's range", "Rests on")]
-        bases = dict.fromkeys(stock.outcome.recruitment for stock in review.stocks if stock.outcome.s_msy)
+        bases = dict.fromkeys(stock.row.recruitment for stock in review.stocks if stock.row.s_msy)
         note = "S_msy is the escapement that gives maximum sustained yield (MSY)."
         note += f" It is based on {' or '.join(bases)}, as each stock's page says." * bool(bases)
     note += " A fit's years are those of its broods."
+    note += f" {AS_RECORDED}" * any(stock.recommendation for stock in review.stocks)
     return _table("Each stock's analysis", review, filled, note, review_warnings(review))
 
 
@@ -240,13 +276,13 @@ def rationales_table(review: ReviewSummary) -> Table:
 
 
 def warnings_table(review: ReviewSummary) -> Table:
-    rows = [[stock.name, without_advice(text)] for stock in review.stocks for text in stock.outcome.warnings]
+    rows = [[stock.name, without_advice(text)] for stock in review.stocks for text in stock.row.alerts]
     return Table("Warnings by stock", [Column("Stock", "text"), Column("Warning", "text")], rows)
 
 
 def workbook_tables(review: ReviewSummary) -> list[Table]:
     remarks = (table for table in (rationales_table(review), warnings_table(review)) if table.rows)
-    status = [status_table(review)] if has_status(review) else []
+    status = [status_table(review)] if review.prints_status and has_status(review) else []
     return [goals_table(review), escapements_table(review), analyses_table(review), *status, *remarks]
 
 
@@ -268,7 +304,7 @@ def overview_chart(review: ReviewSummary) -> Chart | None:
     ranges, names = [], list[str]()
     for place, stock in enumerate(review.stocks, 1):
         goals = stock.current_goal, stock.recommendation.goal if stock.recommendation else None
-        if (s_msy := stock.outcome.s_msy) and any(goals):
+        if (s_msy := stock.row.s_msy) and any(goals):
             names.append(f"{stock.name} (row {place})" if stock.name in names else stock.name)
             ranges += [
                 (names[-1], look, goal.lower / s_msy.median, goal.upper and goal.upper / s_msy.median)

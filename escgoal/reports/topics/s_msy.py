@@ -8,7 +8,7 @@ from pathlib import Path
 from data.errors import InputError
 from escgoal.fits.labels import warning_count
 from escgoal.fits.record import FitRecord
-from escgoal.fits.results import Results
+from escgoal.fits.results import WHY_WITHHELD, Results
 from escgoal.methods.model_average import averaged_s_msy
 from models.numbers import number, percent
 from models.posterior.goals import Estimate, Goal
@@ -27,10 +27,8 @@ def answer_sentence(results: Results | None, current: Goal | None, recommended: 
 
 
 def _s_msy(results: Results) -> str:
-    if not results.record.diagnostics.converged:
-        return "The fit did not converge, so it gives no S_msy."
-    if not results.has_s_msy:
-        return "The data do not bound S_msy." if results.has_yield else "The fit shows no sustainable yield."
+    if results.withheld:
+        return f"{WHY_WITHHELD[results.withheld]}{'' if results.converged else ', so it gives no S_msy'}."
     s_msy = Estimate.of(results.draws["S_msy"])
     return f"S_msy is {number(s_msy.median)} (90% interval {number(s_msy.low)}–{number(s_msy.high)})."
 
@@ -45,14 +43,14 @@ def _by_length() -> dict[int, dict[str, float]]:
 
 def short_record_sentence(results: Results) -> str:
     """Blank if the fit quotes no S_msy, or has more broods than the longest record that was tested."""
-    if not (results.record.diagnostics.converged and results.has_s_msy):
+    if results.withheld:
         return ""
     return sentence_for(len(results.record.posterior.brood_years))
 
 
 def average_sentence(results: Results, fits: Iterable[FitRecord]) -> str:
     """Blank unless the fit quotes S_msy, and the models of the average are all among the `fits`."""
-    if not (results.record.diagnostics.converged and results.has_s_msy):
+    if results.withheld:
         return ""
     try:
         s_msy = averaged_s_msy(results, fits)

@@ -9,10 +9,12 @@ import numpy as np
 from data.errors import InputError
 from data.identity import same_stock, same_table
 from data.table import StockTable
+from escgoal.answers.settings import MAX_PINNED
 from escgoal.fits.record import FitRecord
 from escgoal.stocks.files.archive import back_up, holds_something, pack, read_study_file, study_or_none, write_file
+from escgoal.stocks.recommendation import Recommendation
 from escgoal.stocks.saved_checks import add_predictions, add_refits
-from escgoal.stocks.study import MAX_FITS, MAX_PINNED, NamedFit, PreviousAnalysis, Study, add_fit, table_of
+from escgoal.stocks.study import MAX_FITS, NamedFit, PreviousAnalysis, Study, add_fit, table_of
 from escgoal.unreadable import NewerRelease
 from models.posterior.goals import Goal
 from models.spec.model_spec import Basis, ModelSpec
@@ -131,11 +133,22 @@ def save_work(study: Study, path: Path, opened: Study) -> Saved:
         study = with_work_of(study, there, there.fits)
     if there.choices not in (study.choices, opened.choices) or there.sources not in ((), study.sources):
         losses.append("It held other notes, goals, settings or data.")
-    if later := [made for made in there.choices.recommendations if made not in study.choices.recommendations]:
-        study = study.choosing(recommendations=(*study.choices.recommendations, *later))
+    study = study.choosing(recommendations=_versions_of_both(study, there))
     if there.previous and not any(_same_previous(there.previous, own.previous) for own in (study, opened)):
         losses.append("It held another previous analysis.")
     return _write(study, path, "updated", [f"Updated {path}.", *losses], backed_up=bool(losses))
+
+
+def _versions_of_both(study: Study, there: Study) -> tuple[Recommendation, ...]:
+    """A withdrawal or an adoption that either has noted holds."""
+    versions = list(study.choices.recommendations)
+    for theirs in there.choices.recommendations:
+        at = next((at for at, ours in enumerate(versions) if ours.is_same_version(theirs)), None)
+        if at is None:
+            versions.append(theirs)
+        elif theirs.withdrawn or theirs.kept_from:
+            versions[at] = theirs
+    return tuple(versions)
 
 
 def save_step(study: Study, path: Path, opened: Study) -> Saved:

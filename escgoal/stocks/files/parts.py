@@ -21,6 +21,7 @@ from escgoal.stocks.files.arrays import from_npy, to_npy
 from escgoal.stocks.files.check_parts import prediction_parts, read_predictions, read_refits, refit_parts
 from escgoal.stocks.files.migrations import with_misread_fits_marked
 from escgoal.stocks.published import Published
+from escgoal.stocks.recommendation import Recommendation, SavedPages, long_date
 from escgoal.stocks.saved_checks import SavedPredictions, SavedRefits
 from escgoal.stocks.study import MAX_FITS, Choices, NamedFit, PreviousAnalysis, PreviousKind, Study
 from escgoal.unreadable import UNREADABLE, NewerRelease, damage, sign_of_newer
@@ -29,7 +30,7 @@ from models.posterior.diagnostics import Diagnostics
 from models.posterior.draws import Posterior
 from models.spec.model_spec import ModelSpec
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 MANIFEST = "study.json"
 
 _Key = Annotated[str, Field(pattern=r"^[0-9a-f]{16,64}$")]
@@ -87,6 +88,9 @@ def parts(study: Study) -> _Makers:
         makers[f"source-{entry.key}"] = partial(bytes, source.content)
     for fit in study.fits:
         makers |= _record_parts(fit.record, f"fit-{fit.key}")
+    for pages in (made.pages for made in study.choices.recommendations):
+        if pages and pages.content:
+            makers[f"pages-{pages.key}.json.gz"] = partial(bytes, pages.content)
     present, previous = {fit.key for fit in study.fits}, None
     if study.previous:
         previous, own_parts = _previous_parts(study.previous, present)
@@ -179,8 +183,20 @@ class _Opening:
     def study(self) -> Study:
         sources, fits = self._sources(), self._fits()
         previous, refits, predictions = self._previous(fits), self._refits(), self._predictions()
-        unreadable = tuple(dict.fromkeys(self._unreadable))
-        return Study(sources, self._manifest.choices, fits, previous, refits, predictions, unreadable)
+        choices = self._manifest.choices
+        choices = choices.but(recommendations=tuple(map(self._with_pages, choices.recommendations)))
+        return Study(sources, choices, fits, previous, refits, predictions, tuple(dict.fromkeys(self._unreadable)))
+
+    def _with_pages(self, made: Recommendation) -> Recommendation:
+        if made.pages is None:
+            return made
+        title = f"The documents of the recommendation of {long_date(made.date)}"
+        with self._part(title, "Its answer is whole, and shorter ones are made from that."):
+            pages = SavedPages.holding(self._read(f"pages-{made.pages.key}.json.gz"))
+            if pages.key != made.pages.key:
+                raise ValueError("its bytes have changed since it was saved")
+            return made.but(pages=pages)
+        return made.but(pages=made.pages.but(content=None))
 
     def _sources(self) -> tuple[Source, ...]:
         """All or none, since the rest would read as a different table."""

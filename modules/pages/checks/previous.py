@@ -16,7 +16,7 @@ from escgoal.comparisons.previous import (
     previous_from_values,
 )
 from escgoal.stocks.draws import read_previous
-from escgoal.stocks.previous import description, of_last_recommendation, require_last_recommendation
+from escgoal.stocks.previous import description, of_last_review, require_last_recommendation
 from escgoal.stocks.study import Choices, PreviousAnalysis, Study
 from models.numbers import number
 from modules.widgets.controls import event_button, number_field, on
@@ -94,13 +94,15 @@ def previous_server(input: Inputs, output: Outputs, session: Session, workspace:
     @reactive.calc
     def study() -> Study:
         """Only what a previous analysis depends on, so that a drag of the goal does not disturb this panel."""
-        choices = Choices(active=workspace.active(), recommendations=workspace.recommendations())
+        choices = Choices(
+            **{name: getattr(workspace, name)() for name in ("active", "recommendations", "goal_history")}
+        )
         return Study(choices=choices, fits=workspace.fits())
 
     @render.ui
     def held() -> TagChild:
         if not (previous := workspace.previous()):
-            if automatic := of_last_recommendation(study()):
+            if automatic := of_last_review(study()):
                 return hint(f"None is chosen, so the reports use {automatic.name}.")
             return hint("It is drawn dashed beside the present fit, here and in the reports.")
         name = previous.name if previous.kind == "draws" else f"{previous.name[0].upper()}{previous.name[1:]}"

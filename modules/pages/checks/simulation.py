@@ -114,7 +114,7 @@ def simulate_ui() -> TagList:
             {"class": "outcomes"},
             outcomes,
             folded("Every outcome", table_ui("details")),
-            folded("The chance of becoming a stock of concern", table_ui("concern")),
+            gate_ui("screened", folded("The chance of becoming a stock of concern", table_ui("concern"))),
         ),
         chart_ui("fans", "max(19rem, 100vh - 32rem)"),
         panel("What the simulation assumes", ui.output_ui("notes")),
@@ -216,7 +216,13 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
 
     def start(wanted: Request) -> None:
         asked[0] = wanted
-        task.start(partial(_in_worker, wanted), lambda simulated: answered.set((wanted, simulated)))
+
+        def show(simulated: ProjectionSummary | InputError) -> None:
+            answered.set((wanted, simulated))
+            if isinstance(simulated, ProjectionSummary):
+                workspace.note_seen(SECTION)
+
+        task.start(partial(_in_worker, wanted), show)
 
     @reactive.calc
     def answer() -> ProjectionSummary | InputError | None:
@@ -244,6 +250,7 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
     gate_server("ready", workspace.has_fit)
     gate_server("walks", lambda: workspace.has_fit() and workspace.results().averaged_years)
     gate_server("shown", is_shown)
+    gate_server("screened", lambda: workspace.policy() in (None, "alaska"))
     task_server("task", task)
     on(input.again)(lambda: start(request()))
     table_server("outcomes", lambda: deciding_table(projection()), on_pick=picked.set)

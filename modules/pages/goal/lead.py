@@ -3,7 +3,9 @@
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, render, req
 
+from escgoal.reports.topics.decision import departure_sentence
 from escgoal.reports.topics.s_msy import answer_sentence, average_sentence, short_record_sentence
+from modules.widgets.readings import distinct
 from modules.widgets.text import glossed, hint, plain_output
 from modules.workspace import Workspace
 
@@ -17,6 +19,8 @@ def answer_ui() -> Tag:
 
 @module.server
 def answer_server(input: Inputs, output: Outputs, session: Session, workspace: Workspace) -> None:
+    departures = distinct(workspace.departures)
+
     @render.ui
     def line() -> TagChild:
         req(workspace.has_table() or workspace.has_fit())
@@ -25,8 +29,10 @@ def answer_server(input: Inputs, output: Outputs, session: Session, workspace: W
 
     @render.ui
     def short_record() -> TagChild:
-        if not workspace.has_fit():
-            return None
-        results, fits = workspace.results(), (fit.record for fit in workspace.fits())
-        said = f"{short_record_sentence(results)} {average_sentence(results, fits)}".strip()
-        return hint(said) if said else None
+        said = []
+        if changed := departures():
+            said.append(f"These are today's numbers. {departure_sentence(changed)}")
+        if workspace.has_fit():
+            results, fits = workspace.results(), (fit.record for fit in workspace.fits())
+            said += [short_record_sentence(results), average_sentence(results, fits)]
+        return hint(text) if (text := " ".join(filter(None, said))) else None

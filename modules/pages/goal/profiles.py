@@ -7,6 +7,8 @@ from htmltools import HTML, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
+from escgoal.answers.answer import FIT
+from escgoal.answers.settings import MAX_PINNED
 from escgoal.fits import ranges as goal_rules
 from escgoal.fits.chances import SECTION, AskedChances
 from escgoal.fits.labels import basis_of
@@ -15,7 +17,6 @@ from escgoal.reports.table import Table
 from escgoal.reports.topics import goals as goal_tables
 from escgoal.reports.topics.curve import yield_chart
 from escgoal.reports.topics.goals import profiles_chart, target_chart
-from escgoal.stocks.study import MAX_PINNED
 from models.posterior.goals import Goal
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import event_button, fish_field, fish_text, on, parse_fish
@@ -121,7 +122,7 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         return lambda: make(results(), input.kind(), {*PERCENTS, percent()}, asked().chances)
 
     def adopt(goal: Goal | None) -> None:
-        workspace.choose(candidate=goal and goal.but(name=""))
+        workspace.choose(candidate=goal and goal.but(name=""), method=FIT)
 
     def candidates() -> Table:
         candidate = workspace.candidate()

@@ -54,7 +54,7 @@ def verdict_server(
     def adoption(offered: MethodRange) -> TagChild:
         if offered.goal is None:
             return hint("This gives no lower bound above 0, so it cannot be the what-if.")
-        if offered.goal == workspace.candidate():
+        if offered.goal == workspace.candidate() and offered.method == workspace.method():
             return tags.p({"class": "adopted", "tabindex": "-1"}, f"✓ {offered.goal} is the what-if.")
         return event_button(f"Make {offered.goal} the what-if", session.ns("adopt"))
 
@@ -73,7 +73,7 @@ def verdict_server(
 
 
 def adopt(workspace: Workspace, span: Callable[[], MethodRange]) -> None:
-    """Make a range the what-if. A click that arrives after the range has gone does nothing."""
+    """Make a range the what-if, resting on its method. A click that comes after the range has gone does nothing."""
     with suppress(InputError, IndexError):
         if goal := span().goal:
-            workspace.choose(candidate=goal)
+            workspace.choose(candidate=goal, method=span().method)

@@ -39,7 +39,7 @@ def section_ui() -> TagList:
     return TagList(
         columns(tags.div(history, spans, no_fit), chart_ui("escapements", "21rem"), widths="1fr 2.1fr"),
         rules_ui("rules"),
-        gate_ui("fitted", _beside("status"), gate_ui("harvested", _beside("kobe"))),
+        gate_ui("fitted", gate_ui("zoned", _beside("status")), gate_ui("harvested", _beside("kobe"))),
         table_ui("years", "20rem"),
     )
 
@@ -79,8 +79,14 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
     fault = bind_form(input, session, spans, lambda form: settings.change(**form), resets=workspace.opened)
     rules_server("rules", workspace, stock, settings)
     gate_server("fitted", is_fitted)
-    gate_server("fittable", lambda: not is_fitted() and not workspace.has_escapements_alone())
-    gate_server("judged", lambda: is_fitted() or settings().generation != GENERATION or fault())
+    gate_server("zoned", lambda: workspace.policy() == "canada")
+    gate_server(
+        "fittable", lambda: workspace.policy() == "canada" and not (is_fitted() or workspace.has_escapements_alone())
+    )
+    gate_server(
+        "judged",
+        lambda: (is_fitted() and workspace.policy() == "canada") or settings().generation != GENERATION or fault(),
+    )
     gate_server("harvested", lambda: workspace.has_fit() and stock.table().kind == "run")
     chart_server("escapements", lambda: report.performance_chart(performance(), stock.table().filled))
     table_server("years", lambda: report.performance_table(performance(), stock.table().filled))

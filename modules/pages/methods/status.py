@@ -1,4 +1,4 @@
-"""The Status page's two rules: Alaska's stock-of-concern screen and Canada's rapid status."""
+"""The Status page's rule, which is Alaska's stock-of-concern screen or Canada's rapid status."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ from htmltools import TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from data.errors import InputError
+from escgoal.answers.contents import STATUS
 from escgoal.methods.performance import PerformanceSettings
 from escgoal.methods.status import stock_status
 from escgoal.reports.methods import status as report
@@ -18,8 +19,9 @@ from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import fish_field, fish_text, number_field, parse_fish
 from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.policy import policy_server, policy_ui
 from modules.widgets.table import table_server, table_ui
-from modules.widgets.text import columns, fields, folded, notices, panel
+from modules.widgets.text import columns, fields, folded, hint, notices, panel
 from modules.workspace import Workspace
 
 _BENCHMARKS = {
@@ -70,8 +72,11 @@ def rules_ui() -> TagList:
         )
 
     return TagList(
-        columns(screen, tags.div(results("screen", "The screen in each year")), widths="1fr 2.1fr"),
-        columns(rapid, tags.div(results("rapid", "Each year's status, and its rule")), widths="1fr 2.1fr"),
+        panel("Status", policy_ui("region"), hint("The policy decides the rule by which status is judged.")),
+        gate_ui("alaska", columns(screen, tags.div(results("screen", "The screen in each year")), widths="1fr 2.1fr")),
+        gate_ui(
+            "canada", columns(rapid, tags.div(results("rapid", "Each year's status, and its rule")), widths="1fr 2.1fr")
+        ),
     )
 
 
@@ -117,6 +122,14 @@ def rules_server(
     def screen_form() -> Fields:
         return {"misses": settings().misses, "span": settings().span}
 
+    @reactive.effect
+    def _seen() -> None:
+        if workspace.page() == "performance" and workspace.policy():
+            workspace.note_seen(STATUS)
+
+    policy_server("region", workspace)
+    gate_server("alaska", lambda: workspace.policy() == "alaska")
+    gate_server("canada", lambda: workspace.policy() == "canada")
     opened = workspace.opened
     bind_form(input, session, screen_form, lambda form: settings.change(**form), resets=opened, name="screen_fault")
     bind_form(input, session, rapid_form, save_rapid, resets=opened, name="rapid_fault")

@@ -8,6 +8,7 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.errors import InputError
 from escgoal import methods
+from escgoal.answers.answer import FIT
 from escgoal.methods.method import MethodRange, range_warnings
 from escgoal.methods.registry import METHOD_TITLES
 from escgoal.methods.support import Support
@@ -78,11 +79,18 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
             raise InputError("Each method's range will be listed here.")
         return ranges_table(ranges())
 
+    def take(row: int) -> None:
+        """A fit's range rests on that fit, so it becomes the one on screen."""
+        adopt(workspace, lambda: ranges()[row])
+        for span in ranges()[row : row + 1]:
+            if span.goal and span.method == FIT:
+                workspace.choose(active=span.title)
+
     chart_server("figure", figure)
     table_server(
         "ranges",
         table,
-        on_pick=lambda row: adopt(workspace, lambda: ranges()[row]),
+        on_pick=take,
         pickable=lambda row: ranges()[row].goal is not None,
     )
 

@@ -1,4 +1,4 @@
-"""What changed since the last review. It is worked out when the page is shown, and saved with the study."""
+"""What changed since the last review or an earlier fit. It is worked out when the page is shown, and then saved."""
 
 from typing import cast
 
@@ -6,8 +6,17 @@ from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from escgoal.reports.topics.decision import change_sentence, change_table
+from escgoal.stocks.previous import previous_of
 from escgoal.stocks.study import Choices, Study
-from escgoal.stocks.what_changed import SECTION, Conditions, WhatChanged, saved_changes, starting_point, what_changed
+from escgoal.stocks.what_changed import (
+    SECTION,
+    Conditions,
+    WhatChanged,
+    saved_changes,
+    starting_point,
+    title_of_changes,
+    what_changed,
+)
 from modules.widgets.controls import event_button, on
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.readings import distinct
@@ -17,6 +26,10 @@ from modules.widgets.text import glossed, hint
 from modules.workspace import Workspace
 
 _CHOICES = ("active", "basis", "productivity_years", "percent", "goal_history", "recommendations", "sections")
+_NO_REVIEW = (
+    "The documents leave this out. They compare only with a recommendation that the Board has adopted, or with a "
+    "previous analysis that you name in the Checks step."
+)
 
 
 @module.ui
@@ -42,7 +55,7 @@ def changes_server(input: Inputs, output: Outputs, session: Session, workspace: 
     conditions, changes = distinct(read_conditions), distinct(lambda: saved_changes(study()))
     gate_server("possible", conditions)
     gate_server("known", changes)
-    table_server("steps", lambda: change_table(cast(WhatChanged, req(changes()))))
+    table_server("steps", lambda: change_table(cast(WhatChanged, req(changes())), title_of_changes(study())))
 
     def work_out() -> None:
         now = study()
@@ -64,11 +77,12 @@ def changes_server(input: Inputs, output: Outputs, session: Session, workspace: 
     def sentence() -> TagChild:
         if not (known := changes()):
             again = None if task.running() else event_button("Work it out", session.ns("again"))
-            return TagList(hint("What changed since the last review takes up to two more fits."), again)
+            return TagList(hint(f"{title_of_changes(study())} takes up to two more fits."), again)
         names = {fit.key: fit.name for fit in workspace.fits()}
         before, after = known.conditions.before, names.get(known.conditions.after, "")
         start = f"the fit “{names[before]}”" if before in names else f"the previous analysis ({known.start})"
         return TagList(
             tags.p({"class": "lead-sentence"}, glossed(change_sentence(known))),
             hint(f"From {start} to “{after}”. {known.data}"),
+            None if previous_of(study()) else hint(_NO_REVIEW),
         )

@@ -1,23 +1,23 @@
 """A stock's documents: its slides and decision memo, and the full report in each format."""
 
+from collections.abc import Callable
 from functools import partial
 
 from htmltools import Tag, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
-from escgoal.fits.labels import basis_of
 from escgoal.jobs import report_job
-from escgoal.reports.documents.subject import SECTION, ReportSettings, departure, goal_beside_current, needs_no_fit
+from escgoal.reports.documents.subject import SECTION, ReportSettings
 from escgoal.reports.formats import FORMATS
-from escgoal.stocks.previous import previous_of
-from modules.pages.methods.inputs import StockInputs
-from modules.pages.recommend.contents import contents_server, contents_ui
-from modules.widgets.controls import number_field
+from escgoal.stocks.answering import awaits_fit
+from escgoal.stocks.recommendation import fates, long_date
+from escgoal.stocks.study import Study
+from modules.widgets.controls import number_field, on, picker
 from modules.widgets.download import offer_download
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.template import template_server, template_ui
-from modules.widgets.text import go_to, hint, notice, panel
+from modules.widgets.text import fields, go_to, hint, panel
 from modules.workspace import Workspace
 
 # Each format's button, the end of its file's name, and what it is for.
@@ -32,6 +32,7 @@ FULL_OFFERS = {
     "html": ("Web page", ".html", "The report as one offline file."),
     "zip": ("Print figures", "-figures.zip", "300 dpi PNG, PDF and SVG, with captions."),
 }
+_DRAFT = "draft"
 
 
 def _offers(offers: dict[str, tuple[str, str, str]]) -> Tag:
@@ -52,14 +53,13 @@ def documents_ui() -> Tag:
     )
     return panel(
         "Documents",
+        ui.output_ui("which"),
         tags.h3("For the Board"),
         _offers(SHORT_OFFERS),
         tags.h3("The full report"),
         gate_ui(
             "ready",
-            ui.output_ui("about"),
             _offers(FULL_OFFERS),
-            contents_ui("contents"),
             gate_ui("has_previous", through, hint("Figures draw the broods up to that year hollow."), form_fault()),
             otherwise=no_fit,
         ),
@@ -69,14 +69,25 @@ def documents_ui() -> Tag:
 
 @module.server
 def documents_server(
-    input: Inputs, output: Outputs, session: Session, workspace: Workspace, stock: StockInputs
-) -> None:
-    template = template_server("template", workspace)
-    contents_server("contents", workspace, stock)
+    input: Inputs, output: Outputs, session: Session, workspace: Workspace, method: Callable[[], str]
+) -> Callable[[], int | None]:
+    """`method` gives that of a draft. Returns what gives the chosen version, which is None for a draft."""
+    template, picked = template_server("template", workspace), reactive.value("")
+    on(workspace.recommendations)(lambda: picked.set(""))
+    on(input.version)(lambda: picked.set(str(input.version()["value"])))
+
+    @reactive.calc
+    def version() -> int | None:
+        count = len(workspace.recommendations())
+        if picked() in map(str, range(1, count + 1)):
+            return int(picked())
+        return count if workspace.recommendation() and picked() != _DRAFT else None
 
     def is_ready() -> bool:
-        table = workspace.table_or_none()
-        return workspace.has_fit() or bool(table and needs_no_fit(table, workspace.spec(), workspace.recommendation()))
+        return bool(version() or workspace.has_fit() or (workspace.has_table() and not awaits_fit(study())))
+
+    def study() -> Study:
+        return workspace.study().choosing(method=method())
 
     gate_server("ready", is_ready)
     gate_server("has_previous", lambda: (previous := workspace.previous()) and previous.last_brood is None)
@@ -86,29 +97,27 @@ def documents_server(
         lambda: workspace.section(SECTION, ReportSettings).model_dump(),
         lambda form: workspace.save_section(SECTION, ReportSettings.of(**form)),
     )
-
     writing = workspace.task()
 
     async def write(kind: str) -> bytes:
-        return await writing.for_download(
-            report_job, workspace.study(), kind, template() if FORMATS[kind] == ".docx" else None
-        )
+        styles = template() if FORMATS[kind] == ".docx" else None
+        return await writing.for_download(report_job, study(), kind, styles, version() is None, version())
+
+    def stem() -> str:
+        is_standing = workspace.recommendation() and version() == len(workspace.recommendations())
+        which = f" version {version()}" if version() else " draft"
+        return workspace.title() + ("" if is_standing else which)
 
     for kind, (_, ending, _) in (SHORT_OFFERS | FULL_OFFERS).items():
-        offer_download(output, workspace.title, kind, ending, partial(write, kind))
+        offer_download(output, stem, kind, ending, partial(write, kind))
 
     @render.ui
-    def about() -> TagChild:
-        study, subject = workspace.study(), "the escapements, with no fit"
-        if workspace.has_fit():
-            subject = f"the fit “{study.fit().name}”, on {basis_of(workspace.results())}"
-        goals = (study.current_goal, goal_beside_current(study))
-        named = " and ".join(f"the {goal.name.lower()} of {goal}" for goal in goals if goal)
-        added = " Any other fits and sensitivity checks are included." if workspace.has_fit() else ""
-        if study.fits and (previous := previous_of(study)):
-            added = f" The previous analysis is {previous.name}.{added}"
-        about = hint(f"Of {subject}, with {named or 'no goal'}.{added}")
-        if differs := departure(study, workspace.table_or_none()):
-            advice = "The memo and the slides show the recommendation's own. Recommend again to bring them in line."
-            return TagList(about, notice(f"{differs} {advice}"))
-        return about
+    def which() -> TagChild:
+        if not (versions := workspace.recommendations()):
+            return hint("Until a recommendation is recorded, these are drafts of today's answer.")
+        states = list(enumerate(zip(versions, fates(versions, workspace.goal_history()), strict=True), 1))
+        choices = {str(n): f"Version {n} of {long_date(made.date)} ({fate})" for n, (made, fate) in reversed(states)}
+        choices[_DRAFT] = "A draft of today's answer"
+        return fields(picker("The documents of", session.ns("version"), None, choices, version() or _DRAFT))
+
+    return version

@@ -45,14 +45,14 @@ class ReviewJobs:
 
         self.task.start(lambda _: studies_of(region, settings), add)
 
-    def apply(self, settings: ReviewSettings) -> None:
+    def apply(self, settings: ReviewSettings, refit: bool = True) -> None:
         """Give each stock the settings that have changed, and fit again."""
         stocks = self._review.stock_list()
         change = partial(with_settings, before=stocks.settings, after=settings)
 
         def finish(failures: dict[str, str]) -> None:
             self._review.change(self._review.stock_list().but(settings=settings))
-            self.fit(failures)
+            (self.fit if refit else self.failures.set)(failures)
 
         self._change_each(dict.fromkeys(stocks.members, change), finish)
 

@@ -1,4 +1,4 @@
-"""The Review page: a set of stocks, each as it now stands."""
+"""The Review page: a set of stocks, each by the answer on record or else today's."""
 
 from asyncio import to_thread
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
+from escgoal.answers.answer import FIT
 from escgoal.jobs import review_job
 from escgoal.library.catalog import Link
 from escgoal.reports.chart import Chart
@@ -33,8 +34,9 @@ from modules.shell.recent import remember
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import event_button, on
 from modules.widgets.download import offer_download
-from modules.widgets.form import bind_form, form_fault
+from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
+from modules.widgets.policy import POLICY_CHOICES
 from modules.widgets.readings import distinct, later
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.task import task_server, task_ui
@@ -68,6 +70,8 @@ def review_ui() -> Tag:
         gate_ui("is_poolable", pooling_warnings_ui("together")),
         task_ui("task"),
     )
+    policy = ui.input_select("policy", "Which policy does the region follow?", POLICY_CHOICES, width="21rem")
+    in_documents = ui.input_checkbox("prints_status", "Put this table in the review's memo and workbook", width="auto")
     return tags.div(
         {"class": "review"},
         head,
@@ -77,7 +81,13 @@ def review_ui() -> Tag:
             table_ui("escapements"),
             chart_ui("overview", "14rem"),
             table_ui("analyses"),
-            gate_ui("has_status", _fold("Status of the stocks", table_ui("status"))),
+            gate_ui("has_drafts", table_ui("drafts")),
+            _fold(
+                "Status of the stocks",
+                policy,
+                form_fault("status_fault"),
+                gate_ui("has_status", in_documents, table_ui("status")),
+            ),
             gate_ui("can_pool", _fold("Pool the stocks", pooling_ui("together"))),
             gate_ui("can_fish", _fold("One fishery on all the stocks", fishery_ui("together"))),
             _fold("Warnings by stock", table_ui("warnings", "24rem")),
@@ -115,7 +125,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
         rows = dict(enumerate(stocks()))
         on_screen.clear()
         on_screen.update(rows)
-        return ReviewSummary(review.title() or "Review", tuple(stocks().values()), applied().recent)
+        return ReviewSummary.under(review.title() or "Review", stocks().values(), applied())
 
     def names() -> dict[Member, str]:
         return {member: stock.name for member, stock in stocks().items()}
@@ -123,7 +133,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     def chosen_settings() -> ReviewSettings:
         if fault := refused():
             raise InputError(f"A setting for all stocks needs mending. {fault}")
-        return settings()
+        return settings().but(policy=applied().policy, status=applied().status)
 
     def add_region(region: Region, published: ReviewSettings | None) -> None:
         jobs.add_region(region, published or chosen_settings())
@@ -162,6 +172,19 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     """How many stocks have, or could have, a spawner-recruit fit, as the tables last showed."""
     shows_status = reactive.value(False)
     gate_server("has_status", shows_status)
+    gate_server("has_drafts", shows_drafts := reactive.value(False))
+
+    def set_status(form: Fields) -> None:
+        changed = applied().but(policy=form["policy"] or None, status=form["prints_status"])
+        if changed.policy == applied().policy:
+            review.change(review.stock_list().but(settings=changed))
+        else:
+            jobs.apply(changed, refit=False)
+
+    def status_form() -> Fields:
+        return {"policy": applied().policy or "", "prints_status": applied().status}
+
+    bind_form(input, session, status_form, set_status, name="status_fault")
     for gate in ("can_pool", "is_poolable"):
         gate_server(gate, lambda: fitted() >= FEWEST_STOCKS)
     gate_server("can_fish", lambda: fitted() >= 2)
@@ -178,6 +201,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     }
     for id, make in tables.items():
         table_server(id, partial(lambda make: make(summary()), make), open_stock, sortable=True, rows_last=True)
+    table_server("drafts", lambda: outputs.todays_table(summary()))
     table_server("warnings", warnings, sortable=True)
     chart_server("overview", overview)
     jobs.task.on(input.fit)(jobs.fit)
@@ -218,16 +242,16 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
         except InputError:
             return None  # The tables say why.
         shows_status.set(has_status(shown))
-        outcomes = (own.outcome for own in shown.stocks)
-        fitted.set(sum(own.percent is not None or own.needs_fit or not own.converged for own in outcomes))
+        shows_drafts.set(any(own.today for own in shown.stocks))
+        fitted.set(sum(own.row.method == FIT for own in shown.stocks))
         said = tags.p({"class": "lead-sentence"}, f"{outputs.review_sentence(shown)} Click a row to open its stock.")
         if jobs.task.running():
             return said
-        waiting = sum(stock.outcome.needs_fit for stock in shown.stocks)
+        waiting = sum(stock.needs_fit for stock in shown.stocks)
         fit = event_button(f"Fit {outputs.counted(waiting, 'stock')}", session.ns("fit"), style="btn btn-primary mt-2")
         return TagList(
             said,
-            notices(outputs.review_warnings(shown)),
+            notices([*outputs.review_warnings(shown), *outputs.departures_warning(shown)]),
             notices((f"{name}: {why}" for name, why in jobs.failures().items()), kind="danger"),
             fit if waiting else None,
         )
@@ -236,7 +260,7 @@ def review_server(input: Inputs, output: Outputs, session: Session, visit: Visit
     def pending() -> TagChild:
         if not members():
             return hint("The stocks that you add start with these.")
-        if settings().but(lines=applied().lines) == applied():
+        if settings().but(lines=applied().lines, policy=applied().policy, status=applied().status) == applied():
             return hint("A stock keeps its own settings, apart from any that you change here and apply.")
         button = event_button(f"Apply to {outputs.counted(len(members()), 'stock')}", session.ns("apply"))
         return TagList(hint("Only what you have changed is applied. Earlier fits stay in their stocks."), button)

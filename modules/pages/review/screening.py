@@ -88,7 +88,7 @@ def screening_server(
             return None  # The table says why.
         make = event_button("Make its stocks", session.ns("make"), style="btn btn-primary btn-sm")
         advice = (
-            ("These rows never change. The tables above show each stock as it now stands.",)
+            ("These rows never change. The tables above show the stocks that were made from them.",)
             if STOCK_LIST in sections()
             else ("To open a stock, change it or record a recommendation, first make each row a stock. ", make)
         )

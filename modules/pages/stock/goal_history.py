@@ -10,8 +10,8 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 from data.errors import InputError
 from data.goals import GoalPeriod, latest_period, read_goal_history
 from data.templates import TEMPLATES
+from escgoal.answers.settings import current_goal
 from escgoal.stocks.recommendation import KIND_TITLES
-from escgoal.stocks.study import current_goal
 from modules.widgets.controls import event_button, fish_text, parse_fish
 from modules.widgets.task import task_server, task_ui
 from modules.widgets.text import fields, folded, hint

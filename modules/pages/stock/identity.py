@@ -9,7 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from data.errors import InputError
 from data.goals import GoalPeriod, latest_period
 from data.names import SPECIES
-from escgoal.stocks.recommendation import KIND_TITLES
+from escgoal.stocks.recommendation import KIND_TITLES, kinds_under
 from modules.pages.stock.goal_history import history_server, history_ui, parse_year, save_history
 from modules.widgets.controls import fish_field, fish_text, parse_fish
 from modules.widgets.form import Fields, bind_form, form_fault
@@ -101,5 +101,11 @@ def identity_server(input: Inputs, output: Outputs, session: Session, workspace:
         choices=lambda: {"species": _choices((*SPECIES, workspace.species()))},
         resets=workspace.opened,
     )
-    bind_form(input, session, read_goal, write_goal, resets=workspace.opened, name="goal_fault")
+
+    def kinds() -> dict[str, dict[str, str]]:
+        return {
+            "type": _choices([*kinds_under(workspace.policy()), *(own.type or "" for own in workspace.goal_history())])
+        }
+
+    bind_form(input, session, read_goal, write_goal, kinds, resets=workspace.opened, name="goal_fault")
     history_server("history", workspace)
