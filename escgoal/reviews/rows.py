@@ -103,7 +103,8 @@ def _at_bounds(chances: Mapping[str, float | None]) -> AtBounds:
 
 def _standard(answer: Answer) -> str:
     """With a few words for each warning, so that the range is never read without them."""
-    said = [answer.rests_on or answer.analysis]
+    is_weaker = any(doubt.code == "weaker_standard" for doubt in answer.doubts)
+    said = ["Only a " * is_weaker + (answer.rests_on or answer.analysis)]
     if (concern := answer.current_chances.get("unwarranted_concern")) is not None:
         missed = answer.current_chances["missed_drop"] or 0
         said.append(f"at the current bound, {percent(concern)} and {percent(missed)}")

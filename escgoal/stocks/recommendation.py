@@ -128,7 +128,7 @@ class Recommendation(Value):
     def is_same_version(self, other: "Recommendation") -> bool:
         """Whether the `other` is this one, whatever has since become of either."""
         aside = {"withdrawn", "kept_from"}
-        return self.model_dump(exclude=aside) == other.model_dump(exclude=aside)
+        return self.model_dump(mode="json", exclude=aside) == other.model_dump(mode="json", exclude=aside)
 
     def rests_on_older_data(self, table: StockTable | None) -> bool:
         """Whether the stock's `table` is no longer the one that it was made from."""

@@ -46,9 +46,9 @@ def reopened(study, folder):
 
 
 def reviewed_with(record, study):
-    """The study's active fit, after a recommendation that rested on `record`."""
+    """The study's active fit, after an adopted recommendation that rested on `record`."""
     earlier = escgoal.recommend(escgoal.Study.of_fit(record), "SEG", "establish", GOAL, rationale="The first review.")
-    return earlier.with_fit(study.fit().record)
+    return escgoal.adopt(earlier, 2030).with_fit(study.fit().record)
 
 
 @pytest.fixture(scope="module")

@@ -10,6 +10,7 @@ from data.files.source import Source
 from data.goals import GoalPeriod
 from escgoal import Goal, InputError
 from escgoal.reports.documents.report import outline_of
+from escgoal.stocks.answering import departures
 from escgoal.stocks.files.archive import pack, unpack
 from escgoal.stocks.files.merging import save_step, save_work
 from escgoal.stocks.new_data import new_data
@@ -44,10 +45,10 @@ def test_a_recommendation_is_saved_with_its_grounds_and_outlasts_new_data():
 
     later = new_data(study, (Source.from_text("a.csv", "year,escapement\n2016,5000"),)).applied_to(study)
     assert later.recommendation == made
-    assert "It rests on the earlier data" in report_text(later)
+    assert (departures(study, table_of(study)), departures(later, table_of(later))) == ([], ["the data"])
     again = escgoal.recommend(later, "SEG", "keep", rationale="No reason to move.")
     assert (again.choices.recommendations[0], again.recommendation.goal.upper) == (made, 1500)
-    assert "It rests on the earlier data" not in report_text(again)
+    assert departures(again, table_of(again)) == []
 
 
 def test_a_what_if_is_never_a_proposal_and_does_not_move_a_recommendation():
@@ -86,7 +87,7 @@ def test_what_does_not_make_sense_is_refused(study, arguments, more, message):
 def test_a_beg_with_no_s_msy_carries_a_warning_and_a_goal_can_end():
     assert (
         "no S_msy"
-        in escgoal.recommend(STUDY, "BEG", "establish", GOAL, rationale="x").recommendation.grounds.warnings[0]
+        in escgoal.recommend(STUDY, "BEG", "establish", GOAL, rationale="x").recommendation.grounds.warnings[-1]
     )
     ended = escgoal.recommend(WITH_GOAL, "SEG", "discontinue", rationale="The weir is gone.", method="judgment")
     assert "Discontinue the sustainable escapement goal (SEG) of 800–1,500 spawners" in report_text(ended)

@@ -6,11 +6,10 @@ import pytest
 import escgoal
 from data.files.source import Source
 from escgoal import Goal, InputError, Results
-from escgoal.reports.documents.report import outline_of
 from escgoal.reports.outline import Paragraph
+from escgoal.reports.record import documents_of
 from escgoal.reports.topics.decision import change_sentence, change_table
-from escgoal.stocks.what_changed import saved_changes
-from tests.reports.studies import subject
+from escgoal.stocks.what_changed import saved_changes, title_of_changes, with_changes
 from tests.stocks import as_csv, brood, ricker_stock
 from tests.studies.commands import run, run_json
 
@@ -64,13 +63,20 @@ def test_the_stated_noise_is_that_between_seeds(reviewed):
     assert [step.refitted for step in changes.steps[1:]] == [False, False, True]
 
 
-def test_the_report_gives_the_recommendation_and_the_changes(updated):
-    outline = outline_of(subject(updated.study))
-    summary = " ".join(block.text for block in outline.sections[0].blocks if isinstance(block, Paragraph))
-    assert summary.startswith(updated.study.recommendation.sentence)
-    assert "rests on the earlier data" in summary
-    assert "What changed since the last review" in summary
-    assert change_sentence(updated.changes) in summary
+def test_a_document_gives_the_changes_only_since_a_recommendation_that_the_board_acted_on(updated):
+    def summary(study):
+        memo = documents_of(
+            escgoal.recommend(study, "BEG", "revise", GOAL.but(lower=13_000), rationale="Again.")
+        ).memo()
+        return " ".join(block.text for block in memo.body[0].blocks if isinstance(block, Paragraph))
+
+    assert "last review" not in summary(updated.study)
+    assert title_of_changes(updated.study) == "What changed since the earlier fit"
+    for study in (escgoal.adopt(updated.study, 2030), escgoal.previous_from_recommendation(updated.study)):
+        changes = escgoal.what_changed(study)
+        assert changes.steps[0] == updated.changes.steps[0]
+        assert f"What changed since the last review {changes.data}" in summary(with_changes(study, changes))
+        assert change_sentence(changes) in summary(with_changes(study, changes))
 
 
 def test_a_fit_of_the_earlier_data_cannot_ground_a_new_recommendation(reviewed, updated):

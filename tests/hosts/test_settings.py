@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from escgoal import InputError, hosting, settings
+from escgoal import InputError, settings
 from escgoal.library.store import NoStudy, StudyStore, new_id, view_token
 from escgoal.settings import Settings
 
@@ -12,7 +12,7 @@ from escgoal.settings import Settings
 @pytest.fixture(autouse=True)
 def file(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "environ", {})
-    monkeypatch.setattr(hosting, "APP_FOLDER", tmp_path)
+    monkeypatch.setattr(settings, "APP_FOLDER", tmp_path)
     monkeypatch.setattr(settings, "SETTINGS_FILE", tmp_path / "escgoal.toml")
     return tmp_path / "escgoal.toml"
 
@@ -87,7 +87,7 @@ def test_what_a_host_implies_reaches_the_workers(variables, host, lasts):
 def test_hosts_that_set_no_variable(monkeypatch, file):
     monkeypatch.setattr(sys.modules["__main__"], "__file__", "/opt/shiny-server/python/SockJSAdapter.py", raising=False)
     assert Settings.for_app().hosting == "shiny-server"
-    monkeypatch.setattr(hosting, "APP_FOLDER", Path("/srv/connect/apps/escgoal"))
+    monkeypatch.setattr(settings, "APP_FOLDER", Path("/srv/connect/apps/escgoal"))
     assert Settings.for_app().hosting == "shinyapps"
 
 

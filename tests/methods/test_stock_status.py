@@ -17,7 +17,8 @@ from escgoal.methods.status import stock_status
 from escgoal.reports.documents.report import outline_of
 from escgoal.reports.topics.review import status_table, workbook_tables
 from escgoal.reviews import StockSummary, summarize
-from tests.reports.studies import HISTORY, subject, unconverged, with_draws
+from escgoal.reviews.settings import ReviewSettings
+from tests.reports.studies import HISTORY, subject, ticking, unconverged, with_draws
 
 TEXT = "year,escapement,harvest\n" + "".join(f"{2001 + k},{12_000 if k < 3 else 8_000},5000\n" for k in range(8))
 GOAL = (GoalPeriod(year=2001, lower=10_000),)
@@ -66,13 +67,20 @@ def test_benchmarks_come_only_from_a_fit_that_converged_and_bounds_them(example_
         assert reason in rapid.notes[0]
 
 
-def test_the_report_has_both_rules(example_results):
+def test_the_report_has_the_rule_of_its_policy_and_only_if_that_is_ticked(example_results):
     sections = {"performance": {"misses": 3, "benchmarks": "s_max"}}
     study = escgoal.Study.of_fit(example_results("tahltan").record, goal_history=HISTORY, sections=sections)
-    tables = {table.title: table for table in outline_of(subject(study)).tables}
-    assert "3 of 5 years" in tables["Stock-of-concern screen by year"].note
-    assert "20% of S_max" in tables["Status by year"].note
-    assert "benchmark" in tables["Rapid status by year"].rows[0][-1]
+    titles = {"Stock-of-concern screen by year", "Status by year", "Rapid status by year"}
+
+    def tables(policy, *checks):
+        outline = outline_of(subject(ticking(study.choosing(policy=policy), *checks)))
+        return {table.title: table for table in outline.tables if table.title in titles}
+
+    assert tables("alaska") == tables("canada") == tables("neither", "status") == tables(None, "status") == {}
+    (screen,), (rapid, zones) = tables("alaska", "status").values(), tables("canada", "status").values()
+    assert "3 of 5 years" in screen.note
+    assert "20% of S_max" in zones.note
+    assert "benchmark" in rapid.rows[0][-1]
 
 
 def test_a_review_s_table_follows_each_stock_s_own_settings():
@@ -82,12 +90,17 @@ def test_a_review_s_table_follows_each_stock_s_own_settings():
         ELK.choosing(goal_history=(), sections={"performance": own}),
         ELK.choosing(sections={"performance": {"span": 0}}),
     ]
-    review = summarize("Bay", studies)
-    review = replace(review, stocks=(*review.stocks, StockSummary.unopened("Lost", "It is deleted.")))
-    table = status_table(review)
-    assert [row[1:5] for row in table.rows] == [
-        [2008, "Would be listed; missed 5 of 5", "Would not be listed; missed 0 of 5", "None"],
-        [2008, None, None, "Red (high confidence)"],
-        *[[None] * 4] * 2,
+
+    def review(**settings):
+        made = summarize("Bay", studies, ReviewSettings(**settings))
+        return replace(made, stocks=(*made.stocks, StockSummary.unopened("Lost", "It is deleted.")))
+
+    assert [row[1:] for row in status_table(review(policy="alaska")).rows] == [
+        [2008, "Would be listed; missed 5 of 5", "Would not be listed; missed 0 of 5"],
+        *[[None] * 3] * 3,
     ]
-    assert table in workbook_tables(review)
+    table = status_table(review(policy="canada"))
+    assert [row[1:3] for row in table.rows] == [[2008, "None"], [2008, "Red (high confidence)"], *[[None] * 2] * 2]
+    assert table in workbook_tables(review(policy="canada", status=True))
+    for unasked in (review(), review(policy="canada"), review(status=True), review(policy="neither", status=True)):
+        assert table.title not in [own.title for own in workbook_tables(unasked)]

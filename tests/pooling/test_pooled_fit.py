@@ -99,13 +99,15 @@ def test_a_review_sets_pooled_beside_separate_and_sees_when_the_pool_is_out_of_d
     assert pooling_sentence(apart.pairs()) == "4 of the review's stocks use a pooled fit."
 
 
-def test_a_memo_says_when_its_table_and_a_stock_s_page_show_different_fits(studies):
+def test_a_memo_s_table_and_a_stock_s_page_both_show_the_recommended_fit(studies):
     alone, pooled = (fit.name for fit in studies["Alder"].fits)
     goal = escgoal.Goal(lower=12_000, upper=22_000)
     made = escgoal.recommend(studies["Alder"].choosing(active=alone), "BEG", "establish", goal, rationale="Why.")
-    text = word_text(escgoal.review_report("Bay", [made.choosing(active=pooled)], "memo"))
-    assert "Stocks whose analysis has changed since their recommendation: Alder." in text
-    assert f"The table of analyses uses the fit “{pooled}” instead" in text
+    later, s_msy = made.choosing(active=pooled), np.median(made.results().draws["S_msy"])
+    (row,) = escgoal.reviews.summarize("Bay", [later]).stocks
+    assert (row.outcome.s_msy.median, row.departures) == (pytest.approx(s_msy), ("the fit",))
+    assert row.today.s_msy.median == pytest.approx(np.median(later.results().draws["S_msy"]))
+    assert f"about {float(f'{s_msy:.3g}'):,.0f} spawners" in word_text(escgoal.review_report("Bay", [later], "memo"))
 
 
 @pytest.mark.parametrize(

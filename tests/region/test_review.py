@@ -76,7 +76,7 @@ def test_contrast_and_recent_performance(mixed):
 
 
 @pytest.mark.parametrize(
-    ("ln_alpha", "beta", "why"), [(-0.7, 1e-5, "No sustainable yield"), (1, -2e-5, "do not bound")]
+    ("ln_alpha", "beta", "why"), [(-0.7, 1e-5, "no sustainable yield"), (1, -2e-5, "do not bound")]
 )
 def test_no_range_where_the_data_give_none(ln_alpha, beta, why):
     (row,) = review(simulated(ln_alpha, beta)).rows

@@ -12,7 +12,8 @@ from data.goals import GoalPeriod
 from escgoal import Goal, Study, answer, recommend
 from escgoal.reports.documents.subject import subject_of
 from escgoal.reports.record import asking_for
-from escgoal.stocks.study import NamedFit, PreviousAnalysis
+from escgoal.stocks.answering import departures
+from escgoal.stocks.study import NamedFit, PreviousAnalysis, present_table
 
 AGENCY = "Department of Fisheries"
 SCRIPT = "</script><img src=x onerror=alert(1)>"
@@ -80,9 +81,9 @@ def unconverged(record):
 
 
 def subject(study, fit=None):
-    """What the study's documents are set from: just after its recommendation, or else as a draft."""
-    study, made = study.choosing(active=fit), study.recommendation
-    if made:
+    """What the study's documents are set from: its recommendation if nothing has changed since, or else a draft."""
+    study = study.choosing(active=fit)
+    if (made := study.recommendation) and not departures(study, present_table(study)):
         return subject_of(study, made.grounds, made)
     return subject_of(study, answer(study, goal=study.choices.candidate))
 

@@ -12,10 +12,10 @@ import escgoal
 from data.examples import examples
 from data.files.source import Source
 from escgoal import Goal, InputError, Scenario, Study
-from escgoal.reports.decks.stock_deck import stock_deck
-from escgoal.reports.documents.report import outline_of
-from escgoal.reports.outline import Paragraph
+from escgoal.reports.formats import chosen_documents
+from escgoal.reports.record import documents_of
 from escgoal.reviews import StockSummary
+from escgoal.stocks.answering import departures
 from tests.reports.studies import (
     CANDIDATE,
     HISTORY,
@@ -23,14 +23,14 @@ from tests.reports.studies import (
     by_hand,
     recommended,
     reviewed,
-    subject,
     unconverged,
     with_draws,
 )
 from tests.reports.test_escapement_report import COGHILL, COUNTS, of_counts
 
 SCENARIO = Scenario(maturity={4: 0.3, 5: 0.7}, years=20)
-SIMULATED = {"simulation": SCENARIO.model_dump(mode="json")}
+TICKED = {"report": {"methods": {"simulation": True}}}
+SIMULATED = {"simulation": SCENARIO.model_dump(mode="json"), **TICKED}
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def record(example_results):
 
 
 def slides_of(study):
-    return stock_deck(subject(study)).slides
+    return documents_of(study).deck().slides
 
 
 def words_of(slide):
@@ -65,7 +65,7 @@ def test_the_last_slide_is_the_simulation_or_says_why_it_cannot_be(record):
     rows = {row[0]: row[1:] for row in slides_of(study)[-1].table.rows}
     assert rows["Years with the fishery closed"] == [own.years_closed for own in made.outcomes]
     assert rows["Years below this goal"] == [own.years_below for own in made.outcomes]
-    without = slides_of(recommended(record))[-1]
+    without = slides_of(recommended(record, sections=TICKED))[-1]
     assert "ages at maturity are not on record" in without.note
     counts = record.table.spawners
     assert without.table.rows[-1][1:] == [f"{np.sum(counts < bound)} of {len(counts)}" for bound in (18_000, 13_000)]
@@ -75,17 +75,12 @@ def test_the_board_sees_the_analysis_that_the_recommendation_rests_on(record):
     study = recommended(record)
     later = study.with_fit(with_draws(record, beta=lambda beta: 2 * beta), "Later")
     later = later.choosing(basis="mean", percent=70, candidate=Goal(lower=5_000))
-    assert [words_of(slide) for slide in slides_of(later)] == [words_of(slide) for slide in slides_of(study)]
-    assert subject(later, "Later").fit_name == "Later"
-    assert not subject(study).cautions
-    (caution,) = (text for text in subject(later).cautions if text.startswith("This report"))
-    assert "the fit “Later” and mean recruitment and 70% of MSY, which the recommendation did not" in caution
-    assert outline_of(subject(later)).body[0].blocks[2] == Paragraph(caution, "warning")
-    adopted = escgoal.adopt(later, 2030)
-    assert (subject(adopted).fit_name, slides_of(adopted)[0].title) == (
-        "Later",
-        "The last recommendation has been adopted",
-    )
+    for each in (later, escgoal.adopt(later, 2030)):
+        assert [words_of(slide) for slide in slides_of(each)] == [words_of(slide) for slide in slides_of(study)]
+    assert departures(later, record.table) == ["the fit", "the recruitment basis", "the percent of MSY"]
+    draft = chosen_documents(later, "Later")
+    assert (draft.answer.fit_name, draft.deck().name) == ("Later", "Tahltan Lake sockeye (draft)")
+    assert "13,000" not in " ".join(map(words_of, draft.deck().slides))
 
 
 def test_a_what_if_is_not_shown_as_a_recommendation(record):

@@ -48,7 +48,7 @@ def test_it_uses_the_study_s_years_and_settings():
     lower, upper = np.percentile(COUNTS, [15, 65])
     text = text_of(COGHILL)
     assert f"The percentile approach gives {lower:,.0f}–{upper:,.0f} spawners." in text
-    assert "No recommendation has been recorded. The current goal for Coghill is 8,000 or more spawners (lower" in text
+    assert "No recommendation has been recorded. This is a draft. The current goal for Coghill is 8,000 or more" in text
     assert "A goal of 10,000–20,000 spawners is examined as a what-if." in text
     assert "partial autocorrelation (PACF)" in text
     assert "excluded the data of 1964–1971, 1974, 1976" in text

@@ -9,9 +9,10 @@ import pytest
 
 import escgoal
 from data.examples import examples
+from data.files.source import Source
 from data.findings import without_advice
 from data.goals import GoalPeriod
-from data.options import CellEdit
+from data.options import CellEdit, ReadOptions
 from escgoal import Covariate, Goal, Prior, Study
 from escgoal.answers.contents import TITLES
 from escgoal.reports.chart import Axis, Chart, Rule
@@ -22,7 +23,7 @@ from escgoal.reports.formats import report
 from escgoal.reports.outline import Figure, Paragraph
 from escgoal.reports.print_figure import draw
 from escgoal.reports.record import asking_for
-from tests.reports.studies import by_hand, recommended, reviewed, subject, unconverged, with_draws
+from tests.reports.studies import CANDIDATE, by_hand, recommended, reviewed, subject, ticking, unconverged, with_draws
 from tests.stocks import with_known
 
 
@@ -111,12 +112,14 @@ def test_the_report_is_of_the_fit_and_not_of_the_form(record):
 
 
 def test_corrections_are_listed(record):
-    assert "No cell was corrected" in text_of(Study.of_fit(record), "Data")
     path = examples()["tahltan"].path
-    table = escgoal.read(path, edits=(CellEdit(file=path.name, row=26, column="recruits", text="7,100"),))
-    study = Study.of_fit(replace(record, table=table))
+    sources, edits = (Source.from_path(path),), (CellEdit(file=path.name, row=26, column="recruits", text="7,100"),)
+    assert "No cell was corrected" in text_of(Study.of_fit(record, sources), "Data")
+    corrected = replace(record, table=escgoal.read(path, edits=edits))
+    study = Study.of_fit(corrected, sources, read_options=ReadOptions(edits=edits))
     assert "Corrected row 26" in text_of(study, "How the data were read")
     assert "Some cells were corrected" in text_of(study, "Data")
+    assert "corrected" not in text_of(Study.of_fit(corrected), "Data")  # Its files are not there to say.
 
 
 @pytest.mark.parametrize(
@@ -220,7 +223,7 @@ def test_the_report_says_which_points_were_checked(example_results):
 
 def test_the_summary_warns_of_a_simulated_collapse(example_results):
     simulation = {"maturity": {5: 1}, "rule": {"harvest_floor": 25_000}}
-    study = reviewed(example_results("tahltan").record, sections={"simulation": simulation})
+    study = ticking(reviewed(example_results("tahltan").record, sections={"simulation": simulation}), "simulation")
     cautions = text_of(study, "Summary").partition("\nCautions\n")[2]
     assert "floor of 25,000 fish" in cautions
     assert "The chance that the stock collapses is" in cautions
@@ -271,8 +274,10 @@ def test_it_holds_the_chosen_methods_and_says_nothing_of_the_others(record, meth
 def test_a_method_is_chosen_by_changing_its_settings_or_by_resting_the_goal_on_it(record):
     assert subject(recommended(record, sections={"risk": {"k": 3}})).methods == []
     assert subject(recommended(record, sections={"risk": {"k": 4}})).methods == ["risk"]
-    study = escgoal.recommend(reviewed(record), "SEG", "keep", rationale="As it was.", method="percentile")
-    assert subject(asking_for(study, [], None)).methods == ["percentile"]
+    study = escgoal.recommend(
+        asking_for(reviewed(record), []), "SEG", "keep", rationale="As it was.", method="percentile"
+    )
+    assert subject(study).methods == ["percentile"]
 
 
 def test_every_method_is_reported_in_full_and_nothing_tells_the_reader_what_to_do():
@@ -281,7 +286,7 @@ def test_every_method_is_reported_in_full_and_nothing_tells_the_reader_what_to_d
     split = {"goal": {"lower": 1000}, "components": {"Elk": record.table.model_dump(), "Owl": other.model_dump()}}
     study = asking_for(recommended(record, sections={"split": split}), list(TITLES), True)
     outline = outline_of(subject(study))
-    figures = {"markov", "likelihood-profiles", "percentiles", "risks", "autocorrelation", "components", "status"}
+    figures = {"markov", "likelihood-profiles", "percentiles", "risks", "autocorrelation", "components", "performance"}
     assert figures <= {figure.name for figure in outline.figures}
     tables = {"Markov yield table", "Likelihood-ratio tests", "The goal by component", "Ranges by method"}
     assert tables <= {table.title for table in outline.tables}
@@ -294,7 +299,7 @@ def test_every_method_is_reported_in_full_and_nothing_tells_the_reader_what_to_d
 
 
 def test_both_bases_stand_side_by_side(record):
-    outline = outline_of(subject(asking_for(recommended(record), None, True)))
+    outline = outline_of(subject(asking_for(recommended(record, candidate=CANDIDATE), None, True)))
     sigma, phi = record.posterior.flat("sigma"), record.posterior.flat("phi")
     shift = (sigma**2 / (2 * (1 - phi**2))).reshape(record.posterior.draws["ln_alpha"].shape)
     rows = table_of(outline, "Reference points on both bases").rows

@@ -11,7 +11,7 @@ from escgoal import Scenario
 from escgoal.checks.simulation import goals_to_project
 from escgoal.reports.documents.report import outline_of
 from escgoal.reports.topics.simulation import simulation_table
-from tests.reports.studies import subject, with_draws
+from tests.reports.studies import subject, ticking, with_draws
 from tests.studies.test_saved_checks import VERSION_2
 
 SCENARIO = Scenario(maturity={4: 0.3, 5: 0.7}, years=20, seed=4)
@@ -19,7 +19,8 @@ SCENARIO = Scenario(maturity={4: 0.3, 5: 0.7}, years=20, seed=4)
 
 @pytest.fixture(scope="module")
 def study():
-    return escgoal.open_study(VERSION_2).choosing(sections={"simulation": SCENARIO.model_dump(mode="json")})
+    study = escgoal.open_study(VERSION_2).choosing(sections={"simulation": SCENARIO.model_dump(mode="json")})
+    return ticking(study, "simulation", "sensitivity", "other-models")
 
 
 def titles(study):
@@ -52,9 +53,10 @@ def test_the_word_report_prints_them(study):
         assert title in captions
 
 
-def test_they_are_left_out_when_unknown_or_when_the_fit_supports_no_goal(study):
+def test_they_are_left_out_when_not_ticked_or_not_run_or_when_the_fit_supports_no_goal(study):
     assert {"Simulation", "Sensitivity"} <= titles(study)
-    assert not {"Simulation", "Sensitivity"} & titles(replace(study.choosing(sections={}), refits=()))
+    assert not {"Simulation", "Sensitivity"} & titles(ticking(study))
+    assert "Sensitivity" not in titles(replace(study, refits=()))
     unbounded = replace(study.fits[0], record=with_draws(study.fits[0].record, beta=lambda beta: beta / 20))
     assert not {"Simulation", "Sensitivity"} & titles(replace(study, fits=(unbounded, study.fits[1])))
 

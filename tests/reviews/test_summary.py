@@ -64,10 +64,16 @@ def test_a_recommendation_sets_the_method_and_is_marked_once_the_data_change():
     first, second = rows(outputs.goals_table(review))
     assert (first["Method"], first["Action"]) == ("Risk analysis", "Establish")
     assert (second["Action"], second["Recommended goal"]) == (
-        "Establish (on earlier data)",
+        "Establish",
         "lower-bound SEG 950 or more",
     )
-    assert outputs.review_warnings(review) == ["Recommendations that rest on earlier data: elk.csv."]
+    assert outputs.departures_warning(review) == [
+        "Recommendations that rest on earlier data: elk.csv. Their rows are as recorded."
+    ]
+    assert [(stock.row.years, stock.today and stock.today.years) for stock in review.stocks] == [
+        ("2001–2015", None),
+        ("2001–2015", "2001–2016"),
+    ]
 
 
 def test_the_figure_divides_each_goal_by_its_own_stock_s_s_msy():
@@ -125,16 +131,15 @@ def test_an_adopted_recommendation_is_no_longer_open():
     review = summarize("", [made, adopted := adopt(made, year)])
     assert [(row["Action"], row["Year adopted"]) for row in rows(outputs.goals_table(review))] == [
         ("Establish", None),
-        ("Establish (adopted)", year),
+        ("Establish (adopted)", None),  # The row is as it stood, with no goal in force.
     ]
     assert "1 recommendation (1 to establish). For 1 stock" in outputs.review_sentence(review)
     with pytest.raises(InputError, match="needs a later year"):
         adopt(adopted, year)
     later = preparing.with_current_goal(adopted, GoalPeriod(year=year + 3, lower=1000, upper=1600, type="SEG"))
     assert summarize("", [later]).stocks[0].is_adopted
-    page = escgoal.report(later, "html").decode()
-    assert "The last recommendation, which has been adopted, was to" in page
-    assert f"1,000–1,600 spawners (SEG, adopted in {year + 3})." in page
+    assert escgoal.report(later, "html") == escgoal.report(made, "html")
+    assert f"1,000–1,600 spawners (SEG, adopted in {year + 3})." in escgoal.report(later, "html", draft=True).decode()
 
 
 def test_a_table_of_goals_never_overwrites_a_dated_goal():

@@ -29,7 +29,7 @@ def test_a_simulation_stops_between_years_and_so_does_a_report_s(study):
     with pytest.raises(Stopped, match=r"Simulating', 0\.5\)"):
         simulate(study.results(), GOALS, SCENARIO, progress=stop_halfway)
     with pytest.raises(Stopped, match="Simulating"):
-        escgoal.report(study, "xlsx", progress=stop_halfway)
+        escgoal.report(study, "xlsx", progress=stop_halfway, checks=["simulation"])
 
 
 def test_the_summary_shows_the_same_without_the_replicates(study):

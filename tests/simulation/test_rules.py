@@ -22,7 +22,7 @@ from models.classical.concern import concern_screen
 from models.series.concern_rule import ConcernRule
 from models.simulation.concern_chance import concern_chance
 from models.simulation.productivity import productivity_levels
-from tests.reports.studies import subject
+from tests.reports.studies import subject, ticking
 
 GOALS = [Goal(lower=18_000, upper=30_000), Goal(lower=11_000, upper=25_000)]
 LINE = HarvestRule(line=((20_000, 0), (60_000, 0.5)), name="Ramp")
@@ -165,5 +165,5 @@ def test_the_command_and_the_report_give_the_same_comparison(results, tmp_path):
     with pytest.raises(InputError, match="--rule-name"):
         run()
     saved = study.choosing(sections={"simulation": scenario.model_dump(mode="json")})
-    tables = {table.title: table for table in outline_of(subject(saved)).tables}
+    tables = {table.title: table for table in outline_of(subject(ticking(saved, "simulation"))).tables}
     assert tables["Under recent productivity"].rows == level_table(compared, compared.levels[0]).rows
