@@ -2,7 +2,7 @@
 
 from functools import cache
 
-VERSION = "0.5.0"
+VERSION = "0.6.0"
 
 
 @cache

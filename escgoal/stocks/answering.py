@@ -128,7 +128,7 @@ def why_not_run(study: Study, check: str, with_fit: bool) -> str | None:
         reasons = {None: "The region's policy has not been given.", "neither": "The region has no rule of status."}
         return reasons.get(study.choices.policy)
     if not (with_fit and study.fits):
-        return "It is a check of a fit, and the document holds none."
+        return "It needs the spawner-recruit fit in the report."
     if check == OTHER_MODELS:
         previous = previous_of(study)
         others = (fit for fit in study.fits if fit is not study.fit() and not (previous and previous.fit == fit.key))

@@ -7,12 +7,18 @@ from itertools import pairwise
 from data.goals import GoalPeriod
 from data.prepare.changes import TableChanges
 from escgoal.reports.table import Cell, Column, Table
-from escgoal.stocks.recommendation import Recommendation, fates
+from escgoal.stocks.recommendation import Fate, Recommendation, fates
 from escgoal.stocks.what_changed import Step, WhatChanged
 from models.numbers import fish, number, percent
 from models.prose import listed
 
 OLDER_DATA = "The data have changed since the recommendation was made. It rests on the earlier data."
+FATES: dict[Fate, str] = {
+    "open": "Awaiting the Board",
+    "adopted": "Adopted",
+    "replaced": "Replaced",
+    "withdrawn": "Withdrawn",
+}
 
 
 def adopted_table(recommendations: Sequence[Recommendation]) -> Table:
@@ -40,7 +46,7 @@ def versions_table(versions: Sequence[Recommendation], history: Sequence[GoalPer
     """Every version and what became of it, from the latest."""
     table = adopted_table(versions)
     numbered = reversed(list(enumerate(fates(versions, history), 1)))
-    rows = [[version, fate.capitalize(), *row] for (version, fate), row in zip(numbered, table.rows, strict=True)]
+    rows = [[version, FATES[fate], *row] for (version, fate), row in zip(numbered, table.rows, strict=True)]
     return Table("Every version", [Column("Version", "year"), Column("State", "text"), *table.columns], rows)
 
 

@@ -30,7 +30,7 @@ def independent(spec: ModelSpec, priors: Priors, t: Ints) -> Residual:
 
 
 def ar1(spec: ModelSpec, priors: Priors, t: Ints) -> Residual:
-    """ω_b ~ N(φ·ω_(b−1), σ), for broods at the time steps t."""
+    """ω_b ~ N(φ·ω_(b−1), σ), for broods at the time steps t: equation 3 of Miller and Heinl (2018)."""
     sigma = numpyro.sample("sigma", priors["sigma"])
     phi = numpyro.sample("phi", priors["phi"])
 

@@ -9,7 +9,7 @@ from models.structures.reconstruction import River
 
 
 def reconstruction(river: River) -> None:
-    """Eggers and Bernard (2011), stage 1. The posterior means and CVs of IR and H are stage 2's observations."""
+    """Stage 1 of Eggers and Bernard (2011), with their equations' numbers. Stage 2 observes its IR and H."""
     years = len(river.effort)
     m = numpyro.sample("m", dist.ImproperUniform(dist.constraints.real, (), ()))
     tau = numpyro.sample("tau", dist.Gamma(0.001, 0.001))  # 1/s²
@@ -23,15 +23,15 @@ def reconstruction(river: River) -> None:
         Q = numpyro.sample("Q", dist.Beta(0.1, 0.1))
         c = numpyro.sample("inverse_root_c", dist.Uniform(0, 1)) ** -2
         q = numpyro.sample("q", dist.Beta(Q * c, (1 - Q) * c).expand([len(E)]))  # catchability
-        U = U.at[with_effort].set(1 - jnp.exp(-q * E))  # H_y = N_y·(1 − exp(−q_y·E_y))
-    N = numpyro.deterministic("N", IR / (1 - U))  # N_y = IR_y + H_y
-    H = numpyro.deterministic("H", U * N)
-    observe("IR", IR, river.inriver)
-    observe("H", H, river.harvest)
+        U = U.at[with_effort].set(1 - jnp.exp(-q * E))  # (7) U_y = 1 − exp(−q_y·E_y)
+    N = numpyro.deterministic("N", IR / (1 - U))  # (1) N_y = IR_y + H_y
+    H = numpyro.deterministic("H", U * N)  # (8)
+    observe("IR", IR, river.inriver)  # (6)
+    observe("H", H, river.harvest)  # (4)
 
     if river.tributary.known.any():
         P = numpyro.sample("P", dist.Beta(0.1, 0.1))
         d = numpyro.sample("inverse_root_d", dist.Uniform(0, 1)) ** -2
         p = numpyro.sample("p", dist.Beta(P * d, (1 - P) * d).expand([years]))  # the tributary's share
-        K = numpyro.deterministic("K", p * N)
-        observe("K", K, river.tributary)
+        K = numpyro.deterministic("K", p * N)  # (9)
+        observe("K", K, river.tributary)  # (5)

@@ -11,13 +11,13 @@ from jax.typing import ArrayLike
 from data.values import Floats, Ints
 from models.bayes.equations import errors
 from models.bayes.equations.priors import Priors
-from models.spec.curves import CURVES
 from models.spec.model_spec import ModelSpec
 
 
 def recruitment(spec: ModelSpec, priors: Priors, t: Ints, x: Floats) -> Callable[..., Array]:
-    """ln R_b = ln S_b + ln α − d(βS_b) − Σ_j β_j·S_(b−j) + Σ_k γ_k·x_(b,k) + ω_b, for broods b at the time steps t.
+    """ln R_b = ln S_b + ln α − βS_b − Σ_j β_j·S_(b−j) + Σ_k γ_k·x_(b,k) + ω_b, for broods b at the time steps t.
 
+    That is the Ricker curve. Numbers in parentheses are those of the equations of Miller and Heinl (2018).
     Each covariate x is in SDs from its reference value. Call the result for each brood in turn, with its
     `earlier` spawners S_(b−j) if there is brood interaction.
     """
@@ -25,17 +25,22 @@ def recruitment(spec: ModelSpec, priors: Priors, t: Ints, x: Floats) -> Callable
     beta = numpyro.sample("beta", priors["beta"])
     beta_lag = jnp.array([numpyro.sample(j, priors[j]) for j in spec.lag_parameters])
     gamma = jnp.array([numpyro.sample(k.parameter, priors[k.parameter]) for k in spec.covariates])
-    d = CURVES[spec.curve].density_dependence  # βS (Ricker), ln(1 + βS) (Beverton-Holt) or ln max(1, βS)
     error_process = getattr(errors, spec.errors.replace("-", "_"))(spec, priors, t)
     omega: list[Array] = []
 
     def recruits(b: int, S: ArrayLike, observed: ArrayLike | None = None, earlier: Floats | tuple[()] = ()) -> Array:
-        ln_curve = (
-            jnp.log(S) + ln_alpha - d(beta * S, jnp) - jnp.dot(beta_lag, jnp.array(earlier)) + jnp.dot(gamma, x[b])
-        )
+        match spec.curve:
+            case "ricker":
+                ln_curve = jnp.log(S) + ln_alpha - beta * S  # (1)
+            case "beverton-holt":
+                ln_curve = jnp.log(S) + ln_alpha - jnp.log1p(beta * S)
+            case "hockey-stick":
+                ln_curve = jnp.log(S) + ln_alpha - jnp.log(jnp.maximum(beta * S, 1))
+        ln_curve -= jnp.dot(beta_lag, jnp.array(earlier))  # brood interaction
+        ln_curve += jnp.dot(gamma, x[b])  # (2), where the covariate is stocked fry and γ has the other sign
         mean, sd = error_process(b, omega)
         R = numpyro.sample(f"R_{b}", dist.LogNormal(ln_curve + mean, sd), obs=observed)
-        omega.append(jnp.log(R) - ln_curve)
+        omega.append(jnp.log(R) - ln_curve)  # (3)
         return R
 
     return recruits

@@ -9,6 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 from escgoal.jobs import report_job
 from escgoal.reports.documents.subject import SECTION, ReportSettings
 from escgoal.reports.formats import FORMATS
+from escgoal.reports.topics.decision import FATES
 from escgoal.stocks.answering import awaits_fit
 from escgoal.stocks.recommendation import fates, long_date
 from escgoal.stocks.study import Study
@@ -116,7 +117,10 @@ def documents_server(
         if not (versions := workspace.recommendations()):
             return hint("Until a recommendation is recorded, these are drafts of today's answer.")
         states = list(enumerate(zip(versions, fates(versions, workspace.goal_history()), strict=True), 1))
-        choices = {str(n): f"Version {n} of {long_date(made.date)} ({fate})" for n, (made, fate) in reversed(states)}
+        choices = {
+            str(n): f"Version {n} of {long_date(made.date)} ({FATES[fate].lower()})"
+            for n, (made, fate) in reversed(states)
+        }
         choices[_DRAFT] = "A draft of today's answer"
         return fields(picker("The documents of", session.ns("version"), None, choices, version() or _DRAFT))
 

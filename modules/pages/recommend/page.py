@@ -115,7 +115,7 @@ def report_server(input: Inputs, output: Outputs, session: Session, visit: Visit
         return TagList(
             tags.label({"class": "share"}, "Read-only link for the committee", field),
             hint(
-                "The link opens on the slides, which are those of the recommendation on record. Keep this page's own "
+                "The link opens on the recommendation's slides, or on a draft if there is none. Keep this page's own "
                 f"address to yourself, since it allows changes. {link.autosave.retention()}"
             ),
             own_address("study"),
