@@ -57,7 +57,7 @@ class Documents:
 
     def deck(self) -> Deck:
         deck = self._document("deck")
-        return replace(deck, name=f"{deck.name} ({self.mark})") if self.mark else deck
+        return replace(deck, mark=self.mark) if self.mark else deck
 
     def review_page(self) -> ReviewPage:
         return self._document("review_page")

@@ -54,3 +54,9 @@ class Slide:
 class Deck:
     name: str
     slides: Sequence[Slide]
+    mark: str = ""
+    """What every slide says of a deck that is not the standing recommendation's, such as draft."""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} ({self.mark})" if self.mark else self.name

@@ -102,17 +102,17 @@ def test_a_brood_file_is_recommended_on_presented_found_again_and_updated(page, 
     expect(page.locator("#data-arrival-question")).to_contain_text("now also cover 2007–2009. No value is revised.")
     page.get_by_role("button", name="Update this stock").click()
     expect(page.locator("#report-changes-steps-table")).to_contain_text("New years", timeout=FIT_TIMEOUT)
-    expect(page.locator(".on-record")).to_contain_text("It rests on the earlier data")
+    expect(page.locator("#report-record-since")).to_contain_text("there are changes to the data")
     assert page.url == address
     text = download(page, "#report-documents-html")[1].decode()
-    assert "What changed since the last review" in text
+    assert "1980–2006" in text and "last review" not in text
     assert dragged not in text
 
     visitor.reload()
-    expect(slide(visitor, "Recommendation")).to_contain_text("The recommendation rests on earlier data")
+    expect(slide(visitor, "Recommendation")).to_contain_text("It rests on the earlier data")
     visitor.get_by_role("button", name="Details").click()
     expect(visitor.locator("#status-summary")).to_contain_text("1980–2009")
-    go(visitor, "report")
+    expect(visitor.locator(".printed")).to_contain_text("27 broods")
     expect(visitor.locator(".on-record")).to_contain_text(GOAL)
     expect(visitor.get_by_label("Rationale")).to_be_hidden()
     go(visitor, "home")
@@ -129,7 +129,7 @@ def test_a_brood_file_is_recommended_on_presented_found_again_and_updated(page, 
     expect(page.locator("#data-identity-title")).to_have_value("elk")
     expect(page.locator("#data-identity-lower")).to_have_value("")
     go(page, "report")
-    expect(page.locator("#report-recommend-latest")).to_contain_text("None is recorded")
+    expect(page.locator("#report-record-latest")).to_contain_text("None is recorded")
     assert page.url != address
 
 

@@ -126,14 +126,14 @@ def test_users_text_stays_text_and_the_file_is_accessible(offline, study):
 def test_the_report_page_gives_each_format(page, example_results, tmp_path):
     upload(page, "tahltan.csv", examples()["tahltan"].path.read_bytes())
     go(page, "report")
-    expect(page.get_by_text("A report needs a fit")).to_be_visible()
+    expect(page.locator(".printed")).to_contain_text("The percentile approach gives")
 
     results = example_results("tahltan")
     escgoal.save_study(reviewed(results.record), tmp_path / "t.escgoal")
     upload(page, "t.escgoal", (tmp_path / "t.escgoal").read_bytes(), "#home-start-study")
     expect_profile(page)
     go(page, "report")
-    expect(page.locator("#report-documents-about")).to_contain_text("the what-if goal of 13,000–25,000")
+    expect(page.locator(".printed")).to_contain_text("A goal of 13,000–25,000 spawners is examined as a what-if")
     page.locator("#report-documents-previous_through").fill("2003")
     page.locator("#report-documents-previous_through").press("Enter")
     settle(page)
@@ -149,7 +149,7 @@ def test_the_report_page_gives_each_format(page, example_results, tmp_path):
         download(page, f"#report-documents-{kind}") for kind in ("memo", "xlsx", "html", "zip", "pptx", "deck")
     )
     endings = ("-memo.docx", ".xlsx", ".html", "-figures.zip", ".pptx", "-slides.html")
-    word, excel, web, figures, slides, deck = (files[f"tahltan-lake-sockeye{end}"] for end in endings)
+    word, excel, web, figures, slides, deck = (files[f"tahltan-lake-sockeye-draft{end}"] for end in endings)
     memo = docx.Document(io.BytesIO(word))
     assert (memo.paragraphs[0].text, memo.sections[0].header.paragraphs[0].text) == ("Tahltan Lake sockeye", AGENCY)
     assert len(pptx.Presentation(io.BytesIO(slides)).slides) == 4

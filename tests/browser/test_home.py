@@ -92,7 +92,7 @@ def test_a_shared_library_lists_an_earlier_release_s_work_and_its_addresses_open
         expect(page.locator("#goals-pins")).to_contain_text("Option A: 18,000–30,000")
     go(page, "report")
     expect(page.locator("#report-notes")).to_have_value("Saved by version 0.1.")
-    expect(page.locator("#report-recommend-latest")).to_contain_text("None is recorded")
+    expect(page.locator("#report-record-latest")).to_contain_text("None is recorded")
     expect(page.get_by_role("button", name="Use the what-if, 12,500–26,000")).to_be_visible()
     expect(page.get_by_label("Author")).to_have_value("Goal committee")
     expect(page.locator("#report-link")).to_have_value(f"{upgraded.url}?{SHOWN['view']}")

@@ -180,6 +180,8 @@ def test_a_brood_table_has_every_method_and_a_period_reaches_the_goals_page(page
     expect(page.locator("#summary-ranges-table tbody tr")).to_have_count(5)
     for section, chart in (("markov", "yields"), ("mle", "profiles"), ("performance", "status")):
         go(page, section)
+        if chart == "status":
+            page.select_option("#performance-rules-region-policy", "canada")
         expect_drawn(page, f"{section}-{chart}")
     go(page, "mle")
     page.select_option("#mle-stage", "smolts")

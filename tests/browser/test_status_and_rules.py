@@ -13,9 +13,12 @@ def enter(page, id, text):
 def test_status_rules_and_harvest_rules_are_set_and_saved(page):
     open_example(page, "tahltan")
     go(page, "performance")
+    page.select_option("#performance-rules-region-policy", "alaska")
+    expect(page.locator("#performance-rules-benchmarks")).to_be_hidden()
     expect(page.locator("#performance-rules-screen-text")).to_contain_text("screen of 4 of 5 years")
     enter(page, "performance-rules-misses", "3")
     expect(page.locator("#performance-rules-screen-text")).to_contain_text("screen of 3 of 5 years")
+    page.select_option("#performance-rules-region-policy", "canada")
     page.select_option("#performance-rules-benchmarks", "given")
     enter(page, "performance-rules-lower_benchmark", "90,000")
     enter(page, "performance-rules-upper_benchmark", "120,000")

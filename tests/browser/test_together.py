@@ -17,6 +17,7 @@ def test_the_trade_off_follows_the_slider_and_pooled_fits_reach_each_stock_and_t
     alone = cells(page, "analyses", "Short")["Smsy"]
 
     page.get_by_text("Status of the stocks").click()
+    page.select_option("#review-policy", "canada")
     expect(row(page, "status", "Alder")).to_contain_text("The generation mean is")
 
     page.get_by_text("One fishery on all the stocks").click()

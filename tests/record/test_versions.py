@@ -69,7 +69,7 @@ def test_a_withdrawn_one_leaves_a_draft_and_does_not_bring_back_the_one_before(s
     assert (states(withdrawn), withdrawn.recommendation) == (["replaced", "withdrawn"], None)
     assert "This is a draft" in memo(withdrawn) and "The first." not in memo(withdrawn)
     assert "This recommendation was withdrawn on" in memo(withdrawn, version=2)
-    assert "(withdrawn on" in documents_of(withdrawn, 2).deck().name
+    assert "(withdrawn on" in documents_of(withdrawn, 2).deck().heading
     for refused, message in (
         (withdrawn, "no recommendation"),
         (escgoal.adopt(recommended(study), 2030), "has adopted"),

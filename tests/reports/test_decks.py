@@ -79,7 +79,7 @@ def test_the_board_sees_the_analysis_that_the_recommendation_rests_on(record):
         assert [words_of(slide) for slide in slides_of(each)] == [words_of(slide) for slide in slides_of(study)]
     assert departures(later, record.table) == ["the fit", "the recruitment basis", "the percent of MSY"]
     draft = chosen_documents(later, "Later")
-    assert (draft.answer.fit_name, draft.deck().name) == ("Later", "Tahltan Lake sockeye (draft)")
+    assert (draft.answer.fit_name, draft.deck().heading) == ("Later", "Tahltan Lake sockeye (draft)")
     assert "13,000" not in " ".join(map(words_of, draft.deck().slides))
 
 

@@ -24,7 +24,7 @@ from modules.pages.steps import STEPS
 
 WATCHED = (
     *("home-work-listed", "data-choices-questions", "data-broods-table", "data-arrival-question", "data-arrival-done"),
-    *("report-recommend-latest", "report-recommend-earlier-table", "report-recommend-fault"),
+    *("report-record-latest", "report-record-since", "report-record-earlier-table", "report-recommend-task-fault"),
 )
 """Shiny computes no other outputs, but for those that never wait to be seen."""
 _fits = {}

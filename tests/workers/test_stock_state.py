@@ -19,7 +19,6 @@ from data.errors import InputError
 from data.options import ReadOptions
 from data.reader import inspect
 from escgoal.library.store import StudyStore, view_token
-from escgoal.reports.topics.decision import OLDER_DATA
 from escgoal.stocks.what_changed import SECTION as CHANGES
 from escgoal.workers.worker import compile_job
 from tests.stocks import ricker_stock
@@ -315,7 +314,7 @@ class User(RuleBasedStateMachine):
         self.tab.go("report")
         self.tab.enter("report-recommend", **form)
         self.tab.click("report-recommend-record")
-        assert not self.tab.text("report-recommend-fault")
+        assert not self.tab.text("report-recommend-task-fault")
         made = (lower, upper), why, stock.data, fit
         self.expect_edit(replace(stock, recommendations=(*stock.recommendations, made)))
 
@@ -436,12 +435,12 @@ class User(RuleBasedStateMachine):
         if tab.buttons(DONE, "Undo the update"):
             assert view.undo and view.undo[1] == stock.data, "Undo would discard data that this update did not bring."
         if "report" in tab.mounted:
-            latest = tab.text("report-recommend-latest")
-            shown = re.findall(r"Reason \d+\.", latest + tab.text("report-recommend-earlier-table"))
-            assert sorted(shown) == sorted(made[1] for made in stock.recommendations)
+            latest = tab.text("report-record-latest")
+            shown = re.findall(r"Reason \d+\.", latest + tab.text("report-record-earlier-table"))
+            assert set(shown) == {made[1] for made in stock.recommendations}
             for (lower, upper), _, data, _ in stock.recommendations[-1:]:
                 assert f"SEG) of {lower:,}–{upper:,}" in latest
-                assert (OLDER_DATA in latest) == (data != stock.data)
+                assert ("changes to the data" in tab.text("report-record-since")) == (data != stock.data)
 
     def check_home(self):
         listed = {}

@@ -84,10 +84,12 @@ function presenter(root, choose, memory = {}, remember = () => {}) {
     if (!slides.length && arriveAt === null && memory.index !== index && names[memory.index] === memory.name && memory.name) {
       return switchTo(memory.index, memory.slide);
     }
-    const slide = arriveAt ?? (memory.index === index && memory.name === deck.name ? memory.slide : 0);
-    Object.assign(memory, { index, name: deck.name });
+    const name = names.length > 1 ? names[index] : deck.name; // A recorded deck keeps its name when the stock is renamed.
+    const slide = arriveAt ?? (memory.index === index && memory.name === name ? memory.slide : 0);
+    Object.assign(memory, { index, name });
     [arriveAt, whatIf, root.ariaBusy] = [null, null, null];
     part("h1").textContent = deck.name;
+    part(".deck-mark").textContent = deck.mark;
     root.classList.toggle("many", names.length > 1);
     for (const plot of stage.querySelectorAll(".js-plotly-plot")) Plotly.purge(plot);
     stage.replaceChildren(...(slides = deck.slides.map(build)));

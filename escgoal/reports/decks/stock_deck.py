@@ -42,7 +42,7 @@ def stock_deck(stock: ReportedStock) -> Deck:
     if len(stock.escapements[0]):
         judged = (replace(make(stock), caution=caution) for make in (profile_slide, fishery_slide))
         slides += [_escapements(stock), *judged]
-    return Deck(stock.title if stock.recommendation else f"{stock.title} (draft)", slides)
+    return Deck(stock.title, slides, "" if stock.recommendation else "draft")
 
 
 def _decision(stock: ReportedStock) -> Slide:

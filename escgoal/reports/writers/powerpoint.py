@@ -37,7 +37,7 @@ def powerpoint(title: str, decks: Sequence[Deck], progress: Progress) -> bytes:
         progress("Drawing the slides", done / len(decks))
         for slide in deck.slides:
             for part in _fitting(slide):
-                _add_slide(file, deck.name, part)
+                _add_slide(file, deck.heading, part)
     out = io.BytesIO()
     file.save(out)
     return out.getvalue()

@@ -29,6 +29,7 @@ def deck_frame(*buttons: TagChild) -> Tag:
         {"class": "deck-name"},
         tags.h1(),
         tags.select({"aria-label": "Stock to present", "data-shiny-no-bind-input": ""}),
+        tags.span({"class": "deck-mark"}),
     )
     steps = tags.nav(
         {"aria-label": "Slides"},
@@ -44,7 +45,7 @@ def deck_frame(*buttons: TagChild) -> Tag:
 
 def deck_json(deck: Deck) -> dict[str, Any]:
     """All of its markup is escaped here."""
-    return {"name": printable(deck.name), "slides": [*map(_slide_json, deck.slides)]}
+    return {"name": printable(deck.name), "mark": printable(deck.mark), "slides": [*map(_slide_json, deck.slides)]}
 
 
 def _slide_json(slide: Slide) -> dict[str, Any]:

@@ -10,7 +10,6 @@ from escgoal.jobs import report_job
 from escgoal.reports.documents.subject import SECTION, ReportSettings
 from escgoal.reports.formats import FORMATS
 from escgoal.reports.topics.decision import FATES
-from escgoal.stocks.answering import awaits_fit
 from escgoal.stocks.recommendation import fates, long_date
 from escgoal.stocks.study import Study
 from modules.widgets.controls import number_field, on, picker
@@ -18,7 +17,7 @@ from modules.widgets.download import offer_download
 from modules.widgets.form import bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.template import template_server, template_ui
-from modules.widgets.text import fields, go_to, hint, panel
+from modules.widgets.text import fields, hint, panel
 from modules.workspace import Workspace
 
 # Each format's button, the end of its file's name, and what it is for.
@@ -48,22 +47,14 @@ def _offers(offers: dict[str, tuple[str, str, str]]) -> Tag:
 def documents_ui() -> Tag:
     label = "Last brood year of the previous analysis (optional)"
     through = number_field("previous_through", label, width="100%", update_on="blur")
-    no_fit = TagList(
-        hint("A report needs a fit, or a recommendation that rests on another method."),
-        go_to("analysis", "Go to Analysis"),
-    )
     return panel(
         "Documents",
         ui.output_ui("which"),
         tags.h3("For the Board"),
         _offers(SHORT_OFFERS),
         tags.h3("The full report"),
-        gate_ui(
-            "ready",
-            _offers(FULL_OFFERS),
-            gate_ui("has_previous", through, hint("Figures draw the broods up to that year hollow."), form_fault()),
-            otherwise=no_fit,
-        ),
+        _offers(FULL_OFFERS),
+        gate_ui("has_previous", through, hint("A new report draws the broods up to that year hollow."), form_fault()),
         template_ui("template"),
     )
 
@@ -84,13 +75,9 @@ def documents_server(
             return int(picked())
         return count if workspace.recommendation() and picked() != _DRAFT else None
 
-    def is_ready() -> bool:
-        return bool(version() or workspace.has_fit() or (workspace.has_table() and not awaits_fit(study())))
-
     def study() -> Study:
         return workspace.study().choosing(method=method())
 
-    gate_server("ready", is_ready)
     gate_server("has_previous", lambda: (previous := workspace.previous()) and previous.last_brood is None)
     bind_form(
         input,
