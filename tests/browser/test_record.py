@@ -18,14 +18,13 @@ from tests.browser.test_decisions import recommend, type_into, word_text
 from tests.record.test_answer import COUNTED
 
 
-def printed(page, new_page):
+def printed(page, new_page, third="Profile"):
     """The memo and report that the owner downloads, and the slides on the committee's link."""
     go(page, "report")
     expect(page.locator(".printed h2").first).to_have_text("The memo on record")
     expect(page.locator(".is-saved")).to_be_visible()
     visitor = new_page(page.input_value("#report-link"))
-    slide(visitor, "Fishery")
-    slides = [slide(visitor, tab).inner_text() for tab in visitor.locator(".deck-tabs button").all_inner_texts()]
+    slides = [slide(visitor, tab).inner_text() for tab in ("Recommendation", "Escapements", third, "Fishery")]
     memo = word_text(download(page, "#report-documents-memo")[1])
     return memo, download(page, "#report-documents-html")[1], slides
 
@@ -51,13 +50,14 @@ def test_a_method_s_settings_do_not_move_its_recommendation(page, new_page, meth
     goal = offer.inner_text().removeprefix("Make ").removesuffix(" the what-if")
     offer.click()
     recommend(page, f"Use the what-if, {goal}", "It is all that there is.")
-    then = printed(page, new_page)
+    third = "Risks" if method == "risk" else "Range"
+    then = printed(page, new_page, third)
     assert f"gives {goal} spawners" in then[0]
     go(page, method)
     change(page)
     go(page, method)
     expect(offer).not_to_contain_text(goal)
-    assert printed(page, new_page) == then
+    assert printed(page, new_page, third) == then
     expect(page.locator("#report-record-since")).to_contain_text(said)
 
 
@@ -70,13 +70,13 @@ def test_nor_do_a_period_or_a_harvest_rule_and_it_can_be_revised_and_withdrawn(p
     expect_profile(page)
     type_goal(page, "13,000", "25,000")
     go(page, "report")
-    expect(page.get_by_label("Simulation")).to_be_disabled()
+    expect(page.get_by_role("checkbox", name="Simulation")).to_be_disabled()
     go(page, "simulate")
     for age, share in ((4, "30"), (5, "70")):
         type_into(page, f"#simulate-maturity-age{age}", share)
     expect(page.locator("#simulate-sentence")).to_contain_text("With a goal of", timeout=FIT_TIMEOUT)
     go(page, "report")
-    page.get_by_label("Simulation").check()
+    page.get_by_role("checkbox", name="Simulation").check()
     expect(page.locator(".printed")).to_contain_text("Simulation: With a goal of 13,000–25,000")
     recommend(page, "Use the what-if", "The first.", "BEG")
     then = printed(page, new_page)
