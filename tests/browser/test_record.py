@@ -85,7 +85,7 @@ def test_nor_do_a_period_or_a_harvest_rule_and_it_can_be_revised_and_withdrawn(p
     go(page, "simulate")
     page.select_option("#simulate-rule", "lower")
     go(page, "productivity")
-    page.locator("#productivity-periods-table tbody tr", has_text="Last 5").click()
+    page.get_by_role("button", name="Last 5, 2010–2014").click()
     go(page, "goals")
     expect(page.locator("#answer-short_record")).to_contain_text("the years of productivity and the simulation")
     assert printed(page, new_page) == then

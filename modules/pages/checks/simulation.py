@@ -208,7 +208,8 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
         retype = event_button("Type another line", session.ns("retype"), style="as-link")
         return tags.p({"class": "hint"}, f"{rule.name}. " if rule.name else "", rule_meaning(rule), " ", retype)
 
-    @reactive.effect
+    # Before the outputs, which would otherwise be sent blank and marked as in progress at once. Shiny refuses that.
+    @reactive.effect(priority=1)
     def _project() -> None:
         # Only while the page is in view, so that a drag on another page starts nothing.
         if session.clientdata.output_hidden("state") is False and request()[1] and request() != asked[0]:
