@@ -52,7 +52,7 @@ def brood_data(stock: StockTable, unit: float) -> Values:
 def lagged_data(stock: StockTable, unit: float) -> Values:
     """Tahltan's spawners were counted for years before its first brood with returns, so three lags lose no brood."""
     rows = np.flatnonzero(stock.values("recruits") > 0)
-    return {**brood_data(stock, unit), "S": stock.spawners[rows[0] - 3 : rows[-1] + 1] / unit}
+    return {**brood_data(stock, unit), "S": stock.spawners[rows[0] - 3 : rows[-1] + 1] / unit, "positive": 1}
 
 
 def run_data(stock: StockTable, unit: float) -> Values:

@@ -34,6 +34,8 @@ class Study:
 
     @property
     def size(self) -> int:
+        if "lags" in self.model and not self.true_priors:
+            return 400
         return 200 if self.structure == "state-space" or self.model else 1000 if self.true_priors else 300
 
 
@@ -63,9 +65,14 @@ _RELATIONS = {
 for _key, (_title, _relation, _model) in _RELATIONS.items():
     STUDIES[_key] = Study(_title, _relation.designed, "ar1", True, model=_model)
     STUDIES[f"default-{_key}"] = Study(_title, _relation.fished, "ar1", False, model=_model)
-STUDIES["default-needless-lags"] = Study(
-    "Larkin (3 lags), AR1, on stocks with no brood interaction", Relation().fished, "ar1", False, model={"lags": 3}
-)
+_OTHER_LAGS = {
+    "needless-lags": ("no brood interaction", Relation()),
+    "one-lag": ("one lag", Relation(lags=1)),
+    "cycles": ("strong cycles", Relation(lags=3, cycles=True)),
+}
+for _key, (_title, _relation) in _OTHER_LAGS.items():
+    _title = f"Larkin (3 lags), AR1, on stocks with {_title}"
+    STUDIES[f"default-{_key}"] = Study(_title, _relation.fished, "ar1", False, model={"lags": 3})
 
 
 def trial(key: str, number: int) -> dict[str, int]:

@@ -20,6 +20,8 @@ from data.values import Floats
 LAG_SD, GAMMA_SD = 4e-6, 0.3
 """Each lag's β is half-normal, per fish. γ is normal, per SD of its covariate."""
 PRIORS = {"beta_lag": f"normal(0, {LAG_SD}, 0, inf)", "gamma": f"normal(0, {GAMMA_SD})"}
+CYCLE, CYCLIC_MATURITY = (3.4, 0.4, 0.1, 0.1), np.array([0.96, 0.035, 0.005])
+"""A cyclic stock's first escapements, as multiples of S_msy, and its shares by age."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Relation:
     curve: str = "ricker"
     lags: int = 0
     has_covariate: bool = False
+    cycles: bool = False
+    """Lags nearly as strong as β and one main age at return, under which one cycle line stays dominant."""
 
     def designed(self, rng: np.random.Generator, errors: str) -> Stock:
         """Spawners that owe nothing to past recruits, with a tenth of the inner years' recruits missing."""
@@ -49,8 +53,8 @@ class Relation:
         usual = min(rng.uniform(0.4, 1.2) * (1 - s_msy / self._steady_recruits(truth, s_msy)), 0.85)
         rates, x = rng.beta(15 * usual, 15 * (1 - usual), total), rng.standard_normal(total)
         residuals = draw_productivity(rng, truth, total)[1] + truth.get("gamma_sst", 0) * x
-        maturity = rng.dirichlet(30 * MATURITY, total)
-        spawners, recruits = np.full(total, s_msy), np.zeros(total)
+        maturity = rng.dirichlet(100 * CYCLIC_MATURITY if self.cycles else 30 * MATURITY, total)
+        spawners, recruits = s_msy * np.resize(CYCLE if self.cycles else 1.0, total), np.zeros(total)
         for y in range(total):
             if y >= AGES[-1]:
                 spawners[y] = (1 - rates[y]) * recruits[y - AGES] @ maturity[y - AGES, range(len(AGES))]
@@ -60,6 +64,8 @@ class Relation:
     def _parameters(self, rng: np.random.Generator, errors: str) -> Truth:
         truth = draw_parameters(rng, errors)
         truth |= {f"beta_lag{k}": abs(rng.normal(0, LAG_SD)) for k in range(1, self.lags + 1)}
+        if self.cycles:
+            truth |= {f"beta_lag{k}": truth["beta"] * rng.uniform(0.7, 1.3) for k in range(1, self.lags + 1)}
         return truth | ({"gamma_sst": rng.normal(0, GAMMA_SD)} if self.has_covariate else {})
 
     def _recruits(self, truth: Truth, spawners: Floats) -> float:

@@ -24,7 +24,7 @@ FACTORS = np.arange(0.5, 3.01, 0.1)
 
 def by_length(stocks: Sequence[Stock], length: int) -> dict[str, float]:
     """Of the default model. S_msy is scored where the short record quotes it, whatever the whole record then said."""
-    tested = [stock for stock in stocks if length in stock.lengths]
+    tested = [stock for stock in stocks if stock.can_judge(length)]
     quoted = [stock for stock in tested if (fit := fitted(stock, length)).is_quoted and fit.converged]
     low, median, high = np.transpose([s_msy_quantiles([fitted(stock, length)]) for stock in quoted])
     later = np.array([s_msy_quantiles([fitted(stock)])[1] for stock in quoted])
@@ -53,7 +53,7 @@ def length_table(summary: dict[int, dict[str, float]]) -> str:
 def scores(stocks: Sequence[Stock]) -> pd.DataFrame:
     """One row for each candidate, stock and length, with an interval score for each model's whole-record S_msy."""
     candidates = Candidates(stocks)
-    cases = [(stock, length) for stock in stocks for length in COMPARED_LENGTHS if length in stock.lengths]
+    cases = [(stock, length) for stock in stocks for length in COMPARED_LENGTHS if stock.can_judge(length)]
     later = {
         (stock, n): on_log_scale([s_msy_quantiles([fitted(stock, None, *m)])[1] for m in MODELS.values()], stock, n)
         for stock, n in cases

@@ -43,11 +43,9 @@ class Stock:
         """0 or 1, by name alone. Both pink salmon lines of a river fall in one half."""
         return zlib.crc32(re.sub(r"-(odd|even)$", "", self.name.lower()).encode()) % 2
 
-    @property
-    def lengths(self) -> list[int]:
-        """The short records that leave enough later broods to judge them by."""
-        broods = len(self.years)
-        return [length for length in LENGTHS if broods >= max(LONG_RECORD, length + FEWEST_LATER)]
+    def can_judge(self, length: int) -> bool:
+        """Whether a short record of this length leaves enough later broods to judge it by."""
+        return len(self.years) >= max(LONG_RECORD, length + FEWEST_LATER)
 
     def first(self, length: int | None) -> YearSelection:
         line: Literal["odd", "even"] | None = None

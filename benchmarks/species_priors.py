@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from benchmarks.hindcast_fits import Stock, fitted, read_stocks
+from benchmarks.hindcast_fits import LENGTHS, Stock, fitted, read_stocks
 from escgoal import Prior
 
 FEWEST_BROODS = 15
@@ -44,7 +44,8 @@ def capacity_prior(stocks: Sequence[Stock]) -> dict[str, Prior]:
     scaled = [
         np.median(fitted(stock).draws["beta"]) * stock.spawners[:length].max()
         for stock in stocks
-        for length in stock.lengths
+        for length in LENGTHS
+        if stock.can_judge(length)
     ]
     return {"beta_scaled": _lognormal(scaled)}
 

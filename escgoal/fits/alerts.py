@@ -260,15 +260,17 @@ def _prior_influence(pairs: list[PriorAndPosterior], production: Production, rem
 
 
 def _unclear_lags(record: FitRecord) -> Iterator[Alert]:
-    """The bound at 0 lifts every lag that the data leave in doubt, and their sum sets S_msy."""
-    lags = enumerate(map(record.posterior.flat, record.spec.lag_parameters), 1)
-    if unclear := [f"lag {k}" for k, draws in lags if draws.mean() < CLEAR_LAG_SDS * draws.std()]:
+    """A bound at 0 lifts every lag that the data leave in doubt, and their sum sets S_msy."""
+    spec, draws = record.spec, record.posterior.flat
+    unclear = [lag for lag in spec.positive_lags if draws(lag).mean() < CLEAR_LAG_SDS * draws(lag).std()]
+    if unclear:
+        others = {term: prior for term, prior in spec.priors.items() if not term.startswith("beta_lag")}
         yield Alert(
             "unclear_lags",
-            f"The data do not clearly show brood interaction at {' or '.join(unclear)}. A lag's β cannot be negative, "
-            "so one that is in doubt still adds to density dependence. Such a fit often puts S_msy too low, with an "
-            "interval that misses it.",
-            Remedy("Refit without brood interaction", record.spec.with_lags(0)),
+            f"The data do not clearly show brood interaction at {' or '.join(f'lag {lag[-1]}' for lag in unclear)}. "
+            "Under this fit's priors a lag's β cannot be negative, so one that is in doubt still adds to density "
+            "dependence. Such a fit often puts S_msy too low, with an interval that misses it.",
+            Remedy("Refit with lags of either sign", spec.but(priors=others)),
         )
 
 

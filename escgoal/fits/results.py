@@ -357,12 +357,15 @@ def _interaction_notes(spec: ModelSpec) -> list[str]:
         return []
     notes = [
         "With brood interaction, the reference points and profiles are for the same escapement in every year, so they "
-        "use the sum of β and its lags. No lag's β can be negative, so lags that the stock does not have lower S_msy."
+        "use the sum of β and its lags. "
+        + (
+            "Its priors keep a lag's β from being negative, so lags that the stock does not have lower S_msy."
+            if spec.positive_lags
+            else "A lag's β may be negative, but that sum is kept above 0."
+        )
     ]
     if "S_max" in spec.priors:
-        notes.append(
-            "The prior on capacity is on 1/β alone. The S_max that is reported includes the lags, and is lower."
-        )
+        notes.append("The prior on capacity is on 1/β alone. The S_max that is reported includes the lags.")
     return notes
 
 

@@ -8,6 +8,7 @@ from data.errors import InputError
 from escgoal.fits.record import FitRecord
 from escgoal.fits.results import Results
 from models.posterior.goals import Estimate
+from models.spec.terms import DEFAULTS, prior_for
 
 AVERAGED = (("ricker", "ar1"), ("ricker", "independent"), ("ricker", "random-walk"), ("beverton-holt", "ar1"))
 """Each curve and error process. Any other set would need a hindcast of its own."""
@@ -21,7 +22,8 @@ def averaged_s_msy(results: Results, fits: Iterable[FitRecord]) -> Estimate:
     base = results.record
     if (base.spec.curve, base.spec.errors) not in AVERAGED or results.productivity_years:
         raise InputError("The average is of four set models over all fitted years, and this fit is not one of them.")
-    if "S_max" in base.spec.priors:
+    term, prior = prior_for("beta", base.spec.priors)
+    if prior.without_source() != DEFAULTS.get(term):
         raise InputError("A prior on capacity means another thing on each curve, so these fits cannot be averaged.")
     usable = [record for record in (base, *fits) if record.diagnostics.converged and not record.outdated]
     draws = []

@@ -38,8 +38,10 @@ class PriorAndPosterior:
         curve's own must also have three times the share there that its prior has.
         """
         term, margin = term_of(self.term), 0.1 * np.subtract(*np.quantile(self.draws, [0.84, 0.16])) / 2
+        # A lag that may not be negative has a warning of its own.
+        natural = (term.lower, term.upper, *((0.0,) if term.parameter in LAGS else ()))
         for bound in self.prior.bounds:
-            if bound in (term.lower, term.upper) or (share := np.mean(np.abs(self.draws - bound) < margin)) <= 0.015:
+            if bound in natural or (share := np.mean(np.abs(self.draws - bound) < margin)) <= 0.015:
                 continue
             expected = np.mean(np.abs(self.prior.quantile((np.arange(2000) + 0.5) / 2000) - bound) < margin)
             if term.parameter in _CURVE_PARAMETERS or share > 3 * expected:

@@ -53,10 +53,11 @@ def fitted_population(
     history = max(MAX_AGE // step, max(schedule["ages"]) // step + spec.lags) if spec.lags else MAX_AGE // step
     start = last_year - step * np.arange(history)[::-1]
     recruits = posterior.abundance("recruits")
+    beta, beta_lags, lag_notes = _density_dependence(spec, posterior)
     population = Population(
         curve=spec.curve,
-        beta=posterior.flat("beta"),
-        beta_lags=np.transpose([posterior.flat(lag) for lag in spec.lag_parameters]),
+        beta=beta,
+        beta_lags=beta_lags,
         residual_lag=(last_year - last_brood) // step,
         last_year=last_year,
         escapements=placed_on(start, years, escapements),
@@ -67,9 +68,24 @@ def fitted_population(
     )
     first = start[-population.lifetime :]
     notes = [f"The projection starts from the escapements of {format_years(first)}.", maturity_note, *process_notes]
+    notes += lag_notes
     if (empty := np.isin(years, first) & (escapements == 0).all(axis=0)).any():
         notes.append(f"Escapement is 0 in {format_years(years[empty])}, so no fish return from then.")
     return population, notes
+
+
+def _density_dependence(spec: ModelSpec, posterior: Posterior) -> tuple[Floats, Floats, list[str]]:
+    """β, and its lags [draw, lag] with none negative. A negative lag lets one large run feed the next without limit."""
+    betas = np.transpose([posterior.flat(name) for name in ("beta", *spec.lag_parameters)])
+    if not (negative := (betas < 0).any(axis=1)).any():
+        return betas[:, 0], betas[:, 1:], []
+    kept = np.maximum(betas, 0)
+    kept *= (betas.sum(axis=1) / kept.sum(axis=1))[:, None]
+    note = (
+        f"In {percent(negative.mean())} of the draws a lag's β is negative, which could make runs grow without limit. "
+        "There it is set to 0, and every β is scaled to keep their sum, so a constant escapement has the same yield."
+    )
+    return kept[:, 0], kept[:, 1:], [note]
 
 
 def _latest_escapements(table: StockTable, chosen: YearSelection, posterior: Posterior) -> tuple[Ints, Floats]:

@@ -129,6 +129,11 @@ class ModelSpec(Value):
     def lag_parameters(self) -> tuple[str, ...]:
         return LAGS[: self.lags]
 
+    @property
+    def positive_lags(self) -> tuple[str, ...]:
+        """The lags whose priors allow no negative value."""
+        return tuple(lag for lag in self.lag_parameters if prior_for(lag, self.priors)[1].bounds[0] >= 0)
+
     def preferring(self, structure: StructureName) -> Self:
         """The spec with this `structure`, unless its brood interaction needs the one that it has."""
         return self if self.lags else self.but(structure=structure)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from models.spec.priors import Prior
+from models.spec.terms import POSITIVE_LAGS
 
 DERIVED = "Derived by escgoal from"
 """How a source begins if escgoal wrote it. Such a source is true of its own numbers only."""
@@ -73,5 +74,6 @@ PRESETS = {
         phi="normal(0, 0.447, -1, 1)",
         sigma_w="uniform(0, 2)",
     ),
+    "positive-lags": Preset("Positive lags (Larkin, as for Fraser River sockeye)", POSITIVE_LAGS),
     **_species_presets(),
 }

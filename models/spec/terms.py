@@ -12,6 +12,10 @@ from models.spec.priors import Prior, Term
 LAGS = ("beta_lag1", "beta_lag2", "beta_lag3")
 """Brood interaction: the effect of the spawners 1, 2 and 3 broods before."""
 _WEAK_BETA = Prior(family="normal", a=0, b=10, lower=0)
+_SIGNED_LAG = Prior(family="normal", a=0, b=2)
+"""Of either sign, since a bound at 0 lifts every lag that is in doubt. The models keep β + Σβ_k above 0."""
+POSITIVE_LAGS = {"beta_lag_scaled": _WEAK_BETA}
+"""The convention for Fraser River sockeye."""
 
 TERMS = {
     "ln_alpha": Term("ln_alpha", "ln α, log recruits per spawner", default=Prior(family="normal", a=1.5, b=2)),
@@ -19,10 +23,10 @@ TERMS = {
     "beta_scaled": Term("beta", "β × the largest escapement", 0, default=_WEAK_BETA),
     "beta": Term("beta", "β, per fish", 0),
     "S_max": Term("beta", "capacity 1/β, in fish", 0),
-    "beta_lag_scaled": Term("beta_lag", "each lag's β × the largest escapement", 0, default=_WEAK_BETA),
-    "beta_lag": Term("beta_lag", "each lag's β, per fish", 0),
-    **{f"{lag}_scaled": Term(lag, f"β lag {k} × the largest escapement", 0) for k, lag in enumerate(LAGS, 1)},
-    **{lag: Term(lag, f"β lag {k}, per fish", 0) for k, lag in enumerate(LAGS, 1)},
+    "beta_lag_scaled": Term("beta_lag", "each lag's β × the largest escapement", default=_SIGNED_LAG),
+    "beta_lag": Term("beta_lag", "each lag's β, per fish"),
+    **{f"{lag}_scaled": Term(lag, f"β lag {k} × the largest escapement") for k, lag in enumerate(LAGS, 1)},
+    **{lag: Term(lag, f"β lag {k}, per fish") for k, lag in enumerate(LAGS, 1)},
     **ERROR_PARAMETERS,
     "gamma": Term("gamma", "γ, effect per SD of a covariate", default=Prior(family="normal", a=0, b=2)),
 }

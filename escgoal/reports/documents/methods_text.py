@@ -58,9 +58,11 @@ def _curve(record: FitRecord) -> Prose:
     yield Equation(f"ln(R_{{y}}/S_{{y}}) = {ln_alpha} − {curve.loss}{effects} + ω_{{y}}")
     text = "Here α is the median number of recruits per spawner at low abundance, and β measures density dependence."
     if spec.lags:
+        positive = spec.positive_lags == spec.lag_parameters
+        limit = "none could be negative" if positive else "the sum of all the β was kept above 0"
         text += (
-            " Each numbered β, which could not be negative, measures the effect of an earlier brood's spawners. Only "
-            "broods whose earlier spawners were all known were fitted."
+            f" Each numbered β measures the effect of an earlier brood's spawners, and {limit}. "
+            "Only broods whose earlier spawners were all known were fitted."
         )
     held = zip(spec.covariates, record.posterior.broods.covariates.reference, strict=True)
     for k, (covariate, value) in enumerate(held, 1):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from data.errors import InputError
 from data.values import Floats
 from escgoal.fits.labels import basis_of, describe_on, label
 from escgoal.fits.record import FitRecord
@@ -164,7 +165,10 @@ def prior_curves_chart(broods: Broods, spec: ModelSpec) -> Chart:
     """Curves drawn from the priors alone, over the data."""
     curve, largest, rng = CURVES[spec.curve], float(broods.spawners.max()), np.random.default_rng(0)
     priors = (prior_for(parameter, spec.priors) for parameter in ("ln_alpha", "beta", *spec.lag_parameters))
-    ln_alpha, beta, *lags = (from_term(term, prior.quantile(rng.uniform(size=2000)), largest) for term, prior in priors)
+    drawn = np.array([from_term(term, prior.quantile(rng.uniform(size=2000)), largest) for term, prior in priors])
+    if not (possible := drawn[1:].sum(axis=0) > 0).any():
+        raise InputError("These priors make the sum of β and its lags negative, and it must be above 0.")
+    ln_alpha, beta, *lags = drawn[:, possible]
     ln_alpha = np.minimum(ln_alpha, 100)
     # Each brood is judged with its own earlier spawners, and the curves are drawn for a constant escapement.
     interaction = sum(earlier[:, None] * lag for earlier, lag in zip(broods.earlier_spawners.T, lags, strict=False))

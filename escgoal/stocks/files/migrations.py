@@ -1,13 +1,29 @@
-"""Fits that version 0.1 made from files which it misread."""
+"""What a study from an earlier version needs in order to say today what it said then."""
 
+import re
 from dataclasses import replace
 
 from data.identity import same_table
+from escgoal.fits.record import Provenance
 from escgoal.stocks.study import Study, table_of
+from models.spec.model_spec import ModelSpec
+from models.spec.terms import POSITIVE_LAGS, term_of
+
+
+def with_its_lag_priors(spec: ModelSpec) -> ModelSpec:
+    """A spec from before version 0.6, which states the positive prior on lags that was then the default."""
+    if not spec.lags or any(term_of(term).parameter == "beta_lag" for term in spec.priors):
+        return spec
+    return spec.but(priors=spec.priors | POSITIVE_LAGS)
+
+
+def had_positive_lags(provenance: Provenance) -> bool:
+    """A fit's part is never rewritten, so it may be older than the format of the study that lists it."""
+    return re.match(r"0\.[0-5]\.", provenance.versions.get("escgoal", "")) is not None
 
 
 def with_misread_fits_marked(study: Study) -> Study:
-    """Such a fit holds the table as it was misread, so only reading the study's files again can show the fault."""
+    """Version 0.1 misread some files. Its fits hold the table as misread, so only reading again can show the fault."""
     early = [fit for fit in study.fits if fit.record.provenance.versions.get("escgoal", "").startswith("0.1.")]
     if not (early and study.sources):
         return study

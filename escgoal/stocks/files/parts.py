@@ -19,7 +19,7 @@ from data.values import Value
 from escgoal.fits.record import FitRecord, Provenance
 from escgoal.stocks.files.arrays import from_npy, to_npy
 from escgoal.stocks.files.check_parts import prediction_parts, read_predictions, read_refits, refit_parts
-from escgoal.stocks.files.migrations import with_misread_fits_marked
+from escgoal.stocks.files.migrations import had_positive_lags, with_its_lag_priors, with_misread_fits_marked
 from escgoal.stocks.published import Published
 from escgoal.stocks.recommendation import Recommendation, SavedPages, long_date
 from escgoal.stocks.saved_checks import SavedPredictions, SavedRefits
@@ -157,7 +157,7 @@ def _manifest(read: Callable[[str], bytes]) -> _Manifest:
     if stated["format_version"] > FORMAT_VERSION:
         raise NewerRelease(f"in format {stated['format_version']}; this one reads up to format {FORMAT_VERSION}")
     try:
-        return _with_its_reading(_Manifest(**stated))
+        return _with_its_priors(_with_its_reading(_Manifest(**stated)))
     except ValidationError as error:
         if sign := sign_of_newer(error, str(dict(stated.get("versions", {})).get("escgoal", ""))):
             raise NewerRelease(sign) from None
@@ -170,6 +170,13 @@ def _with_its_reading(manifest: _Manifest) -> _Manifest:
         return manifest
     choices = manifest.choices
     return manifest.but(choices=choices.but(read_options=choices.read_options.but(rules="0.2")))
+
+
+def _with_its_priors(manifest: _Manifest) -> _Manifest:
+    """The form must keep the priors of its fit, or the fit would seem out of date."""
+    if manifest.format_version >= 6:
+        return manifest
+    return manifest.but(choices=manifest.choices.but(spec=with_its_lag_priors(manifest.choices.spec)))
 
 
 class _Opening:
@@ -296,7 +303,8 @@ def _record(read: Callable[[str], bytes], stem: str) -> FitRecord:
     )
     _check_arrays(fit, draws, known)
     posterior = Posterior.from_arrays(draws, known, fit.diagnostics, dims=fit.dims, notes=fit.notes)
-    return FitRecord(fit.table, fit.spec, posterior, fit.provenance)
+    spec = with_its_lag_priors(fit.spec) if had_positive_lags(fit.provenance) else fit.spec
+    return FitRecord(fit.table, spec, posterior, fit.provenance)
 
 
 def _check_arrays(fit: _Fit, draws: Mapping[str, Any], known: Mapping[str, Any]) -> None:

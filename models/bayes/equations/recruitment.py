@@ -24,6 +24,8 @@ def recruitment(spec: ModelSpec, priors: Priors, t: Ints, x: Floats) -> Callable
     ln_alpha = numpyro.sample("ln_alpha", priors["ln_alpha"])
     beta = numpyro.sample("beta", priors["beta"])
     beta_lag = jnp.array([numpyro.sample(j, priors[j]) for j in spec.lag_parameters])
+    if spec.lags:  # Any lag may be negative, but a constant escapement must meet density dependence.
+        numpyro.factor("beta_total", jnp.where(beta + beta_lag.sum() > 0, 0.0, -jnp.inf))
     gamma = jnp.array([numpyro.sample(k.parameter, priors[k.parameter]) for k in spec.covariates])
     error_process = getattr(errors, spec.errors.replace("-", "_"))(spec, priors, t)
     omega: list[Array] = []

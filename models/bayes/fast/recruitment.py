@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from data.errors import InputError
 from data.values import Floats, Ints
 from models.bayes.fast.priors import PriorNumbers, draw, prior_numbers
 from models.bayes.fast.sites import factor
@@ -39,6 +40,8 @@ class RecruitmentData(NamedTuple):
             name: prior_numbers(*prior_for(name, spec.priors), scale, *settings.get(name, (0.01, 0.2)))
             for name in spec.parameters
         }
+        if sum(numbers[name].upper for name in ("beta", *spec.lag_parameters)) <= 0:
+            raise InputError("These priors make the sum of β and its lags negative, and it must be above 0.")
         gammas = [numbers.pop(covariate.parameter) for covariate in spec.covariates]
         timing = spec.process.timing(steps, size, spec.ar1_start == "free")
         lagged = dict(zip(spec.lag_parameters, () if earlier is None else pad(earlier / scale, size).T, strict=True))
@@ -51,8 +54,8 @@ def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: RecruitmentData, cu
     beta = draw("beta", priors["beta"])
     noise = {name: draw(name, priors[name]) for name in process.parameters}
     level = ln_rs + CURVES[curve].density_dependence(beta * spawners, jnp)
-    for lag, earlier in data.earlier_spawners.items():
-        level += draw(lag, priors[lag]) * earlier
+    for lag, effect in _lags(beta, {lag: priors[lag] for lag in data.earlier_spawners}).items():
+        level += effect * data.earlier_spawners[lag]
     for k, (prior, x) in enumerate(data.covariates):
         level -= draw(f"gamma{k}", prior) * x
 
@@ -67,6 +70,17 @@ def recruitment(spawners: jax.Array, ln_rs: jax.Array, data: RecruitmentData, cu
 
     residuals = innovations - ln_alpha * per_ln_alpha
     factor("recruitment", gaussian_log_density(residuals, variance, timing["mask"], jnp))
+
+
+def _lags(beta: jax.Array, priors: dict[str, PriorNumbers]) -> dict[str, jax.Array]:
+    """Each lag's β, with the last bent away from where β + Σβ_k is 0. A wall there would make the sampler diverge."""
+    if not priors:
+        return {}
+    *first, last = priors
+    lags = {lag: draw(lag, priors[lag]) for lag in first}
+    prior, floor = priors[last], -sum(lags.values(), beta)
+    factor("room_for_last_lag", jnp.where(floor < prior.upper, 0.0, -jnp.inf))
+    return lags | {last: draw(last, prior._replace(lower=jnp.maximum(prior.lower, floor)))}  # type: ignore[arg-type]
 
 
 def recruitment_start(spec: ModelSpec) -> dict[str, Floats]:

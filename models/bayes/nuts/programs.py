@@ -25,6 +25,8 @@ _CPU_OPTIONS: dict[str, Any] = {
     "xla_cpu_multi_thread_eigen": False,
     "xla_disable_hlo_passes": "tree_reduction_rewriter",
 }
+_SETTINGS = ("jax_enable_x64", "jax_default_prng_impl", "jax_threefry_partitionable", "jax_default_matmul_precision")
+"""JAX's settings that change what a program computes. A notebook can change them between two fits."""
 
 # Not `lru_cache`, which could announce a compilation only by holding on to the fit that asked for it.
 _compiled: OrderedDict[Hashable, Compiled] = OrderedDict()
@@ -44,13 +46,14 @@ def compiled(
     arguments = (problem.data, metric, chain, np.int64(0), np.float64(0))
     leaves, structure = jax.tree.flatten((arguments, problem.start))
     shapes = tuple((np.shape(leaf), np.result_type(leaf).str) for leaf in leaves)
-    key = (problem.model, tuple(problem.options.items()), structure, shapes, device)
+    settings = tuple(jax.config.values.get(name) for name in _SETTINGS)
+    key = (problem.model, tuple(problem.options.items()), structure, shapes, settings, device)
 
     build = partial(_compile, problem, arguments, device)
     with _tracing:
         if key not in _compiled:
             if store:
-                name = repr((problem.model.__module__, problem.model.__qualname__, *key[1:4]))
+                name = repr((problem.model.__module__, problem.model.__qualname__, *key[1:-1]))
                 _compiled[key] = store.program(name, arguments, device, build, announce)
             else:
                 announce()

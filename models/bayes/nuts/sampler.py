@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 
 import jax
 import numpy as np
@@ -54,10 +55,11 @@ class Chains:
             rng.uniform(-1, 1, (count, problem.flat_start.size)), rng.integers(2**32, size=(count, 2), dtype=np.uint32)
         )
         example = self._chains if self._vectorised else _pick(self._chains, 0)
-        self._program = compiled(
-            problem, self._metric, example, device, lambda: progress("Compiling the model", 0), store
-        )
-        self._data = jax.device_put(problem.data, device)
+        with _in_double_precision():
+            self._program = compiled(
+                problem, self._metric, example, device, lambda: progress("Compiling the model", 0), store
+            )
+            self._data = jax.device_put(problem.data, device)
 
     def warm_up(self, iterations: int, target_accept: float, stage: str = "Warming up") -> None:
         done = 0.0
@@ -94,8 +96,9 @@ class Chains:
 
     def _block(self, count: int, target: float, threads: ThreadPoolExecutor) -> Trace:
         def advance(chain: Chain) -> tuple[Chain, Trace]:
-            result = self._program(self._data, self._metric, chain, np.int64(count), np.float64(target))
-            return jax.tree.map(np.asarray, result)
+            with _in_double_precision():
+                result = self._program(self._data, self._metric, chain, np.int64(count), np.float64(target))
+                return jax.tree.map(np.asarray, result)
 
         if self._vectorised:
             self._chains, trace = advance(self._chains)
@@ -103,6 +106,11 @@ class Chains:
             results = threads.map(advance, [_pick(self._chains, i) for i in range(len(self._chains.key))])
             self._chains, trace = jax.tree.map(lambda *parts: np.stack(parts), *results)
         return jax.tree.map(lambda rows: rows[:, :count], trace)
+
+
+def _in_double_precision() -> AbstractContextManager[object]:
+    """A notebook's own models may have turned it off. This holds for one thread, and leaves their setting alone."""
+    return jax.enable_x64(True)
 
 
 def _pick(chains: Chain, index: int) -> Chain:

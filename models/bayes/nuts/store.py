@@ -111,5 +111,4 @@ def _edition(device: jax.Device) -> str:
     libraries = [version(name) for name in ("jax", "jaxlib", "numpyro", "numpy")]
     # The topology holds the processor's instruction set.
     machine = device.client.platform_version, device.device_kind, get_topology_for_devices([device]).fingerprint()
-    random = [jax.config.values.get(name) for name in ("jax_default_prng_impl", "jax_threefry_partitionable")]
-    return repr((source.hexdigest(), libraries, sys.version_info[:2], machine, random, os.environ.get("XLA_FLAGS")))
+    return repr((source.hexdigest(), libraries, sys.version_info[:2], machine, os.environ.get("XLA_FLAGS")))

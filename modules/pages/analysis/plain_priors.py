@@ -49,7 +49,7 @@ def meaning(quantity: Quantity, spec: ModelSpec) -> str:
     if spec.lags:
         return (
             "With brood interaction, capacity (1/β) is the number of spawners that gives one brood the most recruits, "
-            "whatever came before it. The fit's S_max is for a constant escapement, so it adds the lags and is lower."
+            "whatever came before it. The fit's S_max is for a constant escapement, so it includes the lags."
         )
     return f"With the {curve.in_prose}, capacity (1/β) is {curve.capacity}."
 
