@@ -72,6 +72,8 @@ class Answer(Value):
     """What a fit's numbers are based on, such as median recruitment."""
     chances: Chances = Field(default_factory=dict)
     """Of the proposal: a fit's profiles at `percent` of the maximum, or the risks of a lower bound."""
+    adjusted_chances: Chances = Field(default_factory=dict)
+    """The same for the record of real stocks, where that was measured."""
     current_chances: Chances = Field(default_factory=dict)
     goal_chances: Chances = Field(default_factory=dict)
     escapements: dict[int, float] = Field(default_factory=dict)

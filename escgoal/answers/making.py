@@ -146,6 +146,7 @@ def _of_fit(inputs: Answer, fit: Fit, asked: Standard) -> Answer:
     return answer.but(
         analysis=said,
         s_msy=(s_msy.median, s_msy.low, s_msy.high),
+        adjusted_chances=(answer.proposal and results.chances(answer.proposal, asked.percent, adjusted=True)) or {},
         goal_type=ABBREVIATIONS[support.goal_type] if span.goal and support.goal_type else "",
         doubts=_saved(*_doubts(results, asked)),
     )

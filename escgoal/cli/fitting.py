@@ -16,7 +16,7 @@ from escgoal.fits.chances import AskedChances, adding_chances
 from escgoal.fits.labels import verdict_of
 from escgoal.fits.results import PERCENTS, Results
 from escgoal.reports.topics.decision import departure_sentence, versions_table
-from escgoal.reports.topics.goals import candidate_table, goal_range_table, goal_sentence
+from escgoal.reports.topics.goals import candidate_table, chance_sentences, goal_range_table
 from escgoal.reports.topics.parameters import parameter_table
 from escgoal.stocks.answering import departures
 from escgoal.stocks.draws import draws_csv, draws_netcdf
@@ -145,6 +145,6 @@ def print_fit(
     ranges = goal_range_table(results, "yield", percents, chances)
     parts: list[Any] = [fit_heading(results), parameter_table(results), ranges]
     if goal:
-        parts += [candidate_table(results, [goal]), goal_sentence(results, goal)]
+        parts += [candidate_table(results, [goal]), chance_sentences(results, goal)]
     unchecked = checked.split(results.prompts)[0] if checked else results.prompts
     print_report(*parts, notes=results.notes, prompts=unchecked, warnings=results.alerts)

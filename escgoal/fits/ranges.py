@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from escgoal.fits.chances import tabulated
-from escgoal.fits.results import PERCENTS, Results
+from escgoal.fits.results import PERCENTS, CurveDraws, Results
 from models.numbers import significant
 from models.posterior.goals import Goal, rules_of_thumb
 from models.posterior.profiles import ProfileKind
@@ -64,7 +64,7 @@ def goal_ranges(
     ]
 
 
-def strictest_range(results: Results, asked: Standard = USUAL_STANDARD) -> tuple[Standard, Goal] | None:
+def strictest_range(results: CurveDraws, asked: Standard = USUAL_STANDARD) -> tuple[Standard, Goal] | None:
     """The range for the standard that was `asked`, or else for the strictest of the weaker ones that is met."""
     for standard in () if results.withheld else asked.and_weaker():
         if (bounds := results.goal_range(*standard)) and (goal := rounded_goal(*bounds)):

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache, partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from data.checks.table import check, overview
 from data.errors import InputError
 from data.findings import Finding, Remark
 from data.values import Floats
+from escgoal.fits.adjustment import Adjustment, adjustment_for
 from escgoal.fits.alerts import (
     Alert,
     Remedy,
@@ -25,7 +26,8 @@ from escgoal.fits.alerts import (
 from escgoal.fits.chances import tabulated
 from escgoal.fits.record import FitRecord
 from models.numbers import stated_percent
-from models.posterior.goals import Estimate, Goal, expected_outcome, goal_chances
+from models.posterior.adjusted import AdjustedProfiles
+from models.posterior.goals import Estimate, Goal, expected_outcome, expected_share, goal_chances
 from models.posterior.profiles import KINDS, Profile, ProfileKind, profiles
 from models.posterior.reference_points import LN_ALPHA_CAP, Production, summarise
 from models.spec.model_spec import Basis, ModelSpec
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 PERCENTS = (70.0, 80.0, 90.0)
+Chances = dict[str, float | None]
 Withheld = Literal["not_converged", "no_yield", "unbounded"]
 WHY_WITHHELD: dict[Withheld, str] = {
     "not_converged": "The fit did not converge",
@@ -66,6 +69,18 @@ class CurveDraws:
     @cached_property
     def _profiles(self) -> Callable[[float], dict[ProfileKind, Profile]]:
         return lru_cache(maxsize=8)(partial(profiles, self.production))
+
+    def goal_range(self, percent: float, probability: float, kind: ProfileKind = "yield") -> tuple[float, float] | None:
+        """The escapements, if any, where the `kind` of profile for this `percent` reaches `probability` percent."""
+        if not 0 < probability <= 100:
+            raise InputError(f"The probability must be above 0 and at most 100 percent; got {probability:g}.")
+        if probability <= 1:
+            warnings.warn(
+                f"The probability is in percent, so {probability:g} asks for a chance of {probability:g}%. "
+                f"For {stated_percent(probability)}, pass {100 * probability:g}.",
+                stacklevel=2,
+            )
+        return self.profiles(percent)[kind].range_for(probability / 100)
 
     @property
     def has_yield(self) -> bool:
@@ -141,21 +156,34 @@ class Results(CurveDraws):
             **production.points,
         }
 
-    def goal_range(self, percent: float, probability: float, kind: ProfileKind = "yield") -> tuple[float, float] | None:
-        """The escapements, if any, where the `kind` of profile for this `percent` reaches `probability` percent."""
-        if not 0 < probability <= 100:
-            raise InputError(f"The probability must be above 0 and at most 100 percent; got {probability:g}.")
-        if probability <= 1:
-            warnings.warn(
-                f"The probability is in percent, so {probability:g} asks for a chance of {probability:g}%. "
-                f"For {stated_percent(probability)}, pass {100 * probability:g}.",
-                stacklevel=2,
-            )
-        return self.profiles(percent)[kind].range_for(probability / 100)
+    @overload
+    def chances(self, goal: Goal, percent: float = 90, adjusted: Literal[False] = False) -> Chances: ...
+    @overload
+    def chances(self, goal: Goal, percent: float = 90, *, adjusted: bool) -> Chances | None: ...
+    def chances(self, goal: Goal, percent: float = 90, adjusted: bool = False) -> Chances | None:
+        """Each profile for this `percent` of the maximum, at the bounds of `goal` and averaged between them.
 
-    def chances(self, goal: Goal, percent: float = 90) -> dict[str, float | None]:
-        """Each profile for this `percent` of the maximum, at the bounds of `goal` and averaged between them."""
-        return dict(self._chances(goal.but(name=""), percent))
+        If `adjusted`, the chances of yield and of overfishing allow for the record of real stocks. There are then none
+        for a fit whose numbers are `withheld`, or whose `adjustment` was not measured.
+        """
+        if not adjusted:
+            return dict(self._chances(goal.but(name=""), percent))
+        return widened.chances(goal) if (widened := self.adjusted_profiles(percent)) else None
+
+    @cached_property
+    def adjustment(self) -> Adjustment:
+        """Its `k` is the spread that adjusted chances add. If that is None, `unmeasured` names the kind of fit."""
+        return adjustment_for(self.record, self.basis)
+
+    def adjusted_profiles(self, percent: float = 90) -> AdjustedProfiles | None:
+        """The yield and overfishing profiles for this `percent` of MSY that adjusted `chances` are read from."""
+        if self.withheld or self.adjustment.k is None:
+            return None
+        return AdjustedProfiles.of(self.profiles(percent)["yield"], self.adjustment.k)
+
+    def share_of_msy(self, goal: Goal) -> Chances:
+        """The expected share of MSY `at_lower` and `at_upper` bound of `goal`, and its `mean` between them."""
+        return dict(self._share_of_msy(goal.but(name="")))
 
     def outcome(self, goal: Goal) -> tuple[Estimate, Estimate]:
         """Median or mean yield and run, as the basis says, with escapement spread evenly over `goal`."""
@@ -163,13 +191,17 @@ class Results(CurveDraws):
 
     # While one goal is dragged, the others beside it are not worked out again.
     @cached_property
-    def _chances(self) -> Callable[[Goal, float], dict[str, float | None]]:
+    def _chances(self) -> Callable[[Goal, float], Chances]:
         profiles_for = self._profiles
         return lru_cache(maxsize=200)(lambda goal, percent: goal_chances(goal, profiles_for(float(percent))))
 
     @cached_property
     def _outcome(self) -> Callable[[Goal], tuple[Estimate, Estimate]]:
         return lru_cache(maxsize=200)(partial(expected_outcome, production=self.production))
+
+    @cached_property
+    def _share_of_msy(self) -> Callable[[Goal], Chances]:
+        return lru_cache(maxsize=200)(partial(expected_share, production=self.production))
 
     @cached_property
     def largest_spawners(self) -> float:  # type: ignore[override]
@@ -274,6 +306,7 @@ class Results(CurveDraws):
             "share_without_yield": self.production.share_without_yield,
             "s_msy_is_bounded": self.s_msy_is_bounded,
             "withheld": self.withheld,
+            "adjustment": vars(self.adjustment),
             "goal_ranges": {
                 kind: {
                     f"{q:g}": {f"{p:g}": range_json(self.goal_range(q, p, kind)) for p in probabilities}
@@ -285,8 +318,11 @@ class Results(CurveDraws):
         }
         if goal:
             expected_yield, expected_run = self.outcome(goal)
-            result["goal"] = {f"{q:g}": self.chances(goal, q) for q in percents}
-            result["goal_outcome"] = {"yield": vars(expected_yield), "run": vars(expected_run)}
+            result["goal"] = {
+                f"{q:g}": self.chances(goal, q) | {"adjusted": self.chances(goal, q, adjusted=True)} for q in percents
+            }
+            outcome = {"yield": vars(expected_yield), "run": vars(expected_run)}
+            result["goal_outcome"] = outcome | {"share_of_msy": self.share_of_msy(goal)}
         if (walked := record.posterior.walk_years) is not None:
             alphas = np.exp(record.posterior.flat("ln_alpha_by_year").mean(axis=0)).tolist()
             result["alpha_by_year"] = dict(zip(map(str, walked), alphas, strict=True))

@@ -73,6 +73,15 @@ def expected_outcome(goal: Goal, production: Production) -> tuple[Estimate, Esti
     return Estimate.of(run - weights @ spawners), Estimate.of(run)
 
 
+def expected_share(goal: Goal, production: Production) -> dict[str, float | None]:
+    """The expected share of MSY at each bound, and with escapement spread evenly between them."""
+    if goal.upper is None:
+        return {"at_lower": float(production.share_of_msy(goal.lower)[0]), "at_upper": None, "mean": None}
+    spawners, weights = goal.quadrature
+    at_lower, at_upper, *within = production.share_of_msy([goal.lower, goal.upper, *spawners]).tolist()
+    return {"at_lower": at_lower, "at_upper": at_upper, "mean": float(weights @ within)}
+
+
 def target_chances(goal: Goal, production: Production, target: float, is_yield: bool) -> tuple[float, float]:
     """The chance of beating a yield or recruit target on average, and in a single year, over the goal."""
     spawners, weights = goal.quadrature

@@ -100,6 +100,11 @@ class Production:
         """Median or mean recruits [escapement, draw], as the basis says."""
         return self.curve.recruits(np.reshape(spawners, (-1, 1)), self.ln_alpha, self.beta)
 
+    def share_of_msy(self, spawners: ArrayLike) -> Floats:
+        """By escapement, the mean over draws of yield as a share of MSY. No yield, or a loss, counts as 0."""
+        gains, msy = np.maximum(self.recruits(spawners) - np.reshape(spawners, (-1, 1)), 0), self.points["MSY"]
+        return np.divide(gains, msy, out=np.zeros_like(gains), where=msy > 0).mean(axis=1)
+
     def ln_median_recruits(self, spawners: ArrayLike) -> Floats:
         column = np.reshape(spawners, (-1, 1))
         with np.errstate(divide="ignore"):

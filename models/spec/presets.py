@@ -4,8 +4,9 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from models.spec.model_spec import ModelSpec
 from models.spec.priors import Prior
-from models.spec.terms import POSITIVE_LAGS
+from models.spec.terms import DEFAULTS, POSITIVE_LAGS, prior_for
 
 DERIVED = "Derived by escgoal from"
 """How a source begins if escgoal wrote it. Such a source is true of its own numbers only."""
@@ -77,3 +78,13 @@ PRESETS = {
     "positive-lags": Preset("Positive lags (Larkin, as for Fraser River sockeye)", POSITIVE_LAGS),
     **_species_presets(),
 }
+
+
+def informative_priors(spec: ModelSpec) -> list[tuple[str, Prior]]:
+    """The terms and priors in force that are neither defaults nor the vague priors of a published report."""
+    vague = [DEFAULTS, *(preset.priors for preset in PRESETS.values() if not preset.is_informative)]
+    return [
+        (term, prior)
+        for term, prior in (prior_for(parameter, spec.priors) for parameter in spec.stated_parameters)
+        if all(term not in own or own[term].without_source() != prior.without_source() for own in vague)
+    ]

@@ -12,7 +12,7 @@ from escgoal.reports.documents.subject import WHAT_IF, ReportedStock, Subject, f
 from escgoal.reports.outline import Figure
 from escgoal.reports.slides import Slide, WhatIf
 from escgoal.reports.table import Cell, Column, Table
-from escgoal.reports.topics.goals import board_profile_chart
+from escgoal.reports.topics.goals import adjusted_sentence, board_profile_chart
 from escgoal.reports.writers.text import packed
 from models.classical.risk import RiskAnalysis
 from models.numbers import number, percent, stated_percent
@@ -71,11 +71,13 @@ def _of_fit(subject: Subject) -> Slide:
 
     # A title stays while a what-if is dragged, so it speaks only of a goal on record.
     title = f"A high harvest is most likely with about {number(profile.peak()[1])} spawners"
+    adjusted = []
     if goal := (subject.recommendation and subject.proposed) or subject.current:
         chances, called = results.chances(goal, share), f"the {goal_word(goal, subject).lower()} goal"
         title = (
             f"At the lower bound of {called}, the chance of a high harvest is {percent(chances['yield_at_lower'] or 0)}"
         )
+        adjusted = [adjusted_sentence(results, goal, share, called)]
         if goal.upper:
             title = f"With {called}, the chance of a high harvest averages {percent(chances['yield_mean'] or 0)}"
     slide = Slide(
@@ -86,6 +88,7 @@ def _of_fit(subject: Subject) -> Slide:
             f"A high harvest is at least {share:g}% of the largest that the stock can sustain. Its chance is "
             "averaged over the goal's range.",
             "Overfishing is letting too few fish spawn for that harvest. Its chance is at the lower bound.",
+            *adjusted,
         ],
         note=chart.sentence
         + " A goal with no upper bound has no average." * any(not g.upper for g in subject.main_goals),

@@ -8,11 +8,11 @@ from escgoal.fits.labels import basis_of
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.topics.curve import s_msy_phrase
 from escgoal.reports.topics.decision import change_sentence
-from escgoal.reports.topics.goals import goal_sentence, trade_off
+from escgoal.reports.topics.goals import adjusted_sentence, chance_sentences, trade_off
 from escgoal.stocks.what_changed import WhatChanged, known_changes
 from models.numbers import number
-from models.spec.presets import PRESETS
-from models.spec.terms import DEFAULTS, prior_for, term_of
+from models.spec.presets import informative_priors
+from models.spec.terms import term_of
 
 DRAFT = "This is a draft, on which no recommendation rests."
 
@@ -62,8 +62,9 @@ def achievement(stock: ReportedStock) -> str:
         return ""
     share = stock.choices.percent
     if not (stock.current and stock.proposed):
-        return goal_sentence(subject.results, goal, share)
-    return trade_off(subject.results, stock.current, stock.proposed, share, f"the {stock.proposed_word} goal")
+        return chance_sentences(subject.results, goal, share)
+    results, called = subject.results, f"the {stock.proposed_word} goal"
+    return f"{trade_off(results, stock.current, goal, share, called)} {adjusted_sentence(results, goal, share, called)}"
 
 
 def since_last_review(subject: Subject) -> WhatChanged | None:
@@ -92,16 +93,12 @@ def chosen_priors(stock: ReportedStock) -> list[str]:
     """A sentence for each prior that is neither a default nor one of the vague priors of a published report."""
     if not isinstance(stock, Subject):
         return []
-    spec, said = stock.record.spec.with_sources_of(stock.choices.spec), []
-    vague = [DEFAULTS, *(preset.priors for preset in PRESETS.values() if not preset.is_informative)]
-    for term, prior in (prior_for(parameter, spec.priors) for parameter in spec.stated_parameters):
-        if all(term not in own or own[term].without_source() != prior.without_source() for own in vague):
-            low, high = map(number, prior.quantile([0.05, 0.95]).tolist())
-            source = (
-                f"Its source: {prior.source.removesuffix('.')}." if prior.source else "No source is recorded for it."
-            )
-            about = f"The analyst chose a prior for {term_of(term).label}"
-            said.append(f"{about}, which puts 90% of its probability between {low} and {high}. {source}")
+    said = []
+    for term, prior in informative_priors(stock.record.spec.with_sources_of(stock.choices.spec)):
+        low, high = map(number, prior.quantile([0.05, 0.95]).tolist())
+        source = f"Its source: {prior.source.removesuffix('.')}." if prior.source else "No source is recorded for it."
+        about = f"The analyst chose a prior for {term_of(term).label}"
+        said.append(f"{about}, which puts 90% of its probability between {low} and {high}. {source}")
     return said
 
 

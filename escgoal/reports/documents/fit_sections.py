@@ -15,7 +15,7 @@ from escgoal.reports.outline import Outline, Paragraph
 from escgoal.reports.topics.curve import BAND, recruits_by_year_chart, residual_chart, s_msy_phrase, walk_chart
 from escgoal.reports.topics.goals import (
     candidate_table,
-    goal_sentence,
+    chance_sentences,
     profiles_chart,
     range_grid,
     target_chart,
@@ -106,7 +106,7 @@ def add_goals(outline: Outline, subject: Subject) -> None:
         outline.add("The stock shows no sustainable yield, so there are no yield profiles or goal ranges to report.")
         return
     goal = subject.proposed or subject.current
-    said = f"{goal_sentence(results, goal, share)} " if goal and subject.is_firm else ""
+    said = f"{chance_sentences(results, goal, share)} " if goal and subject.is_firm else ""
     lead = f"{said}The yield profile shows which escapements are likely to give high yields"
     outline.exhibit(lead, profile_figure(subject, share))
     if subject.goals:

@@ -142,6 +142,14 @@ def reference_text(results: Results) -> Text:
         "recruitment. The overfishing profile is the share in which the escapement is too low to give that percent of "
         "MSY. Estimates are posterior medians, and intervals are equal-tailed 90% credible intervals unless marked."
     )
+    said = "The expected share of MSY is the mean over draws of yield divided by MSY, with 0 where there is no yield."
+    if results.adjusted_profiles():
+        said += (
+            " For the adjusted chances, each draw's range of high yield was multiplied by a lognormal factor with a "
+            f"log SD of {results.adjustment.k:.2f}. That value best matched the chances that real Pacific salmon "
+            "stocks gave from as many broods to those that their whole records later gave."
+        )
+    yield Paragraph(said)
 
 
 def references(text: str) -> list[str]:

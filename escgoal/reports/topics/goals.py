@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from data.values import Floats
+from escgoal.fits.adjustment import FEWEST_BROODS, MOST_BROODS
 from escgoal.fits.labels import basis_of, in_the_long_run, on_basis
 from escgoal.fits.ranges import goal_ranges, thumb_goals
 from escgoal.fits.results import PERCENTS, Results
-from escgoal.reports.chart import BLUE, ORANGE, Axis, Chart, series_style
+from escgoal.reports.chart import BLUE, INK, ORANGE, Axis, Chart, series_style
 from escgoal.reports.print_conventions import InPrint, reach
 from escgoal.reports.table import Cell, Column, Table
 from escgoal.reports.topics.curve import mark_s_msy, spawner_grid, spawner_limit
@@ -100,6 +101,28 @@ def goal_sentence(results: Results, goal: Goal, share: float = 90) -> str:
     )
 
 
+def adjusted_sentence(results: Results, goal: Goal, share: float = 90, called: str = "") -> str:
+    """What the record of real stocks says of the two chances in `goal_sentence`. The goal may be `called` by name."""
+    if results.withheld:
+        return ""
+    if (chances := results.chances(goal, share, adjusted=True)) is None:
+        return (
+            f"Such chances proved too sure for real stocks with {FEWEST_BROODS} to {MOST_BROODS} broods, and no "
+            f"adjustment has been measured for {results.adjustment.unmeasured}."
+        )
+    harvest, risk = chances["yield_mean" if goal.upper else "yield_at_lower"], chances["overfishing_at_lower"]
+    whose = f"{called}'s" if called else "the"
+    return (
+        f"Adjusted for how real stocks with as few broods later turned out, {whose} "
+        f"chance of that harvest is {percent(harvest or 0)}, and of overfishing {percent(risk or 0)}."
+    )
+
+
+def chance_sentences(results: Results, goal: Goal, share: float = 90) -> str:
+    """A goal's standard chances, and then the adjusted ones."""
+    return f"{goal_sentence(results, goal, share)} {adjusted_sentence(results, goal, share)}".rstrip()
+
+
 def trade_off(results: Results, current: Goal, proposed: Goal, share: float = 90, called: str = "the what-if") -> str:
     """What moving from one goal to another gains and costs, for a Board member."""
     if not results.has_yield:
@@ -132,11 +155,12 @@ def candidate_table(
 ) -> Table:
     """Goals side by side, one a column."""
     columns = [_measures(results, goal, share, yield_target, recruit_target) for goal in goals]
+    adjusted = "Adjusted chances allow for how real stocks later turned out. " * bool(results.adjusted_profiles(share))
     return Table(
         "Goals side by side",
         [Column("Measure", "text"), *(Column(goal.name or str(goal), "percent") for goal in goals)],
         [[measure, *(column[measure] for column in columns)] for measure in (columns[0] if columns else ())],
-        f"Overfishing is too few spawners for {share:g}% of MSY. "
+        f"Overfishing is too few spawners for {share:g}% of MSY. {adjusted}"
         "Averages spread escapement evenly over the range; a goal with no upper bound is judged at its lower bound. "
         f"Brackets hold 90% credible intervals. Based on {basis_of(results)}.",
         results.alerts,
@@ -157,6 +181,10 @@ def _measures(
             measures[f"{what} {where}"] = chances[f"{kind}_{key}"]
         if kind == "yield":
             measures[f"{what} at its peak within the goal"] = chances["yield_peak"]
+    if adjusted := results.chances(goal, share, adjusted=True):
+        measures[f"Adjusted chance of {share:g}% of MSY on average"] = adjusted["yield_mean"]
+        measures["Adjusted chance of overfishing at the lower bound"] = adjusted["overfishing_at_lower"]
+    measures |= {f"Expected share of MSY {_WHERE[key]}": value for key, value in results.share_of_msy(goal).items()}
     for noun, estimate in zip(("yield", "run"), results.outcome(goal), strict=True):
         measures[on_basis(noun, results.basis)] = interval_text(estimate)
     multiples = (f"{bound / production.s_msy:.2f}" for bound in (goal.lower, goal.upper) if bound and production.s_msy)
@@ -207,15 +235,19 @@ def peak_sentence(results: Results, share: float) -> str:
     return f"{text}."
 
 
-def profiles_chart(results: Results, share: float = 90) -> Chart:
-    """All three profiles on one axis of escapement, with the lines for `share` in bold."""
+def profiles_chart(results: Results, share: float = 90, adjusted: bool = False) -> Chart:
+    """All three profiles on one axis of escapement, with the lines for `share` in bold, and also `adjusted`."""
     chart = Chart("Profiles", peak_sentence(results, share), share_x=True, goal_axis="x", alerts=results.alerts)
     grid, shares = profile_grid(results), [share, *sorted(set(PERCENTS) - {share}, reverse=True)]
+    widened = results.adjusted_profiles(share) if adjusted else None
+    overlays = {"yield": widened.yield_at, "overfishing": widened.overfishing_at} if widened else {}
     for kind, title in _TITLES.items():
         panel = chart.panel(Axis("Spawners", range=(0, profile_limit(results))), CHANCE, title)
         for index, q in enumerate(shares):
             chances = results.profiles(q)[kind].at(grid)
             panel.line(grid, chances, f"{q:g}%", width=1.8 if index else 3.2, **series_style(index))
+        if kind in overlays:
+            panel.line(grid, overlays[kind](grid), f"{share:g}%, adjusted", INK, "dashdot", 2.2)
         mark_s_msy(panel, results)
     return chart
 

@@ -1,6 +1,7 @@
 """The profiles, goal ranges, and what-ifs side by side."""
 
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
 from htmltools import HTML, TagChild, TagList, tags
@@ -70,7 +71,10 @@ def goals_ui() -> TagList:
     return gate_ui(
         "ready",
         columns(
-            chart_ui("profiles", height="max(31rem, 100vh - 19rem)", draggable=True),
+            tags.div(
+                chart_ui("profiles", height="max(31rem, 100vh - 19rem)", draggable=True),
+                gate_ui("can_adjust", ui.input_checkbox("adjusted", "Overlay the adjusted profiles", width="100%")),
+            ),
             tags.div(candidate, ranges, more_chances),
             widths="6fr 5fr",
         ),
@@ -132,7 +136,8 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
         targets = workspace.yield_target(), workspace.recruit_target()
         return goal_tables.candidate_table(results(), [goal for goal in goals if goal], percent(), *targets)
 
-    chart_server("profiles", lambda: profiles_chart(results(), percent()))
+    chart_server("profiles", lambda: profiles_chart(results(), percent(), input.adjusted()))
+    gate_server("can_adjust", lambda: workspace.has_fit() and results().adjusted_profiles(percent()))
     chart_server("expected_yield", lambda: yield_chart(results()))
     gate_server("has_target", lambda: (workspace.yield_target(), workspace.recruit_target()) != (None, None))
     chart_server("targets", lambda: target_chart(results(), workspace.yield_target(), workspace.recruit_target()))
@@ -152,7 +157,8 @@ def goals_server(input: Inputs, output: Outputs, session: Session, workspace: Wo
             return hint("Type a goal, or click a range below.")
         lead = glossed(goal_tables.goal_sentence(results(), goal, percent()))
         advice = hint(f"Based on {basis_of(results())}. Drag the goal, or click a range below.")
-        return HTML(f'<p class="lead-sentence">{lead}</p>{advice}')
+        adjusted = escape(goal_tables.adjusted_sentence(results(), goal, percent()))
+        return HTML(f'<p class="lead-sentence">{lead}</p><p class="adjusted">{adjusted}</p>{advice}')
 
     @render.ui
     def pins() -> TagChild:
