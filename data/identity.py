@@ -26,6 +26,8 @@ def same_stock(first: StockTable, second: StockTable) -> bool:
     """
     if same_table(first, second):
         return True
+    if first.filled and second.filled:  # One more pair of counts moves every filled escapement.
+        first, second = first.as_counted(), second.as_counted()
     _, in_first, in_second = np.intersect1d(first.year_array, second.year_array, return_indices=True)
     # A table may have few counts or none, and rest on an index. Harvests are no guide, since stocks can share them.
     others = [(first.values(role), second.values(role)) for role in ("inriver_run", "tributary_run", *first.indices)]

@@ -123,6 +123,16 @@ class StockTable(Value):
     def indices(self) -> tuple[str, ...]:
         return tuple(role for role in self.columns if role.startswith("index_") and not role.endswith("_cv"))
 
+    def as_counted(self) -> Self:
+        """Before any calibration: with blanks for the filled escapements, and with the index as a column."""
+        if self.filled is None:
+            return self
+        count, is_filled = "spawners" if self.kind == "brood" else "escapement", np.isin(self.years, self.filled.years)
+        columns = self.columns | {self.filled.calibration.role: self.filled.index}
+        for role in {count, f"{count}_cv"} & columns.keys():
+            columns[role] = tuple(None if gap else value for value, gap in zip(columns[role], is_filled, strict=True))
+        return self.but(columns=columns, filled=None)
+
     def ages(self, prefix: str = "age") -> tuple[int, ...]:
         """The total ages that have a column under `prefix`: age, harvest_age or inriver_age."""
         matches = (re.fullmatch(rf"{prefix}(\d+)", role) for role in self.columns)

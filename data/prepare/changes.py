@@ -5,9 +5,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from data.prepare.brood import as_column, usable
-from data.table import StockTable, format_years, placed_on
-from data.values import Floats
+from data.identity import same_table
+from data.prepare.brood import as_column, brood_table, usable
+from data.prepare.calibration import calibrated
+from data.table import ALL_YEARS, StockTable, YearSelection, format_years, placed_on
+from data.values import Floats, Ints
 
 
 class Revision(NamedTuple):
@@ -27,6 +29,9 @@ class TableChanges:
 
     @classmethod
     def between(cls, before: StockTable, after: StockTable) -> Self:
+        """Filled escapements follow from the counts, so they are never revisions in themselves."""
+        if _share_calibration(before, after):
+            before, after = before.as_counted(), after.as_counted()
         completed, revisions = np.zeros(len(before.years), dtype=bool), []
         for role in before.columns:
             old, new = before.values(role), _on_years_of(before, after, role)
@@ -70,15 +75,42 @@ def _on_years_of(years: StockTable, table: StockTable, role: str) -> Floats:
     return placed_on(years.year_array, table.year_array, table.values(own))
 
 
-def with_new_years_only(before: StockTable, after: StockTable) -> StockTable:
+def _share_calibration(before: StockTable, after: StockTable) -> bool:
+    return bool(before.filled and after.filled and before.filled.calibration == after.filled.calibration)
+
+
+def grown_broods(before: StockTable, after: StockTable) -> Ints:
+    """The broods of two brood tables that can now be fitted, and whose recruits were fewer or unknown before."""
+    if not before.kind == after.kind == "brood":
+        return np.array([], dtype=np.int64)
+    years = np.intersect1d(before.year_array, after.year_array[usable(after)])
+    old, new = (placed_on(years, table.year_array, _recruits(table)) for table in (before, after))
+    return years[~(new <= old)]
+
+
+def _recruits(table: StockTable) -> Floats:
+    """Of the broods that can be fitted."""
+    if not (is_usable := usable(table)).any():
+        return np.full(len(table.years), np.nan)
+    return np.where(is_usable, brood_table(table).values("recruits"), np.nan)
+
+
+def with_new_years_only(before: StockTable, after: StockTable, fitted: YearSelection = ALL_YEARS) -> StockTable:
     """The earlier table with all that time has added to it, and none of the revisions.
 
-    A brood that could not be used before counts as new, though a partial return of it may have been on record.
+    A brood that could not be used before, or was not among the `fitted` years, counts as new. Any return of it that
+    was on record may have been partial. Escapements are filled anew, since new years move the calibration too.
     """
-    years = np.union1d(before.year_array, after.year_array)
-    settled = np.isin(years, before.year_array[usable(before)]) | (before.kind != "brood")
-    columns = {}
+    settled = before.year_array[usable(before, fitted) | (before.kind != "brood")]
+    if not (before.filled and _share_calibration(before, after)):
+        return _extended(before, after, settled)
+    counted = _extended(before.as_counted(), after.as_counted(), settled)
+    return after if same_table(counted, after.as_counted()) else calibrated(counted, before.filled.calibration)
+
+
+def _extended(before: StockTable, after: StockTable, settled: Ints) -> StockTable:
+    years, columns = np.union1d(before.year_array, after.year_array), {}
     for role in before.columns:
         old, new = (placed_on(years, table.year_array, table.values(role)) for table in (before, after))
-        columns[role] = as_column(np.where(np.isnan(new) | (settled & ~np.isnan(old)), old, new))
+        columns[role] = as_column(np.where(np.isnan(new) | (np.isin(years, settled) & ~np.isnan(old)), old, new))
     return before.but(years=tuple(years.tolist()), columns=columns, filled=None)

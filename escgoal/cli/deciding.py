@@ -102,12 +102,17 @@ def update(
     last_year: Annotated[int | None, Option(help="The last year to use. [default: as in the active fit]")] = None,
     same_stock: Annotated[bool, Option("--same-stock", help="Accept data that revise many escapements.")] = False,
     as_json: Json = False,
+    restore_broods: Annotated[
+        bool, Option("--restore-broods", help="Use again the excluded broods of which more has since returned.")
+    ] = False,
 ) -> None:
     """Take new data into a study, fit its model again, and say what changed."""
     opened = read_study_file(study)
     check_output(study, "The study", files, usual_suffix=SUFFIX)
     with stages() as progress:
-        done = escgoal.update(opened, *files, last_year=last_year, same_stock=same_stock, progress=progress)
+        done = escgoal.update(
+            opened, *files, last_year=last_year, same_stock=same_stock, restore_broods=restore_broods, progress=progress
+        )
     saved = save_step(done.study, study, opened)
     if as_json:
         print_json(done.to_dict() | file_keys(opened.unreadable, saved))

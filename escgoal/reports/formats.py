@@ -4,13 +4,14 @@ import io
 import zipfile
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from data.errors import InputError
 from escgoal.answers.answer import FIT
 from escgoal.fits.fitting import Progress
-from escgoal.reports.decks.review_deck import review_deck, unopened_deck
+from escgoal.reports.decks.review_deck import SINCE_ADOPTED, review_deck, unopened_deck
 from escgoal.reports.documents.memos import review_memo
 from escgoal.reports.documents.subject import ReportedStock, subject_of
 from escgoal.reports.documents.workbook import report_workbook
@@ -145,7 +146,8 @@ def review_report(
     decks = [review_deck(review)]
     for done, (row, stock) in enumerate(zip(rows, stocks, strict=True)):
         progress("Making the slides", done / len(stocks))
-        decks.append(stock.deck() if stock else unopened_deck(row.name, row.row.standard))
+        deck = stock.deck() if stock else unopened_deck(row.name, row.row.standard)
+        decks.append(replace(deck, mark=SINCE_ADOPTED) if row.is_adopted else deck)
     return _slides(title, decks, format, progress)
 
 

@@ -69,6 +69,7 @@ class StockSummary:
     recommended_by: str = ""
     """The model or method that the recommendation rests on."""
     is_adopted: bool = False
+    is_withdrawn: bool = False
     older_data: bool = False
     escapements: Mapping[int, float] = field(default_factory=dict)
     estimated: bool = False
@@ -140,6 +141,7 @@ def summarize_stock(study: Study, settings: ReviewSettings) -> StockSummary:
         made,
         _grounds_title(study, made.grounds) if made else "",
         is_adopted=bool(made and made.is_adopted(choices.goal_history)),
+        is_withdrawn=bool(choices.recommendations and not made),
         older_data=bool(made and made.rests_on_older_data(table)),
         escapements=shown.escapements if shown else {},
         estimated=bool(shown and shown.estimated),

@@ -88,6 +88,7 @@ def departures(study: Study, table: StockTable | None) -> list[str]:
         found.append("the data")
     if then.fit and study.fits and study.fit().key != then.fit:
         found.append("the fit")
+        found += ["the years"] * (study.fit().record.spec.years != then.years)
     if not then.fit and then.method != JUDGMENT:
         now = study.choices.spec
         found += ["the years or ages"] * (now.years != then.years or (then.is_whole and now.ages != then.spec.ages))

@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from data.errors import InputError
 from data.files.source import Source
 from data.identity import FEWEST_SHARED_YEARS, same_stock
 from data.layouts.text_table import TextTable
 from data.options import CellEdit, ReadOptions
-from data.prepare.changes import TableChanges, common_role
+from data.prepare.changes import TableChanges, common_role, grown_broods
 from data.reader import Reading, inspect
 from data.table import StockTable, format_years
 from escgoal.stocks.study import Study, present_table
@@ -30,9 +28,14 @@ class NewData:
     notes: tuple[str, ...]
     doubt: str | None
     """Why these may be another stock's data."""
+    returned: tuple[int, ...] = ()
+    """Broods that the user left out, of which more has since returned."""
 
-    def applied_to(self, study: Study) -> Study:
+    def applied_to(self, study: Study, restore_broods: bool = False) -> Study:
         spec = study.choices.spec
+        if restore_broods:
+            excluded = tuple(year for year in spec.years.excluded if year not in self.returned)
+            spec = spec.but(years=spec.years.but(excluded=excluded))
         if default_structure(self.before) != default_structure(self.table):
             spec = spec.preferring(default_structure(self.table))
         return replace(study, sources=self.sources).choosing(read_options=self.options, spec=spec)
@@ -60,8 +63,9 @@ def new_data(study: Study, sources: tuple[Source, ...]) -> NewData:
         raise _refusal(reading)
     table = reading.table
     changes = TableChanges.between(before, table)
-    notes += _unused_years(study, changes)
-    return NewData(sources, options, reading, before, table, changes, tuple(notes), _doubt(before, table, changes))
+    notes += _unused_years(study.choices.spec.years.last, [*changes.added_years, *grown_broods(before, table).tolist()])
+    doubt, returned = _doubt(before, table, changes), _returned(study, before, table)
+    return NewData(sources, options, reading, before, table, changes, tuple(notes), doubt, returned)
 
 
 def _covers(table: StockTable, before: StockTable) -> bool:
@@ -121,22 +125,27 @@ def _moved(edit: CellEdit, old: TextTable, new: TextTable) -> Iterator[CellEdit]
         yield edit.but(file=new.name, row=rows[0], sheet=new.place)
 
 
-def _unused_years(study: Study, changes: TableChanges) -> list[str]:
-    last, added = study.choices.spec.years.last, np.array(changes.added_years)
-    if last is None or not np.any(added > last):
+def _unused_years(last: int | None, new: list[int]) -> list[str]:
+    if last is None or not (later := [year for year in new if year > last]):
         return []
-    return [
-        f"The chosen years end in {last}, so {format_years(added[added > last])} are left out until you change that."
-    ]
+    return [f"The chosen years end in {last}, so {format_years(later)} are left out until you change that."]
+
+
+def _returned(study: Study, before: StockTable, table: StockTable) -> tuple[int, ...]:
+    """The offer stands at every update, for a brood that has grown since any fit that left it out."""
+    excluded = study.choices.spec.years.excluded
+    earlier = [(before, excluded), *((fit.record.table, fit.record.spec.years.excluded) for fit in study.fits)]
+    grown = {year for then, out in earlier if out for year in grown_broods(then, table).tolist() if year in out}
+    return tuple(year for year in excluded if year in grown)
 
 
 def _doubt(before: StockTable, after: StockTable, changes: TableChanges) -> str | None:
-    moved = [
+    moved = {
         revision.year
         for revision in changes.revisions
-        if revision.role in ("spawners", "escapement")
+        if revision.role in ("spawners", "escapement", before.filled and before.filled.calibration.role)
         and abs((revision.after or 0) / (revision.before or 1) - 1) > 0.01
-    ]
+    }
     if len(moved) < FEWEST_SHARED_YEARS or (same_stock(before, after) and len(moved) < 2 * FEWEST_SHARED_YEARS):
         return None
     return f"The escapements of {len(moved)} earlier years change by over 1%, so these may be another stock's data."

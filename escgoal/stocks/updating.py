@@ -7,7 +7,7 @@ from typing import Any
 from data.errors import InputError
 from data.files.source import Readable, Source
 from data.prepare.changes import TableChanges
-from data.table import StockTable
+from data.table import StockTable, format_years
 from escgoal.checks.refits import run_all
 from escgoal.fits.fitting import Progress
 from escgoal.fits.record import FitRecord
@@ -49,14 +49,16 @@ def update(
     *files: Readable,
     last_year: int | None = None,
     same_stock: bool = False,
+    restore_broods: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Updated:
     """The `study` with the data of these `files`, which hold the whole table or only some years, and a new fit.
 
     The fit has the active one's settings, with `last_year` as the last of its years if that is given. Data that revise
-    many escapements are refused, unless you say that they are of the `same_stock`. The fits run on `executor` (default:
-    in this process), and `progress` is told each stage and the share that is done.
+    many escapements are refused, unless you say that they are of the `same_stock`. With `restore_broods`, those that
+    were excluded, and of which more has since returned, are used again. The fits run on `executor` (default: in this
+    process), and `progress` is told each stage and the share that is done.
     """
     fitted, spec = study.fit().record.spec if study.fits else None, study.choices.spec
     if fitted and not fitted.pool:
@@ -68,14 +70,22 @@ def update(
     new = new_data(study, tuple(Source.of(file, study.choices.read_options.encoding) for file in files))
     if new.doubt and not same_stock:
         raise InputError(f"{new.doubt} If they are this stock's, say so (on the command line, --same-stock).")
-    study = new.applied_to(study)
-    if not study.fits or (unchanged and not new.changes):
-        return Updated(study, new.changes, new.notes, None)
+    study, notes = new.applied_to(study, restore_broods), (*new.notes, *_on_returned(new.returned, restore_broods))
+    if not study.fits or (unchanged and not new.changes and not (restore_broods and new.returned)):
+        return Updated(study, new.changes, notes, None)
     record = _refit(study, new.table, executor, progress)
     study = study.with_fit(record)
     changes = what_changed(study, executor, progress) if starting_point(study) else None
-    notes = (*new.notes, _UNPOOLED) if fitted and fitted.pool else new.notes
+    notes += (_UNPOOLED,) * bool(fitted and fitted.pool)
     return Updated(with_changes(study, changes) if changes else study, new.changes, notes, changes)
+
+
+def _on_returned(years: tuple[int, ...], restored: bool) -> list[str]:
+    said = f"The broods of {format_years(years)} were left out, and more of them has since returned."
+    advice = (
+        "They are used again." if restored else "They are still left out. To use them, update with --restore-broods."
+    )
+    return [f"{said} {advice}"] if years else []
 
 
 def _refit(study: Study, table: StockTable, executor: Executor | None, progress: Progress | None) -> FitRecord:

@@ -10,8 +10,8 @@ from pydantic import Field
 
 from data.errors import InputError
 from data.identity import same_table
-from data.prepare.changes import TableChanges, with_new_years_only
-from data.table import StockTable
+from data.prepare.changes import TableChanges, grown_broods, with_new_years_only
+from data.table import StockTable, format_years
 from data.values import Value
 from escgoal.checks.refits import run_all
 from escgoal.fits.fitting import Progress
@@ -154,12 +154,20 @@ def what_changed(study: Study, executor: Executor | None = None, progress: Progr
         data += " The earlier fit was pooled with other stocks, so the change cannot be divided by cause."
         steps = [_fit_step("Before", before.record, conditions), _fit_step(ALL_CAUSES, new, conditions)]
     elif before.record:
-        data = TableChanges.between(before.record.table, new.table).sentence
+        data = TableChanges.between(before.record.table, new.table).sentence + _newly_fitted(before.record, new)
         steps = _by_cause(before.record, new, conditions, executor, progress)
     else:
         data = "The previous analysis has no data or settings on record, so the change cannot be divided by cause."
         steps = [_outside_step(before, new.largest_spawners, conditions), _fit_step(ALL_CAUSES, new, conditions)]
     return WhatChanged(conditions=conditions, data=data, steps=tuple(steps), start=before.name)
+
+
+def _newly_fitted(old: FitRecord, new: FitRecord) -> str:
+    revised = [revision.year for revision in TableChanges.between(old.table, new.table).revisions]
+    years = np.setdiff1d(np.intersect1d(revised, new.posterior.brood_years), old.posterior.brood_years)
+    if old.table.kind != "brood" or not len(years):
+        return ""
+    return f" The broods of {format_years(years)} were not in the earlier fit, so they count as new years."
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,10 +186,12 @@ def _stages(old: FitRecord, new: FitRecord) -> list[_Stage]:
     years, last = old.spec.years, new.spec.years.last
     if years.last is not None and (last is None or last > years.last):  # Moving the last year on is adding years.
         years = years.but(last=last)
-    spec = old.spec.but(years=years)
+    # So is taking back a brood that was left out until the rest of it had returned.
+    back = set(grown_broods(old.table, new.table).tolist()) - set(new.spec.years.excluded)
+    spec = old.spec.but(years=years.but(excluded=tuple(year for year in years.excluded if year not in back)))
     return [
         _Stage(old.table, old.spec),
-        _Stage(with_new_years_only(old.table, new.table), spec),
+        _Stage(with_new_years_only(old.table, new.table, old.spec.years), spec),
         _Stage(new.table, spec),
         _Stage(new.table, new.spec),
     ]

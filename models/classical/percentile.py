@@ -155,7 +155,7 @@ def _suitability(
                 "not_advised",
                 f"{high_harvest}; this stock's is {harvest_rate:.2f}.",
                 "harvest_rate",
-                brief="not advised",
+                brief="percentiles not advised",
             )
         )
     low_contrast = "The percentile approach is not recommended at a contrast of 4 or less with high measurement error"
@@ -165,7 +165,7 @@ def _suitability(
                 "not_advised",
                 f"{low_contrast}; this stock's contrast is {contrast:.2f}.",
                 "contrast",
-                brief="not advised",
+                brief="percentiles not advised",
             )
         )
     elif contrast <= 4 and error is None:
@@ -175,7 +175,7 @@ def _suitability(
                 f"{low_contrast}; this stock's contrast is {contrast:.2f}. The error was not given, and is taken as "
                 "high" + Advice.STATE_ERROR,
                 "contrast",
-                brief="not advised",
+                brief="percentiles not advised",
             )
         )
     return tuple(objections), tuple(unchecked)

@@ -10,7 +10,7 @@ from htmltools import Tag, tags
 from shiny import Inputs, Outputs, Session, module, reactive, req
 
 from data.errors import InputError
-from escgoal.reports.decks.review_deck import review_deck, unopened_deck
+from escgoal.reports.decks.review_deck import SINCE_ADOPTED, review_deck, unopened_deck
 from escgoal.reports.formats import documents_in_review
 from escgoal.reports.record import documents_of
 from escgoal.reports.slides import Deck
@@ -42,6 +42,8 @@ def _deck_of(name: str, read: Callable[[], Study], settings: ReviewSettings | No
         deck = documents.deck()
     except InputError as error:
         return unopened_deck(name, str(error))
+    if summary and summary.is_adopted:
+        deck = replace(deck, mark=SINCE_ADOPTED)
     # The one thing that a page adds to the record, since a Board should hear of corrected data.
     if (made := study.recommendation) and made.rests_on_older_data(present_table(study)):
         first, *others = deck.slides

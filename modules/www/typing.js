@@ -4,6 +4,8 @@
 const TYPED = "textarea, input:not([type=checkbox], [type=radio], [type=file], [type=range], [type=search], [readonly], .renaming input, .deck input)";
 /** Fields that are in no study until a button is pressed, so that no save covers them. */
 const SCRATCH = "[id^=home-], [id^=data-new-], .goal-entry input, [id^=report-recommend-], [id^=data-formulas-], [id^=review-]";
+const RECOMMENDATION = ":is(input[type=text], textarea, select)[id^=report-recommend-]:not([id^=report-recommend-region-])";
+const REPLY = "#report-recommend-reply_";
 
 /** What this tab remembers across a reload. A browser may refuse storage, or have no room left. */
 const tabMemory = {
@@ -54,7 +56,17 @@ function unsavedTyping() {
   // A read-only link promises to save nothing.
   if (shownLink.has("view")) return [];
   const typed = [...drafts].map(([field, draft]) => ({ ...draft, text: field.value, review: shownLink.get("review") }));
-  return [...waitingDrafts, ...typed.filter(({ held }) => held.length > 1)];
+  return [...waitingDrafts, ...typed.filter(({ held }) => held.length > 1), ...restOfRecommendation()];
+}
+
+/** Typing put back beside other choices than it was written for would be recorded wrongly, so the form is kept whole. */
+function restOfRecommendation() {
+  const fields = [...document.querySelectorAll(RECOMMENDATION)];
+  if (!fields.some((field) => field.value && (field.matches("textarea") || drafts.has(field)))) return [];
+  const isWaiting = ({ id }) => waitingDrafts.some(({ selector }) => selector === `#${CSS.escape(id)}`);
+  return fields.filter((field) => !(drafts.get(field)?.held.length > 1) && !isWaiting(field)).map((field) => (
+    { selector: `#${CSS.escape(field.id)}`, label: "", page: "report", scratch: true, held: [], text: field.value }
+  ));
 }
 
 /** The server's word that the study is saved is hidden while there is text that it does not cover. */
@@ -132,8 +144,21 @@ async function putBack(page) {
   // The page's server starts, fills its forms, opens its gates and draws what they held, a round trip each.
   await mount(page);
   for (let trips = 0; trips < 4; trips++) await answered();
+  const own = waitingDrafts.filter((draft) => draft.page === page && !draft.homeless);
+  const replies = own.filter(({ selector }) => selector?.startsWith(REPLY));
+  const changed = fill(own.filter((draft) => !replies.includes(draft)), page);
+  // A reply's field is drawn only when the form is open again and its memo has been set.
+  for (let waits = 0; waits < 60 && replies.some(({ selector, text }) => text && !document.querySelector(selector)); waits++) {
+    await new Promise((resolve) => setTimeout(resolve, 250));
+  }
+  changed.push(...fill(replies, page));
+  rememberTyping();
+  return changed.filter(({ label }) => label);
+}
+
+function fill(own, page) {
   const changed = [];
-  for (const draft of waitingDrafts.filter((draft) => draft.page === page && !draft.homeless)) {
+  for (const draft of own) {
     const field = draft.selector && (page !== "review" || draft.review === shownLink.get("review")) && document.querySelector(draft.selector);
     const isThere = field && field.value === draft.text;
     // Text that this tab never held there was written in another, and is not overwritten.
@@ -144,16 +169,16 @@ async function putBack(page) {
     }
     waitingDrafts = waitingDrafts.filter((other) => other !== draft);
     if (isThere) continue;
-    draftOf(field);
+    if (field.matches(TYPED)) draftOf(field);
     field.value = draft.text;
     changed.push([field, draft]);
   }
   // Only now, since a goal's two bounds are sent together.
   for (const [field] of changed) for (const type of ["input", "change"]) field.dispatchEvent(new Event(type, { bubbles: true }));
   for (const [field, draft] of changed) if (draft.scratch) field.closest("details")?.setAttribute("open", "");
-  rememberTyping();
   return changed.map(([, draft]) => draft);
 }
+delegate("click", "#report-recommend-record", () => document.getElementById("typing-back")?.remove());
 
 // A rationale is in no study until it is recorded, and closing the tab would lose it.
 addEventListener("beforeunload", (event) => {

@@ -161,7 +161,13 @@ def test_a_stock_with_no_recruits_goes_through_the_five_steps(page, harvest):
     # The Board adopts it, and years later another is typed over it.
     go(page, "report")
     page.get_by_text("After the Board's decision").click()
-    page.get_by_label("It was adopted").select_option(index=1)
+    for undone in (True, False):
+        page.get_by_label("It was adopted").select_option(index=1)
+        expect(page.locator(".on-record")).not_to_contain_text("It has been adopted")
+        page.get_by_role("button", name="Note the adoption").click()
+        if undone:
+            page.get_by_role("button", name="Undo the adoption").click()
+            page.get_by_text("After the Board's decision").click()
     expect(page.locator(".on-record")).to_contain_text("It has been adopted")
     go(page, "data")
     expect(page.locator("#data-identity-type")).to_have_value("SEG")

@@ -8,6 +8,8 @@ from escgoal.reviews.summary import ReviewSummary
 
 ROWS = 9
 """On one slide."""
+SINCE_ADOPTED = "since adopted"
+"""Marks a stock's slides, which still speak of a recommendation and of the goal that it replaced."""
 
 
 def review_deck(review: ReviewSummary) -> Deck:
@@ -37,7 +39,11 @@ def _title(review: ReviewSummary) -> str:
     stocks = outputs.counted(len(review.stocks), "stock")
     if not made:
         return f"This review has {stocks}, and no open recommendation"
-    return f"A change is recommended for {sum(own.action != 'keep' for own in made) or 'none'} of {stocks}"
+    changes = sum(own.action != "keep" for own in made) or "none"
+    if adopted := sum(stock.is_adopted for stock in review.stocks):
+        others = outputs.counted(len(review.stocks) - adopted, "other stock")
+        return f"The Board has acted on {adopted}, and a change is recommended for {changes} of {others}"
+    return f"A change is recommended for {changes} of {stocks}"
 
 
 def unopened_deck(name: str, why: str) -> Deck:

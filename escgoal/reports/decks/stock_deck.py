@@ -10,6 +10,7 @@ from escgoal.reports.chart import ORANGE, SKY
 from escgoal.reports.decks.fishery import fishery_slide
 from escgoal.reports.decks.profile import profile_slide
 from escgoal.reports.documents import findings
+from escgoal.reports.documents.decision import opening_of
 from escgoal.reports.documents.figures import UNDATED, escapement_figure
 from escgoal.reports.documents.subject import ReportedStock, firm_fit
 from escgoal.reports.documents.tables import RECENT_YEARS
@@ -25,6 +26,8 @@ _ACTIONS = {
     "revise": "revise the goal",
     "discontinue": "discontinue the goal",
 }
+LONGEST_REPLY = 200
+"""In characters. The memo has each in full."""
 # A Board is not told of S_msy by that name.
 _PLAINLY = {
     "unbounded": "the data set no upper limit to the best escapement",
@@ -32,13 +35,15 @@ _PLAINLY = {
     "below_data": "the best escapement may be lower than any yet seen",
     "may_be_below_data": "the best escapement may be lower than any yet seen",
     "prior_matters": "the best escapement depends on what was assumed beforehand",
+    "not_advised": "the percentile method is not advised for a stock like this",
     "not_converged": "the model's calculations did not settle, so it gives no answer",
 }
 
 
 def stock_deck(stock: ReportedStock) -> Deck:
     caution = findings.caution_line(stock, _PLAINLY)
-    slides = [replace(_decision(stock), caution=caution)]
+    replies = (opening_of(reply, LONGEST_REPLY) for own in stock.cautions if (reply := stock.reply_to(own)))
+    slides = [replace(_decision(stock), caution=" ".join([caution, *replies]))]
     if len(stock.escapements[0]):
         judged = (replace(make(stock), caution=caution) for make in (profile_slide, fishery_slide))
         slides += [_escapements(stock), *judged]
@@ -47,7 +52,8 @@ def stock_deck(stock: ReportedStock) -> Deck:
 
 def _decision(stock: ReportedStock) -> Slide:
     made, about = stock.recommendation, findings.about_current(stock)
-    cards = [Card("Current goal", str(stock.current or "None"), about[:1].upper() + about[1:])]
+    absent = "Not entered" if findings.lacks_current(stock) else "None"
+    cards = [Card("Current goal", str(stock.current or absent), about[:1].upper() + about[1:])]
     points = [*_grounds(stock), *_moved(stock), *_priors(stock)]
     if made is None:
         title = (

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 
 from data.findings import without_advice
+from data.prepare.changes import TableChanges
 from data.table import format_years
 from escgoal.fits.labels import basis_of
 from escgoal.reports.documents.subject import ReportedStock, Subject, firm_fit
 from escgoal.reports.topics.curve import s_msy_phrase
 from escgoal.reports.topics.decision import change_sentence
 from escgoal.reports.topics.goals import adjusted_sentence, chance_sentences, trade_off
+from escgoal.stocks.recommendation import last_review, long_date
 from escgoal.stocks.what_changed import WhatChanged, known_changes
 from models.numbers import number
 from models.spec.presets import informative_priors
@@ -29,10 +31,17 @@ def about_current(stock: ReportedStock) -> str:
     return ", ".join(filter(None, (period.type, f"adopted in {period.year}" if period.dated else ""))) if period else ""
 
 
+def lacks_current(stock: ReportedStock) -> bool:
+    """Whether the recommendation speaks of a goal in force that the study does not have."""
+    return bool(stock.recommendation and stock.recommendation.action != "establish" and not stock.current)
+
+
 def goals_sentence(stock: ReportedStock) -> str:
     about = about_current(stock)
     current = f"is {stock.current} spawners{f' ({about})' if about else ''}"
     said = f"The current goal for {stock.title} {current}." if stock.current else f"{stock.title} has no current goal."
+    if lacks_current(stock):
+        said = f"The current goal for {stock.title} was not entered."
     is_what_if = stock.proposed and not stock.recommendation
     return f"{said} A goal of {stock.proposed} spawners is examined as a what-if." if is_what_if else said
 
@@ -74,19 +83,28 @@ def since_last_review(subject: Subject) -> WhatChanged | None:
 
 def what_changed(stock: ReportedStock) -> str:
     if not isinstance(stock, Subject):
-        return ""
+        return _last_answer(stock)
     if changes := since_last_review(stock):
         settings = changes.is_by_cause and changes.steps[-1].refitted
         said = [changes.data, "The model, its priors or the chosen years have changed." * settings]
         return " ".join(filter(None, [*said, change_sentence(changes)]))
     if not (previous := stock.previous):
-        return ""
+        return _last_answer(stock)
     if not previous.converged:
         return "The previous analysis did not converge, so its S_msy is not quoted."
     doubt = f", with a caution ({'; '.join(previous.flags)})" if previous.flags else ""
     years = previous.fitted.record.posterior.brood_years if previous.fitted else None
     of = "" if years is None else f", of the broods of {format_years(years)},"
     return f"The previous analysis{of} put S_msy at {number(previous.production.s_msy)}{doubt}." * previous.has_s_msy
+
+
+def _last_answer(stock: ReportedStock) -> str:
+    """Where either review rests on no fit, the change cannot be divided by cause."""
+    last = last_review(stock.choices.recommendations, stock.choices.goal_history)
+    if last is None or stock.remark or (last.grounds.fit and stock.answer.fit):
+        return ""
+    data = TableChanges.between(last.grounds.table, stock.table).sentence
+    return f"{data} The analysis of {long_date(last.date)} read: “{last.grounds.analysis}”"
 
 
 def chosen_priors(stock: ReportedStock) -> list[str]:

@@ -66,6 +66,8 @@ def review_memo(
     for done, (row, page) in enumerate(zip(review.stocks, pages, strict=True)):
         progress("Writing each stock's page", done / len(pages))
         outline.start(row.name, new_page=True)
+        if row.is_adopted:
+            outline.add("The Board has since adopted this recommendation. What follows is as it was recorded.")
         if page:
             _add_page(outline, row.name, page)
         else:

@@ -165,7 +165,7 @@ def goals_table(review: ReviewSummary, in_print: bool = False) -> Table:
 
     def action(stock: StockSummary) -> str:
         if (made := stock.recommendation) is None:
-            return "None yet"
+            return "Withdrawn" if stock.is_withdrawn else "None yet"
         state = " (adopted)" if stock.is_adopted else ""
         return made.action.capitalize() + state
 

@@ -81,8 +81,12 @@ def changes_server(input: Inputs, output: Outputs, session: Session, workspace: 
         names = {fit.key: fit.name for fit in workspace.fits()}
         before, after = known.conditions.before, names.get(known.conditions.after, "")
         start = f"the fit “{names[before]}”" if before in names else f"the previous analysis ({known.start})"
+        basis = known.conditions.basis
+        read = f"Both are read on {basis} recruitment"
+        if any(own.grounds.fit == before and own.grounds.basis != basis for own in workspace.recommendations()):
+            read += ", so the earlier S_msy is not the one on record"
         return TagList(
             tags.p({"class": "lead-sentence"}, glossed(change_sentence(known))),
-            hint(f"From {start} to “{after}”. {known.data}"),
+            hint(f"From {start} to “{after}”. {read}. {known.data}"),
             None if previous_of(study()) else hint(_NO_REVIEW),
         )

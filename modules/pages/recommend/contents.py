@@ -72,7 +72,8 @@ def contents_server(
         study = workspace.study()
         # A simulation and a status are not saved, so the sign that one was run is a setting, a tick or this visit.
         seen = name in (SENSITIVITY, OTHER_MODELS, *workspace.checks_seen(), *chosen, *workspace.sections())
-        why = why_not_run(study, name, FIT in chosen) or (None if seen else "It has not been run.")
+        unseen = "You have not looked at it yet." if name == STATUS else "It has not been run."
+        why = why_not_run(study, name, FIT in chosen) or (None if seen else unseen)
         if why is None:
             return tags.div(box(name, CHECKS[name], name in chosen))
         opens = go_to(_PAGES[name], "Open it", "as-link") if name == STATUS or FIT in chosen else None

@@ -147,7 +147,7 @@ def form_server(input: Inputs, output: Outputs, session: Session, visit: Visit) 
         workspace.opened()
         offered, likely = methods(), usual()
         with reactive.isolate():
-            stays = revising() and input.method() in offered
+            stays = (revising() or input.rationale().strip()) and input.method() in offered
             ui.update_select("method", choices=offered, selected=input.method() if stays else likely)
 
     @on(kinds)
@@ -228,6 +228,10 @@ def form_server(input: Inputs, output: Outputs, session: Session, visit: Visit) 
         """The arguments of `recommend`."""
         if not input.action() or not input.type():
             raise InputError("Choose the action and the type of goal.")
+        if input.action() != "establish" and not workspace.current_goal():
+            raise InputError(
+                f"There is no current goal to {input.action()}. Enter it in the Stock step, or choose Establish."
+            )
         goal, target = None, None
         if input.action() != "discontinue":
             lower, upper = (parse_fish(input[bound](), f"{bound} bound") for bound in ("lower", "upper"))

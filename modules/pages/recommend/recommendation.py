@@ -4,15 +4,16 @@ from collections.abc import Callable
 from datetime import date
 
 from htmltools import TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
+from data.errors import InputError
 from escgoal.reports.topics.decision import departure_sentence, versions_table
 from escgoal.stocks.recommendation import Recommendation, long_date
 from escgoal.stocks.recommending import adopt, withdraw
 from escgoal.stocks.study import Study
 from modules.pages.recommend.form import Form
 from modules.pages.stock.goal_history import parse_year
-from modules.widgets.controls import event_button, on, picker
+from modules.widgets.controls import event_button, on
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.readings import distinct
 from modules.widgets.table import table_server, table_ui
@@ -35,6 +36,12 @@ def record_server(
     input: Inputs, output: Outputs, session: Session, workspace: Workspace, read_only: Callable[[], bool], form: Form
 ) -> None:
     task, departures = workspace.task(), distinct(workspace.departures)
+    adoption = reactive.value[tuple[Study, object] | None](None)
+    """The study before this visit's adoption, and what was on record just after it."""
+
+    def on_record() -> object:
+        return workspace.goal_history(), workspace.recommendations()
+
     gate_server("has_earlier", lambda: len(workspace.recommendations()) > bool(workspace.recommendation()))
     table_server("earlier", lambda: versions_table(workspace.recommendations(), workspace.goal_history()))
 
@@ -60,8 +67,10 @@ def record_server(
 
     def board(made: Recommendation) -> TagChild:
         years = {str(year): str(year) for year in range(made.date.year, max(made.date.year, date.today().year) + 3)}
-        choice = picker("It was adopted, and applies from", session.ns("adopted"), None, {"": "Choose…"} | years, "")
-        return folded("After the Board's decision", fields(choice)) if made.goal else None
+        year = ui.input_select("year", "It was adopted, and applies from", {"": "Choose…"} | years, width="15rem")
+        about = hint("The goal becomes the current one, and this version can no longer be revised or withdrawn.")
+        noting = fields(year, event_button("Note the adoption", session.ns("adopted")))
+        return folded("After the Board's decision", about, noting) if made.goal else None
 
     @render.ui
     def actions() -> TagChild:
@@ -72,7 +81,9 @@ def record_server(
         if form.is_open():
             return None
         if made.is_adopted(workspace.goal_history()):
-            return fields(event_button("Recommend for the next review", session.ns("begin")))
+            can_undo = (latest := adoption()) and latest[1] == on_record()
+            undo = event_button("Undo the adoption", session.ns("undo"), style="as-link") if can_undo else None
+            return fields(event_button("Recommend for the next review", session.ns("begin")), undo)
         about = hint("The stock then has no recommendation. This version stays on record, marked as withdrawn.")
         sure = event_button("Withdraw it", session.ns("withdraw"), style="btn btn-sm btn-outline-danger")
         return TagList(
@@ -93,5 +104,13 @@ def record_server(
 
     @task.on(input.adopted)
     def _adopt() -> None:
-        if year := parse_year(str(input.adopted()["value"])):
-            take(adopt(workspace.study(), year))
+        if not (year := parse_year(input.year())):
+            raise InputError("Choose the year from which the goal applies.")
+        before = workspace.study()
+        take(adopt(before, year))
+        adoption.set((before, on_record()))
+
+    @on(input.undo)
+    def _undo() -> None:
+        if (latest := adoption()) and latest[1] == on_record():
+            take(latest[0])

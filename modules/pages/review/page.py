@@ -85,6 +85,7 @@ def review_ui() -> Tag:
             _fold(
                 "Status of the stocks",
                 policy,
+                hint("The choice is saved in every stock of the review, in place of its own."),
                 form_fault("status_fault"),
                 gate_ui("has_status", in_documents, table_ui("status")),
             ),

@@ -7,6 +7,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
 from data.reader import Reading
+from data.table import format_years
 from escgoal.reports.topics.decision import revisions_table
 from escgoal.stocks.new_data import NewData
 from escgoal.stocks.study import Study
@@ -31,10 +32,12 @@ def arrival_ui() -> TagList:
 def _preview(update: NewData | InputError) -> Tag | TagList:
     if isinstance(update, InputError):
         return notice(f"They cannot update this stock. {update}", kind="info")
+    offer = f"Use the broods of {format_years(update.returned)} again. They were left out, and more has since returned."
     return TagList(
         notice(update.doubt) if update.doubt else None,
         tags.p(tags.strong("As an update: "), update.changes.sentence),
         tags.ul({"class": "notes"}, *(tags.li(rich(note)) for note in update.notes)),
+        ui.input_checkbox("restore", offer, width="100%") if update.returned else None,
     )
 
 
@@ -83,7 +86,7 @@ def arrival_server(input: Inputs, output: Outputs, session: Session, workspace: 
         if (new := update()) is None:
             return
         study = workspace.study()
-        updated = new.applied_to(study)
+        updated = new.applied_to(study, bool(new.returned and input.restore()))
         workspace.fitting.cancel()
         workspace.arrival.set(None)
         workspace.sources.set(updated.sources)
@@ -91,7 +94,7 @@ def arrival_server(input: Inputs, output: Outputs, session: Session, workspace: 
         workspace.take_reading(new.reading)
         before_update.set(study)
         applied.set((updated.sources, new.options))
-        if study.fits and new.changes:
+        if study.fits and (new.changes or updated.choices.spec != study.choices.spec):
             workspace.fit(lambda: workspace.show("report"))
 
     @workspace.loading.on(input.undo)
