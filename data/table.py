@@ -12,6 +12,8 @@ from data.names import slug
 from data.values import Bools, Floats, Ints, Value
 
 Kind = Literal["brood", "run", "escapement"]
+Unit = Literal["fish", "thousands", "index"]
+UNITS: dict[Unit, str] = {"fish": "fish", "thousands": "thousands of fish", "index": "an index"}
 
 
 class Calibration(Value):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from data.errors import InputError
+from data.goals import GoalPeriod
 from escgoal.checks.harvest_rules import RuleComparison, compare_rules
 from escgoal.checks.simulation import ProjectionSummary, Scenario, simulate
 from escgoal.fits.record import FitRecord
@@ -23,10 +24,13 @@ def simulation_job(
     productivity_years: tuple[int, int] | None,
     goals: Sequence[Goal],
     scenario: Scenario,
+    history: Sequence[GoalPeriod] = (),
 ) -> ProjectionSummary | InputError:
     """A refusal is returned, not raised: it holds as long as a result would, which a fault of the pool's does not."""
     try:
-        return simulate(Results(record, basis, productivity_years), goals, scenario, progress=worker.report).summary()
+        return simulate(
+            Results(record, basis, productivity_years), goals, scenario, history=history, progress=worker.report
+        ).summary()
     except InputError as error:
         return error
 
@@ -37,10 +41,13 @@ def rules_job(
     productivity_years: tuple[int, int] | None,
     goals: Sequence[Goal],
     scenario: Scenario,
+    history: Sequence[GoalPeriod] = (),
 ) -> RuleComparison | InputError:
     """A refusal is returned, as by `simulation_job`."""
     try:
-        return compare_rules(Results(record, basis, productivity_years), goals, scenario, progress=worker.report)
+        return compare_rules(
+            Results(record, basis, productivity_years), goals, scenario, history=history, progress=worker.report
+        )
     except InputError as error:
         return error
 

@@ -11,7 +11,7 @@ from data.files.source import Source
 from data.goals import GoalPeriod
 from data.options import ReadOptions
 from data.reader import Reading, inspect
-from data.table import StockTable
+from data.table import StockTable, Unit
 from data.values import Value
 from escgoal.answers.settings import Policy, StockSettings, current_goal
 from escgoal.fits.ranges import suggested_goal
@@ -45,6 +45,7 @@ class Workspace:
     # One reactive value for each field of `Choices`, so that a drag disturbs only what depends on the goal.
     title: reactive.Value[str]
     species: reactive.Value[str]
+    unit: reactive.Value[Unit]
     area: reactive.Value[str]
     citation: reactive.Value[str]
     notes: reactive.Value[str]

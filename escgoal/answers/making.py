@@ -179,8 +179,11 @@ def _of_method(answer: Answer, fit: FitRecord | None) -> Answer:
     if span is None:
         why = refusal_of(method.check, answer.table, answer.spec)
         return _refused(answer, why or f"The method “{method.title}” has not been given what it needs.")
-    if method.name == "habitat" and span.goal:  # Only here is the stock's species known.
-        span = habitat_range(habitat(**dict(settings.habitat)), answer.settings.species)
+    if method.name == "habitat" and span.goal:  # Only here are the stock's species and unit known.
+        try:
+            span = habitat_range(habitat(**dict(settings.habitat)), answer.settings.species, answer.settings.unit)
+        except InputError as error:
+            return _refused(answer, str(error))
     if not (span.goal or span.spawners):
         return _refused(answer, span.rests_on)
     subject, rests_on = method.called or method.title, span.rests_on.removesuffix(".")

@@ -2,9 +2,10 @@
 
 from typing import Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from data.goals import GoalPeriod, latest_period
+from data.table import Unit
 from data.values import Value
 from models.posterior.goals import CURRENT, Goal
 from models.spec.model_spec import Basis, ModelSpec
@@ -23,6 +24,8 @@ class StockSettings(Value):
 
     title: str = Field(default="", max_length=200)
     species: str = Field(default="", max_length=60)
+    unit: Unit = "fish"
+    """What the table's counts are in."""
     area: str = Field(default="", max_length=200)
     citation: str = ""
     notes: str = Field(default="", max_length=50_000)
@@ -39,6 +42,17 @@ class StockSettings(Value):
     goal_history: tuple[GoalPeriod, ...] = ()
     sections: dict[str, dict[str, Any]] = Field(default_factory=dict)
     """The settings of other methods, checks and documents, each as the JSON of its own value."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_unit(cls, saved: Any) -> Any:
+        """Before format 6, that the counts are an index was a setting of rapid status alone."""
+        sections = saved.get("sections") if isinstance(saved, dict) and "unit" not in saved else None
+        if not (isinstance(sections, dict) and isinstance(own := sections.get("performance"), dict)):
+            return saved
+        if own.get("relative") is not True:
+            return saved
+        return saved | {"unit": "index", "sections": sections | {"performance": own | {"relative": False}}}
 
     @field_validator("spec")
     @classmethod

@@ -9,8 +9,10 @@ import numpy as np
 
 from data.errors import InputError
 from data.files.source import Source
+from data.goals import GoalPeriod
 from data.harvest_lines import RUN_UNITS, read_harvest_lines
 from data.values import Floats
+from escgoal.checks.concern import chance_of_concern
 from escgoal.checks.simulation import DEFAULT_SCENARIO, Scenario, baseline_of, run_loop, too_few_draws
 from escgoal.fits.fitting import Progress
 from escgoal.fits.results import Results
@@ -18,7 +20,7 @@ from models.classical.productivity import RECENT_BROODS
 from models.posterior.goals import Goal
 from models.series.annual import require_choice, require_enough
 from models.simulation.closed_loop import ROUNDING, Simulation
-from models.simulation.concern_chance import ConcernChance, concern_chance
+from models.simulation.concern_chance import ConcernChance
 from models.simulation.fitted_population import fitted_population
 from models.simulation.harvest_lines import line_warnings
 from models.simulation.harvest_rule import HarvestRule
@@ -96,12 +98,17 @@ class RuleComparison:
 
 
 def compare_rules(
-    results: Results, goals: Sequence[Goal], scenario: Scenario = DEFAULT_SCENARIO, *, progress: Progress | None = None
+    results: Results,
+    goals: Sequence[Goal],
+    scenario: Scenario = DEFAULT_SCENARIO,
+    *,
+    history: Sequence[GoalPeriod] = (),
+    progress: Progress | None = None,
 ) -> RuleComparison:
     """Project the stock of `results` under the `scenario`'s `rule` and each of its other `rules`.
 
     A rule that aims at an escapement is projected with each of `goals`. All meet the same draws and errors, under
-    recent, long-term and depressed productivity. `progress` is as for `simulate`.
+    recent, long-term and depressed productivity. `history` and `progress` are as for `simulate`.
     """
     require_enough("A comparison of harvest rules", 1, "goal", len(goals))
     reference, rules = goals[baseline_of(goals)], rules_of(scenario)
@@ -117,7 +124,9 @@ def compare_rules(
             done = (len(found) * len(rules) + place) / (len(levels) * len(rules))
             candidates = [goal or reference for goal in own]
             simulation = run_loop(population, candidates, scenario.but(rule=rule), _standing_at(done, progress))
-            judged += [_judged(simulation, i, reference.lower, scenario) for i in range(len(own))]
+            for i in range(len(own)):
+                concern = chance_of_concern(fit, simulation, i, reference.lower, scenario.concern, history)
+                judged.append(_judged(simulation, i, reference.lower, concern))
             if level.name == "long-term":
                 warnings += line_warnings(simulation)
         outcomes = tuple(replace(own, harvest_change=_change(means, judged[baseline][1])) for own, means in judged)
@@ -172,7 +181,7 @@ def _standing_at(done: float, progress: Progress | None) -> Progress:
     return lambda stage, share: progress("Comparing the rules", done) if progress else None
 
 
-def _judged(simulation: Simulation, index: int, lower: float, scenario: Scenario) -> tuple[StrategyOutcome, Floats]:
+def _judged(simulation: Simulation, index: int, lower: float, concern: ConcernChance) -> tuple[StrategyOutcome, Floats]:
     """The outcome, and each replicate's mean harvest."""
     own = simulation.outcomes[index]
     outcome = StrategyOutcome(
@@ -185,7 +194,7 @@ def _judged(simulation: Simulation, index: int, lower: float, scenario: Scenario
         years_closed=own.years_closed,
         years_below=float(np.mean(simulation.escapement[index] < lower * (1 - ROUNDING))),
         chance_of_collapse=own.chance_of_collapse,
-        concern=concern_chance(simulation, index, lower, scenario.concern),
+        concern=concern,
     )
     return outcome, simulation.harvest[index].mean(axis=1)
 

@@ -9,7 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from data.errors import InputError
+from data.goals import GoalPeriod
 from data.values import Floats, Ints, Value
+from escgoal.checks.concern import chance_of_concern
 from escgoal.fits.fitting import Progress
 from escgoal.fits.results import Results
 from models.classical.productivity import RECENT_BROODS
@@ -18,7 +20,7 @@ from models.posterior.goals import CURRENT, Goal
 from models.series.concern_rule import USUAL_RULE, ConcernRule
 from models.simulation import closed_loop
 from models.simulation.closed_loop import FAN, Difference, Outcome, Simulation
-from models.simulation.concern_chance import ConcernChance, concern_chance
+from models.simulation.concern_chance import ConcernChance
 from models.simulation.fitted_population import fitted_population
 from models.simulation.harvest_lines import as_line, require_same_units
 from models.simulation.harvest_rule import HarvestRule
@@ -121,12 +123,18 @@ class Projection(ProjectionSummary):
 
 
 def simulate(
-    results: Results, goals: Sequence[Goal], scenario: Scenario = DEFAULT_SCENARIO, *, progress: Progress | None = None
+    results: Results,
+    goals: Sequence[Goal],
+    scenario: Scenario = DEFAULT_SCENARIO,
+    *,
+    history: Sequence[GoalPeriod] = (),
+    progress: Progress | None = None,
 ) -> Projection:
     """Project the stock of `results` from its latest escapements under each of `goals`, which meet the same errors.
 
     `scenario` holds the harvest rule, the years, the replicates and the seed. `progress` is called between steps with
-    a stage and the share of it that is done, and may raise to stop the work.
+    a stage and the share of it that is done, and may raise to stop the work. The stock-of-concern screen judges the
+    years on record by the `history` of goals, or by each of `goals` if there is none.
     """
     progress = progress or (lambda stage, share: None)
     population, notes = population_of(results, scenario)
@@ -148,7 +156,10 @@ def simulate(
         warnings=warnings,
         alerts=[*results.alerts, *warnings],
         against_msy=_against_msy(results, scenario),
-        concerns=tuple(concern_chance(simulation, i, goal.lower, scenario.concern) for i, goal in enumerate(goals)),
+        concerns=tuple(
+            chance_of_concern(results.record, simulation, i, goal.lower, scenario.concern, history)
+            for i, goal in enumerate(goals)
+        ),
         results=results,
         simulation=simulation,
     )

@@ -9,7 +9,7 @@ from typer import Argument, Option
 import escgoal
 from data.errors import InputError
 from data.reader import read_stock
-from data.table import parse_years
+from data.table import Unit, parse_years
 from escgoal.cli.options import Ages, Chances, Device, Fitting, Json, Reading
 from escgoal.cli.output import file_keys, print_json, print_report, print_saved, stages
 from escgoal.fits.chances import AskedChances, adding_chances
@@ -49,6 +49,7 @@ def fit(
     save: Annotated[Path | None, Option(metavar="STUDY", help="Save as a study, or add to this stock's.")] = None,
     device: Device = None,
     as_json: Json = False,
+    unit: Annotated[Unit | None, Option(help="What the counts are in, for --save. [default: fish]")] = None,
 ) -> None:
     """Fit a spawner-recruit model and print its reference points and goal ranges."""
     check_output(save, "--save", reading.files, usual_suffix=SUFFIX)
@@ -68,9 +69,8 @@ def fit(
     saved = None
     if save:
         choices = {"basis": results.basis, "productivity_years": results.productivity_years, "candidate": candidate}
-        saved = save_fit(
-            Study.of_fit(record, sources, read_options=reading.options, sections=sections, **choices), save, basis
-        )
+        study = Study.of_fit(record, sources, read_options=reading.options, sections=sections, **choices)
+        saved = save_fit(study.choosing(unit=unit), save, basis, unit)
     # Of a new study, `show` prints the very same object.
     keys = file_keys(saved=saved) if saved and saved.action != "created" else {"recommendation": None}
     print_fit(results, candidate, sorted({*PERCENTS, *(percent or ())}), as_json, keys, chances=chances or ())

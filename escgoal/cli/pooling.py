@@ -18,7 +18,7 @@ from escgoal.fits.results import Results
 from escgoal.reports.topics import fishery
 from escgoal.reports.topics.pooling import pooling_sentence, pooling_table
 from escgoal.reviews import pooling
-from escgoal.reviews.fishery import Benchmark, FisherySettings
+from escgoal.reviews.fishery import Benchmark, FisherySettings, Line
 from escgoal.reviews.region import Region, name_key
 from escgoal.reviews.settings import DEFAULTS
 from escgoal.reviews.together import Pair, Together, by_name, poolable
@@ -118,12 +118,13 @@ def trade_off(
     benchmark: Annotated[Benchmark, Option(help="What each stock is judged by.")] = _USUAL.benchmark,
     basis: BasisOption = "median",
     as_json: Json = False,
+    line: Annotated[Line | None, Option(help="The years that are fished, given both lines of pink salmon.")] = None,
 ) -> None:
     """Show what one harvest rate on several stocks yields, and how many it leaves weak or lost."""
     at = FisherySettings.of(harvest_percent=harvest_percent).harvest_percent
-    made = Together(by_name(map(open_study, studies)), basis).trade_off(benchmark)
+    made = Together(by_name(map(open_study, studies)), basis).trade_off(benchmark, line)
     if as_json:
         print_json(made.to_dict(at))
         return
     tables = fishery.stocks_table(made, at), fishery.aggregate_table(made)
-    print_report(fishery.fishery_sentence(made, at), *tables, notes=[fishery.ASSUMPTIONS], warnings=made.warnings)
+    print_report(fishery.fishery_sentence(made, at), *tables, notes=[fishery.assumptions(made)], warnings=made.warnings)

@@ -179,12 +179,12 @@ def simulate(
     if any(map(_is_study, reading.files)):
         _refuse_fitting_options(reading, ages, fitting)
         study = open_study(reading.files[0])
-        results, choices = study.results(name), study.choices
+        results, choices, history = study.results(name), study.choices, study.choices.goal_history
         scenario = projecting.over(read_section(Scenario, choices.sections.get(SECTION, {})), fitting.seed)
         goals = goals or goals_to_project(choices.candidate, study.current_goal, choices.pinned)
         _require(goals)
     else:
-        table, scenario = reading.table(), projecting.over(Scenario(), fitting.seed)
+        table, scenario, history = reading.table(), projecting.over(Scenario(), fitting.seed), ()
         _require(goals)
         if name:
             raise InputError("--fit names one of a study's fits, but no study was given.")
@@ -194,10 +194,10 @@ def simulate(
     if span:
         results = Results(results.record, results.basis, (span[0], span[-1]))
     try:
-        made = escgoal.simulate(results, goals, scenario)
+        made = escgoal.simulate(results, goals, scenario, history=history)
     except MaturityNeeded as error:
         raise InputError(f"{error} The option is --maturity.") from None
-    compared = compare_rules(results, goals, scenario) if scenario.compares else None
+    compared = compare_rules(results, goals, scenario, history=history) if scenario.compares else None
     if as_json:
         print_json(made.to_dict() | ({"comparison": compared.to_dict()} if compared else {}))
         return

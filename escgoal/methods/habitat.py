@@ -7,6 +7,7 @@ from pydantic import Field
 
 from data.errors import InputError
 from data.findings import Remark
+from data.table import UNITS, Unit
 from data.values import Value
 from escgoal.methods.method import Method, MethodRange
 from escgoal.methods.support import SettingsNeeded
@@ -168,7 +169,13 @@ def _of_lake(tonnes: float, spawners_per_tonne: float, cv: float | None) -> Habi
     )
 
 
-def habitat_range(found: HabitatEstimate, species: str = "") -> MethodRange:
+def require_fish(unit: Unit) -> None:
+    if unit != "fish":
+        raise InputError(f"Habitat predicts whole escapements in fish, and this stock's counts are {UNITS[unit]}.")
+
+
+def habitat_range(found: HabitatEstimate, species: str = "", unit: Unit = "fish") -> MethodRange:
+    require_fish(unit)
     s_msy = found.points["S_msy"].estimate if "S_msy" in found.points else None
     warnings = (*found.warnings_for(species), found.range_caution)
     return MethodRange(PART.title, found.rests_on, found.lower, found.upper, s_msy, warnings, method=PART.name)

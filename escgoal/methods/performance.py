@@ -19,6 +19,7 @@ from models.classical.performance import (
     BenchmarkKind,
     GoalPerformance,
 )
+from models.classical.rapid_status import Smoothing
 from models.series.concern_rule import MISSES, SPAN, ConcernRule
 
 
@@ -34,7 +35,9 @@ class PerformanceSettings(Value):
     rapid_generation: int | None = Field(default=None, ge=1, le=12)
     """For rapid status. If None, it comes from the stock's ages."""
     relative: bool = False
-    """Whether the counts are an index, to which the thresholds in spawners do not apply."""
+    """Treats the counts as an index, to which the thresholds in spawners do not apply, whatever the stock's unit."""
+    smooth: Smoothing | None = None
+    """For rapid status. If None, it follows the stock's species."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from data.errors import InputError
 from data.goals import GoalPeriod
+from data.names import species_in
 from data.prepare.ages import run_totals
 from data.prepare.brood import brood_table
 from data.prepare.returns import known_returns
-from data.table import ALL_YEARS, StockTable, YearSelection, format_years, year_step
+from data.table import ALL_YEARS, UNITS, StockTable, Unit, YearSelection, format_years, year_step
 from data.values import Floats, Ints
 from escgoal.fits.labels import basis_of
 from escgoal.fits.record import FitRecord
@@ -22,10 +24,11 @@ from models.classical import performance as against_fit
 from models.classical import rapid_status as statistics
 from models.classical.concern import ConcernScreen, concern_screen
 from models.classical.performance import BENCHMARKS, GENERATION, SHARES_OF_S_MAX, BenchmarkKind, BenchmarkStatus, Kobe
-from models.classical.rapid_status import Benchmarks, RapidStatus
+from models.classical.rapid_status import SMOOTHINGS, Benchmarks, RapidStatus, Smoothing
 from models.series.annual import require_choice
 from models.series.concern_rule import MISSES, SPAN, ConcernRule
 
+DFO_SMOOTHING: dict[str, Smoothing] = {"Sockeye": "both", "Coho": "change", "Chinook": "none"}
 NO_RUN = "The table does not give each year's run, so only the escapement is screened."
 
 
@@ -65,12 +68,16 @@ def rapid_status(
     benchmarks: tuple[float, float] | BenchmarkKind | None = None,
     relative: bool = False,
     results: Results | None = None,
+    smooth: Smoothing | None = None,
+    species: str = "",
+    unit: Unit = "fish",
 ) -> RapidStatus:
     """Canada's rapid status in each of the `table`'s `years`, with the rule that decided it.
 
     `generation` is in years, and by default is the stock's commonest age at return. `benchmarks` are a lower and an
-    upper, or `"s_msy"` or `"s_max"` for those of a fit's `results`. Counts that are an index are `relative`.
-    A state-space fit's `results` also lend their estimates of escapement.
+    upper, or `"s_msy"` or `"s_max"` for those of a fit's `results`. The counts' `unit` is fish, thousands or index,
+    and `relative` also says that they are an index. A state-space fit's `results` lend their estimates of escapement.
+    `smooth` is none, change or both. By default it is as DFO has it for the `species`, or for that in the stock's name.
     """
     calendar, escapement, _, notes = _record(table, years, results.record if results else None)
     if generation is None:
@@ -78,10 +85,34 @@ def rapid_status(
     else:
         source = f"The generation is {generation} years, as given."
     marks = _fitted(benchmarks, results) if isinstance(benchmarks, str) else _given(benchmarks)
-    found = statistics.rapid_status(calendar, escapement, generation, marks, not relative)
-    counts = "all of the stock's spawners, in fish" if found.absolute else "an index"
-    taken = f"The escapements are taken to be {counts}."
-    return replace(found, notes=(source, taken, *_benchmark_note(marks), *notes, *found.notes))
+    require_choice("The unit", unit, UNITS)
+    absolute, scale = not relative and unit != "index", 1000 if unit == "thousands" else 1
+    judge = partial(statistics.rapid_status, calendar, escapement, generation, marks, absolute, fish_per_count=scale)
+    species = species_in(species) or ("" if species else species_in(table.name))
+    found = judge(smooth=smooth or DFO_SMOOTHING.get(species, "none"))
+    why = "as given" if smooth else f"as DFO has it for {species} salmon" if species in DFO_SMOOTHING else "by default"
+    counts = f"all of the stock's spawners, in {UNITS[unit]}" if found.absolute else "an index"
+    said = (source, f"The escapements are taken to be {counts}.", f"{SMOOTHINGS[found.smooth]}, {why}.")
+    doubts = (
+        () if smooth or species in DFO_SMOOTHING else _if_smoothed(found, judge(smooth="change"), judge(smooth="both"))
+    )
+    notes = (*said, *_benchmark_note(marks), *notes, *found.notes)
+    return replace(found, notes=notes, warnings=(*found.warnings, *doubts))
+
+
+def _if_smoothed(plain: RapidStatus, *smoothed: RapidStatus) -> tuple[str, ...]:
+    differing = {
+        row.year
+        for other in smoothed
+        for row, own in zip(plain.rows, other.rows, strict=True)
+        if row.status != own.status
+    }
+    if not differing:
+        return ()
+    return (
+        f"Smoothing the escapements would change the status of {format_years(sorted(differing))}. DFO smooths those "
+        "of sockeye and coho salmon, and not those of Chinook. Give the stock's species, or choose the smoothing.",
+    )
 
 
 def stock_status(
@@ -90,6 +121,8 @@ def stock_status(
     goals: Sequence[GoalPeriod],
     settings: PerformanceSettings,
     results: Results | None,
+    species: str = "",
+    unit: Unit = "fish",
 ) -> StockStatus:
     """What the page, the report and a review all show. `years` are those of the analysis.
 
@@ -121,6 +154,9 @@ def stock_status(
             benchmarks=benchmarks,
             relative=settings.relative,
             results=lender,
+            smooth=settings.smooth,
+            species=species,
+            unit=unit,
         )
     except InputError as error:
         return StockStatus(screen, str(error))
@@ -251,6 +287,11 @@ def benchmark_draws(results: Results, kind: BenchmarkKind) -> tuple[Floats, Floa
         return results.draws["S_gen"], results.draws["S_msy_80"]
     if (s_max := results.draws.get("S_max")) is None:
         raise InputError("This curve has no peak, so it has no S_max to take benchmarks from.")
+    if results.production.curve.has_breakpoint:
+        raise InputError(
+            "A hockey stick's S_max is only its breakpoint, which is also its S_msy. Benchmarks of 20% and 40% of it "
+            "would be far too low, so use S_gen and 80% of S_msy."
+        )
     # The test that S_msy must pass, too.
     if np.quantile(s_max, 0.95) > 2 * results.largest_spawners:
         raise InputError("The data do not bound S_max, so it is no guide to status.")

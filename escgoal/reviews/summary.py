@@ -195,4 +195,6 @@ def _status(study: Study, table: StockTable) -> StockStatus:
         results = None if lacks_fit(study, table) else study.results()
     except InputError as error:
         return StockStatus(str(error), str(error))
-    return stock_status(table, choices.spec.years, choices.goal_history, settings, results)
+    return stock_status(
+        table, choices.spec.years, choices.goal_history, settings, results, choices.species, choices.unit
+    )

@@ -10,7 +10,7 @@ from data.errors import InputError
 from data.table import StockTable
 from escgoal.fits.labels import some_names
 from escgoal.fits.results import Results
-from escgoal.reviews.fishery import Benchmark, TradeOff, trade_off
+from escgoal.reviews.fishery import Benchmark, Line, TradeOff, trade_off
 from escgoal.reviews.pooling import pooled_inputs
 from escgoal.reviews.stock_list import name_of
 from escgoal.reviews.summary import lacks_fit
@@ -106,10 +106,12 @@ class Together:
             warnings.append(f"Stocks of different species were pooled ({', '.join(sorted(species))}), as if alike.")
         return warnings
 
-    def trade_off(self, benchmark: Benchmark) -> TradeOff:
+    def trade_off(self, benchmark: Benchmark, line: Line | None = None) -> TradeOff:
         fitted = self.fitted
         fits = {name: study.choosing(basis=self.basis).results() for name, study in fitted.items()}
-        made = trade_off(fits, benchmark, {name: study.current_goal for name, study in fitted.items()})
+        goals = {name: study.current_goal for name, study in fitted.items()}
+        units = {name: study.choices.unit for name, study in fitted.items()}
+        made = trade_off(fits, benchmark, goals, units=units, line=line)
         if lacking := [name for name in self.stocks if name not in fitted]:
             left_out = f"{len(lacking)} of the review's stocks {'has' if len(lacking) == 1 else 'have'} no fit"
             return replace(made, warnings=(f"{left_out} and no part in this: {some_names(lacking)}.", *made.warnings))

@@ -26,6 +26,7 @@ from models.posterior.goals import Goal
 
 _CALLED = {
     "title": "the stock's name",
+    "unit": "the unit of the counts",
     "citation": "the source of the data",
     "basis": "the recruitment basis",
     "productivity_years": "the years of productivity",

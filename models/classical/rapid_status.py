@@ -11,10 +11,11 @@ from data.findings import Remark
 from data.table import format_years, placed_on, year_step
 from data.values import Floats
 from models.numbers import fish
-from models.series.annual import checked_counts, checked_years, line_note, require_enough, require_whole
+from models.series.annual import checked_counts, checked_years, line_note, require_choice, require_enough, require_whole
 
 Zone = Literal["red", "amber", "green"]
 Confidence = Literal["high", "medium", "low"]
+Smoothing = Literal["none", "change", "both"]
 Decision = tuple[Zone | None, Confidence | None, str]
 
 VERY_SMALL, SMALL = 1_500, 10_000
@@ -23,6 +24,14 @@ UPPER_BUFFER = 1.1
 LOW_TREND, HIGH_TREND, STEEP_DECLINE = 79, 233, -70
 """In percent."""
 TREND_YEARS, CHANGE_GENERATIONS = 15, 3
+COHO_CHANGE_YEARS = 10
+SMOOTHINGS: dict[Smoothing, str] = {
+    "none": "Neither trend is smoothed",
+    "change": f"The change is that of the running generation mean, over {COHO_CHANGE_YEARS} years",
+    "both": "The long-term trend and the change are those of the running generation mean",
+}
+CYCLIC = 4
+"""A stock is cyclic if one cycle line was the largest in each of three generations, by this ratio over the others."""
 _SCALED_UNDER = 100
 """Counts that are all under this, and not whole, are in thousands or millions."""
 
@@ -43,7 +52,7 @@ class RapidYear:
     long_term_trend: float | None
     """That mean as a percent of the geometric mean of all years so far."""
     percent_change: float | None
-    """From end to end of the line fitted to ln S over three generations."""
+    """From end to end of the line fitted to ln S over three generations, or for coho 10 years."""
     status: Zone | None
     confidence: Confidence | None
     rule: str
@@ -60,6 +69,9 @@ class RapidStatus:
     why: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    smooth: Smoothing = "none"
+    """Which trends are taken from the running generation mean."""
+    fish_per_count: float = 1
 
 
 def rapid_status(
@@ -68,8 +80,11 @@ def rapid_status(
     generation: int,
     benchmarks: Benchmarks | None = None,
     absolute: bool = True,
+    smooth: Smoothing = "none",
+    fish_per_count: float = 1,
 ) -> RapidStatus:
     """Each year's status from the escapements up to that year. A `generation` is in years."""
+    require_choice("The smoothing", smooth, SMOOTHINGS)
     require_whole("The generation's length in years", generation, 1, 12)
     years = checked_years(years)
     counts = checked_counts("Escapement", escapement, years)
@@ -80,14 +95,20 @@ def rapid_status(
         raise InputError(f"One odd or even line has a generation of 2 years, or a multiple of that; got {generation}.")
     calendar = np.arange(counted[0], counted[-1] + 1, step)
     spawners, length = placed_on(calendar, counted, known), generation // step
-    scaled = bool(known.max() < _SCALED_UNDER and (known % 1).any())
+    scaled = bool(fish_per_count == 1 and known.max() < _SCALED_UNDER and (known % 1).any())
+    running = _running_mean(spawners, length)
+    span = COHO_CHANGE_YEARS // step if smooth == "change" else CHANGE_GENERATIONS * length
+    over = f"{COHO_CHANGE_YEARS} years" if smooth == "change" else "three generations"
 
     rows = []
     for end, year in enumerate(calendar.tolist(), 1):
         mean = _generation_mean(spawners[:end], length)
-        trend, change = _long_term_trend(spawners[:end], mean), _percent_change(spawners[:end], length)
+        trend = _long_term_trend(spawners[:end], mean)
+        if trend is not None and smooth == "both":
+            trend = _smoothed_trend(running[:end], length)
+        change = _percent_change((spawners if smooth == "none" else running)[:end], span)
         count = None if np.isnan(spawners[end - 1]) else float(spawners[end - 1])
-        decision = decide(mean, trend, change, benchmarks, absolute and not scaled)
+        decision = decide(mean, trend, change, benchmarks, absolute and not scaled, fish_per_count, over)
         rows.append(RapidYear(year, count, mean, trend, change, *decision))
 
     notes = [*line_note(counted)]
@@ -97,27 +118,40 @@ def rapid_status(
     if (known == 0).any():
         notes.append(
             f"Escapement is 0 in {format_years(counted[known == 0])}, which makes that generation's geometric mean 0. "
-            "The long-term mean leaves zeros out, and no percent change is fitted across one."
+            + (
+                "The long-term mean leaves zeros out, and no percent change is fitted across one."
+                if smooth == "none"
+                else "The long-term mean and the running mean leave zeros out, so a trend can miss a failed year."
+            )
         )
-    warnings = _unit_warnings(known, scaled) if absolute else ()
-    why = _why(rows)
-    return RapidStatus(tuple(rows), generation, benchmarks, absolute and not scaled, why, tuple(notes), warnings)
+    warnings = _unit_warnings(known * fish_per_count, scaled) if absolute else ()
+    warnings += _cycle_warnings(spawners, length) if benchmarks else ()
+    why, absolute = _why(rows), absolute and not scaled
+    return RapidStatus(
+        tuple(rows), generation, benchmarks, absolute, why, tuple(notes), warnings, smooth, fish_per_count
+    )
 
 
 def decide(
-    mean: float | None, trend: float | None, change: float | None, benchmarks: Benchmarks | None, absolute: bool
+    mean: float | None,
+    trend: float | None,
+    change: float | None,
+    benchmarks: Benchmarks | None,
+    absolute: bool,
+    fish_per_count: float = 1,
+    over: str = "three generations",
 ) -> Decision:
     """The status, its confidence, and the rule that decided it."""
     if mean is None:
         return None, None, "The generation is not fully counted"
-    if absolute and mean < VERY_SMALL:
+    if absolute and mean * fish_per_count < VERY_SMALL:
         return (
             "red",
             "high",
             Remark("threshold", f"The generation mean is under {VERY_SMALL:,} spawners", str(VERY_SMALL)),
         )
-    small = absolute and mean < SMALL
-    return _by_benchmarks(mean, benchmarks, small) if benchmarks else _by_trends(trend, change, small)
+    small = absolute and mean * fish_per_count < SMALL
+    return _by_benchmarks(mean, benchmarks, small) if benchmarks else _by_trends(trend, change, small, over)
 
 
 def _by_benchmarks(mean: float, benchmarks: Benchmarks, small: bool) -> Decision:
@@ -139,7 +173,7 @@ def _by_benchmarks(mean: float, benchmarks: Benchmarks, small: bool) -> Decision
     return "amber", "high", f"The generation mean is between the lower benchmark and {UPPER_BUFFER} times the upper"
 
 
-def _by_trends(trend: float | None, change: float | None, small: bool) -> Decision:
+def _by_trends(trend: float | None, change: float | None, small: bool, over: str) -> Decision:
     if trend is None:
         return None, None, f"There are no benchmarks, and a long-term trend needs {TREND_YEARS} years of counts"
     if trend < LOW_TREND:
@@ -152,8 +186,8 @@ def _by_trends(trend: float | None, change: float | None, small: bool) -> Decisi
         )
         return "amber", "medium", rule
     if change is not None and change < STEEP_DECLINE:
-        return "red", "medium", f"Escapement fell by more than {-STEEP_DECLINE}% over three generations"
-    untested = "; the change over three generations is not known" if change is None else ""
+        return "red", "medium", f"Escapement fell by more than {-STEEP_DECLINE}% over {over}"
+    untested = f"; the change over {over} is not known" if change is None else ""
     if trend >= HIGH_TREND:
         return "green", "low", f"The long-term trend is {HIGH_TREND}% or more{untested}"
     return "amber", "low", f"The long-term trend is between {LOW_TREND}% and {HIGH_TREND}%{untested}"
@@ -174,8 +208,40 @@ def _long_term_trend(spawners: Floats, mean: float | None) -> float | None:
     return float(100 * mean / np.exp(np.log(positive).mean()))
 
 
-def _percent_change(spawners: Floats, length: int) -> float | None:
+def _running_mean(spawners: Floats, length: int) -> Floats:
+    """The geometric mean of the generation that ends with each year, less its zeros. NaN unless all was counted."""
+    running = np.full(len(spawners), np.nan)
+    for end in range(length, len(spawners) + 1):
+        if not np.isnan(own := spawners[end - length : end]).any():
+            running[end - 1] = _mean_of_positive(own)
+    return running
+
+
+def _mean_of_positive(counts: Floats) -> float:
+    return float(np.exp(np.log(counts[counts > 0]).mean())) if (counts > 0).any() else 0.0
+
+
+def _smoothed_trend(running: Floats, length: int) -> float:
+    return 100 * _mean_of_positive(running[-length:]) / _mean_of_positive(running) if running[-1] else 0.0
+
+
+def _cycle_warnings(spawners: Floats, length: int) -> tuple[str, ...]:
     count = CHANGE_GENERATIONS * length
+    if length < 3 or len(spawners) < count or np.isnan(spawners[-count:]).any():
+        return ()
+    cycles = spawners[-count:].reshape(-1, length)
+    dominant = cycles.argmax(axis=1)
+    others = np.delete(cycles, dominant[0], axis=1)
+    if len(set(dominant)) > 1 or _mean_of_positive(cycles[:, dominant[0]]) < CYCLIC * _mean_of_positive(others):
+        return ()
+    return (
+        f"This stock looks cyclic: the same year of its {length}-year cycle was by far the largest in each of the last "
+        "three generations. DFO sets such a stock's dominant year against its benchmarks. The generation mean is used "
+        "here, and is much lower, so the status may be too poor.",
+    )
+
+
+def _percent_change(spawners: Floats, count: int) -> float | None:
     if len(spawners) < count or not (spawners[-count:] > 0).all():
         return None
     time = np.arange(count) - (count - 1) / 2

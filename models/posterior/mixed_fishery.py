@@ -21,10 +21,13 @@ class FishedStock(NamedTuple):
     ln_alpha: Floats
     beta: Floats
     benchmark: Floats
+    ln_alpha_median: Floats
+    """With no correction for bias. Survival is a product over generations, so this decides it on either basis."""
 
     def escapement(self, rates: Floats) -> Floats:
         """[rate, draw]. A harvest rate U leaves 1 − U of the recruits, which is the same as an α of α(1 − U)."""
-        return self.curve.s_eq(self.ln_alpha + np.log1p(-rates)[:, None], self.beta)
+        left = np.log1p(-rates)[:, None]
+        return np.where(self.ln_alpha_median + left > 0, self.curve.s_eq(self.ln_alpha + left, self.beta), 0)
 
 
 @dataclass(frozen=True)

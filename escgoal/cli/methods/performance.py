@@ -11,6 +11,7 @@ from data.files.source import Source
 from data.goals import GoalPeriod, read_goal_history
 from data.table import StockTable
 from escgoal import methods as api
+from escgoal.answers.settings import StockSettings
 from escgoal.cli.fitting import GoalBounds, parse_goal
 from escgoal.cli.methods.estimates import EstimatesStudy, FitName
 from escgoal.cli.methods.options import StudyBasis, StudyFile
@@ -23,6 +24,7 @@ from escgoal.reports.methods import status as rules
 from escgoal.stocks.files.archive import open_study
 from models.classical.concern import ONLY_A_SCREEN
 from models.classical.performance import GENERATION, WINDOW, BenchmarkKind
+from models.classical.rapid_status import Smoothing
 from models.series.concern_rule import MISSES, SPAN
 
 GoalsFile = Annotated[Path | None, Option(metavar="FILE", help="The goals' history: year, lower, upper.")]
@@ -107,6 +109,9 @@ def rapid_status(
     name: FitName = None,
     fit_benchmarks: Annotated[BenchmarkKind | None, Option(help=f"{_KINDS} [default: s_msy]")] = None,
     as_json: Json = False,
+    smooth: Annotated[
+        Smoothing | None, Option(help="The trends to take from running means. [default: as DFO does for the species]")
+    ] = None,
 ) -> None:
     """Give each year's rapid status under Canada's Wild Salmon Policy, and the rule that decided it."""
     if fit_benchmarks and (benchmarks or not study):
@@ -114,8 +119,17 @@ def rapid_status(
     table = reading.table()
     results = _saved_results(table, study, name)
     chosen = benchmarks or fit_benchmarks or ("s_msy" if results else None)
+    stock = open_study(study).choices if study else StockSettings()
     found = api.rapid_status(
-        table, reading.selection, generation=generation, benchmarks=chosen, relative=relative, results=results
+        table,
+        reading.selection,
+        generation=generation,
+        benchmarks=chosen,
+        relative=relative,
+        results=results,
+        smooth=smooth,
+        species=stock.species,
+        unit=stock.unit,
     )
     warnings = [*found.warnings, *(results.alerts if results else ())]
     if not as_json:

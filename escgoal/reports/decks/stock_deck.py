@@ -54,7 +54,7 @@ def _decision(stock: ReportedStock) -> Slide:
     made, about = stock.recommendation, findings.about_current(stock)
     absent = "Not entered" if findings.lacks_current(stock) else "None"
     cards = [Card("Current goal", str(stock.current or absent), about[:1].upper() + about[1:])]
-    points = [*_grounds(stock), *_moved(stock), *_priors(stock)]
+    points = [*_grounds(stock), *_moved(stock), *_priors(stock), *filter(None, [findings.unit_sentence(stock)])]
     if made is None:
         title = (
             findings.DRAFT.removesuffix(".")

@@ -73,7 +73,9 @@ def add_simulation(outline: Outline, subject: Subject) -> None:
 def _add_rules(outline: Outline, subject: Subject, scenario: Scenario) -> None:
     outline.heading("Harvest rules side by side")
     try:
-        compared = compare_rules(subject.results, subject.goals, scenario, progress=subject.progress)
+        compared = compare_rules(
+            subject.results, subject.goals, scenario, history=subject.choices.goal_history, progress=subject.progress
+        )
     except InputError as error:
         outline.add(f"The harvest rules could not be compared. {error}")
         return

@@ -36,12 +36,20 @@ def lacks_current(stock: ReportedStock) -> bool:
     return bool(stock.recommendation and stock.recommendation.action != "establish" and not stock.current)
 
 
+def unit_sentence(stock: ReportedStock) -> str:
+    """Blank for counts in fish, which is what every label says."""
+    units = {"thousands": "in thousands", "index": "in the units of an index"}.get(stock.choices.unit)
+    return f"Every number of spawners or fish here is {units}." if units else ""
+
+
 def goals_sentence(stock: ReportedStock) -> str:
     about = about_current(stock)
     current = f"is {stock.current} spawners{f' ({about})' if about else ''}"
     said = f"The current goal for {stock.title} {current}." if stock.current else f"{stock.title} has no current goal."
     if lacks_current(stock):
         said = f"The current goal for {stock.title} was not entered."
+    if stock.choices.unit != "fish":
+        said += f" {unit_sentence(stock)}"
     is_what_if = stock.proposed and not stock.recommendation
     return f"{said} A goal of {stock.proposed} spawners is examined as a what-if." if is_what_if else said
 

@@ -143,8 +143,9 @@ class ReportedStock:
     @cached_property
     def status(self) -> StockStatus:
         """As on the Status page."""
-        results, history = self.study.results() if self.study.fits else None, self.choices.goal_history
-        return stock_status(self.table, self.spec.years, history, self.settings.performance, results)
+        results, own = self.study.results() if self.study.fits else None, self.choices
+        settings = self.settings.performance
+        return stock_status(self.table, self.spec.years, own.goal_history, settings, results, own.species, own.unit)
 
     @cached_property
     def cautions(self) -> list[Remark]:
@@ -204,7 +205,8 @@ class Subject(ReportedStock):
         """The `goals` under the answer's settings for the simulation, or why they cannot be simulated."""
         try:
             scenario = read_section(Scenario, self.choices.sections.get(SIMULATION, {}))
-            return simulate(self.results, goals, scenario, progress=self.progress).summary()
+            history = self.choices.goal_history
+            return simulate(self.results, goals, scenario, history=history, progress=self.progress).summary()
         except InputError as error:
             return error
 

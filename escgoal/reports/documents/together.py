@@ -38,7 +38,7 @@ def _add_pooling(outline: Outline, together: Together) -> None:
 def _add_fishery(outline: Outline, together: Together, settings: FisherySettings) -> None:
     outline.start("One fishery on all the stocks")
     try:
-        made, at = together.trade_off(settings.benchmark), settings.harvest_percent
+        made, at = together.trade_off(settings.benchmark, settings.line), settings.harvest_percent
     except InputError as error:
         outline.warn(f"The trade-off could not be worked out. {error}")
         return

@@ -20,7 +20,7 @@ from escgoal.reports.methods.performance import status_chart, status_table
 from escgoal.reports.outline import Outline
 from escgoal.reports.table import Cell, Column, Table
 from models.classical.concern import ONLY_A_SCREEN, ConcernScreen, ConcernYear
-from models.classical.rapid_status import SMALL, UPPER_BUFFER, VERY_SMALL, RapidStatus, RapidYear
+from models.classical.rapid_status import SMALL, SMOOTHINGS, UPPER_BUFFER, VERY_SMALL, RapidStatus, RapidYear
 from models.numbers import number
 
 _STATES = {
@@ -93,7 +93,14 @@ def rapid_table(status: RapidStatus, filled: Filled | None = None, alerts: Seque
     ]
     rows = [cells(row) for row in status.rows[::-1]]
     return with_filled_column(
-        Table("Rapid status by year", columns, rows, METRICS, (*status.warnings, *alerts)), filled
+        Table(
+            "Rapid status by year",
+            columns,
+            rows,
+            f"{METRICS} {SMOOTHINGS[status.smooth]}.",
+            (*status.warnings, *alerts),
+        ),
+        filled,
     )
 
 
@@ -130,8 +137,8 @@ def _add_thresholds(panel: Panel, status: RapidStatus) -> None:
     decisive = {row.rule.about for row in status.rows if isinstance(row.rule, Remark)}
     for size, dash in ((VERY_SMALL, "dashdot"), (SMALL, "dot")):
         # Only those that some year's status turned on.
-        if status.absolute and least < size and str(size) in decisive:
-            lines.append((size, f"{size:,} spawners", dash))
+        if status.absolute and least < (at := size / status.fish_per_count) and str(size) in decisive:
+            lines.append((at, f"{size:,} spawners", dash))
     for at, name, dash in lines:
         panel.line([status.rows[0].year - 0.5, status.rows[-1].year + 0.5], [at] * 2, name, INK, dash, 1.5)
 

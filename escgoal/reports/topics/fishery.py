@@ -8,10 +8,16 @@ from escgoal.reviews.fishery import BENCHMARKS, TradeOff
 from models.numbers import number, percent
 from models.posterior.mixed_fishery import RATES
 
-ASSUMPTIONS = (
-    "Each stock is where it would settle if the one harvest rate were kept up, with no good or poor years. "
-    "A stock is lost if it cannot replace itself at that rate, and then also counts as under its benchmark."
-)
+
+def assumptions(made: TradeOff) -> str:
+    on_mean = (
+        " Whether it can is judged on median recruitment, as on either basis. The mean basis overstates the long-run "
+        "average yield, most for a stock that returns at one age."
+    )
+    return (
+        "Each stock is where it would settle if the one harvest rate were kept up, with no good or poor years. A stock "
+        "that cannot replace itself at that rate is lost: it yields nothing, and counts as under its benchmark."
+    ) + on_mean * (made.basis == "mean")
 
 
 def fishery_sentence(made: TradeOff, at: int) -> str:
@@ -20,16 +26,18 @@ def fishery_sentence(made: TradeOff, at: int) -> str:
     under, lost = (
         "{:.0f} ({:.0f} to {:.0f})".format(*own[:, at]) for own in (outcomes.stocks_under, outcomes.stocks_lost)
     )
+    unit = "fish" if made.unit == "fish" else "thousand fish"
     return (
-        f"At a harvest rate of {at}%, the {len(made.stocks)} stocks yield {middle} fish {in_the_long_run(made.basis)} "
-        f"(90% interval {low} to {high}). The number of stocks under {BENCHMARKS[made.benchmark]} is {under}, and the "
-        f"number lost is {lost}. The chance of losing at least one is {percent(outcomes.chance_any_lost[at])}."
+        f"At a harvest rate of {at}%, the {len(made.stocks)} stocks yield {middle} {unit} "
+        f"{in_the_long_run(made.basis)} (90% interval {low} to {high}). The number of stocks under "
+        f"{BENCHMARKS[made.benchmark]} is {under}, and the number lost is {lost}. The chance of losing at least one is "
+        f"{percent(outcomes.chance_any_lost[at])}."
     )
 
 
 def rates_chart(made: TradeOff, at: int) -> Chart:
     outcomes = made.outcomes
-    sentence = f"Lines are medians, and bands are 90% credible intervals. {ASSUMPTIONS}"
+    sentence = f"Lines are medians, and bands are 90% credible intervals. {assumptions(made)}"
     chart = Chart("Yield and weak stocks by harvest rate", sentence, share_x=True, alerts=made.warnings)
     rates = Axis("Harvest rate", "percent", (0, RATES[-1]))
     yields, counts = (

@@ -130,9 +130,10 @@ def concern_table(projection: ProjectionSummary) -> Table:
         [Column("Goal", "text"), *(Column(title, "percent") for title in titles)],
         [[goal_label(outcome.candidate), *vars(chance).values()] for outcome, chance in pairs],
         f"The screen lists a stock after it misses the goal's lower bound in {rule}, and delists it after it meets the "
-        "bound in as many. The chance is of a listing at any time, so it grows with the years projected. The stock "
-        "starts unlisted, and past misses do not count. A listing on escapement but not on the run points to the "
-        "fishery. Only the Board of Fisheries lists a stock.",
+        "bound in as many. The chance is of a listing at any time, so it grows with the years projected. The screen "
+        "goes on from the years on record, which are judged by the goals then in force, or by each goal if none was "
+        "entered. A past run that is not known is not counted as a miss. A listing on escapement but not on the run "
+        "points to the fishery. Only the Board of Fisheries lists a stock.",
         projection.alerts,
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from data.errors import InputError
 from data.identity import same_stock, same_table
-from data.table import StockTable
+from data.table import StockTable, Unit
 from escgoal.answers.settings import MAX_PINNED
 from escgoal.fits.record import FitRecord
 from escgoal.stocks.files.archive import back_up, holds_something, pack, read_study_file, study_or_none, write_file
@@ -47,10 +47,10 @@ def check_room(path: Path, table: StockTable, spec: ModelSpec) -> None:
         )
 
 
-def save_fit(new: Study, path: Path, basis: Basis | None = None) -> Saved:
+def save_fit(new: Study, path: Path, basis: Basis | None = None, unit: Unit | None = None) -> Saved:
     """Save a study of one fit, or add that fit to the study of the same stock that is there.
 
-    That study keeps its own basis unless `basis` is given.
+    That study keeps its own basis and unit unless they are given.
     """
     study, record = _open_or_write(new, path), new.fit().record
     if isinstance(study, Saved):
@@ -63,7 +63,7 @@ def save_fit(new: Study, path: Path, basis: Basis | None = None) -> Saved:
 
     losses = list(study.unreadable)
     study = study.choosing(active=twin.name) if twin else study.with_fit(record)
-    study = study.choosing(spec=record.spec, basis=basis, productivity_years=new.choices.productivity_years)
+    study = study.choosing(spec=record.spec, basis=basis, unit=unit, productivity_years=new.choices.productivity_years)
     name = study.fit().name
     said = [
         f"{path} already holds this fit, as “{name}”, which is now its active fit."

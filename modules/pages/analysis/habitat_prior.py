@@ -6,6 +6,7 @@ from htmltools import TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
 from data.errors import InputError
+from escgoal.methods.habitat import require_fish
 from models.numbers import number
 from models.spec.priors import Prior
 from models.spec.terms import checked, replacing
@@ -33,6 +34,7 @@ def habitat_prior_server(input: Inputs, output: Outputs, session: Session, works
                 f"Habitat predicts the spawners at the peak of a plain Ricker curve. For a {spec.curve_in_prose}, the "
                 "prior on capacity is on another quantity."
             )
+        require_fish(workspace.unit())
         if (predicted := found().prior) is None:
             raise InputError("A prior needs the CV of the lake's capacity. The model gives none, so it is your choice.")
         return checked("S_max", predicted)
@@ -46,10 +48,7 @@ def habitat_prior_server(input: Inputs, output: Outputs, session: Session, works
         low, high = map(number, offered.quantile([0.05, 0.95]).tolist())
         is_used = workspace.spec().priors.get("S_max") == offered
         return TagList(
-            hint(
-                f"This habitat gives a 90% probability that capacity is between {low} and {high} fish. That suits a "
-                "table of whole escapements in fish, and not one of an index."
-            ),
+            hint(f"This habitat gives a 90% probability that capacity is between {low} and {high} fish."),
             notices(found().warnings_for(workspace.species())),
             tags.p({"class": "adopted", "tabindex": "-1"}, "✓ This is the prior.")
             if is_used

@@ -7,6 +7,7 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from data.errors import InputError
+from data.goals import GoalPeriod
 from data.harvest_lines import RUN_UNITS
 from escgoal.checks.harvest_rules import RuleComparison, read_rules
 from escgoal.checks.simulation import MOST_RULES, SECTION, Scenario
@@ -27,7 +28,7 @@ from modules.widgets.text import fields, folded, hint, notice, notices, panel, r
 from modules.widgets.upload import take_uploads, upload_ui
 from modules.workspace import Workspace
 
-Request = tuple[Results, list[Goal], Scenario]
+Request = tuple[Results, list[Goal], Scenario, tuple[GoalPeriod, ...]]
 _LEVELS = ("recent", "long_term", "depressed")
 
 
@@ -78,8 +79,8 @@ def rules_ui() -> Tag:
 
 
 def _in_worker(request: Request, control: Control) -> RuleComparison | InputError:
-    results, goals, scenario = request
-    return control.run(rules_job, results.record, results.basis, results.productivity_years, goals, scenario)
+    results, *asked = request
+    return control.run(rules_job, results.record, results.basis, results.productivity_years, *asked)
 
 
 @module.server

@@ -164,8 +164,8 @@ def _scenario_of(form: Fields, saved: Scenario, untyped_line: Points) -> Scenari
 
 
 def _in_worker(request: Request, control: Control) -> ProjectionSummary | InputError:
-    results, goals, scenario = request
-    return control.run(simulation_job, results.record, results.basis, results.productivity_years, goals, scenario)
+    results, *asked = request
+    return control.run(simulation_job, results.record, results.basis, results.productivity_years, *asked)
 
 
 @module.server
@@ -179,7 +179,7 @@ def simulate_server(input: Inputs, output: Outputs, session: Session, workspace:
     @reactive.calc
     def request() -> Request:
         goals = goals_to_project(workspace.candidate(), workspace.current_goal(), workspace.pinned(), "What-if")
-        return workspace.results(), goals, scenario()
+        return workspace.results(), goals, scenario(), workspace.goal_history()
 
     last_line = reactive.value[Points](())
 

@@ -27,7 +27,7 @@ def section_server(input: Inputs, output: Outputs, session: Session, workspace: 
         "verdict",
         workspace,
         lambda: (report.habitat_sentence(found()), found().notes),
-        lambda: habitat_range(found(), workspace.species()),
+        lambda: habitat_range(found(), workspace.species(), workspace.unit()),
     )
     chart_server("figure", lambda: report.habitat_chart(found()))
     table_server("table", lambda: report.habitat_table(found()))

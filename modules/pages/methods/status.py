@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 from data.errors import InputError
 from escgoal.answers.contents import STATUS
 from escgoal.methods.performance import PerformanceSettings
-from escgoal.methods.status import stock_status
+from escgoal.methods.status import StockStatus, stock_status
 from escgoal.reports.methods import status as report
 from models.classical.concern import ONLY_A_SCREEN, ConcernScreen
 from models.classical.rapid_status import RapidStatus
@@ -29,6 +29,12 @@ _BENCHMARKS = {
     "s_max": "20% and 40% of Smax",
     "given": "My own",
     "none": "None",
+}
+_SMOOTHINGS = {
+    "": "As DFO does for the species",
+    "none": "None (Chinook)",
+    "change": "The change alone (coho)",
+    "both": "Both trends (sockeye)",
 }
 _TYPED = ("lower_benchmark", "upper_benchmark")
 
@@ -57,7 +63,8 @@ def rules_ui() -> TagList:
                 fish_field(_TYPED[1], "Upper benchmark", width="10rem"),
             ),
         ),
-        ui.input_checkbox("relative", "The counts are an index, not all spawners", width="auto"),
+        ui.input_select("smooth", "Smoothing of the trends", _SMOOTHINGS, width="100%"),
+        hint("The species, and whether the counts are an index, are set in the Stock step."),
         form_fault("rapid_fault"),
         ui.output_ui("warnings"),
         verdict_ui("rapid"),
@@ -89,9 +96,10 @@ def rules_server(
     stock: StockInputs,
     settings: SavedSettings[PerformanceSettings],
 ) -> None:
-    found = reactive.calc(
-        lambda: stock_status(stock.table(), stock.years(), workspace.goal_history(), settings(), stock.results())
-    )
+    @reactive.calc
+    def found() -> StockStatus:
+        about = workspace.species(), workspace.unit()
+        return stock_status(stock.table(), stock.years(), workspace.goal_history(), settings(), stock.results(), *about)
 
     def screen() -> ConcernScreen:
         if isinstance(own := found().concern, str):
@@ -113,11 +121,13 @@ def rules_server(
             return False
 
     def rapid_form() -> Fields:
-        plain = {name: getattr(settings(), name) for name in ("benchmarks", "rapid_generation", "relative")}
+        plain = {name: getattr(settings(), name) for name in ("benchmarks", "rapid_generation")}
+        plain["smooth"] = settings().smooth or ""
         return plain | {name: fish_text(getattr(settings(), name)) for name in _TYPED}
 
     def save_rapid(form: Fields) -> None:
-        settings.change(**{**form, **{name: parse_fish(form[name], name.replace("_", " ")) for name in _TYPED}})
+        typed = {name: parse_fish(form[name], name.replace("_", " ")) for name in _TYPED}
+        settings.change(**{**form, **typed, "smooth": form["smooth"] or None})
 
     def screen_form() -> Fields:
         return {"misses": settings().misses, "span": settings().span}

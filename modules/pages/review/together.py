@@ -9,7 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 from data.errors import InputError
 from escgoal.reports.topics import fishery
 from escgoal.reports.topics import pooling as pooling_outputs
-from escgoal.reviews.fishery import BENCHMARKS, SECTION, FisherySettings, TradeOff
+from escgoal.reviews.fishery import BENCHMARKS, SECTION, FisherySettings, TradeOff, line_of
 from escgoal.reviews.together import Pair, Together, by_name
 from escgoal.stocks.study import Study
 from models.posterior.mixed_fishery import RATES
@@ -18,12 +18,14 @@ from modules.pages.review.jobs import ReviewJobs
 from modules.pages.visit import Visit
 from modules.widgets.chart import chart_server, chart_ui
 from modules.widgets.controls import event_button
-from modules.widgets.form import bind_form, form_fault
+from modules.widgets.form import Fields, bind_form, form_fault
 from modules.widgets.gate import gate_server, gate_ui
 from modules.widgets.readings import distinct, later
 from modules.widgets.table import table_server, table_ui
 from modules.widgets.task import task_server, task_ui
 from modules.widgets.text import columns, fields, glossed, hint, notice, notices, plain_output
+
+_YEARS = {"": "Choose…", "odd": "Odd years", "even": "Even years"}
 
 
 @module.ui
@@ -58,6 +60,7 @@ def fishery_ui() -> Tag:
         fields(
             tags.label({"class": "picker rate"}, "Harvest rate on every stock", slider),
             ui.input_select("benchmark", "Each stock's benchmark", benchmarks),
+            gate_ui("has_lines", ui.input_select("line", "Years that are fished", _YEARS, width="11rem")),
             ui.input_checkbox("in_memo", "Put this in the memo", width="auto"),
         ),
         form_fault(),
@@ -143,16 +146,21 @@ def _serve_pooling(input: Inputs, visit: Visit, jobs: ReviewJobs, together: Call
 
 
 def _serve_fishery(input: Inputs, session: Session, visit: Visit, together: Callable[[], Together]) -> None:
-    review, has_fishery = visit.review, reactive.value(False)
+    review, has_fishery, has_lines = visit.review, reactive.value(False), reactive.value(False)
     settings = distinct(lambda: FisherySettings.of_sections((review.study() or Study()).choices.sections))
     benchmark, at = distinct(lambda: settings().benchmark), distinct(lambda: settings().harvest_percent)
-    bind_form(
-        input, session, lambda: dict(settings()), lambda form: review.save_section(SECTION, FisherySettings.of(**form))
-    )
-    made: Callable[[], TradeOff] = later(visit.workspace, lambda: partial(together().trade_off, benchmark()))
+    line = distinct(lambda: settings().line)
+
+    def save(form: Fields) -> None:
+        review.save_section(SECTION, FisherySettings.of(**{**form, "line": form["line"] or None}))
+
+    bind_form(input, session, lambda: dict(settings()) | {"line": line() or ""}, save)
+    made: Callable[[], TradeOff] = later(visit.workspace, lambda: partial(together().trade_off, benchmark(), line()))
 
     @render.ui
     def sentence() -> TagChild:
+        lines = {line_of(study.fit().record) for study in together().stocks.values() if study.fits}
+        has_lines.set(bool(line()) or lines >= {"odd", "even"})
         try:
             shown = made()
         except InputError as error:
@@ -163,6 +171,7 @@ def _serve_fishery(input: Inputs, session: Session, visit: Visit, together: Call
         return TagList(tags.p({"class": "lead-sentence"}, said), notices(shown.warnings))
 
     gate_server("has_fishery", has_fishery)
+    gate_server("has_lines", has_lines)
     chart_server("rates", lambda: fishery.rates_chart(made(), at()))
     chart_server("frontier", lambda: fishery.frontier_chart(made(), at()))
     table_server("stocks", lambda: fishery.stocks_table(made(), at()))

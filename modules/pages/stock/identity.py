@@ -1,4 +1,4 @@
-"""What the stock is: its name, species and area, and the goal now in force."""
+"""What the stock is: its name, species, area and unit, and the goal now in force."""
 
 import re
 from collections.abc import Iterable
@@ -24,9 +24,12 @@ def _choices(names: Iterable[str]) -> dict[str, str]:
 @module.ui
 def identity_ui() -> Tag:
     stock = fields(
-        ui.input_text("title", "Name", width="19rem", update_on="blur"),
+        ui.input_text("title", "Name", width="16rem", update_on="blur"),
         ui.input_select("species", "Species", _choices(SPECIES), width="8.5rem"),
-        ui.input_text("area", "Area", width="10rem", update_on="blur"),
+        ui.input_text("area", "Area", width="8rem", update_on="blur"),
+        ui.input_select(
+            "unit", "Counts are", {"fish": "Fish", "thousands": "Thousands", "index": "An index"}, width="8.5rem"
+        ),
     )
     goal = fields(
         fish_field("lower", "Lower bound", "fish", "6.8rem"),
@@ -96,7 +99,7 @@ def identity_server(input: Inputs, output: Outputs, session: Session, workspace:
     bind_form(
         input,
         session,
-        lambda: {"title": workspace.title(), "species": workspace.species(), "area": workspace.area()},
+        lambda: {name: getattr(workspace, name)() for name in ("title", "species", "area", "unit")},
         write_stock,
         choices=lambda: {"species": _choices((*SPECIES, workspace.species()))},
         resets=workspace.opened,
