@@ -19,7 +19,8 @@ gc.set_threshold(50_000, 20, 20)
 
 # The folders and files whose tests start a browser, a server, a worker or the sampler.
 SLOW = {
-    *("bayes", "browser", "cli", "comparing", "pooling", "record", "region", "reports", "shell", "workers"),
+    *("bayes", "browser", "cli", "comparing", "crossing", "pooling", "record", "region", "reports", "shell"),
+    "workers",
     *("test_alerts", "test_awkward_machines", "test_corrected_results", "test_fitted_population", "test_on_tables"),
     *("test_output_paths", "test_random_walk", "test_saving_onto_studies", "test_simulate_command"),
     *("test_what_changed", "test_connect", "test_shiny_server"),

@@ -3,14 +3,19 @@
 Unmarked values are published: Stikine 2024 (tables 4 and 5) and Copper 2014. The tolerances allow for the reports'
 other priors and, in the Stikine report, for its trimmed draws.
 
-Values marked `independent` are from separate fits of the same tables, written from the equations without this
-package, in JAGS or NumPyro. They use every draw. Their code, and which of the two gave each value, are not recorded.
+Values in `JAGS` are from fits of the same tables by the models of benchmarks/jags, which share no code with this
+package. They use every draw. `python -m benchmarks.jags_references` makes them.
 """
+
+import json
 
 import pytest
 
 import escgoal
+from benchmarks.jags_references import STORE
 from escgoal import ModelSpec, Results
+
+JAGS = json.loads(STORE.read_text(encoding="utf-8"))
 
 
 def fitted(key, basis="median", **spec):
@@ -27,16 +32,16 @@ def test_tahltan_with_a_free_start():
     assert median["phi"] == pytest.approx(0.43, abs=0.1)
     assert median["sigma"] == pytest.approx(0.87, abs=0.05)
     assert median["S_gen"] == pytest.approx(3_355, rel=0.2)
-    assert results.goal_range(90, 70) == pytest.approx((14_100, 23_300), rel=0.06)  # independent fit
+    assert results.goal_range(90, 70) == pytest.approx(JAGS["tahltan, ar1_free"]["median"]["range"], rel=0.06)
     assert results.goal_range(90, 90) is None
     assert results.to_dict()["data"]["n_years"] == 32
 
 
 def test_tahltan_with_a_stationary_start():
-    _, median = fitted("tahltan")  # all from an independent fit; the report has no such model
-    assert median["S_msy"] == pytest.approx(18_170, rel=0.06)
-    assert median["ln_alpha"] == pytest.approx(1.57, abs=0.12)
-    assert median["phi"] == pytest.approx(0.60, abs=0.06)
+    (_, median), jags = fitted("tahltan"), JAGS["tahltan, ar1"]  # The report has no such model.
+    assert median["S_msy"] == pytest.approx(jags["median"]["S_msy"], rel=0.06)
+    assert median["ln_alpha"] == pytest.approx(jags["ln_alpha"], abs=0.12)
+    assert median["phi"] == pytest.approx(jags["phi"], abs=0.06)
 
 
 def test_stikine_mainstem_on_both_bases():
@@ -44,10 +49,11 @@ def test_stikine_mainstem_on_both_bases():
     assert median["S_msy"] == pytest.approx(21_048, rel=0.05)
     assert median["ln_alpha"] == pytest.approx(1.51, abs=0.08)
     assert median["sigma"] == pytest.approx(0.51, abs=0.03)
-    assert results.goal_range(90, 70) == pytest.approx((15_300, 27_600), rel=0.06)  # independent fit
+    jags = JAGS["stikine-mainstem, ar1_free"]
+    assert results.goal_range(90, 70) == pytest.approx(jags["median"]["range"], rel=0.06)
     mean = Results(results.record, "mean")
     assert mean.summary["S_msy"]["median"] == pytest.approx(23_015, rel=0.05)
-    assert mean.goal_range(90, 70) == pytest.approx((16_700, 30_700), rel=0.06)  # independent fit
+    assert mean.goal_range(90, 70) == pytest.approx(jags["mean"]["range"], rel=0.06)
     assert mean.summary["ln_alpha"] == results.summary["ln_alpha"]
 
 

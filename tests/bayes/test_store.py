@@ -103,3 +103,20 @@ def test_the_sampler_is_one_kernel_without_any_flag():
     changed = "XLA no longer keeps the marked call whole: see _as_one_kernel in models/bayes/nuts/programs.py."
     assert 'xla_cpu_small_call="true"' in entry and " while(" not in entry, changed
     assert "small_while_loop" not in os.environ.get("XLA_FLAGS", "")
+
+
+def test_a_notebook_that_turned_double_precision_off_gets_the_same_draws(monkeypatch, tmp_path):
+    table, spec = escgoal.example("copper")[0], escgoal.ModelSpec(errors="independent")
+    usual = escgoal.fit(table, spec).posterior.draws["beta"]
+    monkeypatch.setenv("ESCGOAL_CACHE_DIR", str(tmp_path))
+    for is_on in (False, True):  # The first compiles and stores the program, and the second loads it.
+        monkeypatch.setattr(programs, "_compiled", OrderedDict())
+        jax.config.update("jax_enable_x64", is_on)
+        try:
+            drawn = escgoal.fit(table, spec).posterior.draws["beta"]
+            assert jax.config.jax_enable_x64 == is_on
+        finally:
+            jax.config.update("jax_enable_x64", True)
+        assert drawn.dtype == np.float64
+        assert (drawn == usual).all()
+    assert len(list(tmp_path.rglob("*.program"))) == 1

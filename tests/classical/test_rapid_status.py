@@ -71,3 +71,32 @@ def test_zones_at_20_and_40_percent_of_s_max():
     found = capacity_status([2000], [250], s_max=[500, 1000, 2000, 1000], s_msy=[200, 400, 800, 0])
     assert (found.lower_benchmark, found.upper_benchmark) == (200, 400)
     assert found.recent_probabilities == {"red": 0.5, "amber": 0.25, "green": 0.25}
+
+
+CYCLE = np.tile([400_000.0, 40_000, 4_000, 400], 10)
+
+
+def test_a_steady_cycle_falls_only_if_it_is_not_smoothed():
+    plain, smoothed = (rapid_status(range(1980, 2020), CYCLE, 4, None, False, own).rows[-1] for own in ("none", "both"))
+    assert (plain.status, smoothed.status) == ("red", "amber")
+    assert (smoothed.long_term_trend, smoothed.percent_change) == pytest.approx((100, 0), abs=1e-9)
+
+
+@pytest.mark.parametrize(("smooth", "generation", "span"), [("both", 4, 12), ("change", 3, 10)])
+def test_smoothed_trends_are_those_of_the_running_geometric_mean(smooth, generation, span):
+    counts = np.random.default_rng(0).lognormal(10, 1, 30)
+    counts[8] = 0
+    windows = [counts[end - generation : end] for end in range(generation, 31)]
+    running = np.array([gmean(own[own > 0]) for own in windows])
+    last = rapid_status(range(1990, 2020), counts, generation, None, False, smooth).rows[-1]
+    slope = np.polyfit(range(span), np.log(running[-span:]), 1)[0]
+    assert last.percent_change == pytest.approx(100 * (np.exp(slope * (span - 1)) - 1))
+    series = running if smooth == "both" else counts
+    assert last.long_term_trend == pytest.approx(100 * gmean(series[-generation:]) / gmean(series[series > 0]))
+
+
+def test_only_a_cyclic_stock_with_benchmarks_is_warned_of():
+    marks, noisy = Benchmarks(20_000, 80_000), np.random.default_rng(0).lognormal(10, 1, (200, 40))
+    assert "looks cyclic" in rapid_status(range(1980, 2020), CYCLE, 4, marks).warnings[0]
+    assert not rapid_status(range(1980, 2020), CYCLE, 4).warnings
+    assert np.mean([bool(rapid_status(range(1980, 2020), own, 4, marks).warnings) for own in noisy]) < 0.05

@@ -1,6 +1,7 @@
 """Larkin and hockey-stick fits, from the table to the report. Only the Larkin fit compiles a program of its own."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -25,8 +26,9 @@ from models.simulation.fitted_population import fitted_population
 from models.simulation.harvest_rule import HarvestRule
 from models.simulation.population import Population
 from models.spec.errors import ERROR_PROCESSES
+from models.spec.presets import PRESETS
 from models.structures.brood import select_broods
-from tests.stocks import as_csv, brood
+from tests.stocks import as_csv, brood, ricker_stock
 
 SPEC = ModelSpec(errors="independent", lags=2)
 BETAS = np.array([2e-5, 1.5e-5, 1e-5])
@@ -55,7 +57,7 @@ def predicted(draws, design):
         ({"structure": "measurement-error"}, "needs the brood structure"),
         ({"lags": 4}, "less than or equal to 3"),
         ({"priors": {"beta_lag3": Prior.parse("uniform(0, 1)")}}, "that lag is not in the model"),
-        ({"priors": {"beta_lag": Prior.parse("uniform(-1, 1)")}}, "must lie between 0"),
+        ({"priors": {"beta": Prior.parse("uniform(-1, 1)")}}, "must lie between 0"),
     ],
 )
 def test_lags_are_refused_where_they_do_not_apply(choices, words):
@@ -108,16 +110,77 @@ def test_a_forecast_uses_the_earlier_spawners_and_other_broods_are_not_ranked(la
     assert best.name == SPEC.title and other.clearly_worse
 
 
-def test_only_a_lag_that_is_in_doubt_is_warned_of(larkin):
-    assert not any("brood interaction" in alert for alert in larkin.alerts)
-    recruits = RECRUITS * np.exp(np.r_[0, 0, BETAS[2] * DESIGN[:, 2]])
-    one_lag = Results(escgoal.fit(brood(SPAWNERS, recruits), SPEC))
-    assert any("do not clearly show brood interaction at lag 2." in alert for alert in one_lag.alerts)
+def test_only_a_positive_lag_that_is_in_doubt_is_warned_of():
+    positive = SPEC.but(priors=PRESETS["positive-lags"].priors)
+    one_lag = brood(SPAWNERS, RECRUITS * np.exp(np.r_[0, 0, BETAS[2] * DESIGN[:, 2]]))
+
+    def of_lags(table, spec):
+        return [pair for pair in Results(escgoal.fit(table, spec)).remedies.items() if "lag" in pair[0]]
+
+    assert of_lags(brood(SPAWNERS, RECRUITS), positive) == of_lags(one_lag, SPEC) == []
+    ((alert, remedy),) = of_lags(one_lag, positive)
+    assert "do not clearly show brood interaction at lag 2." in alert
+    assert remedy.spec == SPEC
+
+
+@pytest.fixture(scope="module")
+def needless():
+    """Lags on a stock that has none, and so little density dependence that the cut at a sum of 0 matters."""
+    table = ricker_stock(beta=8e-6, sigma=0.5)
+    return Results(escgoal.fit(table, SPEC))
+
+
+def test_signed_lags_have_the_posterior_of_a_regression_that_is_cut_to_a_positive_sum(needless):
+    """Draws of the regression under flat priors, weighted by the stated ones."""
+    broods, rng = needless.record.posterior.broods, np.random.default_rng(0)
+    x = np.column_stack([np.ones(28), -np.c_[broods.spawners, broods.earlier_spawners] / broods.spawners.max()])
+    best, (squares,), *_ = np.linalg.lstsq(x, np.log(broods.recruits / broods.spawners))
+    sigma = np.sqrt(squares / rng.chisquare(28 - 4 - 1, 400_000))
+    drawn = best + sigma[:, None] * rng.multivariate_normal(np.zeros(4), np.linalg.inv(x.T @ x), len(sigma))
+    total = drawn[:, 1:].sum(axis=1)
+    assert np.mean(total < 0) > 0.05
+    weights = stats.norm.pdf(np.c_[drawn, sigma], [1.5, 0, 0, 0, 0], [2, 10, 2, 2, 2]).prod(axis=1)
+    weights *= (drawn[:, 1] > 0) & (total > 0)
+    for name, expected in (("beta_total", total), ("beta_lag2", drawn[:, 3])):
+        limits = np.quantile(expected, [0.05, 0.5, 0.95], weights=weights, method="inverted_cdf")
+        own = np.quantile(needless.draws[name] * broods.spawners.max(), [0.05, 0.5, 0.95])
+        assert own == approx(limits, abs=0.1 * expected.std())
+    assert needless.draws["beta_total"].min() > 0
+
+
+def test_negative_lags_are_simulated_as_0_with_the_same_sum(needless):
+    record = needless.record
+    population, notes = fitted_population(record.table, SPEC, record.posterior, maturity={4: 1.0})
+    assert (needless.draws["beta_lag1"] < 0).any()
+    assert population.beta + population.beta_lags.sum(axis=1) == approx(needless.draws["beta_total"])
+    assert any("a lag's β is negative" in note for note in notes)
+    made = simulate(population, [Goal(lower=1000)], HarvestRule(harvest_rate=0.05), years=200)
+    # No brood can exceed the peak of its own Ricker curve, by more than its process error.
+    peak = np.exp(population.ln_alpha - 1) / population.beta * np.exp(6 * needless.draws["sigma"])
+    assert (made.run[0].max(axis=1) < peak[made.draws]).all()
+
+
+def test_priors_that_allow_no_positive_sum_are_refused():
+    priors = {"beta_scaled": Prior.parse("uniform(0, 1)"), "beta_lag_scaled": Prior.parse("uniform(-5, -3)")}
+    with pytest.raises(InputError, match="sum of β and its lags"):
+        escgoal.fit(brood(SPAWNERS, RECRUITS), SPEC.but(priors=priors))
+
+
+def test_a_fit_saved_with_positive_lags_keeps_them(tmp_path):
+    old = open_study(Path(__file__).parents[1] / "studies" / "version-5.escgoal")
+    escgoal.save_study(old, tmp_path / "again.escgoal")
+    for study in (old, open_study(tmp_path / "again.escgoal")):
+        record = study.fits[0].record
+        assert record.spec.priors == PRESETS["positive-lags"].priors
+        assert record.is_fit_of(record.table, study.choices.spec)
+        assert study.choices.unit == "index"
+    again = escgoal.fit(record.table, record.spec)
+    assert Results(again).production.s_msy == approx(Results(record).production.s_msy, rel=0.03)
 
 
 def test_refits_keep_the_priors_of_the_lags(larkin):
     prior = on_years(larkin.record, YearSelection(last=2000)).priors["beta_lag2"]
-    assert prior.b == approx(10 / SPAWNERS[2:].max())
+    assert prior.b == approx(2 / SPAWNERS[2:].max())
     assert any("weak brood interaction" in variation.label for variation in variations(larkin.record, ["priors"]))
 
 
@@ -181,4 +244,7 @@ def test_the_simulation_follows_the_lagged_recursion():
 def test_a_fitted_stock_is_simulated_with_its_own_beta_and_its_lags(larkin):
     record = larkin.record
     population, _ = fitted_population(record.table, SPEC, record.posterior, maturity={4: 1.0})
-    assert ([larkin.draws[name] for name in NAMES] == np.column_stack([population.beta, population.beta_lags]).T).all()
+    drawn = np.transpose([larkin.draws[name] for name in NAMES])
+    is_positive = (drawn > 0).all(axis=1)
+    assert is_positive.mean() > 0.99
+    assert (drawn == np.column_stack([population.beta, population.beta_lags]))[is_positive].all()

@@ -1,10 +1,14 @@
 """What changed since the last review, against separate fits of tables that are built here."""
 
+from io import StringIO
+
 import numpy as np
 import pytest
 
 import escgoal
 from data.files.source import Source
+from data.options import ReadOptions
+from data.reader import read_stock
 from escgoal import Goal, InputError, Results
 from escgoal.reports.outline import Paragraph
 from escgoal.reports.record import documents_of
@@ -97,3 +101,56 @@ def test_the_commands_save_the_study_and_keep_the_earlier_files(reviewed, tmp_pa
     assert (shown["recommendation"]["lower"], shown["recommendation"]["rests_on_older_data"]) == (13000, False)
     assert shown["summary"]["S_msy"]["median"] == done["S_msy"]["after"]
     assert "[b]Six more broods." in run("show", path).stdout
+
+
+def study_of(text, spec=None, **options):
+    source, options = Source.from_text("elk.csv", text), ReadOptions(**options)
+    table = read_stock([source], options)
+    return escgoal.Study.of_fit(escgoal.fit(table, spec or escgoal.ModelSpec()), (source,), read_options=options)
+
+
+PARTIAL = as_csv(brood(SPAWNERS[:24], RECRUITS[:24] * np.r_[np.ones(21), 0.6, 0.2, 0.03]))
+WHOLE = brood(SPAWNERS, RECRUITS)
+
+
+@pytest.mark.parametrize(
+    ("years", "asked"),
+    [({"last": 2000}, {"last_year": 2009}), ({"excluded": (2001, 2002, 2003)}, {"restore_broods": True})],
+)
+def test_broods_that_were_partial_and_left_out_are_new_years(years, asked):
+    study = study_of(PARTIAL, escgoal.ModelSpec.of(years=years))
+    changes = escgoal.update(study, StringIO(as_csv(WHOLE)), **asked).changes
+    assert [step.refitted for step in changes.steps[1:]] == [True, False, False]
+    assert changes.steps[1].s_msy[0] == pytest.approx(s_msy(WHOLE))
+    assert "2001–2003 were not in the earlier fit" in changes.data
+
+
+def test_excluded_broods_that_have_grown_are_offered_until_they_are_taken_back():
+    study = study_of(PARTIAL, escgoal.ModelSpec.of(years={"excluded": (1990, 2002, 2003)}))
+    first = escgoal.update(study, StringIO(as_csv(WHOLE)))
+    assert first.study.fit().record.spec.years.excluded == (1990, 2002, 2003)
+    assert any("2002–2003 were left out" in note and "--restore-broods" in note for note in first.notes)
+    second = escgoal.update(first.study, StringIO(as_csv(WHOLE)), restore_broods=True)
+    assert second.study.fit().record.spec.years.excluded == (1990,)
+
+
+def calibrated_csv(years, index=None):
+    """Spawners were counted only from 1995, and a weir's index in every year."""
+    weir = (SPAWNERS * np.random.default_rng(1).lognormal(-0.7, 0.2, 30) * np.r_[np.ones(29), 0.4]).round()
+    weir[3] = index or weir[3]
+    rows = zip(range(1980, 1980 + years), SPAWNERS, RECRUITS, weir, strict=False)
+    return "year,spawners,recruits,index_weir\n" + "".join(
+        f"{y},{s if y >= 1995 else ''},{r},{i}\n" for y, s, r, i in rows
+    )
+
+
+@pytest.mark.parametrize("index", [None, 45_000])
+def test_filled_escapements_that_move_with_a_new_year_are_not_revisions(index):
+    options = {"calibration": {"index": "weir"}}
+    study, expected = (study_of(calibrated_csv(years), **options) for years in (29, 30))
+    before, after = study.fit().record.table, expected.fit().record.table
+    assert abs(after.spawners[0] / before.spawners[0] - 1) > 0.01
+    done = escgoal.update(study, StringIO(calibrated_csv(30, index)))
+    assert [(own.year, own.role) for own in done.data.revisions] == [(1983, "index_weir")] * bool(index)
+    assert done.changes.steps[1].s_msy[0] == pytest.approx(expected.results().production.s_msy)
+    assert done.changes.steps[2].refitted == bool(index)

@@ -104,3 +104,27 @@ def test_a_review_s_table_follows_each_stock_s_own_settings():
     assert table in workbook_tables(review(policy="canada", status=True))
     for unasked in (review(), review(policy="canada"), review(status=True), review(policy="neither", status=True)):
         assert table.title not in [own.title for own in workbook_tables(unasked)]
+
+
+def cycling(name="Made-up River"):
+    counts = tuple(np.tile([400_000.0, 40_000, 4_000, 400], 10))
+    return escgoal.StockTable(
+        name=name, kind="escapement", years=tuple(range(1980, 2020)), columns={"escapement": counts}
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "smooth", "why"),
+    [
+        ("Elk sockeye", {}, "both", "as DFO has it for Sockeye salmon"),
+        ("Elk sockeye", {"species": "Chinook"}, "none", "as DFO has it for Chinook salmon"),
+        ("Elk", {"species": "Coho"}, "change", "as DFO has it for Coho salmon"),
+        ("Elk sockeye", {"smooth": "none"}, "none", "as given"),
+        ("Elk", {}, "none", "by default"),
+    ],
+)
+def test_smoothing_follows_the_species_and_is_named(name, given, smooth, why):
+    found = escgoal.methods.rapid_status(cycling(name), generation=4, relative=True, **given)
+    assert found.smooth == smooth
+    assert any(note.endswith(f"{why}.") for note in found.notes)
+    assert any("Smoothing the escapements would change" in own for own in found.warnings) == (why == "by default")

@@ -9,7 +9,7 @@ from models.spec.curves import CURVES
 
 
 def known(ln_alpha, beta, benchmark=0.0, curve="ricker"):
-    return FishedStock(CURVES[curve], *np.broadcast_arrays(np.atleast_1d(ln_alpha), beta, benchmark))
+    return FishedStock(CURVES[curve], *np.broadcast_arrays(np.atleast_1d(ln_alpha), beta, benchmark, ln_alpha))
 
 
 @pytest.mark.parametrize("curve", CURVES)
@@ -43,3 +43,14 @@ def test_chances_and_intervals_are_over_the_draws():
     assert made.chance_lost[:, 50] == approx(np.log(2) / 2, abs=1e-3)
     assert made.stocks_lost[:, 50].tolist() == [1, 0, 1]
     assert made.chance_any_lost[50] == approx(np.log(2), abs=1e-3)
+
+
+def test_a_stock_that_only_its_mean_could_replace_dies_out_and_yields_nothing():
+    """A median α of 3 cannot bear a harvest of 70%, though with σ = 1 its mean α is 4.9."""
+    rng, spawners = np.random.default_rng(0), np.full(500, 10_000.0)
+    for _ in range(2000):
+        spawners = 0.3 * spawners * np.exp(np.log(3) - 1e-4 * spawners + rng.standard_normal(500))
+    assert np.quantile(spawners, 0.95) < 1
+    stock = known(np.log(3) + 0.5, 1e-4)._replace(ln_alpha_median=np.log([3.0]))
+    made = mixed_fishery([stock, stock])
+    assert (made.chance_lost[0, 70], made.total_yield[0, 70], made.chance_lost[0, 66]) == (1, 0, 0)

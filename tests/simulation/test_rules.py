@@ -76,14 +76,31 @@ def test_a_level_line_is_a_fixed_rate_and_one_in_other_units_is_refused(results)
         escgoal.simulate(results, GOALS, SCENARIO.but(rule=read_rules(Source.from_text("rules.csv", FILE))[0]))
 
 
-def test_the_chance_of_concern_is_that_of_screening_each_replicate(results):
-    made = escgoal.simulate(results, GOALS, SCENARIO.but(concern=ConcernRule(misses=3)))
-    simulation, goal = made.simulation, [GoalPeriod(year=1, lower=18_000)]
-    pairs = zip(simulation.escapement[0], simulation.run[0], strict=True)
-    screens = [concern_screen(simulation.years, own, goal, run, ConcernRule(misses=3)) for own, run in pairs]
+@pytest.mark.parametrize("past_bound", [None, 1_000, 1_000_000])
+def test_the_chance_of_concern_is_that_of_screening_the_record_and_then_each_replicate(results, past_bound):
+    rule, table = ConcernRule(misses=3), results.record.table
+    history = [GoalPeriod(year=1, lower=past_bound)] if past_bound else []
+    made = escgoal.simulate(results, GOALS, SCENARIO.but(concern=rule), history=history)
+    simulation = made.simulation
+    goals = [GoalPeriod(year=1, lower=past_bound or 18_000), GoalPeriod(year=simulation.years[0], lower=18_000)]
+    years = np.r_[table.year_array, simulation.years]
+    screens = (concern_screen(years, np.r_[table.spawners, own], goals, None, rule) for own in simulation.escapement[0])
+    listed = np.array([[row.state == "listed" for row in own.escapement[len(table.years) :]] for own in screens])
+    chance = made.concerns[0]
+    assert (chance.chance_of_concern, chance.years_of_concern) == pytest.approx(
+        (listed.any(axis=1).mean(), listed.mean())
+    )
+    assert (chance.chance_of_concern == 1) == (past_bound != 1_000)  # The latest years were under 18,000 too.
+    assert 0 < chance.chance_of_run_concern < chance.chance_of_concern
+
+
+def test_with_no_record_the_run_is_screened_from_the_first_projected_year(results):
+    simulation, rule = escgoal.simulate(results, GOALS, SCENARIO).simulation, ConcernRule(misses=3)
+    pairs, goal = zip(simulation.escapement[0], simulation.run[0], strict=True), [GoalPeriod(year=1, lower=18_000)]
+    screens = [concern_screen(simulation.years, own, goal, run, rule) for own, run in pairs]
     listed = np.array([[[row.state == "listed" for row in rows] for rows in (s.escapement, s.run)] for s in screens])
     expected = [share for k in (0, 1) for share in (listed[:, k].any(axis=1).mean(), listed[:, k].mean())]
-    assert list(vars(made.concerns[0]).values()) == pytest.approx(expected)
+    assert list(vars(concern_chance(simulation, 0, 18_000, rule)).values()) == pytest.approx(expected)
     assert 0 < expected[2] < expected[0] < 1
     short = replace(simulation, years=simulation.years[:3])
     assert concern_chance(short, 0, 18_000, ConcernRule()).chance_of_concern is None
