@@ -30,7 +30,7 @@ LABELS = {
     "stage_1_q_mean_and_spread": ("catchability's mean and spread", "How catchability varies among years"),
     "stage_1_p_mean_and_spread": ("tributary share's mean and spread", "How the tributary's share varies among years"),
     "S_msy": ("S_msy", "Spawners that give maximum sustained yield"),
-    "S_msy_80": ("80% of S_msy", "Upper benchmark of Canada's Wild Salmon Policy"),
+    "S_msy_80": ("80% of S_msy", "Often used as an upper benchmark of status"),
     "S_msy_hilborn": ("S_msy (Hilborn)", "The approximation in older reports, for 0 < ln α < 3"),
     "S_max": ("S_max", "Spawners that give the most recruits"),
     "S_eq": ("S_eq", "Spawners that just replace themselves with no fishing"),

@@ -110,3 +110,27 @@ def test_nor_do_a_period_or_a_harvest_rule_and_it_can_be_revised_and_withdrawn(p
     name, memo = download(page, "#report-documents-memo")
     assert name == "tahltan-lake-sockeye-version-1-memo.docx"
     assert word_text(memo).endswith(then[0].partition("Revise the goal")[2])
+
+
+def test_a_reload_puts_back_the_whole_form_of_a_revision(page):
+    open_example(page, "tahltan")
+    go(page, "report")
+    page.get_by_role("button", name="Use the current goal").click()
+    page.get_by_label("Type of goal").select_option("SEG")
+    page.select_option("#report-recommend-method", "percentile")
+    reply = page.locator(".replies input").first
+    reply.fill("The rate has since fallen.")
+    type_into(page, "#report-recommend-author", "Goal committee")
+    type_into(page, "#report-recommend-rationale", "It has worked.")
+    page.get_by_role("button", name="Recommend", exact=True).click()
+    page.get_by_role("button", name="Revise the recommendation").click()
+    expect(reply).to_have_value("The rate has since fallen.")
+    type_into(page, "#report-recommend-rationale", "Second thoughts.")
+    expect(page.locator(".is-saved")).to_be_visible()
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    expect(page.locator("#typing-back")).to_contain_text("Rationale")
+    entries = {"action": "keep", "type": "SEG", "method": "percentile", "lower": "18,000", "author": "Goal committee"}
+    for name, value in entries.items():
+        expect(page.locator(f"#report-recommend-{name}")).to_have_value(value)
+    expect(reply).to_have_value("The rate has since fallen.")

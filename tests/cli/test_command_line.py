@@ -36,7 +36,7 @@ def test_a_fresh_process_gives_the_apis_numbers_and_its_study_reopens(run_escgoa
     spec = escgoal.ModelSpec(seed=4, years=years, priors={"alpha": escgoal.Prior.parse("uniform(1, 40)")})
     results = escgoal.Results(escgoal.fit(escgoal.read(TAHLTAN), spec), "mean")
     assert printed["summary"] == results.summary
-    assert printed["goal"]["90"] == results.chances(escgoal.Goal(lower=12_000, upper=25_000))
+    assert printed["goal"]["90"] == results.chances(escgoal.Goal(lower=12_000, upper=25_000)) | {"adjusted": None}
     assert tuple(printed["goal_ranges"]["yield"]["80"]["50"].values()) == results.goal_range(80, 50)
     assert printed["data"]["n_years"] == 27
     assert json.loads(run_escgoal("show", "t.escgoal", "--json").stdout) == printed

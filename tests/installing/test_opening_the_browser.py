@@ -6,7 +6,6 @@ import socket
 import threading
 import webbrowser
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from importlib.metadata import version
 
 import pytest
 import uvicorn
@@ -16,8 +15,9 @@ from escgoal import InputError
 from escgoal.cli import app
 from escgoal.cli.opening import open_when_ready
 from escgoal.settings import Settings
+from escgoal.version import VERSION
 
-HEALTH = {"status": "ok", "version": version("escgoal"), "warm": 0}
+HEALTH = {"status": "ok", "version": VERSION, "warm": 0}
 
 
 @pytest.fixture

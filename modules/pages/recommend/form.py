@@ -194,7 +194,8 @@ def form_server(input: Inputs, output: Outputs, session: Session, visit: Visit) 
             kind = "lower-bound SEG"
         elif upper is not None and (kind == "lower-bound SEG" or not (kind or method == FIT)):
             kind = "SEG"
-        ui.update_select("type", selected=kind if kind in kinds() else "")
+        if kind and kind in kinds():
+            ui.update_select("type", selected=kind)
 
     def show(made: Recommendation | None) -> None:
         texts = dict.fromkeys(_TEXTS, "") | {"author": visit.user}
