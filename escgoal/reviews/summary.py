@@ -69,7 +69,6 @@ class StockSummary:
     recommended_by: str = ""
     """The model or method that the recommendation rests on."""
     is_adopted: bool = False
-    is_withdrawn: bool = False
     older_data: bool = False
     escapements: Mapping[int, float] = field(default_factory=dict)
     estimated: bool = False
@@ -84,6 +83,7 @@ class StockSummary:
     today: Row | None = None
     """That of today's answer, where it is not the recorded one."""
     policy: Policy | None = None
+    is_withdrawn: bool = False
 
     @property
     def needs_fit(self) -> bool:
