@@ -36,6 +36,7 @@ _PARTS = re.compile(
     r"total|adults?|jacks?|wild|hatchery|natural|nat|origin|females?|males?|large|small|effective|enhanced|"
     r"com|comm|commercial|sub|subs|subsistence|sports?|recreational|troll|seine|gillnet|terminal|marine|ocean|broodstock"
 )
+_QUALIFYING = re.compile(r"only|equivalents?|with|without|including|excluding|all|combined")
 _METHODS = re.compile(r"weir|sonar|didson|aris|tower|aerial|foot|auc|mr|mark|recapture|peak|redds?|snorkel|fence")
 _ASIDE = re.compile(r"tags?|tagged|sampled|examined|aged|prev|previous|prior|next|lagged")
 _LOCATOR = re.compile(r"(cu|du|pop|point|stream|stock|site|source)?(id|code|no)|lat|latitude|lon|longitude|p\d\d")
@@ -152,6 +153,15 @@ def is_counting_method(name: str) -> bool:
     return (
         is_measure(name) and not names.is_derived(names.words(name)) and any(map(_METHODS.fullmatch, names.words(name)))
     )
+
+
+def is_index_of_spawners(name: str) -> bool:
+    return names.suggested_role(name) == "spawners" and bool({"index", "idx", "indices"} & set(names.words(name)))
+
+
+def is_qualifier(label: str) -> bool:
+    """Whether a label over a column, such as `Wild only`, says which of a stock's fish are counted."""
+    return is_measure(" ".join(word for word in names.words(label) if not _QUALIFYING.fullmatch(word)))
 
 
 def fishery_of(name: str) -> str | None:

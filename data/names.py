@@ -207,10 +207,24 @@ def unit(name: str) -> int:
     return 1000 if re.search(r"thousand|(?<!\d)1?,?000'?s|[(x×]\s?'?1?,?000\b", name) else 1
 
 
+def percentiles(header: list[str]) -> list[str]:
+    """Names such as `p10` and `p90`, which would pass as ages were it not that they add up to 100."""
+    matches = {name: re.fullmatch(r"(?i)[pq][_ .]?(\d{1,2}(?:\.5)?)", name) for name in header}
+    shares = {name: float(match[1]) for name, match in matches.items() if match}
+    return list(shares) if any(share > 50 and 100 - share in shares.values() for share in shares.values()) else []
+
+
 def _plain_age(name: str) -> str:
     """An age's name without footnote marks, and with the lowered digit of a Gilbert-Rich age after an underscore."""
+    name = _by_initial(name)
     name = re.sub(rf"(?<=\d)(?=[{LOWERED}])", "_", re.sub(rf" \(\d+\)$|[{RAISED}*]", "", name[:60]))
     return re.sub("[−–—]", "-", unicodedata.normalize("NFKC", name).casefold()).strip("%' -")
+
+
+def _by_initial(name: str) -> str:
+    """`E.1.2` is an age class of the escapement, and `H.1.2` one of the harvest."""
+    match = re.fullmatch(r"([EH])[._](\d[._]\d)", name)
+    return f"{'escapement' if match[1] == 'E' else 'harvest'} age {match[2]}" if match else name
 
 
 def _age_label(match: re.Match[str]) -> list[str] | None:
@@ -223,7 +237,7 @@ def age_prefix(name: str) -> str:
     """Whose ages a column holds: `harvest_age`, `inriver_age`, or else `age`."""
     if "river" in key(name):
         return "inriver_age"
-    return "harvest_age" if re.search(r"harvest|catch", key(name)) else "age"
+    return "harvest_age" if re.search(r"harvest|catch", key(_by_initial(name))) else "age"
 
 
 def age_name(name: str) -> AgeName | None:

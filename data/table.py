@@ -40,6 +40,15 @@ class Filled(Value):
     """Those whose escapement, and its CV, are predictions."""
 
 
+class Doubt(Value):
+    """A sign that a file was misread, which is a warning on all that is made from it."""
+
+    code: Literal["dropped_counts", "rival_column", "counts_like_years", "recruits_like_run"]
+    message: str
+    column: str = ""
+    years: tuple[int, ...] = ()
+
+
 class StockTable(Value):
     """Numbers by year and role. Years are sorted and unique; a missing value is None.
 
@@ -61,6 +70,8 @@ class StockTable(Value):
     filled: Filled | None = None
     estimated: bool = False
     """Whether its numbers are a fit's estimates. Its first note then says so."""
+    doubts: tuple[Doubt, ...] = ()
+    """Signs that its file was misread."""
 
     @model_validator(mode="after")
     def _aligned(self) -> Self:

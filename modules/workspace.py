@@ -187,8 +187,11 @@ class Workspace:
         return self.has_table() and is_escapement_series(self.table())
 
     def may_be_pink(self) -> bool:
-        returns_at_2 = self.has_table() and self.table().return_age == 2
-        return self.species() in ("", "Pink") or returns_at_2 or bool(self.spec().years.line)
+        """A stock whose species is not stated is no pink salmon if its fish return at other ages than 2."""
+        table = self.table() if self.has_table() else None
+        if self.species() == "Pink" or self.spec().years.line or (table and table.return_age == 2):
+            return True
+        return not self.species() and not (table and (table.return_age or {*table.ages()} - {2}))
 
     def has_stock(self) -> bool:
         return bool(self.sources()) or self.has_fit()

@@ -59,7 +59,9 @@ def check(table: StockTable, selection: YearSelection = ALL_YEARS, ages: AgeOpti
     indirect = table.kind == "run" and (bool(table.indices) or table.has("inriver_run"))
     informative = selected & observed(table) if indirect else used
     findings = [
+        *(Finding(**dict(doubt), level="warning", changes_answer=True) for doubt in table.doubts),
         *_enough(table, informative),
+        *_no_escapement(table, used),
         *_contrast(table, selected if indirect else used),
         *_outliers(table, recruits, selected),
         *_zeros(table, selected),
@@ -90,6 +92,15 @@ def _enough(table: StockTable, used: Bools, code: str = "few_years") -> Iterator
             + Advice.ADD_YEARS
         )
         yield Finding(code=code, level="warning", years=tuple(years.tolist()), message=message, changes_answer=True)
+
+
+def _no_escapement(table: StockTable, used: Bools) -> Iterator[Finding]:
+    if table.kind == "run" and not used.any() and not table.indices and not table.has("tributary_run"):
+        message = (
+            "No year that is used has an escapement, or an index of one. If a column that was not used holds such "
+            "counts, give it its role."
+        )
+        yield Finding(code="no_escapement", level="warning", message=message)
 
 
 def _contrast(table: StockTable, used: Bools) -> Iterator[Finding]:

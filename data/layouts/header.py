@@ -36,11 +36,17 @@ def keyed_header(grid: Grid, is_key: NameTest) -> tuple[int, int] | None:
     return None
 
 
+def years_across(cells: list[str]) -> dict[int, int]:
+    """By column, the years of a row that could head a table; else nothing."""
+    years = {i: year for i, cell in enumerate(cells) if (year := parse_year(cell))}
+    in_order = all(0 < abs(b - a) <= 10 for a, b in pairwise(years.values()))
+    return years if len(years) >= 5 and in_order and min(years) > 0 else {}
+
+
 def turn(grid: Grid) -> Grid | None:
     """A table with its years across the top, turned to have them down the side."""
     for at, cells in enumerate(grid[:HEADER_SEARCH]):
-        years = {i: year for i, cell in enumerate(cells) if (year := parse_year(cell))}
-        if len(years) >= 5 and all(0 < abs(b - a) <= 10 for a, b in pairwise(years.values())) and min(years) > 0:
+        if years := years_across(cells):
             body = [row + [""] * (len(cells) - len(row)) for row in grid[at + 1 :] if _filled(row) > 1]
             label = max(range(min(years)), key=lambda i: len({row[i] for row in body if not is_number(row[i])}))
             turned = [[cells[i], *(row[i] for row in body)] if i >= min(years) else [] for i in range(len(cells))]

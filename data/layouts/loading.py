@@ -5,7 +5,8 @@ from copy import deepcopy
 
 from data.files.cells import is_number
 from data.footnotes import on_the_line
-from data.layouts import long_form
+from data.layouts import long_form, years_across
+from data.layouts.age_samples import pool_samples
 from data.layouts.grids import Grids
 from data.layouts.header import Grid, header_rows, stacked_names, unique_names
 from data.layouts.rows import stock_named
@@ -31,6 +32,8 @@ def load(table: TextTable, grids: Grids, options: ReadOptions) -> None:
     table.footnotes = _footnotes(grid)
     plain = deepcopy(table)
     question = _rearrange(table, grid, options)
+    if not _absent_columns(table, options):
+        pool_samples(table)
     keys = long_form.spread(table)
     if _names_columns_of_plain_layout(table, grid, options):
         vars(table).update(vars(plain))
@@ -61,10 +64,12 @@ def _sheet(table: TextTable, grids: Grids, options: ReadOptions) -> str | None:
 def _rearrange(table: TextTable, grid: Grid, options: ReadOptions) -> ChoiceError | None:
     """Lay out the chosen block and stock. If one has still to be chosen, lay out the first, and give the question."""
     question = None
-    blocks = find_blocks(grid)
+    blocks, usual = years_across.stacked(grid)
+    if not blocks and len(blocks := find_blocks(grid)) > 1:
+        usual = usual_block(blocks)
     if len(blocks) > 1:
         table.blocks = tuple(block.label for block in blocks)
-        chosen = usual_block(blocks) if options.block is None else options.block
+        chosen = usual if options.block is None else options.block
         if chosen is None or chosen > len(blocks):
             question = block_question(table.name, table.blocks, chosen)
         table.block = 1 if question else chosen or 1
@@ -74,7 +79,13 @@ def _rearrange(table: TextTable, grid: Grid, options: ReadOptions) -> ChoiceErro
             f"Of {len(blocks)} tables, block {table.block} is read ({table.blocks[table.block - 1]}). "
             f"Passed over: {listed(others, 8)}."
         )
+    if whole := years_across.unwrapped(grid):
+        grid = whole
+        table.notes.append("The years go on in further rows below the first, which are read as one table.")
+    grid = years_across.named_by_stream(grid, options.stock)
     if groups := column_groups(grid):
+        if not stock_named(groups.stocks, options.stock or ""):
+            groups = groups.without_qualifiers()
         lay_out(TextTable(table.name, delimiter=table.delimiter), grid, is_year_name, options.years)  # Refuses slips.
         if groups.stocks:
             table.groups = tuple(groups.stocks)
@@ -91,12 +102,15 @@ def _rearrange(table: TextTable, grid: Grid, options: ReadOptions) -> ChoiceErro
 
 def _names_columns_of_plain_layout(table: TextTable, grid: Grid, options: ReadOptions) -> bool:
     """Whether the user names columns that only the file as it stands has, and so wants it read that way."""
-    named = [*options.roles.values(), *options.ignored, *(edit.column for edit in table.own_edits(options))]
-    absent = {_loose(name.removeprefix(f"{table.name}:")) for name in named if name} - set(map(_loose, table.header))
-    if not absent:
+    if not (absent := _absent_columns(table, options)):
         return False
     plain = unique_names(stacked_names([grid[at] for at in header_rows(grid, is_year_name)]))
     return bool(absent & set(map(_loose, plain)))
+
+
+def _absent_columns(table: TextTable, options: ReadOptions) -> set[str]:
+    named = [*options.roles.values(), *options.ignored, *(edit.column for edit in table.own_edits(options))]
+    return {_loose(name.removeprefix(f"{table.name}:")) for name in named if name} - set(map(_loose, table.header))
 
 
 def _blank_missing_codes(table: TextTable) -> None:

@@ -1,12 +1,16 @@
 """Tables with a row for each year and series, or for each year and age, made into columns."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from data import names
-from data.files.cells import is_missing, is_number, parse_year
+from data.errors import InputError
+from data.files.cells import is_missing, is_number, parse_number, parse_year
 from data.layouts.rows import holds_numbers, pass_over_other_rows, stock_key, year_columns
 from data.layouts.text_table import Row, TextTable
 from data.limits import check_shape
@@ -14,8 +18,10 @@ from data.measures import is_measure, is_plain_count, is_stock_name, role_of
 from data.questions import listed, quoted
 
 MOST_SERIES = 100
+SAMPLED = 1.25
+"""A year's total and the sum of its ages are the same fish if they are within this ratio."""
 _AGE_COLUMN = re.compile(r"(total|tot|ttl|european|euro?|gr|return|fish|salmon)?ages?(class|group|total|tot|euro?|gr)?")
-_FRESHWATER_AGE = re.compile(r"(fw|fresh|freshwater)age|age(fw|fresh|freshwater)")
+_FRESHWATER_AGE = re.compile(r"(f|fw|fresh|freshwater)age|age(fw|fresh|freshwater)")
 _OCEAN_AGE = re.compile(r"(o|sw|salt|saltwater|ocean|marine|sea)age|age(sw|salt|ocean|marine|sea)")
 _AGE_CELL = re.compile(r"(?i)(?:age|[ax])?[ _.-]?(\d{1,2}(?:[._]\d)?\+?)")
 _AGES_OF = {"spawners": "escapement", "harvest": "harvest", "run": "run", "recruits": "returns"}
@@ -43,6 +49,7 @@ def spread(table: TextTable) -> list[str]:
         return []
     table.header, table.rows = classed.header, classed.rows
     pass_over_other_rows(table, layout.keys[-1])
+    table.unspread = table.header, table.rows
     _spell_alike(table, layout.series)
     cells = [(row.number, dict(_cells(table, layout, row))) for row in table.rows]
     fixed = [name for name in table.header if name in (*layout.keys, *layout.yearly)]
@@ -59,6 +66,7 @@ def spread(table: TextTable) -> list[str]:
     table.rows = [Row(number, [row.get(name, "") for name in header]) for number, row in merged]
     if layout.age and not names.is_brood_year(layout.keys[-1]):
         table.sums = _sums(table)
+        _tell_totals_from_unaged(table, layout)
     return layout.keys
 
 
@@ -203,7 +211,8 @@ def _cells(table: TextTable, layout: _Layout, row: Row) -> Iterator[tuple[str, s
     for name in layout.values:
         label = series if unnamed == [name] else f"{series} {name}".strip()
         if match := _AGE_CELL.fullmatch(age):
-            plain = is_measure(label) and not names.stock_in(label) and not names.needs_confirming(label)
+            is_only = not series and [role_of(other) for other in layout.values].count(role_of(name)) == 1
+            plain = is_measure(label) and (is_only or not names.stock_in(label)) and not names.needs_confirming(label)
             label = f"{_AGES_OF.get(role_of(label) or '', label) if plain else label} age {match[1]}".strip()
         elif not is_missing(age) and names.key(age) not in ("all", "total"):
             label = f"{label} {age}".strip()
@@ -245,3 +254,36 @@ def _sums(table: TextTable) -> dict[str, list[str]]:
         if any(re.match(r"(?!100\b)(\d{3}|[1-9]\d?[, ]\d{3}\b)", cell) for cell in cells):
             sums[role] = columns
     return sums
+
+
+def _tell_totals_from_unaged(table: TextTable, layout: _Layout) -> None:
+    """A row with no age gives its year's total, unless the ages already hold more. Its fish are then unaged."""
+    for role, aged in list(table.sums.items()):
+        ageless = [name for name in layout.values if name in table.header and role_of(name) == role]
+        if len(ageless) != 1 or layout.series:
+            continue
+        at, places = table.header.index(ageless[0]), [table.header.index(name) for name in aged]
+        given = np.array([_rough(row.cells[at]) for row in table.rows])
+        by_age = np.array([[_rough(row.cells[place]) for place in places] for row in table.rows])
+        summed = np.where(np.isnan(by_age).all(axis=1), np.nan, np.nansum(by_age, axis=1))
+        # Beside totals that are far larger, the numbers by age are only samples.
+        if np.sum(given > SAMPLED * summed) > np.sum(given <= SAMPLED * summed):
+            continue
+        if (is_unaged := given < summed / SAMPLED).any():
+            table.header.append(unaged := f"{ageless[0]} (unaged)")
+            for row, moves in zip(table.rows, is_unaged, strict=True):
+                row.cells.append(row.cells[at] if moves else "")
+                row.cells[at] = "" if moves else row.cells[at]
+            aged.append(unaged)
+            table.notes.append(f"In column {quoted(ageless[0])}, fish with no age are added to the year's aged fish.")
+        if is_unaged.any() or (np.isnan(given) & ~np.isnan(summed)).any():
+            table.totals[role] = ageless[0]
+
+
+def _rough(text: str) -> float:
+    """Good enough to compare whole fish, before the decimal mark is known."""
+    try:
+        number = parse_number(text, ".")
+    except InputError:
+        return math.nan
+    return math.nan if number is None else number

@@ -62,13 +62,18 @@ def pass_over_other_rows(table: TextTable, year: str) -> None:
                 reasons[number] = "a note"
         elif not has_numbers:
             reasons[number] = "a note"
-        elif is_period or _is_summary(label) or (not like_a_year and any(map(_is_summary, cells[: at + 2]))):
+        elif is_period or _is_summary(label) or (not like_a_year and _has_statistic(cells, at)):
             reasons[number] = "a summary"
         elif last and number > last and (not like_a_year or _under_another_header(reasons, end, number)):
             reasons[number] = "below the table, with no year"
         elif is_missing(label) and _holds_only_returns(table, cells):
             reasons[number] = "returns with no year"
     table.pass_over(reasons)
+
+
+def _has_statistic(cells: list[str], at: int) -> bool:
+    """Near the column of years; or, as for workings beside the table, in the row's first filled cell."""
+    return any(map(_is_summary, cells[: at + 2])) or bool(_IS_STATISTIC.fullmatch(next(filter(None, cells))))
 
 
 def _under_another_header(reasons: dict[int, str], end: float, number: int) -> bool:

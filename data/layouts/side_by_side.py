@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from data.files.cells import is_number
 from data.layouts.header import Grid, header_rows, keyed_header
-from data.measures import is_measure, role_of
+from data.measures import is_measure, is_qualifier, role_of
 from data.names import is_year_name, key
 
 
@@ -18,6 +18,20 @@ class ColumnGroups:
     """Each column's name, less that of its stock."""
     stocks: dict[str, list[int]]
     """Each stock's columns, with those that all share. Empty if the groups are measures of one stock."""
+
+    def without_qualifiers(self) -> "ColumnGroups":
+        """As one stock, if the groups have unlike columns and labels such as `Wild only` that name no stock."""
+        measures = {tuple(key(self.names[at]) for at in columns) for columns in self.stocks.values()}
+        if len(measures) < 2 or not all(map(is_qualifier, self.stocks)):
+            return self
+        names, top = list(self.names), self.grid[self.header.start - 1] if self.header.start else []
+        shared = set.intersection(*map(set, self.stocks.values()))
+        for label, columns in self.stocks.items():
+            for at in set(columns) - shared:
+                # A third row may be the only one that says what is counted.
+                counted = top[at] if at < len(top) and role_of(top[at]) and not role_of(names[at]) else ""
+                names[at] = f"{counted} {names[at]}, {label}".strip()
+        return ColumnGroups(self.grid, self.header, names, {})
 
     def grid_of(self, stock: str | None) -> Grid:
         """One stock's columns under a header of one row. Every row keeps its number."""

@@ -66,6 +66,10 @@ class TextTable:
     """Where series in rows were made columns, the file's row for each row and column."""
     sums: dict[str, list[str]] = field(default_factory=dict)
     """The roles whose fish are given only by age, each with its columns."""
+    totals: dict[str, str] = field(default_factory=dict)
+    """For some of those roles, the column that has the total of a year with no ages."""
+    unspread: tuple[list[str], list[Row]] | None = None
+    """The header and the rows before any series or ages in rows were made columns."""
 
     @property
     def place(self) -> str | None:

@@ -8,6 +8,7 @@ from data import names
 from data.errors import InputError
 from data.identity import mostly_equal
 from data.options import ReadOptions
+from data.prepare.accounting import doubts
 from data.prepare.ages import AGE_PREFIXES, age_matrix, age_unit
 from data.prepare.brood import as_column
 from data.prepare.calibration import calibrated
@@ -90,7 +91,9 @@ def _assemble(name: str, parts: list[Part], options: ReadOptions, notes: list[st
         notes += _sample_notes(stock)
     elif class_sums is not None and stock.has("recruits") and age_matrix(stock)[0]:
         stock = _without_sums_of_minor_classes(stock, class_sums, notes)
-    stock = stock.model_copy(update={"notes": tuple(dict.fromkeys(notes))})
+    stock = stock.model_copy(
+        update={"notes": tuple(dict.fromkeys(notes)), "doubts": doubts(stock, parts) if options.infers else ()}
+    )
     return calibrated(stock, options.calibration) if options.calibration else stock
 
 

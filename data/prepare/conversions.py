@@ -45,7 +45,7 @@ def _evaluated(role: str, formula: Formula, joined: Joined, selection: YearSelec
     most = 1 - 1e-9 if role == "harvest_rate" else LARGEST_CV if role.endswith("_cv") else MAX_VALUE
     signed = role.startswith("cov_")
     faults = {
-        "divides by 0": undefined,
+        formula.undefined: undefined,
         "gives a negative number": (values < 0) & (not signed),
         f"gives more than {MAX_VALUE if signed else most:.3g}": np.abs(values) > (MAX_VALUE if signed else most),
         "gives a number too close to 0 to compute with": (values != 0) & (np.abs(values) < 1 / MAX_VALUE**2),

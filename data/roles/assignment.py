@@ -9,7 +9,7 @@ from data.errors import InputError
 from data.files.cells import is_missing
 from data.layouts.rows import holds_numbers, pass_over_other_rows
 from data.layouts.text_table import TextTable
-from data.measures import is_aside, is_one_version, spelled_out
+from data.measures import is_aside, is_index_of_spawners, is_one_version, spelled_out
 from data.options import ReadOptions
 from data.questions import Question, listed, quoted
 from data.roles.companions import take_cvs, take_harvest_rate, take_other_errors
@@ -116,6 +116,7 @@ def _plan(table: TextTable, stated: dict[str, str], formulas: dict[str, Formula]
     if not table.rows:
         raise InputError(f"{table.name} has no rows of data under a header.")
     ignored = {find_column(table, column) for column in options.ignored}
+    ignored |= set(names.percentiles(table.header)) if options.infers else set()
     free = [name for name in table.header if name not in ignored]
     plan = Plan(table, free=free, stated=set(stated), formulas=dict(formulas))
     for role, wanted in stated.items():
@@ -153,8 +154,16 @@ def _infer(plans: list[Plan], options: ReadOptions) -> None:
     samples = [Sample(plan.table, options.decimal) for plan in plans]
     for plan, sample in zip(plans, samples, strict=True):
         for role, columns in plan.table.sums.items():
-            if role not in plan.stated and not names.exact_role(plan.columns.get(role, "")):
-                plan.derive(role, f"SUM({', '.join(map(reference, columns))})")
+            summed, total = f"SUM({', '.join(map(reference, columns))})", plan.table.totals.get(role)
+            if role in plan.stated:
+                continue
+            if total and total in (*plan.free, plan.columns.get(role)):
+                plan.columns.pop(role, None)
+                plan.rivals.pop(role, None)
+                plan.derive(role, f"IFBLANK({reference(total)}, {summed})")
+                plan.free = [name for name in plan.free if name != total]
+            elif not names.exact_role(plan.columns.get(role, "")):
+                plan.derive(role, summed)
         settle_roles(plan, sample)
     for plan, sample in zip(plans, samples, strict=True):
         if not any("spawners" in other.roles for other in plans):
@@ -185,6 +194,9 @@ def _take_by_name(plan: Plan, options: ReadOptions) -> None:
         in_full = [
             name for name, text in spelled.items() if names.suggested_role(name) in (None, names.suggested_role(text))
         ]
+        # But `esc_index` is no more than an index of `spwn`.
+        if "spawners" in (names.exact_role(text) for name, text in spelled.items() if holds_numbers(plan.table, name)):
+            in_full = [name for name in in_full if not is_index_of_spawners(name)]
         _take_named(plan, ages, {name: name for name in in_full})
         _free_empty_recruits(plan)
         _take_named(plan, ages, {name: text for name, text in spelled.items() if name in plan.free})

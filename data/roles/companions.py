@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from data import names
+from data.files.cells import is_missing, is_number
 from data.measures import error_subject, is_bound, is_harvest_rate, is_measure, role_of
 from data.roles.columns import LARGEST_CV
 from data.roles.plan import WITH_CV, Plan
@@ -55,7 +56,8 @@ def _owner(plan: Plan, name: str, subject: str) -> str | None:
     """The role of the count that an error belongs to. A plain `SE` belongs to the nearest count on its left."""
     header, roles = plan.table.header, {column: role for role, column in plan.columns.items()}
     left = reversed(header[: header.index(name)])
-    nearest = next((column for column in left if column in roles or not _describes(column)), "")
+    counts = (column for column in left if column in roles or not (_describes(column) or _holds_text(plan, column)))
+    nearest = next(counts, "")
     if owner := next((column for column in header if subject and names.subject_of(column) == subject), None):
         role = roles.get(owner)
     elif subject in names.key(nearest) and len(subject) != 1:  # Such as `Wild CV` after `Wild escapement`.
@@ -63,6 +65,11 @@ def _owner(plan: Plan, name: str, subject: str) -> str | None:
     else:
         role = role_of(subject)
     return role if role in plan.columns and (role in WITH_CV or role.startswith("index_")) else None
+
+
+def _holds_text(plan: Plan, column: str) -> bool:
+    cells = (cell for cell in plan.table.column(column)[:200] if not is_missing(cell))
+    return column in plan.free and {*map(is_number, cells)} == {False}
 
 
 def _describes(name: str) -> bool:

@@ -13,8 +13,11 @@ from data.values import Bools, Floats
 
 MAX_CHARACTERS = 2000
 MAX_TOKENS = 200
-FUNCTIONS = ("SUM", "IFBLANK")
-ALLOWED = "A formula may hold [column names], numbers, + - * /, round brackets, SUM(a, b, ...) and IFBLANK(a, b)."
+FUNCTIONS = ("SUM", "IFBLANK", "LN", "LOGIT")
+ALLOWED = (
+    "A formula may hold [column names], numbers, + - * /, round brackets, SUM(a, b, ...), IFBLANK(a, b), LN(a) and "
+    "LOGIT(a)."
+)
 
 _TOKEN = re.compile(
     r"\s*(?:\[(?P<column>(?:[^\]]|\]\])*)\]"
@@ -33,8 +36,16 @@ class Formula:
     numbers: tuple[float, ...]
     tree: ast.expr
 
+    @property
+    def undefined(self) -> str:
+        """Why it can have no result, in words that follow “The formula”."""
+        calls = {node.id for node in ast.walk(self.tree) if isinstance(node, ast.Name)}
+        faults = {"LN": "takes LN of 0 or less", "LOGIT": "takes LOGIT of a number that is not between 0 and 1"}
+        divides = any(isinstance(node, ast.Div) for node in ast.walk(self.tree)) or not calls & faults.keys()
+        return " or ".join([*["divides by 0"] * divides, *(fault for name, fault in faults.items() if name in calls)])
+
     def evaluate(self, columns: Mapping[str, Floats]) -> tuple[Floats, Bools]:
-        """The result, NaN where a blank leaves it unknown; and where it divides by 0 or overflows."""
+        """The result, NaN where a blank leaves it unknown; and where it is undefined or overflows."""
         operands = [columns[name] for name in self.columns]
         faulty = np.zeros(len(operands[0]), dtype=bool)
 
@@ -54,6 +65,11 @@ class Formula:
                 case ast.Call(func=ast.Name(id="IFBLANK"), args=[first, second]):
                     a = value(first)
                     return np.where(np.isnan(a), value(second), a)
+                case ast.Call(func=ast.Name(id="LN" | "LOGIT" as function), args=[only]):
+                    a = value(only)
+                    result = np.log(a) - (np.log1p(-a) if function == "LOGIT" else 0)
+                    faulty[~np.isnan(a) & ~np.isfinite(result)] = True
+                    return result
                 case ast.Call(args=arguments):
                     terms = np.array([value(argument) for argument in arguments])
                     return np.where(np.isnan(terms).all(axis=0), np.nan, np.nansum(terms, axis=0))
@@ -129,6 +145,8 @@ def _is_allowed(node: ast.expr) -> bool:
             return type(operator) in _OPERATORS and _is_allowed(left) and _is_allowed(right)
         case ast.Call(func=ast.Name(id="SUM"), args=[_, *_]) | ast.Call(func=ast.Name(id="IFBLANK"), args=[_, _]):
             return all(map(_is_allowed, node.args))
+        case ast.Call(func=ast.Name(id="LN" | "LOGIT"), args=[only]):
+            return _is_allowed(only)
     return False
 
 

@@ -48,6 +48,8 @@ class Plan:
     formulas: dict[str, Formula] = field(default_factory=dict)
     operands: dict[str, str] = field(default_factory=dict)
     """This file's columns that a formula uses, by the name that it gives them."""
+    counted_years: dict[tuple[str, ...], dict[str, set[int]]] | None = None
+    """Kept for `data.prepare.accounting`, which would otherwise read the whole file again for each stock."""
 
     @property
     def roles(self) -> set[str]:

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from data import names
 from data.identity import mostly_equal
 from data.measures import may_count, spelled_out
@@ -10,6 +12,7 @@ from data.options import ReadOptions
 from data.questions import Question, listed, quoted
 from data.roles.age_columns import ask_about_ages
 from data.roles.assignment import BY_POSITION
+from data.roles.evidence import FEWEST_ROWS
 from data.roles.plan import Plan, ask_role
 from data.roles.sample import Sample
 from data.table import belongs
@@ -25,22 +28,25 @@ def reconcile(plans: list[Plan], options: ReadOptions) -> None:
 
 
 def _tell_run_from_return(plan: Plan, options: ReadOptions) -> None:
-    """`Return` means a brood's recruits to some and a year's total run to others."""
+    """`Return` means a brood's recruits to some and a year's total run to others. So can `recruits`."""
     column, table = plan.columns.get("recruits"), plan.table
     if not column or {"recruits", "run"} & plan.stated or "run" in plan.columns or options.kind == "brood":
         return
-    if "return" not in names.key(spelled_out(column)) or "brood" in names.key(column):
+    says_return = "return" in names.key(spelled_out(column))
+    if "brood" in names.key(column) or not (says_return or (options.infers and not names.is_brood_year(plan.year))):
         return
-    if names.key(plan.year).startswith(("return", "run", "cal")) or options.kind == "run":
+    sample, year = Sample(table, options.decimal), names.key(plan.year)
+    returns, spawners, harvest = (
+        sample.numbers(plan.columns[role]) if role in plan.columns else np.nan
+        for role in ("recruits", "spawners", "harvest")
+    )
+    surplus = np.asarray(returns - spawners)
+    if says_return and (year.startswith(("return", "run", "cal")) or options.kind == "run"):
         reason = "the rows are calendar years"
-    elif {"spawners", "harvest"} <= plan.columns.keys():
-        sample = Sample(table, options.decimal)
-        spawners, harvest, returns = (
-            sample.numbers(plan.columns[role]) for role in ("spawners", "harvest", "recruits")
-        )
-        if not mostly_equal(spawners + harvest, returns, 0.01):
-            return
+    elif mostly_equal(np.asarray(spawners + harvest + 0 * returns), returns, 0.01, 0.5 if says_return else 0.9):
         reason = "it equals the same year's escapement plus harvest"
+    elif year.startswith("return") and np.sum(surplus >= 0) >= FEWEST_ROWS and not np.any(surplus < 0):
+        reason = "the rows are return years, and it is never less than the escapement"
     else:
         return
     plan.columns = {role.replace("recruits", "run"): name for role, name in plan.columns.items()}

@@ -99,6 +99,9 @@ BRIEFS = {
     "incomplete": "incomplete broods",
     "blank_returns": "many broods left out",
     "zeros": "failed broods left out",
+    **dict.fromkeys(
+        ("dropped_counts", "rival_column", "counts_like_years", "recruits_like_run"), "file may be misread"
+    ),
     "calibration_copies": "escapements copied from the index",
     "calibration_few_pairs": "calibrated on few years",
     "calibration_weak": "weak calibration",

@@ -4,7 +4,7 @@
 function editCell(cell) {
   if (cell.querySelector("input")) return;
   const table = cell.closest("table");
-  const before = cell.textContent;
+  const [shown, before] = [cell.textContent, cell.dataset.text ?? cell.textContent];
   const column = table.tHead.rows[0].cells[cell.cellIndex].dataset.column;
   const row = Number(cell.parentElement.dataset.row);
   const field = newElement("input", { value: before, ariaLabel: `Row ${row}, ${column}` });
@@ -12,7 +12,7 @@ function editCell(cell) {
   const finish = (text, refocus) => {
     if (finished) return;
     finished = true;
-    cell.textContent = text;
+    cell.textContent = text === before ? shown : text;
     if (refocus) focusCell(cell);
     if (text !== before) sendEvent(table.dataset.cellInput, { file: table.dataset.file, row, column, text });
   };

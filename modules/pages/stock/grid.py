@@ -1,6 +1,7 @@
 """The file as it was read: a role for each column, a switch for each year, and cells that can be corrected."""
 
 import json
+import re
 from html import escape
 from typing import Any
 
@@ -110,7 +111,7 @@ def _file(
                 f'aria-label="Use {status.year}"{checked}>'
             )
         cells = [
-            f'<td class="cell {marks.get((row.number, column), "")}">{escape(str(text))}</td>'
+            f'<td class="cell {marks.get((row.number, column), "")}"{_shown(str(text))}</td>'
             for column, text in zip(file.header, row.cells, strict=True)
         ]
         results = (values.get(_year_of(row, year_at), "") for values in derived.values())
@@ -139,6 +140,14 @@ def _file(
         tags.div({"class": "scroller", "role": "region", "aria-label": file.name, "tabindex": "0"}, HTML(html)),
         hint(f"{len(shown):,} of {len(rows):,} rows are shown; all are read.") if len(shown) < len(rows) else None,
     )
+
+
+def _shown(text: str) -> str:
+    """The rest of a cell's opening tag, and its text. A spreadsheet's fifteen digits are kept for editing."""
+    if not re.fullmatch(r"-?\d+\.\d{7,}([eE][-+]?\d{1,2})?", text):
+        return f">{escape(text)}"
+    number = float(text)
+    return f' data-text="{text}" title="{text}">{f"{number:.4g}" if abs(number) < 1000 else f"{number:.1f}"}'
 
 
 def _derived(table: StockTable) -> dict[str, dict[int, str]]:

@@ -1,0 +1,119 @@
+"""Signs that a finished table is not what its file holds. They use no rule of layout, and so can catch its faults."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from data import names
+from data.errors import InputError
+from data.files.cells import is_number, parse_year
+from data.identity import mostly_equal
+from data.layouts.rows import stock_key
+from data.measures import is_aside, may_be_catch, role_of, spelled_out
+from data.prepare.joining import Part
+from data.questions import quoted
+from data.roles.plan import Plan
+from data.table import Doubt, StockTable, format_years
+from data.values import Floats
+
+FEWEST_YEARS = 5
+_SERIES = ("spawners", "recruits")
+
+
+def doubts(table: StockTable, parts: list[Part]) -> tuple[Doubt, ...]:
+    """Of a table as it was assembled from these `parts`. A role that the user has given is not doubted."""
+    found = [*_like_years(table)]
+    for part in parts:
+        found += [*_dropped_counts(table, part), *_rivals(table, part), *_recruits_like_run(table, part)]
+    return tuple(dict.fromkeys(found))
+
+
+def _dropped_counts(table: StockTable, part: Part) -> Iterator[Doubt]:
+    """Years for which the file's own rows have spawners, and the table has none."""
+    if part.plan.table.unspread is None or "spawners" in part.plan.stated or not part.rows:
+        return
+    plan, known = part.plan, set(table.year_array[~np.isnan(table.spawners)].tolist())
+    stock = tuple(stock_key(part.rows[0].cells[plan.table.header.index(name)]) for name in _stock_columns(plan))
+    for column, years in _counted_years(plan).get(stock, {}).items():
+        if lost := sorted(years & set(table.years) - known):
+            message = (
+                f"Column {quoted(column)} of {plan.table.name} has numbers for {format_years(lost)}, but the table has "
+                "no escapement in those years. Check how the file was read."
+            )
+            yield Doubt(code="dropped_counts", message=message, column=column, years=tuple(lost))
+
+
+def _stock_columns(plan: Plan) -> list[str]:
+    return [name for name in (plan.stock, plan.substock) if name]
+
+
+def _counted_years(plan: Plan) -> dict[tuple[str, ...], dict[str, set[int]]]:
+    """By stock and by column of spawners, from the rows as the file has them. It is worked out once for all stocks."""
+    if plan.counted_years is None and plan.table.unspread:
+        header, rows = plan.table.unspread
+        counted: dict[tuple[str, ...], dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
+        keys, year = [header.index(name) for name in _stock_columns(plan) if name in header], header.index(plan.year)
+        columns = [at for at, name in enumerate(header) if role_of(name) == "spawners" and not is_aside(name)]
+        for _, cells in rows if len(columns) == 1 else ():
+            if is_number(cells[columns[0]]) and (dated := parse_year(cells[year])):
+                counted[tuple(stock_key(cells[at]) for at in keys)][header[columns[0]]].add(dated)
+        plan.counted_years = counted
+    return plan.counted_years or {}
+
+
+def _rivals(table: StockTable, part: Part) -> Iterator[Doubt]:
+    """An unused column that is named for a role as plainly as the column that fills it, and has other numbers."""
+    plan = part.plan
+    for role in _SERIES:
+        if (used := part.columns.get(role)) is None or role in plan.stated or plan.wide or names.exact_role(used):
+            continue
+        for column in plan.free:
+            at = plan.table.header.index(column)
+            filled = sum(is_number(row.cells[at]) for row in part.rows)
+            explained = any(quoted(column) in note for note in plan.table.notes)
+            if names.exact_role(spelled_out(column)) == role and filled >= FEWEST_YEARS and not explained:
+                message = (
+                    f"Column {quoted(used)} is read as the {role}, but {quoted(column)} could be them too. Give the "
+                    "right one that role."
+                )
+                yield Doubt(code="rival_column", message=message, column=column)
+
+
+def _like_years(table: StockTable) -> Iterator[Doubt]:
+    for role in ("spawners", "escapement", "recruits", "harvest", "run"):
+        counts = table.values(role)
+        steps = np.diff(counts) == np.diff(table.year_array)
+        if np.sum(like := steps & (np.abs(counts - table.year_array) <= 100)[1:]) >= FEWEST_YEARS - 1:
+            years = sorted({*table.year_array[1:][like].tolist(), *table.year_array[:-1][like].tolist()})
+            message = f"The {role} of {format_years(years)} look like years, and not fish. Check how the file was read."
+            yield Doubt(code="counts_like_years", message=message, column=role, years=tuple(years))
+
+
+def _recruits_like_run(table: StockTable, part: Part) -> Iterator[Doubt]:
+    """Recruits that are their own year's spawners plus some unused column are a run, and not a brood's return."""
+    plan, recruits = part.plan, part.columns.get("recruits")
+    if table.kind != "brood" or recruits is None or "recruits" in plan.stated:
+        return
+    surplus = dict(zip(table.years, table.values("recruits") - table.spawners, strict=True))
+    if sum(fish > 0 for fish in surplus.values()) < FEWEST_YEARS or any(fish < -1 for fish in surplus.values()):
+        return
+    year = plan.table.header.index(plan.year)
+    expected = np.array([surplus.get(parse_year(row.cells[year]) or 0, np.nan) for row in part.rows])
+    # A brood's yield is its recruits less its spawners too, so only a catch is a sign.
+    for column in (name for name in plan.free if may_be_catch(name)):
+        if mostly_equal(_numbers(part, column), expected, 0.001, 0.9):
+            message = (
+                f"Column {quoted(recruits)} is read as each brood's recruits, but it equals the same row's spawners "
+                f"plus {quoted(column)}. If it is that year's total run, give it the role run."
+            )
+            yield Doubt(code="recruits_like_run", message=message, column=recruits)
+
+
+def _numbers(part: Part, column: str) -> Floats:
+    table, values = part.plan.table, np.full(len(part.rows), np.nan)
+    for place, row in enumerate(part.rows):
+        with suppress(InputError):
+            values[place] = table.number(row, table.header.index(column))
+    return values

@@ -1,0 +1,171 @@
+"""Layouts that can be misread in silence, and the signs that catch a misreading whatever its cause."""
+
+import numpy as np
+import pytest
+
+import escgoal
+from data.checks.table import check
+from data.files.source import Source
+from data.layouts import long_form
+from data.roles import assignment
+from tests.data.sheets import HARVEST, RECRUITS, RUN, SPAWNERS, YEARS, reading, said, text_of
+
+
+def alerts(table):
+    return {finding.code: finding for finding in check(table) if finding.changes_answer and finding.code != "few_years"}
+
+
+def ages_in_rows(unaged=(), extra=""):
+    rows = ["year,age,escapement,catch"]
+    for year, spawners, harvest in zip(YEARS, SPAWNERS, HARVEST, strict=True):
+        shares = {"": 1} if year in unaged else {4: 0.2, 5: 0.5, 6: 0.3}
+        rows += [f"{year},{age},{spawners * share:.0f},{harvest * share:.0f}" for age, share in shares.items()]
+    return "\n".join(rows) + "\n" + extra
+
+
+@pytest.mark.parametrize(
+    ("text", "more"),
+    [
+        (ages_in_rows([2003]), 0),
+        (ages_in_rows([2001, 2002, 2003, 2004]), 0),
+        (ages_in_rows(extra="2001,,2400,1100\n"), 0),
+        (ages_in_rows([2003], "2001,,300,0\n"), 300),
+    ],
+)
+def test_a_row_with_no_age_is_its_year_s_total_or_else_its_unaged_fish(text, more):
+    table = reading(text).table
+    assert (tuple(table.spawners), table.columns["harvest"]) == ((SPAWNERS[0] + more, *SPAWNERS[1:]), HARVEST)
+    assert not table.doubts
+
+
+def test_small_numbers_by_age_beside_totals_are_samples_and_fill_no_year():
+    rows = [f"{year},{age},{fish}" for year in YEARS for age, fish in ((4, 120), (5, 210))]
+    rows += [f"{year},,{spawners}" for year, spawners in zip(YEARS[1:], SPAWNERS[1:], strict=True)]
+    table = reading("year,age,escapement\n" + "\n".join(rows)).table
+    assert table.columns["escapement"] == (None, *SPAWNERS[1:])
+
+
+def test_the_accounting_alone_catches_a_broken_rule_for_ages_in_rows(monkeypatch):
+    monkeypatch.setattr(long_form, "_tell_totals_from_unaged", lambda table, layout: None)
+    table = reading(ages_in_rows([2003])).table
+    assert np.isfinite(table.spawners).sum() == 1
+    assert alerts(table)["dropped_counts"].years == (2001, 2002, 2004, 2005, 2006, 2007, 2008)
+    assert "has numbers for 2001–2002, 2004–2008" in " ".join(
+        escgoal.answer(escgoal_study(ages_in_rows([2003]))).warnings
+    )
+
+
+def escgoal_study(text):
+    return escgoal.Study((Source.from_text("river.csv", text),))
+
+
+def test_an_index_is_not_the_spawners_beside_it(monkeypatch):
+    text = text_of("brood_year,esc_index,spwn,rec", HARVEST, SPAWNERS, RECRUITS)
+    assert (tuple((table := reading(text).table).spawners), table.doubts) == (SPAWNERS, ())
+    monkeypatch.setattr(assignment, "is_index_of_spawners", lambda name: False)
+    assert "'spwn' could be them too" in alerts(reading(text).table)["rival_column"].message
+    assert not reading(text, roles={"spawners": "esc_index"}).table.doubts
+
+
+def test_counts_that_run_like_years_are_warned_of():
+    assert "counts_like_years" in alerts(reading(text_of("year,escapement", range(2009, 2017))).table)
+    assert not alerts(reading(text_of("year,escapement", [2001, 1990, 2050, 1850, 2005, 2100, 1900, 2008])).table)
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "kind", "doubted"),
+    [
+        ("ReturnYear,esc,rec", (SPAWNERS, RUN), "run", False),
+        ("year,esc,catch,rec", (SPAWNERS, HARVEST, RUN), "run", False),
+        ("year,esc,rec", (SPAWNERS, RUN), "brood", False),
+        ("year,esc,catch,rec", (SPAWNERS, HARVEST, RECRUITS), "brood", False),
+        ("brood_year,esc,catch,rec", (SPAWNERS, HARVEST, RUN), "brood", True),
+    ],
+)
+def test_recruits_that_are_a_year_s_run(header, columns, kind, doubted):
+    table = reading(text_of(header, *columns)).table
+    assert (table.kind, "recruits_like_run" in alerts(table)) == (kind, doubted)
+
+
+def across(title, years, **rows):
+    lines = [title, ",".join(["Stock", *map(str, years)]), *(",".join([n, *map(str, own)]) for n, own in rows.items())]
+    return "\n".join(lines) + "\n\n"
+
+
+def test_blocks_with_years_across_do_not_run_together():
+    catch, spawners = across("Catch", YEARS, Elk=HARVEST, Bear=RUN), across("Escapement", YEARS, Elk=SPAWNERS, Bear=RUN)
+    for text in (catch + spawners, spawners + catch):
+        assert tuple(reading(text, stock="Elk").table.spawners) == SPAWNERS
+        assert reading(text).stocks == ("Elk", "Bear")
+    unnamed = (catch + spawners).replace("Escapement", "North").replace("Catch", "South")
+    assert reading(unnamed, stock="Elk").questions[0].option == "block"
+    assert tuple(reading(unnamed, stock="Elk", block=2).table.spawners) == SPAWNERS
+
+
+@pytest.mark.parametrize(
+    "titles", [("Escapement", ""), ("Counts, 2001-2008", "Counts, 2009-2016"), ("A", "A (continued)")]
+)
+def test_years_that_wrap_onto_another_block_are_one_series(titles):
+    text = across(titles[0], YEARS, Elk=SPAWNERS, Bear=RUN) + across(
+        titles[1], range(2009, 2017), Bear=RUN, Elk=HARVEST
+    )
+    table = reading(text, stock="Elk").table
+    assert (table.years, tuple(table.spawners)) == (tuple(range(2001, 2017)), SPAWNERS + HARVEST)
+
+
+def test_a_stream_goes_by_its_name_and_still_by_its_code():
+    rows = [("ELK CREEK,1-10", SPAWNERS), ("BEAR RIVER,1-20", HARVEST), ("ELK CREEK,2-10", RUN)]
+    text = "\n".join(",".join([label, *map(str, own)]) for label, own in [("Stream,Code", YEARS), *rows])
+    assert reading(text).stocks == ("ELK CREEK (1-10)", "BEAR RIVER", "ELK CREEK (2-10)")
+    assert [tuple(reading(text, stock=name).table.spawners) for name in ("bear river", "1-20")] == [HARVEST] * 2
+
+
+def test_percentiles_are_no_ages_and_a_standard_error_is_found_past_text():
+    tenth = [fish // 10 for fish in SPAWNERS]
+    table = reading(text_of("Year,Escapement,Method,SE,p10,p90", SPAWNERS, ["tower"] * 8, tenth, HARVEST, RUN)).table
+    assert table.columns == {"escapement": SPAWNERS, "escapement_cv": pytest.approx([0.1] * 8)}
+
+
+def test_qualifiers_over_the_columns_are_no_stocks():
+    text = ",All fish,Wild only,Adult equivalents\n" + text_of(
+        "Brood Year,Spawners,Spawners,Recruits", RUN, SPAWNERS, RECRUITS
+    )
+    text = text.replace("All fish", "Wild and hatchery")
+    (question,) = reading(text).questions
+    table = reading(text, roles={"spawners": question.candidates[1]}).table
+    assert table.columns == {"spawners": SPAWNERS, "recruits": RECRUITS}
+    assert tuple(reading(text, stock="Wild only").table.spawners) == SPAWNERS
+
+
+def test_a_year_s_age_samples_are_pooled_by_their_sizes():
+    same = [[value] * 8 for value in ("weir", 100, 0.4, 0.6)]
+    lines = text_of("year,escapement,catch,source,age_sample_size,age4,age5", SPAWNERS, HARVEST, *same).splitlines()
+    lines.insert(2, "2001,2400,1100,seine,300,0.8,0.2")
+    table = reading("\n".join(lines)).table
+    assert [table.columns[role][0] for role in ("escapement", "age_sample_size", "age4")] == [2400, 400, 0.7]
+    assert "samples of 2001 are pooled" in said(table)
+
+
+def test_ages_of_the_escapement_and_the_harvest_by_their_initials():
+    shares = [[share] * 8 for share in (30, 70, 55, 45)]
+    table = reading(text_of("Year,Escapement,Harvest,E.1.2,E.1.3,H.1.2,H.1.3", SPAWNERS, HARVEST, *shares)).table
+    assert [table.columns[role][0] for role in ("age4", "age5", "harvest_age4", "harvest_age5")] == [30, 70, 55, 45]
+
+
+def test_statistics_beside_the_top_rows_and_a_run_with_no_escapement():
+    text = text_of("Year,Escapement,Mean,2950\n,,SD,1370", SPAWNERS)
+    assert tuple(reading(text).table.spawners) == SPAWNERS
+    table = reading(text_of("Year,Harvest,Inriver run", HARVEST, RUN)).table
+    assert "no_escapement" in [finding.code for finding in check(table)]
+
+
+def test_logarithms_and_logits_in_formulas():
+    text = text_of("year,spawners,recruits,survival", SPAWNERS, RECRUITS, [0.2, 0.5, "", 0.1, 0.1, 0.1, 0.1, 0.75])
+    columns = reading(text, formulas={"cov_a": "LOGIT(survival)", "cov_b": "-ln(2 * [survival])"}).table.columns
+    assert (columns["cov_a"][:3], columns["cov_a"][-1]) == (
+        (pytest.approx(np.log(0.25)), 0, None),
+        pytest.approx(np.log(3)),
+    )
+    assert columns["cov_b"][:2] == pytest.approx((np.log(2.5), 0))
+    assert "not between 0 and 1 in 2002, 2008" in str(reading(text, formulas={"cov_a": "LOGIT(2 * survival)"}).error)
+    assert "LN of 0 or less in 2004–2007" in str(reading(text, formulas={"cov_a": "LN(survival - 0.1)"}).error)
