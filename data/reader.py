@@ -120,10 +120,10 @@ def _attempt(read: Callable[..., StockTable], *arguments: object) -> StockTable 
 def _read_chosen(reading: Reading, files: list[Grids], options: ReadOptions) -> StockTable:
     try:
         return _read_one(reading, files, options)
-    except ChoiceError as error:
+    except ChoiceError:
         if not options.infers or options.stock is None or stock_named(reading.stocks, options.stock):
             raise
-        if error.questions[0].option == "block":  # The older rules would run the blocks together.
+        if reading.blocks:  # The older rules would run the blocks together.
             raise
         # Version 0.2 offered some measures as stocks. A script that asks for one of them still gets it.
         earlier = Reading()

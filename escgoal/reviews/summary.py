@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from data.errors import InputError
 from data.goals import GoalPeriod, latest_period
-from data.table import StockTable
+from data.table import StockTable, Unit
 from escgoal.answers.answer import FIT, Answer
 from escgoal.answers.making import GROUNDS, make_answer
 from escgoal.answers.settings import Policy
@@ -84,6 +84,7 @@ class StockSummary:
     """That of today's answer, where it is not the recorded one."""
     policy: Policy | None = None
     is_withdrawn: bool = False
+    unit: Unit = "fish"
 
     @property
     def needs_fit(self) -> bool:
@@ -142,6 +143,7 @@ def summarize_stock(study: Study, settings: ReviewSettings) -> StockSummary:
         _grounds_title(study, made.grounds) if made else "",
         is_adopted=bool(made and made.is_adopted(choices.goal_history)),
         is_withdrawn=bool(choices.recommendations and not made),
+        unit=shown.settings.unit if shown else choices.unit,
         older_data=bool(made and made.rests_on_older_data(table)),
         escapements=shown.escapements if shown else {},
         estimated=bool(shown and shown.estimated),

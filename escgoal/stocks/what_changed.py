@@ -163,11 +163,15 @@ def what_changed(study: Study, executor: Executor | None = None, progress: Progr
 
 
 def _newly_fitted(old: FitRecord, new: FitRecord) -> str:
+    """Why revised values may have no part in the step of that name."""
     revised = [revision.year for revision in TableChanges.between(old.table, new.table).revisions]
-    years = np.setdiff1d(np.intersect1d(revised, new.posterior.brood_years), old.posterior.brood_years)
-    if old.table.kind != "brood" or not len(years):
-        return ""
-    return f" The broods of {format_years(years)} were not in the earlier fit, so they count as new years."
+    unfitted = np.setdiff1d(revised, old.posterior.brood_years) if old.table.kind == "brood" else []
+    said = ""
+    if len(added := np.intersect1d(unfitted, new.posterior.brood_years)):
+        said += f" The broods of {format_years(added)} were not in the earlier fit, so they count as new years."
+    if len(left_out := np.intersect1d(unfitted, new.spec.years.excluded)):
+        said += f" The broods of {format_years(left_out)} are still left out, so their values have no effect."
+    return said
 
 
 @dataclass(frozen=True, eq=False)

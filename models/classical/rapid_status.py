@@ -125,7 +125,9 @@ def rapid_status(
             )
         )
     warnings = _unit_warnings(known * fish_per_count, scaled) if absolute else ()
-    warnings += _cycle_warnings(spawners, length) if benchmarks else ()
+    # The generation may only have been assumed, and sockeye that cycle do so over four years.
+    cycles = (_cycle_warnings(spawners, own) for own in (length, 4) if benchmarks and step == 1)
+    warnings += next(filter(None, cycles), ())
     why, absolute = _why(rows), absolute and not scaled
     return RapidStatus(
         tuple(rows), generation, benchmarks, absolute, why, tuple(notes), warnings, smooth, fish_per_count

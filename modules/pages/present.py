@@ -42,10 +42,10 @@ def _deck_of(name: str, read: Callable[[], Study], settings: ReviewSettings | No
         deck = documents.deck()
     except InputError as error:
         return unopened_deck(name, str(error))
-    if summary and summary.is_adopted:
+    if (made := study.recommendation) and made.is_adopted(study.choices.goal_history):
         deck = replace(deck, mark=SINCE_ADOPTED)
     # The one thing that a page adds to the record, since a Board should hear of corrected data.
-    if (made := study.recommendation) and made.rests_on_older_data(present_table(study)):
+    if made and made.rests_on_older_data(present_table(study)):
         first, *others = deck.slides
         return replace(deck, slides=[replace(first, caution=f"{first.caution} {OLDER_DATA}".strip()), *others])
     return deck

@@ -178,7 +178,7 @@ function fill(own, page) {
   for (const [field, draft] of changed) if (draft.scratch) field.closest("details")?.setAttribute("open", "");
   return changed.map(([, draft]) => draft);
 }
-delegate("click", "#report-recommend-record", () => document.getElementById("typing-back")?.remove());
+delegate("click", "#report-recommend-record, [data-input=report-recommend-cancel]", () => document.getElementById("typing-back")?.remove());
 
 // A rationale is in no study until it is recorded, and closing the tab would lose it.
 addEventListener("beforeunload", (event) => {

@@ -19,7 +19,7 @@ def test_from_a_short_record_to_its_update(page):
     go(page, "goals")
     expect_profile(page)
     type_goal(page, "12,000", "22,000")
-    expect(page.locator("#goals-sentence .adjusted")).to_contain_text("Adjusted for how real stocks")
+    expect(page.locator("#goals-sentence .adjusted")).to_contain_text("adjusted chance of that harvest")
     page.get_by_label("Overlay the adjusted profiles").check()
     expect(page.get_by_text("90%, adjusted").first).to_be_visible()
 

@@ -97,6 +97,7 @@ def test_smoothed_trends_are_those_of_the_running_geometric_mean(smooth, generat
 
 def test_only_a_cyclic_stock_with_benchmarks_is_warned_of():
     marks, noisy = Benchmarks(20_000, 80_000), np.random.default_rng(0).lognormal(10, 1, (200, 40))
-    assert "looks cyclic" in rapid_status(range(1980, 2020), CYCLE, 4, marks).warnings[0]
+    for generation in (4, 5):
+        assert "4-year cycle" in rapid_status(range(1980, 2020), CYCLE, generation, marks).warnings[0]
     assert not rapid_status(range(1980, 2020), CYCLE, 4).warnings
     assert np.mean([bool(rapid_status(range(1980, 2020), own, 4, marks).warnings) for own in noisy]) < 0.05

@@ -130,6 +130,7 @@ def test_excluded_broods_that_have_grown_are_offered_until_they_are_taken_back()
     first = escgoal.update(study, StringIO(as_csv(WHOLE)))
     assert first.study.fit().record.spec.years.excluded == (1990, 2002, 2003)
     assert any("2002–2003 were left out" in note and "--restore-broods" in note for note in first.notes)
+    assert "2002–2003 are still left out" in first.changes.data
     second = escgoal.update(first.study, StringIO(as_csv(WHOLE)), restore_broods=True)
     assert second.study.fit().record.spec.years.excluded == (1990,)
 

@@ -77,7 +77,7 @@ def _of_fit(subject: Subject) -> Slide:
         title = (
             f"At the lower bound of {called}, the chance of a high harvest is {percent(chances['yield_at_lower'] or 0)}"
         )
-        adjusted = [adjusted_sentence(results, goal, share, called)]
+        adjusted = [adjusted_sentence(results, goal, share, called, subject.current)]
         if goal.upper:
             title = f"With {called}, the chance of a high harvest averages {percent(chances['yield_mean'] or 0)}"
     slide = Slide(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from data.findings import without_advice
 from escgoal.answers.answer import JUDGMENT
 from escgoal.methods.registry import METHODS
 from escgoal.reports.chart import ORANGE, SKY
@@ -42,12 +43,20 @@ _PLAINLY = {
 
 def stock_deck(stock: ReportedStock) -> Deck:
     caution = findings.caution_line(stock, _PLAINLY)
-    replies = (opening_of(reply, LONGEST_REPLY) for own in stock.cautions if (reply := stock.reply_to(own)))
-    slides = [replace(_decision(stock), caution=" ".join([caution, *replies]))]
+    slides = [replace(_decision(stock), caution=_with_replies(stock))]
     if len(stock.escapements[0]):
         judged = (replace(make(stock), caution=caution) for make in (profile_slide, fishery_slide))
         slides += [_escapements(stock), *judged]
     return Deck(stock.title, slides, "" if stock.recommendation else "draft")
+
+
+def _with_replies(stock: ReportedStock) -> str:
+    """A caution that has a reply is given in full before it, and the others in a few words."""
+    answered = [own for own in stock.cautions if stock.reply_to(own)]
+    said = [findings.caution_line(stock, _PLAINLY, without=answered)]
+    for own in answered:
+        said += [opening_of(text, LONGEST_REPLY) for text in (without_advice(own), stock.reply_to(own))]
+    return " ".join(filter(None, said))
 
 
 def _decision(stock: ReportedStock) -> Slide:

@@ -17,7 +17,7 @@ from escgoal.reports.topics.curve import curve_chart
 from escgoal.reports.topics.goals import yield_profile_chart
 from models.classical.performance import goal_performance
 
-UNDATED = "The year in which the goal was adopted is not on record, so it is applied from the first year."
+UNDATED = "The earliest goal's year of adoption is not on record, so it is applied from the first year."
 
 
 def escapement_figure(subject: ReportedStock, colours: tuple[str, str] = (PALE, "#404040")) -> Figure:

@@ -1,8 +1,8 @@
 """The few sentences that state a stock's answer. The report's summary, the memos and the deck all use them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from data.findings import without_advice
+from data.findings import Remark, without_advice
 from data.prepare.changes import TableChanges
 from data.table import format_years
 from escgoal.fits.labels import basis_of
@@ -22,6 +22,8 @@ DRAFT = "This is a draft, on which no recommendation rests."
 def decision_sentence(stock: ReportedStock) -> str:
     if stock.recommendation:
         return stock.recommendation.sentence
+    if stock.choices.recommendations and not stock.study.recommendation:
+        return "The last recommendation was withdrawn. This is a draft."
     return DRAFT if stock.study.recommendation else "No recommendation has been recorded. This is a draft."
 
 
@@ -81,7 +83,8 @@ def achievement(stock: ReportedStock) -> str:
     if not (stock.current and stock.proposed):
         return chance_sentences(subject.results, goal, share)
     results, called = subject.results, f"the {stock.proposed_word} goal"
-    return f"{trade_off(results, stock.current, goal, share, called)} {adjusted_sentence(results, goal, share, called)}"
+    adjusted = adjusted_sentence(results, goal, share, called, stock.current)
+    return f"{trade_off(results, stock.current, goal, share, called)} {adjusted}"
 
 
 def since_last_review(subject: Subject) -> WhatChanged | None:
@@ -128,8 +131,11 @@ def chosen_priors(stock: ReportedStock) -> list[str]:
     return said
 
 
-def caution_line(stock: ReportedStock, reworded: Mapping[str, str] | None = None) -> str:
-    """All of the cautions, in a few words each where they have them. Those words may be `reworded`, by code."""
-    briefs = "; ".join(dict.fromkeys((reworded or {}).get(own.code, own.brief) for own in stock.cautions if own.brief))
-    whole = [without_advice(own) for own in stock.cautions if not own.brief]
+def caution_line(
+    stock: ReportedStock, reworded: Mapping[str, str] | None = None, without: Sequence[Remark] = ()
+) -> str:
+    """The cautions, in a few words each where they have them. Those words may be `reworded`, by code."""
+    cautions = [own for own in stock.cautions if own not in without]
+    briefs = "; ".join(dict.fromkeys((reworded or {}).get(own.code, own.brief) for own in cautions if own.brief))
+    whole = [without_advice(own) for own in cautions if not own.brief]
     return " ".join([f"{briefs[0].upper()}{briefs[1:]}.", *whole] if briefs else whole)

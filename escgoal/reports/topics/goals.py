@@ -101,20 +101,33 @@ def goal_sentence(results: Results, goal: Goal, share: float = 90) -> str:
     )
 
 
-def adjusted_sentence(results: Results, goal: Goal, share: float = 90, called: str = "") -> str:
-    """What the record of real stocks says of the two chances in `goal_sentence`. The goal may be `called` by name."""
+def adjusted_sentence(
+    results: Results, goal: Goal, share: float = 90, called: str = "", current: Goal | None = None
+) -> str:
+    """What the record of real stocks says of the two chances in `goal_sentence`.
+
+    The goal may be `called` by name. Any `current` goal is adjusted too, so that like is compared with like.
+    """
     if results.withheld:
         return ""
-    if (chances := results.chances(goal, share, adjusted=True)) is None:
+    if results.adjustment.k is None:
         return (
             f"Such chances proved too sure for real stocks with {FEWEST_BROODS} to {MOST_BROODS} broods, and no "
             f"adjustment has been measured for {results.adjustment.unmeasured}."
         )
-    harvest, risk = chances["yield_mean" if goal.upper else "yield_at_lower"], chances["overfishing_at_lower"]
+
+    def both(own: Goal) -> list[str]:
+        chances = results.chances(own, share, adjusted=True) or {}
+        keys = ("yield_mean" if own.upper else "yield_at_lower", "overfishing_at_lower")
+        return [percent(chances[key] or 0) for key in keys]
+
+    (harvest, risk), lead = both(goal), "Because real stocks with so short a record have proved harder to predict,"
     whose = f"{called}'s" if called else "the"
-    return (
-        f"Adjusted for how real stocks with as few broods later turned out, {whose} "
-        f"chance of that harvest is {percent(harvest or 0)}, and of overfishing {percent(risk or 0)}."
+    said = f"{lead} {whose} adjusted chance of that harvest is {harvest}, and of overfishing {risk}"
+    return said + (
+        " (for the current goal, {} and {}).".format(*both(current))
+        if current and not goal.has_bounds_of(current)
+        else "."
     )
 
 

@@ -90,7 +90,8 @@ def _note(review: ReviewSummary) -> str:
 
 
 Columns = Sequence[tuple[Column, Callable[[StockSummary], Cell]]]
-_STOCK = (Column("Stock", "text"), lambda stock: stock.name)
+_IN_UNITS = {"fish": "", "thousands": " (in thousands)", "index": " (an index)"}
+_STOCK = (Column("Stock", "text"), lambda stock: stock.name + _IN_UNITS[stock.unit])
 _CURRENT = (Column("Current goal", "text"), lambda stock: str(stock.current_goal or "") or None)
 _PALE = "#B8C0CA"
 AS_RECORDED = "A stock with a recommendation is shown as it stood on that day; any other row is a draft."

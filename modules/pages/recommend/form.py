@@ -159,6 +159,8 @@ def form_server(input: Inputs, output: Outputs, session: Session, visit: Visit) 
         period = latest_period(workspace.goal_history())
         if input.action() and not input.type() and period and period.type:
             ui.update_select("type", selected=period.type)
+        elif input.action() and not input.type() and len(kinds()) == 1:
+            ui.update_select("type", selected=next(iter(kinds())))
 
     @render.ui
     def lead() -> TagChild:
