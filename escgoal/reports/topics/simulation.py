@@ -133,8 +133,8 @@ def concern_table(projection: ProjectionSummary) -> Table:
         "bound in as many. The chance is of a listing at any time, so it grows with the years projected. The screen "
         "goes on from the years on record, which are judged by the goals then in force, or by each goal if none was "
         "entered. A stock that already meets the screen has a chance near 100% under any goal, and then only the years "
-        "listed tell the goals apart. A past run that is not known is not counted as a miss. A listing on escapement but not on the run "
-        "points to the fishery. Only the Board of Fisheries lists a stock.",
+        "listed tell the goals apart. A past run that is not known is not counted as a miss. A listing on escapement "
+        "but not on the run points to the fishery. Only the Board of Fisheries lists a stock.",
         projection.alerts,
     )
 
