@@ -51,6 +51,8 @@ def spread(table: TextTable) -> list[str]:
     pass_over_other_rows(table, layout.keys[-1])
     table.unspread = table.header, table.rows
     _spell_alike(table, layout.series)
+    if layout.age:
+        _whole_ages(table, layout.age)
     cells = [(row.number, dict(_cells(table, layout, row))) for row in table.rows]
     fixed = [name for name in table.header if name in (*layout.keys, *layout.yearly)]
     header = list(dict.fromkeys([*fixed, *(name for _, row in cells for name, text in row.items() if text)]))
@@ -197,6 +199,15 @@ def _spell_alike(table: TextTable, columns: list[str]) -> None:
         counts = Counter(row.cells[at] for row in table.rows)
         if lone := [quoted(name) for name, count in counts.items() if count == 1]:
             table.notes.append(f"Series with only one row, whose names may be misspelled: {listed(lone, 5)}.")
+
+
+def _whole_ages(table: TextTable, column: str) -> None:
+    """Ages that all end in `.0` are total ages that a program wrote as decimals, and no European classes."""
+    at = table.header.index(column)
+    aged = [row.cells for row in table.rows if _AGE_CELL.fullmatch(row.cells[at])]
+    if all(cells[at].endswith(".0") for cells in aged):
+        for cells in aged:
+            cells[at] = cells[at].removesuffix(".0")
 
 
 def _cells(table: TextTable, layout: _Layout, row: Row) -> Iterator[tuple[str, str]]:

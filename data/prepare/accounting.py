@@ -8,13 +8,14 @@ import numpy as np
 
 from data import names
 from data.errors import InputError
-from data.files.cells import is_number, parse_year
+from data.files.cells import is_number, parse_number, parse_year
 from data.identity import mostly_equal
+from data.layouts.long_form import SAMPLED
 from data.layouts.rows import stock_key
 from data.measures import is_aside, may_be_catch, role_of, spelled_out
 from data.prepare.joining import Part
 from data.questions import quoted
-from data.roles.plan import Plan
+from data.roles.plan import CountsInRows, Plan
 from data.table import Doubt, StockTable, format_years
 from data.values import Floats
 
@@ -31,16 +32,25 @@ def doubts(table: StockTable, parts: list[Part]) -> tuple[Doubt, ...]:
 
 
 def _dropped_counts(table: StockTable, part: Part) -> Iterator[Doubt]:
-    """Years for which the file's own rows have spawners, and the table has none."""
+    """Years for which the file's own rows have spawners that the table lacks."""
     if part.plan.table.unspread is None or "spawners" in part.plan.stated or not part.rows:
         return
-    plan, known = part.plan, set(table.year_array[~np.isnan(table.spawners)].tolist())
+    plan, read = part.plan, dict(zip(table.years, table.spawners, strict=True))
     stock = tuple(stock_key(part.rows[0].cells[plan.table.header.index(name)]) for name in _stock_columns(plan))
-    for column, years in _counted_years(plan).get(stock, {}).items():
-        if lost := sorted(years & set(table.years) - known):
+
+    def is_short(fish: float, cells: list[float]) -> bool:
+        """Of a sum over the year's rows. One of them may be the total of the others."""
+        is_total = fish in cells and SAMPLED * fish >= sum(cells) - fish
+        return "spawners" in plan.formulas and fish < sum(cells) - 0.5 and not is_total
+
+    for column, by_year in _counts_in_rows(plan).get(stock, {}).items():
+        lost = [
+            y for y, cells in sorted(by_year.items()) if y in read and (np.isnan(read[y]) or is_short(read[y], cells))
+        ]
+        if lost:
             message = (
-                f"Column {quoted(column)} of {plan.table.name} has numbers for {format_years(lost)}, but the table has "
-                "no escapement in those years. Check how the file was read."
+                f"Column {quoted(column)} of {plan.table.name} has numbers for {format_years(lost)} that are not in "
+                "the table's escapement. Check how the file was read."
             )
             yield Doubt(code="dropped_counts", message=message, column=column, years=tuple(lost))
 
@@ -49,18 +59,20 @@ def _stock_columns(plan: Plan) -> list[str]:
     return [name for name in (plan.stock, plan.substock) if name]
 
 
-def _counted_years(plan: Plan) -> dict[tuple[str, ...], dict[str, set[int]]]:
-    """By stock and by column of spawners, from the rows as the file has them. It is worked out once for all stocks."""
-    if plan.counted_years is None and plan.table.unspread:
+def _counts_in_rows(plan: Plan) -> CountsInRows:
+    """From the rows as the file has them. It is worked out once for all the stocks."""
+    if plan.counts_in_rows is None and plan.table.unspread:
         header, rows = plan.table.unspread
-        counted: dict[tuple[str, ...], dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
+        counts: CountsInRows = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
         keys, year = [header.index(name) for name in _stock_columns(plan) if name in header], header.index(plan.year)
         columns = [at for at, name in enumerate(header) if role_of(name) == "spawners" and not is_aside(name)]
         for _, cells in rows if len(columns) == 1 else ():
-            if is_number(cells[columns[0]]) and (dated := parse_year(cells[year])):
-                counted[tuple(stock_key(cells[at]) for at in keys)][header[columns[0]]].add(dated)
-        plan.counted_years = counted
-    return plan.counted_years or {}
+            with suppress(InputError):
+                fish, dated = parse_number(cells[columns[0]], plan.table.decimal), parse_year(cells[year])
+                if fish is not None and dated:
+                    counts[tuple(stock_key(cells[at]) for at in keys)][header[columns[0]]][dated].append(fish)
+        plan.counts_in_rows = counts
+    return plan.counts_in_rows or {}
 
 
 def _rivals(table: StockTable, part: Part) -> Iterator[Doubt]:

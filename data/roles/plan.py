@@ -9,6 +9,8 @@ from data.questions import Question, listed
 from data.roles.formulas import Formula, parse, reference
 
 WITH_CV = ("spawners", "recruits", "harvest", "run", "inriver_run", "tributary_run")
+CountsInRows = dict[tuple[str, ...], dict[str, dict[int, list[float]]]]
+"""By stock, column and year."""
 _MEANINGS = {
     "year": "the year of each row",
     "stock": "the name of each row's stock, and you then choose the stock",
@@ -48,7 +50,7 @@ class Plan:
     formulas: dict[str, Formula] = field(default_factory=dict)
     operands: dict[str, str] = field(default_factory=dict)
     """This file's columns that a formula uses, by the name that it gives them."""
-    counted_years: dict[tuple[str, ...], dict[str, set[int]]] | None = None
+    counts_in_rows: CountsInRows | None = None
     """Kept for `data.prepare.accounting`, which would otherwise read the whole file again for each stock."""
 
     @property

@@ -165,7 +165,7 @@ def what_changed(study: Study, executor: Executor | None = None, progress: Progr
 def _newly_fitted(old: FitRecord, new: FitRecord) -> str:
     """Why revised values may have no part in the step of that name."""
     revised = [revision.year for revision in TableChanges.between(old.table, new.table).revisions]
-    unfitted = np.setdiff1d(revised, old.posterior.brood_years) if old.table.kind == "brood" else []
+    unfitted = np.setdiff1d(revised if old.table.kind == "brood" else [], old.posterior.brood_years)
     said = ""
     if len(added := np.intersect1d(unfitted, new.posterior.brood_years)):
         said += f" The broods of {format_years(added)} were not in the earlier fit, so they count as new years."

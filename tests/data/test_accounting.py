@@ -1,5 +1,7 @@
 """Layouts that can be misread in silence, and the signs that catch a misreading whatever its cause."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -169,3 +171,13 @@ def test_logarithms_and_logits_in_formulas():
     assert columns["cov_b"][:2] == pytest.approx((np.log(2.5), 0))
     assert "not between 0 and 1 in 2002, 2008" in str(reading(text, formulas={"cov_a": "LOGIT(2 * survival)"}).error)
     assert "LN of 0 or less in 2004–2007" in str(reading(text, formulas={"cov_a": "LN(survival - 0.1)"}).error)
+
+
+def test_fish_whose_age_cannot_be_read_are_not_lost_in_silence():
+    table = reading(ages_in_rows().replace("2002,4,", "2002,about 4,")).table
+    assert alerts(table)["dropped_counts"].years == (2002,)
+
+
+def test_whole_ages_written_as_decimals_are_total_ages():
+    decimals = re.sub(r"(?m)^(\d{4},\d),", r"\1.0,", ages_in_rows())
+    assert reading(decimals).table.columns == reading(ages_in_rows()).table.columns
