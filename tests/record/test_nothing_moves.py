@@ -20,6 +20,7 @@ from data.goals import GoalPeriod
 from escgoal import Goal, ModelSpec, Sampler, Study
 from escgoal.answers.making import GROUNDS
 from escgoal.library.store import StudyStore, new_id, view_token
+from escgoal.reports.decks.review_deck import SINCE_ADOPTED
 from escgoal.reports.topics.decision import OLDER_DATA
 from escgoal.reports.writers.web_deck import deck_json
 from escgoal.settings import Settings
@@ -60,13 +61,13 @@ def digest(content):
 
 
 def on_the_read_only_link(study):
-    """The slides as the server gives them. The page may add that the data have since changed."""
+    """The slides as the server gives them. The page may add that the data have changed, or the Board has acted."""
     with tempfile.TemporaryDirectory() as folder:
         store, study_id = StudyStore(Settings(study_dir=Path(folder))), new_id()
         store.save(study_id, study, None)
         deck = _deck_of("", lambda: store.load(view_token(study_id))[0])
     slides = [replace(slide, caution=slide.caution.removesuffix(OLDER_DATA).strip()) for slide in deck.slides]
-    return json.dumps(deck_json(replace(deck, slides=slides))).encode()
+    return json.dumps(deck_json(replace(deck, slides=slides, mark=deck.mark.removesuffix(SINCE_ADOPTED)))).encode()
 
 
 def printed(study):
@@ -140,7 +141,9 @@ def test_nor_does_changing_every_setting_at_once(method):
 def test_nor_does_an_update_or_the_board_s_adoption(tmp_path):
     study, then = signed("fit")
     (new := tmp_path / "new.csv").write_bytes(source(2014).content)
-    assert printed(escgoal.update(escgoal.adopt(study, 2031), new).study) == then
+    later = escgoal.update(escgoal.adopt(study, 2031), new).study
+    assert printed(later) == then
+    assert (_deck_of("", lambda: study).mark, _deck_of("", lambda: later).mark) == ("", SINCE_ADOPTED)
 
 
 @pytest.mark.parametrize("method", ["fit", "risk"])

@@ -40,7 +40,7 @@ def test_they_open_whole_and_stay_so_in_the_new_format(file):
         given = json.loads(json.dumps(made.to_dict()["grounds"])) | {
             "table": made.grounds.table.model_dump(mode="json")
         }
-        del given["table"]["estimated"]
+        del given["table"]["estimated"], given["table"]["doubts"]
         shared = saved.keys() - {"fit", "years", "method"}
         assert {key: given[key] for key in shared} == {key: saved[key] for key in shared}
         assert (made.grounds.fit, made.grounds.years.model_dump(mode="json")) == (saved["fit"], saved["years"])
