@@ -39,9 +39,7 @@ def _evaluated(role: str, formula: Formula, joined: Joined, selection: YearSelec
     if (unknown := partly & np.isnan(values)).any():
         notes.append(f"A blank in the formula for {role} leaves it unknown in {format_years(joined.years[unknown])}.")
     if (passed := blank.any(axis=0) & np.isfinite(values)).any():
-        notes.append(
-            f"The formula for {role} passes over a blank, as it says to, in {format_years(joined.years[passed])}."
-        )
+        notes.append(f"The formula for {role} passes over a blank in {format_years(joined.years[passed])}.")
     most = 1 - 1e-9 if role == "harvest_rate" else LARGEST_CV if role.endswith("_cv") else MAX_VALUE
     signed = role.startswith("cov_")
     faults = {

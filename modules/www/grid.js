@@ -8,6 +8,7 @@ function editCell(cell) {
   const column = table.tHead.rows[0].cells[cell.cellIndex].dataset.column;
   const row = Number(cell.parentElement.dataset.row);
   const field = newElement("input", { value: before, ariaLabel: `Row ${row}, ${column}` });
+  field.style.minWidth = `${Math.min(before.length + 2, 30)}ch`;
   let finished = false;
   const finish = (text, refocus) => {
     if (finished) return;

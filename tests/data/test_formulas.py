@@ -45,9 +45,7 @@ def test_arithmetic_and_blanks(read, formula, expected):
 
 def test_the_notes_name_the_years_with_blanks(read):
     assert "leaves it unknown in 2002–2003" in said(read(TEXT, formulas={"spawners": "[A] + [B c]"}))
-    assert "passes over a blank, as it says to, in 2002–2003" in said(
-        read(TEXT, formulas={"spawners": "SUM(A, [B c])"})
-    )
+    assert "passes over a blank in 2002–2003" in said(read(TEXT, formulas={"spawners": "SUM(A, [B c])"}))
 
 
 @pytest.mark.parametrize(

@@ -85,9 +85,8 @@ def _of_fit(subject: Subject) -> Slide:
         title,
         figure=Figure("profile", chart, chart.title, current=subject.current),
         points=[
-            f"A high harvest is at least {share:g}% of the largest that the stock can sustain. Its chance is "
-            "averaged over the goal's range.",
-            "Overfishing is letting too few fish spawn for that harvest. Its chance is at the lower bound.",
+            f"A high harvest is at least {share:g}% of the most that the stock can sustain, and its chance is averaged "
+            "over the goal. Overfishing is too few spawners for it, at the lower bound.",
             *adjusted,
         ],
         note=chart.sentence

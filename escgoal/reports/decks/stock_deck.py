@@ -47,6 +47,7 @@ def stock_deck(stock: ReportedStock) -> Deck:
     if len(stock.escapements[0]):
         judged = (replace(make(stock), caution=caution) for make in (profile_slide, fishery_slide))
         slides += [_escapements(stock), *judged]
+    slides = [replace(slide, note=f"{slide.note} {findings.unit_sentence(stock)}".strip()) for slide in slides]
     return Deck(stock.title, slides, "" if stock.recommendation else "draft")
 
 
@@ -63,7 +64,7 @@ def _decision(stock: ReportedStock) -> Slide:
     made, about = stock.recommendation, findings.about_current(stock)
     absent = "Not entered" if findings.lacks_current(stock) else "None"
     cards = [Card("Current goal", str(stock.current or absent), about[:1].upper() + about[1:])]
-    points = [*_grounds(stock), *_moved(stock), *_priors(stock), *filter(None, [findings.unit_sentence(stock)])]
+    points = [*_grounds(stock), *_moved(stock), *_priors(stock)]
     if made is None:
         title = (
             findings.DRAFT.removesuffix(".")

@@ -121,7 +121,7 @@ def adjusted_sentence(
         keys = ("yield_mean" if own.upper else "yield_at_lower", "overfishing_at_lower")
         return [percent(chances[key] or 0) for key in keys]
 
-    (harvest, risk), lead = both(goal), "Because real stocks with so short a record have proved harder to predict,"
+    (harvest, risk), lead = both(goal), "Because real stocks with short records have proved harder to predict,"
     whose = f"{called}'s" if called else "the"
     said = f"{lead} {whose} adjusted chance of that harvest is {harvest}, and of overfishing {risk}"
     return said + (
