@@ -19,8 +19,8 @@ from benchmarks.hindcast_fits import Fit, Stock, fitted, read_stocks
 from benchmarks.markdown import table
 from data.values import Floats
 from escgoal.fits.adjustment import MEASURED, MOST_BROODS
+from escgoal.fits.curve_draws import CurveDraws
 from escgoal.fits.ranges import Standard, rounded_goal, strictest_range
-from escgoal.fits.results import CurveDraws
 from models.posterior.adjusted import AdjustedProfiles
 from models.posterior.goals import Goal, goal_chances
 from models.spec.model_spec import Basis

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,8 +17,8 @@ from data.measures import is_aside, may_be_catch, role_of, spelled_out
 from data.prepare.joining import Part
 from data.questions import quoted
 from data.roles.plan import CountsInRows, Plan
+from data.roles.sample import Sample
 from data.table import Doubt, StockTable, format_years
-from data.values import Floats
 
 FEWEST_YEARS = 5
 _SERIES = ("spawners", "recruits")
@@ -27,7 +28,7 @@ def doubts(table: StockTable, parts: list[Part]) -> tuple[Doubt, ...]:
     """Of a table as it was assembled from these `parts`. A role that the user has given is not doubted."""
     found = [*_like_years(table)]
     for part in parts:
-        found += [*_dropped_counts(table, part), *_rivals(table, part), *_recruits_like_run(table, part)]
+        found += [*_dropped_counts(table, part), *_rivals(part), *_recruits_like_run(table, part)]
     return tuple(dict.fromkeys(found))
 
 
@@ -75,17 +76,17 @@ def _counts_in_rows(plan: Plan) -> CountsInRows:
     return plan.counts_in_rows or {}
 
 
-def _rivals(table: StockTable, part: Part) -> Iterator[Doubt]:
-    """An unused column that is named for a role as plainly as the column that fills it, and has other numbers."""
+def _rivals(part: Part) -> Iterator[Doubt]:
+    """An unused column that is named for a role as plainly as the column that fills it."""
     plan = part.plan
     for role in _SERIES:
         if (used := part.columns.get(role)) is None or role in plan.stated or plan.wide or names.exact_role(used):
             continue
-        for column in plan.free:
+        for column in (name for name in plan.free if names.exact_role(spelled_out(name)) == role):
             at = plan.table.header.index(column)
             filled = sum(is_number(row.cells[at]) for row in part.rows)
             explained = any(quoted(column) in note for note in plan.table.notes)
-            if names.exact_role(spelled_out(column)) == role and filled >= FEWEST_YEARS and not explained:
+            if filled >= FEWEST_YEARS and not explained:
                 message = (
                     f"Column {quoted(used)} is read as the {role}, but {quoted(column)} could be them too. Give the "
                     "right one that role."
@@ -113,19 +114,12 @@ def _recruits_like_run(table: StockTable, part: Part) -> Iterator[Doubt]:
         return
     year = plan.table.header.index(plan.year)
     expected = np.array([surplus.get(parse_year(row.cells[year]) or 0, np.nan) for row in part.rows])
+    own_rows = Sample(replace(plan.table, rows=part.rows), plan.table.decimal)
     # A brood's yield is its recruits less its spawners too, so only a catch is a sign.
     for column in (name for name in plan.free if may_be_catch(name)):
-        if mostly_equal(_numbers(part, column), expected, 0.001, 0.9):
+        if mostly_equal(own_rows.numbers(column), expected, 0.001, 0.9):
             message = (
                 f"Column {quoted(recruits)} is read as each brood's recruits, but it equals the same row's spawners "
                 f"plus {quoted(column)}. If it is that year's total run, give it the role run."
             )
             yield Doubt(code="recruits_like_run", message=message, column=recruits)
-
-
-def _numbers(part: Part, column: str) -> Floats:
-    table, values = part.plan.table, np.full(len(part.rows), np.nan)
-    for place, row in enumerate(part.rows):
-        with suppress(InputError):
-            values[place] = table.number(row, table.header.index(column))
-    return values

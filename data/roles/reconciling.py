@@ -29,28 +29,31 @@ def reconcile(plans: list[Plan], options: ReadOptions) -> None:
 
 def _tell_run_from_return(plan: Plan, options: ReadOptions) -> None:
     """`Return` means a brood's recruits to some and a year's total run to others. So can `recruits`."""
-    column, table = plan.columns.get("recruits"), plan.table
+    column = plan.columns.get("recruits")
     if not column or {"recruits", "run"} & plan.stated or "run" in plan.columns or options.kind == "brood":
         return
     says_return = "return" in names.key(spelled_out(column))
     if "brood" in names.key(column) or not (says_return or (options.infers and not names.is_brood_year(plan.year))):
         return
-    sample, year = Sample(table, options.decimal), names.key(plan.year)
-    returns, spawners, harvest = (
-        sample.numbers(plan.columns[role]) if role in plan.columns else np.nan
-        for role in ("recruits", "spawners", "harvest")
-    )
-    surplus = np.asarray(returns - spawners)
+    if reason := _why_a_run(plan, options, says_return):
+        plan.columns = {role.replace("recruits", "run"): name for role, name in plan.columns.items()}
+        plan.table.notes.append(f"Column {quoted(column)} is the total run, not recruits: {reason}.")
+
+
+def _why_a_run(plan: Plan, options: ReadOptions, says_return: bool) -> str | None:
+    year, columns = names.key(plan.year), plan.columns
     if says_return and (year.startswith(("return", "run", "cal")) or options.kind == "run"):
-        reason = "the rows are calendar years"
-    elif mostly_equal(np.asarray(spawners + harvest + 0 * returns), returns, 0.01, 0.5 if says_return else 0.9):
-        reason = "it equals the same year's escapement plus harvest"
-    elif year.startswith("return") and np.sum(surplus >= 0) >= FEWEST_ROWS and not np.any(surplus < 0):
-        reason = "the rows are return years, and it is never less than the escapement"
-    else:
-        return
-    plan.columns = {role.replace("recruits", "run"): name for role, name in plan.columns.items()}
-    table.notes.append(f"Column {quoted(column)} is the total run, not recruits: {reason}.")
+        return "the rows are calendar years"
+    if "spawners" not in columns or not ("harvest" in columns or year.startswith("return")):
+        return None
+    sample = Sample(plan.table, options.decimal)
+    returns, spawners = sample.numbers(columns["recruits"]), sample.numbers(columns["spawners"])
+    most = 0.5 if says_return else 0.9
+    if "harvest" in columns and mostly_equal(spawners + sample.numbers(columns["harvest"]), returns, 0.01, most):
+        return "it equals the same year's escapement plus harvest"
+    if year.startswith("return") and np.sum(returns >= spawners) >= FEWEST_ROWS and not np.any(returns < spawners):
+        return "the rows are return years, and it is never less than the escapement"
+    return None
 
 
 def _drop_misfits(plans: list[Plan], options: ReadOptions) -> None:

@@ -9,12 +9,12 @@ from data.goals import GoalPeriod, latest_period
 from data.table import StockTable, YearSelection
 from data.values import Value
 from escgoal.answers.settings import StockSettings, current_goal
-from escgoal.fits.results import Withheld
+from escgoal.fits.curve_draws import Withheld
+from escgoal.fits.results import Chances
 from models.posterior.goals import Estimate, Goal
 from models.spec.model_spec import Basis, ModelSpec
 
 FIT, JUDGMENT = "fit", "judgment"
-Chances = dict[str, float | None]
 
 
 class Caution(Value):

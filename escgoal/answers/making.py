@@ -13,10 +13,11 @@ from data.table import StockTable, YearSelection, format_years
 from escgoal.answers.answer import FIT, JUDGMENT, Answer, Caution
 from escgoal.answers.settings import StockSettings, current_goal
 from escgoal.fits.alerts import data_alerts, data_prompts
+from escgoal.fits.curve_draws import WHY_WITHHELD
 from escgoal.fits.labels import basis_of
 from escgoal.fits.ranges import USUAL_STANDARD, Standard, strictest_range
 from escgoal.fits.record import FitRecord
-from escgoal.fits.results import WHY_WITHHELD, Results, read_fit
+from escgoal.fits.results import Results, read_fit
 from escgoal.methods.habitat import habitat, habitat_range
 from escgoal.methods.method import MethodRange, by_year, fit_range
 from escgoal.methods.registry import METHODS, MethodSettings, method_range, supported_methods

@@ -91,16 +91,12 @@ def show(
     opened = read_study_file(study).choosing(basis=basis)
     made, versions = opened.recommendation, opened.choices.recommendations
     table = present_table(opened) if made else None
-    since = {
-        "rests_on_older_data": bool(made and made.rests_on_older_data(table)),
-        "changed": departures(opened, table),
-    }
+    changed = departures(opened, table)
+    since = {"rests_on_older_data": bool(made and made.rests_on_older_data(table)), "changed": changed}
     recommended = {"recommendation": made and made.to_dict() | since}
     if made and not as_json:
         said = f"{made.sentence} {made.byline}", made.rationale, made.grounds.analysis
-        print_report(
-            *said, warnings=filter(None, [*made.grounds.warnings, departure_sentence(departures(opened, table))])
-        )
+        print_report(*said, warnings=filter(None, [*made.grounds.warnings, departure_sentence(changed)]))
     if len(versions) > bool(made) and not as_json:
         print_report(versions_table(versions, opened.choices.goal_history))
     if versions and opened.fits and not as_json:

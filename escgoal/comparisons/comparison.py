@@ -11,8 +11,9 @@ from data.errors import InputError
 from data.values import Bools, Floats, Ints
 from escgoal.fits.alerts import BRIEFS
 from escgoal.fits.chances import AskedChances, adding_chances, tabulated
+from escgoal.fits.curve_draws import CurveDraws
 from escgoal.fits.differences import differences
-from escgoal.fits.results import CurveDraws, Results, range_json, read_fit
+from escgoal.fits.results import Results, range_json, read_fit
 from escgoal.stocks.previous import description
 from escgoal.stocks.study import PreviousAnalysis, Study
 from models.posterior.goals import Estimate, Goal, goal_chances

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from escgoal.fits.chances import tabulated
-from escgoal.fits.results import PERCENTS, CurveDraws, Results
+from escgoal.fits.curve_draws import CurveDraws
+from escgoal.fits.results import PERCENTS, Results
 from models.numbers import significant
 from models.posterior.goals import Goal, rules_of_thumb
 from models.posterior.profiles import ProfileKind

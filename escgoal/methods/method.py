@@ -11,9 +11,10 @@ from data.findings import Remark
 from data.table import StockTable
 from data.values import Floats, Ints, Value
 from escgoal.fits import ranges as goal_rules
+from escgoal.fits.curve_draws import WHY_WITHHELD
 from escgoal.fits.labels import basis_of
 from escgoal.fits.ranges import USUAL_STANDARD, Standard, strictest_range
-from escgoal.fits.results import WHY_WITHHELD, Results
+from escgoal.fits.results import Results
 from models.posterior.goals import Goal
 from models.spec.model_spec import Basis, ModelSpec
 

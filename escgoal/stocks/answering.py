@@ -16,8 +16,8 @@ from escgoal.checks.simulation import SECTION as SIMULATION
 from escgoal.checks.simulation import Scenario
 from escgoal.fits.chances import SECTION as CHANCES
 from escgoal.fits.chances import AskedChances
+from escgoal.fits.curve_draws import WHY_WITHHELD
 from escgoal.fits.ranges import USUAL_STANDARD
-from escgoal.fits.results import WHY_WITHHELD
 from escgoal.methods.registry import METHODS
 from escgoal.stocks.previous import previous_of
 from escgoal.stocks.study import Study, table_in

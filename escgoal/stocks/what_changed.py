@@ -154,7 +154,8 @@ def what_changed(study: Study, executor: Executor | None = None, progress: Progr
         data += " The earlier fit was pooled with other stocks, so the change cannot be divided by cause."
         steps = [_fit_step("Before", before.record, conditions), _fit_step(ALL_CAUSES, new, conditions)]
     elif before.record:
-        data = TableChanges.between(before.record.table, new.table).sentence + _newly_fitted(before.record, new)
+        changes = TableChanges.between(before.record.table, new.table)
+        data = changes.sentence + _newly_fitted(changes, before.record, new)
         steps = _by_cause(before.record, new, conditions, executor, progress)
     else:
         data = "The previous analysis has no data or settings on record, so the change cannot be divided by cause."
@@ -162,9 +163,9 @@ def what_changed(study: Study, executor: Executor | None = None, progress: Progr
     return WhatChanged(conditions=conditions, data=data, steps=tuple(steps), start=before.name)
 
 
-def _newly_fitted(old: FitRecord, new: FitRecord) -> str:
+def _newly_fitted(changes: TableChanges, old: FitRecord, new: FitRecord) -> str:
     """Why revised values may have no part in the step of that name."""
-    revised = [revision.year for revision in TableChanges.between(old.table, new.table).revisions]
+    revised = [revision.year for revision in changes.revisions]
     unfitted = np.setdiff1d(revised if old.table.kind == "brood" else [], old.posterior.brood_years)
     said = ""
     if len(added := np.intersect1d(unfitted, new.posterior.brood_years)):

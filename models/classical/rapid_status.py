@@ -204,10 +204,10 @@ def _generation_mean(spawners: Floats, length: int) -> float | None:
 
 
 def _long_term_trend(spawners: Floats, mean: float | None) -> float | None:
-    positive = spawners[spawners > 0]
-    if mean is None or not len(positive) or np.sum(~np.isnan(spawners)) < TREND_YEARS:
+    overall = _mean_of_positive(spawners)
+    if mean is None or not overall or np.sum(~np.isnan(spawners)) < TREND_YEARS:
         return None
-    return float(100 * mean / np.exp(np.log(positive).mean()))
+    return 100 * mean / overall
 
 
 def _running_mean(spawners: Floats, length: int) -> Floats:

@@ -85,7 +85,7 @@ def concern(
 ) -> None:
     """Apply Alaska's stock-of-concern screen to each year's escapement and run."""
     table = reading.table()
-    results, history = _saved_results(table, study, name), _history(table, goals, goal)
+    (results, _), history = _saved(table, study, name), _history(table, goals, goal)
     fit, alerts = (results.record, results.alerts) if results and results.record.posterior.runs else (None, [])
     screen = api.concern(table, reading.selection, goals=history, misses=misses, span=span, fit=fit)
     if not as_json:
@@ -117,9 +117,8 @@ def rapid_status(
     if fit_benchmarks and (benchmarks or not study):
         raise InputError("--fit-benchmarks needs --study, and cannot be given with --benchmarks.")
     table = reading.table()
-    results = _saved_results(table, study, name)
+    results, stock = _saved(table, study, name)
     chosen = benchmarks or fit_benchmarks or ("s_msy" if results else None)
-    stock = open_study(study).choices if study else StockSettings()
     found = api.rapid_status(
         table,
         reading.selection,
@@ -152,12 +151,14 @@ def _history(table: StockTable, goals: Path | None, goal: tuple[float, float] | 
     raise InputError("Give either --goals FILE or --goal LOWER UPPER.")
 
 
-def _saved_results(table: StockTable, study: Path | None, name: str | None) -> Results | None:
+def _saved(table: StockTable, study: Path | None, name: str | None) -> tuple[Results | None, StockSettings]:
+    """Any study's fit of this table, and its settings."""
     if study is None:
         if name is not None:
             raise InputError("--fit names a fit of a study, so it needs --study.")
-        return None
-    results = open_study(study).results(name)
+        return None, StockSettings()
+    opened = open_study(study)
+    results = opened.results(name)
     if (results.record.table.years, results.record.table.columns) != (table.years, table.columns):
         raise InputError(f"The fit in {study.name} is of other data than this table. Fit these data first.")
-    return results
+    return results, opened.choices

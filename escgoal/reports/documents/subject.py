@@ -13,7 +13,7 @@ from data.findings import Remark
 from data.identity import same_table
 from data.table import StockTable
 from data.values import Floats, Ints, Value
-from escgoal.answers.answer import FIT, Answer, Chances
+from escgoal.answers.answer import FIT, Answer
 from escgoal.answers.contents import CHECKS, chosen_parts
 from escgoal.answers.making import make_answer
 from escgoal.checks.simulation import SECTION as SIMULATION
@@ -21,6 +21,7 @@ from escgoal.checks.simulation import ProjectionSummary, Scenario, simulate
 from escgoal.comparisons.comparison import compare
 from escgoal.fits.fitting import Progress
 from escgoal.fits.record import FitRecord
+from escgoal.fits.results import Chances
 from escgoal.methods.method import Method, MethodRange
 from escgoal.methods.registry import METHODS, MethodSettings, method_range
 from escgoal.methods.series_choice import Estimates, choose_series

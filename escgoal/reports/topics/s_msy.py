@@ -6,9 +6,10 @@ from functools import cache
 from pathlib import Path
 
 from data.errors import InputError
+from escgoal.fits.curve_draws import WHY_WITHHELD
 from escgoal.fits.labels import warning_count
 from escgoal.fits.record import FitRecord
-from escgoal.fits.results import WHY_WITHHELD, Results
+from escgoal.fits.results import Results
 from escgoal.methods.model_average import averaged_s_msy
 from models.numbers import number, percent
 from models.posterior.goals import Estimate, Goal
